@@ -1,0 +1,1 @@
+//! From a plan to text edits, whole netlists and drawings.

@@ -1,0 +1,1 @@
+//! Editor features, a file each, on an immutable snapshot and in byte offsets.

@@ -1,0 +1,98 @@
+//! The AQFP rules that a netlist is judged by, and how hard to search.
+
+mod level;
+
+pub use level::{Level, Phase};
+use serde::{Deserialize, Serialize};
+
+/// Every assumption about the circuit technology, in one place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Technology {
+    /// Clock phases, 3 or more.
+    pub phases: u32,
+    /// Phases that a connection may skip.
+    pub skip: u32,
+    /// Loads that a splitter drives, 2 or more.
+    pub splitter_fanout: u32,
+    /// Loads that an input drives by itself.
+    pub input_fanout: u32,
+    /// When false, an input may arrive any whole number of clock cycles after level 0.
+    pub balance_inputs: bool,
+    /// When false, an output may be sampled any whole number of clock cycles before `depth + 1`.
+    pub balance_outputs: bool,
+    pub max_depth: MaxDepth,
+}
+
+impl Technology {
+    /// The most levels that one connection spans.
+    pub fn reach(&self) -> u32 {
+        self.skip + 1
+    }
+
+    /// The same technology under the usual clock for `skip`.
+    pub fn with_skip(self, skip: u32) -> Self {
+        Self { skip, phases: 4 * (skip + 1), ..self }
+    }
+
+    pub fn phase(&self, level: Level) -> Phase {
+        Phase(level.0 % self.phases)
+    }
+
+    /// The clock cycle in which `level` falls, counted from 0.
+    pub fn cycle(&self, level: Level) -> u32 {
+        level.0 / self.phases
+    }
+}
+
+impl Default for Technology {
+    fn default() -> Self {
+        Self {
+            phases: 4,
+            skip: 0,
+            splitter_fanout: 4,
+            input_fanout: 1,
+            balance_inputs: true,
+            balance_outputs: true,
+            max_depth: MaxDepth::Unlimited,
+        }
+    }
+}
+
+/// A cap on latency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum MaxDepth {
+    Unlimited,
+    /// The least depth that the circuit allows.
+    Least,
+    AtMost(u32),
+}
+
+/// How much work the default method does. Counted in work, so results repeat.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Effort {
+    Quick,
+    #[default]
+    Normal,
+    Thorough,
+}
+
+/// The algorithm that places buffers and splitters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    #[default]
+    Default,
+    /// Aviles and Beerel, ICCD 2024.
+    Paper,
+    /// The paper's baseline: optimize for skip 0, then shorten the chains.
+    ChainReduction,
+}
+
+/// The settings in force once every source has had its say.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Settings {
+    pub technology: Technology,
+    pub effort: Effort,
+    pub method: Method,
+}
