@@ -1,9 +1,22 @@
 //! The AQFP rules that a netlist is judged by, and how hard to search.
 
+mod cells;
+mod comment;
+mod layer;
 mod level;
+mod project;
+mod schema;
+mod setting;
+#[cfg(test)]
+mod tests;
 
+pub use cells::CellDefinition;
+pub use comment::settings_in_comment;
+pub use layer::Layer;
 pub use level::{Level, Phase};
+pub use project::Project;
 use serde::{Deserialize, Serialize};
+pub use setting::{SETTINGS, Setting, SettingError, nearest};
 
 /// Every assumption about the circuit technology, in one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

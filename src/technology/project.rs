@@ -1,0 +1,141 @@
+//! `aqfp.toml`: the settings and the cell library of the netlists below it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::{Component, Path, PathBuf};
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+
+use super::layer::{BAD_SETTING, UNKNOWN_SETTING};
+use super::{CellDefinition, Layer, nearest};
+use crate::diagnostic::{Diagnostic, Span};
+
+const CELLS: &str = "cells";
+
+/// Settings for the AQFP netlists in this folder and below it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, JsonSchema)]
+#[schemars(title = "aqfp.toml", deny_unknown_fields)]
+pub struct Project {
+    #[schemars(flatten)]
+    pub layer: Layer,
+    /// Your own cells, by name.
+    #[schemars(default)]
+    pub cells: BTreeMap<String, CellDefinition>,
+    /// Where each of `cells` is named.
+    #[schemars(skip)]
+    pub cell_spans: BTreeMap<String, Span>,
+}
+
+impl Project {
+    pub const FILE_NAME: &str = "aqfp.toml";
+
+    /// The nearest `aqfp.toml` in a folder above `netlist`.
+    pub fn find(netlist: &Path) -> Option<PathBuf> {
+        let netlist = std::path::absolute(netlist).ok()?;
+        let mut folder = netlist.parent()?.to_owned();
+        // The folder before a `..` is not above the file.
+        if folder.components().any(|component| component == Component::ParentDir) {
+            folder = folder.canonicalize().ok()?;
+        }
+        folder.ancestors().map(|folder| folder.join(Self::FILE_NAME)).find(|path| path.is_file())
+    }
+
+    /// Reads decoded text. A bad entry is reported and left out.
+    pub fn from_toml(text: &str) -> (Self, Vec<Diagnostic>) {
+        let text = with_line_feeds(text);
+        let mut project = Self::default();
+        let table = match DeTable::parse(&text) {
+            Ok(table) => table.into_inner(),
+            Err(error) => return (project, vec![located(&error, 0..0)]),
+        };
+        let mut errors = Vec::new();
+        for (key, value) in &table {
+            let name = (key.get_ref().as_ref(), span(key.span()));
+            if name.0 == CELLS {
+                project.read_cells(value, &mut errors);
+            } else if nearest(name.0, [CELLS]).is_some() {
+                errors.push(unknown_key(name, &[CELLS]));
+            } else {
+                errors.extend(project.read_setting(&text, name, value).err());
+            }
+        }
+        errors.sort_by_key(|error| error.span.start());
+        (project, errors)
+    }
+
+    fn read_setting(
+        &mut self,
+        text: &str,
+        key: (&str, Span),
+        value: &Spanned<DeValue>,
+    ) -> Result<(), Diagnostic> {
+        let number = value.get_ref().as_integer();
+        let number = number.and_then(|it| i64::from_str_radix(it.as_str(), it.radix()).ok());
+        let number = number.map(|number| number.to_string());
+        let word = value.get_ref().as_str();
+        let spelt = number.as_deref().or(word).unwrap_or(&text[value.span()]);
+        self.layer.set_located(key, (spelt, span(value.span()))).map_err(|mut error| {
+            if error.code == BAD_SETTING
+                && !matches!(error.suggestion.as_deref(), Some("true" | "false"))
+            {
+                error.suggestion = error.suggestion.map(|word| format!("\"{word}\""));
+            }
+            error
+        })
+    }
+
+    fn read_cells(&mut self, value: &Spanned<DeValue>, errors: &mut Vec<Diagnostic>) {
+        let Some(cells) = value.get_ref().as_table() else {
+            let message = "`cells` must hold a table for each cell, as in `[cells.xor2]`";
+            return errors.push(Diagnostic::error(BAD_SETTING, span(value.span()), message));
+        };
+        for (name, cell) in cells {
+            match read_cell(name.get_ref(), cell) {
+                Ok(cell) => {
+                    self.cells.insert(name.get_ref().to_string(), cell);
+                    self.cell_spans.insert(name.get_ref().to_string(), span(name.span()));
+                }
+                Err(error) => errors.push(error),
+            }
+        }
+    }
+}
+
+fn read_cell(name: &str, cell: &Spanned<DeValue>) -> Result<CellDefinition, Diagnostic> {
+    let mut keys = cell.get_ref().as_table().into_iter().flat_map(|table| table.keys());
+    if let Some(key) = keys.find(|key| !CellDefinition::KEYS.contains(&key.get_ref().as_ref())) {
+        return Err(unknown_key(
+            (key.get_ref(), span(key.span())),
+            CellDefinition::KEYS.as_slice(),
+        ));
+    }
+    CellDefinition::deserialize(ValueDeserializer::from(cell.clone())).map_err(|error| {
+        let error = located(&error, cell.span());
+        Diagnostic { message: format!("cell `{name}`: {}", error.message), ..error }
+    })
+}
+
+fn unknown_key((key, span): (&str, Span), known: &[&str]) -> Diagnostic {
+    let nearest = nearest(key, known.iter().copied());
+    let message = match nearest {
+        Some(nearest) => format!("unknown key `{key}`; did you mean `{nearest}`?"),
+        None => format!("unknown key `{key}`; the keys here are {}", known.join(", ")),
+    };
+    Diagnostic::error(UNKNOWN_SETTING, span, message).with_suggestion(nearest.map(Into::into))
+}
+
+fn located(error: &toml::de::Error, fallback: Range<usize>) -> Diagnostic {
+    Diagnostic::error(BAD_SETTING, span(error.span().unwrap_or(fallback)), error.message())
+}
+
+fn span(range: Range<usize>) -> Span {
+    Span::new((range.start as u32).into(), (range.end as u32).into())
+}
+
+/// TOML allows no lone carriage return. Offsets stay as they are.
+fn with_line_feeds(text: &str) -> String {
+    text.replace("\r\n", " \n").replace('\r', "\n")
+}
