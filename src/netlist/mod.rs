@@ -1,6 +1,7 @@
 //! From syntax to a flat graph with dense ids; the cell library; legality.
 
 mod graph;
+pub mod legality;
 mod model;
 
 pub use graph::{CellId, Drive, Graph, GraphBuilder, Groups, LoadId, Loop, NetId, Role};
