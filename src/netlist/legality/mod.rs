@@ -9,7 +9,7 @@ mod tests;
 use index_vec::{IndexSlice, IndexVec};
 
 use self::solver::Solver;
-use super::{CellId, Graph, NetId, Role};
+use super::{CellId, Graph, LoadId, NetId, Role};
 use crate::technology::{Level, Phase, Technology};
 
 /// The first rule that a graph was found to break.
@@ -41,6 +41,15 @@ enum ConflictKind {
 
 /// The lowest levels that meet the rules, or why there are none.
 pub fn check(graph: &Graph, technology: &Technology) -> Result<IndexVec<CellId, Level>, Violation> {
+    check_with_chains(graph, technology, IndexSlice::new(&[]))
+}
+
+/// Like [`check`], with a chain of `chains[load]` buffers ahead of each load that has an entry.
+pub fn check_with_chains(
+    graph: &Graph,
+    technology: &Technology,
+    chains: &IndexSlice<LoadId, [u32]>,
+) -> Result<IndexVec<CellId, Level>, Violation> {
     let overloaded =
         |&net: &NetId| graph.loads_of(net).len() > graph.capacity(net, technology) as usize;
     if let Some(net) = graph.nets().find(overloaded) {
@@ -53,7 +62,7 @@ pub fn check(graph: &Graph, technology: &Technology) -> Result<IndexVec<CellId, 
     if let Some(cell) = graph.cells().find(too_wide) {
         return Err(Violation::WideSplitter(cell));
     }
-    let solver = Solver::new(graph, technology);
+    let solver = Solver::new(graph, technology, chains);
     let mut levels = solver.lowest_levels().map_err(Violation::Levels)?;
     let sampled_at = Level(depth(graph, &levels) + 1);
     for cell in graph.cells().filter(|&cell| graph.role(cell) == Role::Output) {

@@ -4,11 +4,12 @@
 //! pulls drivers up to within reach of their loads, and each visits only the cells that rose.
 //! The number of sweeps is that of the turns in the longest chain of causes, not of its cells.
 
-use index_vec::IndexVec;
+use index_vec::{IndexSlice, IndexVec};
+use rustc_hash::FxHashMap;
 
 use super::history::History;
 use super::{Conflict, ConflictKind, depth, is_sampled};
-use crate::netlist::{CellId, Graph, Role};
+use crate::netlist::{CellId, Graph, LoadId, Role};
 use crate::technology::{Level, MaxDepth, Phase, Technology};
 
 type Levels = IndexVec<CellId, Level>;
@@ -16,19 +17,24 @@ type Levels = IndexVec<CellId, Level>;
 pub(super) struct Solver<'a> {
     graph: &'a Graph,
     technology: &'a Technology,
+    chains: &'a IndexSlice<LoadId, [u32]>,
     /// The place of each cell in `graph.order()`.
     places: IndexVec<CellId, u32>,
     outputs: Vec<CellId>,
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn new(graph: &'a Graph, technology: &'a Technology) -> Self {
+    pub(super) fn new(
+        graph: &'a Graph,
+        technology: &'a Technology,
+        chains: &'a IndexSlice<LoadId, [u32]>,
+    ) -> Self {
         let mut places: IndexVec<CellId, u32> = graph.cells().map(|_| 0).collect();
         for (place, &cell) in graph.order().iter().enumerate() {
             places[cell] = place as u32;
         }
         let outputs = graph.cells().filter(|&cell| is_sampled(graph, cell)).collect();
-        Self { graph, technology, places, outputs }
+        Self { graph, technology, chains, places, outputs }
     }
 
     pub(super) fn lowest_levels(&self) -> Result<Levels, Conflict> {
@@ -88,6 +94,11 @@ impl<'a> Solver<'a> {
         Ok(run.levels)
     }
 
+    /// The connections between `load` and its driver.
+    fn connections(&self, load: LoadId) -> u32 {
+        self.chains.get(load).map_or(1, |buffers| buffers + 1)
+    }
+
     /// A pin on a constant output binds nothing.
     fn pinned(&self, cell: CellId) -> Option<Level> {
         let has_level = || self.graph.role(cell) != Role::Output || is_sampled(self.graph, cell);
@@ -124,8 +135,10 @@ impl Run<'_> {
         let graph = self.solver.graph;
         while let Some(place) = self.forward.pop_first() {
             let cell = graph.order()[place];
-            let least = self.levels[cell].0 + 1;
-            graph.fanouts(cell).try_for_each(|load| self.raise(load, least, cell))?;
+            for &load in graph.outputs(cell).iter().flat_map(|&net| graph.loads_of(net)) {
+                let least = self.levels[cell].0 + self.solver.connections(load);
+                self.raise(graph.reader(load), least, cell)?;
+            }
         }
         Ok(())
     }
@@ -134,8 +147,12 @@ impl Run<'_> {
         let graph = self.solver.graph;
         while let Some(place) = self.backward.pop_last() {
             let cell = graph.order()[place];
-            let least = self.levels[cell].0.saturating_sub(self.solver.technology.reach());
-            graph.fanins(cell).try_for_each(|driver| self.raise(driver, least, cell))?;
+            for &load in graph.inputs(cell) {
+                let reach =
+                    self.solver.connections(load).saturating_mul(self.solver.technology.reach());
+                let least = self.levels[cell].0.saturating_sub(reach);
+                self.raise(graph.driver(graph.net_of(load)), least, cell)?;
+            }
         }
         Ok(())
     }
@@ -209,7 +226,7 @@ impl Run<'_> {
     /// A cell that raised itself would do so from any level, unless a port on the way rounded it
     /// up to a whole cycle. A port that raised itself would do so from any of its own levels.
     fn cycle_in(&self, causes: &[CellId]) -> Option<Conflict> {
-        let mut seen_at = rustc_hash::FxHashMap::default();
+        let mut seen_at = FxHashMap::default();
         let mut next_port = usize::MAX;
         for (start, &cell) in causes.iter().enumerate().rev() {
             let is_port = self.phase_of(cell).is_some();

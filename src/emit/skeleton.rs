@@ -1,0 +1,110 @@
+//! A netlist with its plan carried out, judged by the legality check.
+//!
+//! Splitters become cells, and chains of buffers stay counts, so this is never much larger than
+//! the logic.
+
+use index_vec::IndexVec;
+
+use crate::netlist::legality::{self, Violation};
+use crate::netlist::{CellId, Drive, Graph, GraphBuilder, LoadId, NetId, Role};
+use crate::optimize::{End, Plan};
+use crate::technology::{Level, Technology};
+
+/// A fault of this program, caught before it reached a file.
+#[derive(Debug, thiserror::Error)]
+#[error("internal error: {0}, so nothing was written; please report this with the input")]
+pub struct Unsound(pub String);
+
+/// A plan that passed the legality check, at the lowest levels that its cells allow.
+///
+/// Those are the levels that `aqfp check` finds in the written netlist.
+pub struct Skeleton<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) technology: Technology,
+    /// Of the graph's cells, and then of the planned splitters.
+    levels: IndexVec<CellId, Level>,
+    first_splitters: IndexVec<NetId, CellId>,
+    depth: u32,
+}
+
+impl<'a> Skeleton<'a> {
+    pub fn new(graph: &Graph, technology: &Technology, plan: &'a Plan) -> Result<Self, Unsound> {
+        let mut builder = GraphBuilder::default();
+        for cell in graph.cells() {
+            builder.add_cell(graph.role(cell));
+            graph.pinned(cell).into_iter().for_each(|level| builder.pin(cell, level));
+        }
+        let mut chains = IndexVec::new();
+        let mut first_splitters = IndexVec::with_capacity(graph.nets().len());
+        let mut next_splitter = CellId::new(graph.cells().len());
+        for net in graph.nets() {
+            first_splitters.push(next_splitter);
+            next_splitter += add_tree(&mut builder, &mut chains, graph, plan, net)?;
+        }
+        let skeleton = builder.finish().map_err(|_| Unsound("the plan has a loop".into()))?;
+        let levels =
+            legality::check_with_chains(&skeleton, technology, &chains).map_err(|violation| {
+                Unsound(match violation {
+                    Violation::Levels(_) => "the plan cannot be given levels".into(),
+                    _ => "the plan overloads a cell".into(),
+                })
+            })?;
+        let depth = legality::depth(&skeleton, &levels);
+        Ok(Self { plan, technology: *technology, levels, first_splitters, depth })
+    }
+
+    pub fn depth(&self) -> u32 {
+        self.depth
+    }
+
+    pub(super) fn level(&self, cell: CellId) -> Level {
+        self.levels[cell]
+    }
+
+    /// The level at the end of each branch of the tree of `net`.
+    pub(super) fn end_levels(&self, graph: &Graph, net: NetId) -> Vec<Level> {
+        let mut next_splitter = self.first_splitters[net];
+        let end_cell = |end: End| match end {
+            End::Load(load) => graph.reader(load),
+            End::Splitter => {
+                next_splitter += 1;
+                next_splitter - 1
+            }
+        };
+        let ends = self.plan.tree(net).iter().map(|branch| branch.end);
+        ends.map(end_cell).map(|cell| self.levels[cell]).collect()
+    }
+}
+
+/// Returns the number of splitters added.
+fn add_tree(
+    builder: &mut GraphBuilder,
+    chains: &mut IndexVec<LoadId, u32>,
+    graph: &Graph,
+    plan: &Plan,
+    net: NetId,
+) -> Result<usize, Unsound> {
+    let malformed = || Unsound("a planned tree does not reach exactly its net's loads".into());
+    let root = builder.add_net(graph.driver(net), graph.drive(net));
+    let mut splitters: Vec<Option<NetId>> = Vec::new();
+    let mut loads = Vec::new();
+    for branch in plan.tree(net) {
+        let parent = |at: u32| splitters.get(at as usize).copied().flatten();
+        let source = branch.parent.map_or(Some(root), parent).ok_or_else(malformed)?;
+        let (cell, splitter) = match branch.end {
+            End::Splitter => {
+                let cell = builder.add_cell(Role::Buffer);
+                (cell, Some(builder.add_net(cell, Drive::Splitter)))
+            }
+            End::Load(load) => {
+                loads.push(load);
+                (graph.reader(load), None)
+            }
+        };
+        builder.add_load(source, cell);
+        chains.push(branch.buffers);
+        splitters.push(splitter);
+    }
+    loads.sort_unstable();
+    (loads == graph.loads_of(net)).then(|| splitters.len() - loads.len()).ok_or_else(malformed)
+}
