@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use super::{CellId, CellTypeId, Graph, LoadId, NetId};
+use super::{CellId, CellTypeId, Graph, GraphBuilder, LoadId, NetId, Role};
 use crate::diagnostic::Span;
+pub use crate::syntax::tree::{Statement, StatementId, StatementKind};
 
 define_index_type! {
     /// A named net or vector, as declared.
@@ -15,10 +16,6 @@ define_index_type! {
 define_index_type! {
     /// One bit of a symbol. Several wires can be names for one net.
     pub struct WireId = u32;
-}
-define_index_type! {
-    /// A statement in the module's own text.
-    pub struct StatementId = u32;
 }
 
 /// Built from any text: what is broken is left out or [`Source::Unknown`], and reported apart.
@@ -90,6 +87,23 @@ pub struct Operand {
     pub site: Site,
 }
 
+impl Operand {
+    /// Makes `cell` a load of the net that `value` names, if it names one.
+    pub(super) fn connect(
+        graph: &mut GraphBuilder,
+        cell: CellId,
+        value: Value,
+        site: Site,
+    ) -> Self {
+        let (source, negated) = match value {
+            Value::Net { net, negated } => (Source::Load(graph.add_load(net, cell)), negated),
+            Value::Constant(value) => (Source::Constant(value), false),
+            Value::Unknown => (Source::Unknown, false),
+        };
+        Self { source, negated, site }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
     Load(LoadId),
@@ -133,6 +147,16 @@ pub enum Value {
     Unknown,
 }
 
+impl Value {
+    pub fn negated_if(self, negate: bool) -> Self {
+        match self {
+            Value::Net { net, negated } => Value::Net { net, negated: negated != negate },
+            Value::Constant(value) => Value::Constant(value != negate),
+            Value::Unknown => Value::Unknown,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Definition {
     Undriven,
@@ -162,6 +186,18 @@ pub struct Symbol {
     pub declaration: Option<Span>,
 }
 
+impl Symbol {
+    pub fn width(&self) -> u32 {
+        self.range.map_or(1, |(left, right)| left.abs_diff(right) + 1)
+    }
+
+    /// From the left bit to the right.
+    pub fn wires(&self) -> impl DoubleEndedIterator<Item = WireId> + ExactSizeIterator + use<> {
+        let first = self.first_wire.raw();
+        (first..first + self.width()).map(WireId::from_raw)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SymbolKind {
     Input,
@@ -169,28 +205,6 @@ pub enum SymbolKind {
     Wire,
     /// Absent from the module's text: the output of an implied gate, or a net of a submodule.
     Generated,
-}
-
-#[derive(Clone, Debug)]
-pub struct Statement {
-    /// From its attributes, if any, through its semicolon.
-    pub span: Span,
-    pub kind: StatementKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StatementKind {
-    /// `module name (...);`
-    Header,
-    Declaration,
-    /// `wire t = ...;`, which declares as well as assigns.
-    InitializedDeclaration,
-    Assign,
-    /// Instances of library cells.
-    Cell,
-    Primitive,
-    Submodule,
-    Other,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -211,6 +225,16 @@ pub enum Access {
 }
 
 impl Netlist {
+    /// A cell for each input bit, in the order of the header, left bits first.
+    pub fn inputs(&self) -> impl Iterator<Item = CellId> {
+        self.graph.cells().filter(|&cell| self.graph.role(cell) == Role::Input)
+    }
+
+    /// A cell for each output bit, in the order of the header, left bits first.
+    pub fn outputs(&self) -> impl Iterator<Item = CellId> {
+        self.graph.cells().filter(|&cell| self.graph.role(cell) == Role::Output)
+    }
+
     /// `n` or `bus[3]`, for people. Not unique: an escaped name can look like a bit of a vector.
     pub fn wire_name(&self, wire: WireId) -> String {
         let wire = &self.wires[wire];

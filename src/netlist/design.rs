@@ -1,0 +1,88 @@
+//! All that is read from a text.
+
+use smol_str::SmolStr;
+
+use super::{CellTypeId, Netlist};
+use crate::diagnostic::{Diagnostic, Span};
+pub use crate::syntax::tree::Direction;
+
+/// Which modules become netlists.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope<'a> {
+    /// Each one as a circuit of its own, for the editor.
+    EachModule,
+    /// The one named, or else the one that no other instantiates. Failing that is an error.
+    Top(Option<&'a str>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Design {
+    /// In the order of the text.
+    pub netlists: Vec<Netlist>,
+    /// Which of `netlists` is the top module.
+    pub top: Option<usize>,
+    /// In the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+    pub comments: Vec<Span>,
+    /// Every module of the text, whether or not it is a netlist.
+    pub modules: Vec<ModuleOutline>,
+    /// In the order of the text. Kept only for [`Scope::EachModule`].
+    pub instances: Vec<InstanceOutline>,
+}
+
+impl Design {
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub fn top_netlist(&self) -> Option<&Netlist> {
+        self.netlists.get(self.top?)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct ModuleOutline {
+    pub name: SmolStr,
+    pub name_span: Span,
+    pub span: Span,
+    pub kind: ModuleKind,
+    /// In the order of the header.
+    pub ports: Vec<PortOutline>,
+    pub parameters: Vec<(SmolStr, Span)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModuleKind {
+    Design,
+    /// Only declares a library cell. Instances use the names and order of its ports.
+    Cell(CellTypeId),
+    /// Needs synthesis, or contains a module that does.
+    Behavioural,
+}
+
+#[derive(Clone, Debug)]
+pub struct PortOutline {
+    pub name: SmolStr,
+    /// In the header.
+    pub span: Span,
+    pub direction: Direction,
+}
+
+/// An instance of a library cell or a module, as written.
+#[derive(Clone, Debug)]
+pub struct InstanceOutline {
+    /// From the instance name through the closing parenthesis.
+    pub span: Span,
+    pub type_name: SmolStr,
+    pub type_span: Span,
+    pub cell_type: Option<CellTypeId>,
+    pub name: Option<(SmolStr, Span)>,
+    pub connections: Vec<ConnectionOutline>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ConnectionOutline {
+    /// None if positional.
+    pub pin: Option<(SmolStr, Span)>,
+    pub value: Option<Span>,
+}

@@ -1,0 +1,38 @@
+//! Bounds on what is read. `docs/formats.md` lists them.
+
+use crate::diagnostic::{Code, Diagnostic, Span};
+
+pub const LIMIT: Code = Code("limit");
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    pub most: usize,
+    name: &'static str,
+    unit: &'static str,
+}
+
+pub const FILE_BYTES: Limit = Limit { most: 1 << 30, name: "file size", unit: "bytes" };
+/// Keeps the expression parser, the only recursive one, within a thread's stack.
+pub const NESTING: Limit = Limit { most: 1000, name: "nesting", unit: "levels" };
+pub const VECTOR_WIDTH: Limit = Limit { most: 1 << 20, name: "vector width", unit: "bits" };
+pub const FLATTENED_SIZE: Limit =
+    Limit { most: 20_000_000, name: "flattened size", unit: "wires and cells" };
+pub const HIERARCHY_DEPTH: Limit = Limit { most: 128, name: "hierarchy depth", unit: "modules" };
+pub const PARAMETER_SETS: Limit =
+    Limit { most: 10_000, name: "parameter override", unit: "distinct sets of values" };
+pub const CONSTANT_BITS: Limit =
+    Limit { most: 1 << 22, name: "constant evaluation", unit: "bit operations" };
+pub const MACRO_TOKENS: Limit = Limit { most: 1_000_000, name: "macro expansion", unit: "tokens" };
+pub const AIGER_INPUTS: Limit = Limit { most: 1 << 20, name: "AIGER input", unit: "inputs" };
+pub const SPLITTER_OUTPUTS: Limit = Limit { most: 4096, name: "splitter width", unit: "outputs" };
+pub const CELL_INPUTS: Limit = Limit { most: 10, name: "library cell", unit: "inputs" };
+
+impl Limit {
+    pub fn message(&self) -> String {
+        format!("past the {} limit of {} {}", self.name, self.most, self.unit)
+    }
+
+    pub fn exceeded(&self, span: Span) -> Diagnostic {
+        Diagnostic::error(LIMIT, span, format!("this is {}", self.message()))
+    }
+}

@@ -1,0 +1,48 @@
+//! Suggestions for misspelt names.
+
+/// Longer words get no suggestion: comparing them takes quadratic time.
+const LONGEST_WORD: usize = 128;
+
+/// The first of the candidates that are fewest slips away from `word`, if any is close.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if word.len() > LONGEST_WORD {
+        return None;
+    }
+    let mut allowed = (word.len() / 3).clamp(1, 3);
+    let mut best = None;
+    for candidate in candidates {
+        if candidate == word || candidate.len().abs_diff(word.len()) > allowed {
+            continue;
+        }
+        if candidate.eq_ignore_ascii_case(word) {
+            return Some(candidate);
+        }
+        if allowed > 0 && unshared_bytes(word, candidate) <= 2 * allowed {
+            let distance = strsim::osa_distance(word, candidate);
+            if distance <= allowed {
+                (best, allowed) = (Some(candidate), distance - 1);
+            }
+        }
+    }
+    best
+}
+
+/// A cheap bound that rules out most candidates: one slip changes it by two at most.
+fn unshared_bytes(one: &str, other: &str) -> usize {
+    let set = |word: &str| word.bytes().fold(0u64, |set, byte| set | 1 << (byte % 64));
+    (set(one) ^ set(other)).count_ones() as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn picks_the_closest_and_only_if_close() {
+        let names = ["carry_in", "carry_out", "sum"];
+        assert_eq!(nearest("carry_otu", names), Some("carry_out"));
+        assert_eq!(nearest("SUM", names), Some("sum"));
+        assert_eq!(nearest("borrow", names), None);
+        assert_eq!(nearest("sum", names), None);
+    }
+}
