@@ -64,6 +64,13 @@ impl Plan {
         Self { levels, branches, tree_starts, reach, depth, buffers, splitters }
     }
 
+    /// The same levels and splitters, with the chains that `reach` needs.
+    pub fn with_reach(&self, graph: &Graph, reach: u32) -> Self {
+        Self::new(graph, reach, self.levels.clone(), |net, branches| {
+            branches.extend(self.tree(net))
+        })
+    }
+
     pub fn level(&self, cell: CellId) -> Level {
         self.levels[cell]
     }

@@ -1,0 +1,228 @@
+//! A graph under a technology, laid out for the inner loops.
+
+use index_vec::{IndexSlice, IndexVec, define_index_type};
+
+use super::tree::{Rules, Sweep};
+use super::{Branch, Plan};
+use crate::netlist::{CellId, Graph, NetId, Role};
+use crate::technology::{Level, Technology};
+
+define_index_type! {
+    /// Something that takes a level of its own. Balanced outputs share one node.
+    pub struct NodeId = u32;
+}
+
+/// Signed, because the optimizer works with differences of levels.
+pub type Levels = IndexVec<NodeId, i32>;
+
+/// The levels that a node may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Freedom {
+    Any,
+    Fixed(i32),
+    /// Whole clock cycles after level 0.
+    LooseInput,
+    /// Whole clock cycles before the sampling level.
+    LooseOutput,
+}
+
+impl Freedom {
+    /// Lets a node follow its loads wherever they go. An output has none, and stays tied.
+    pub fn release(&mut self) {
+        if *self != Freedom::LooseOutput {
+            *self = Freedom::Any;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Net {
+    pub driver: NodeId,
+    pub capacity: u32,
+}
+
+/// Nodes are numbered in topological order; the last stands for the level at which outputs are sampled.
+pub struct Circuit<'a> {
+    pub graph: &'a Graph,
+    pub technology: Technology,
+    pub rules: Rules,
+    pub freedom: IndexVec<NodeId, Freedom>,
+    pub nets: IndexVec<NetId, Net>,
+    pub node_of: IndexVec<CellId, NodeId>,
+    loads: Lists<NodeId>,
+    inputs: Lists<NetId>,
+    outputs: Lists<NetId>,
+}
+
+impl<'a> Circuit<'a> {
+    pub fn new(graph: &'a Graph, technology: &Technology) -> Self {
+        let shares_node = |cell: CellId| {
+            graph.role(cell) == Role::Output
+                && (technology.balance_outputs || graph.inputs(cell).is_empty())
+        };
+        let (shared, own): (Vec<CellId>, Vec<CellId>) =
+            graph.order().iter().partition(|&&cell| shares_node(cell));
+        let mut node_of = IndexVec::from_vec(vec![NodeId::new(own.len()); graph.cells().len()]);
+        let mut freedom = IndexVec::with_capacity(own.len() + 1);
+        let (mut inputs, mut outputs, mut loads) = (Lists::new(), Lists::new(), Lists::new());
+        let nets_read = |&cell: &CellId| graph.inputs(cell).iter().map(|&load| graph.net_of(load));
+        for cell in &own {
+            node_of[*cell] = freedom.push(freedom_of(graph, technology, *cell));
+            inputs.push(nets_read(cell));
+            outputs.push(graph.outputs(*cell).iter().copied());
+        }
+        freedom.push(Freedom::Any);
+        inputs.push(shared.iter().flat_map(nets_read));
+        outputs.push([].into_iter());
+        let mut nets = IndexVec::with_capacity(graph.nets().len());
+        for net in graph.nets() {
+            let capacity = graph.capacity(net, technology);
+            nets.push(Net { driver: node_of[graph.driver(net)], capacity });
+            loads.push(graph.loads_of(net).iter().map(|&load| node_of[graph.reader(load)]));
+        }
+        let rules = Rules::of(technology);
+        Self {
+            graph,
+            technology: *technology,
+            rules,
+            freedom,
+            nets,
+            node_of,
+            loads,
+            inputs,
+            outputs,
+        }
+    }
+
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
+        (0..self.freedom.len()).map(NodeId::new)
+    }
+
+    /// The node whose level is `depth + 1`.
+    pub fn sampling(&self) -> NodeId {
+        self.freedom.last_idx()
+    }
+
+    /// In the order of [`Graph::loads_of`].
+    pub fn loads(&self, net: NetId) -> &[NodeId] {
+        self.loads.get(net.index())
+    }
+
+    /// A net appears once for each pin that reads it.
+    pub fn inputs(&self, node: NodeId) -> &[NetId] {
+        self.inputs.get(node.index())
+    }
+
+    pub fn outputs(&self, node: NodeId) -> &[NetId] {
+        self.outputs.get(node.index())
+    }
+
+    /// Every net whose cost depends on the level of `node`.
+    pub fn nets_at(&self, node: NodeId) -> impl Iterator<Item = NetId> {
+        self.inputs(node).iter().chain(self.outputs(node)).copied()
+    }
+
+    /// The driver of `net`, then its loads.
+    pub fn ends(&self, net: NetId) -> impl Iterator<Item = NodeId> {
+        std::iter::once(self.nets[net].driver).chain(self.loads(net).iter().copied())
+    }
+
+    /// The measure of size by which work is allowed.
+    pub fn size(&self) -> u64 {
+        (self.freedom.len() + self.graph.loads().len()) as u64
+    }
+
+    pub fn phases(&self) -> i32 {
+        self.technology.phases as i32
+    }
+
+    /// The fewest levels from the driver of `net` to any one load.
+    pub fn least_gap(&self, net: NetId) -> i32 {
+        if self.nets[net].capacity == 1 && self.loads(net).len() > 1 { 2 } else { 1 }
+    }
+
+    /// Whether the loads of `net` compete for room, so that not all can sit at the least gap.
+    pub fn is_wide(&self, net: NetId) -> bool {
+        let capacity = self.nets[net].capacity;
+        self.loads(net).len() > if capacity == 1 { self.rules.fanout } else { capacity } as usize
+    }
+
+    /// The cells in the cheapest tree of `net`, if the levels leave room for any.
+    pub fn net_cost(&self, net: NetId, levels: &Levels, sweep: &mut Sweep) -> Option<u32> {
+        let Net { driver, capacity } = self.nets[net];
+        let loads = self.loads(net).iter().map(|&load| levels[load]);
+        sweep.cost(self.rules, capacity, levels[driver], loads)
+    }
+
+    /// The cells that legal levels need.
+    pub fn cost(&self, levels: &Levels) -> u64 {
+        let mut sweep = Sweep::default();
+        let cost = |net| u64::from(self.net_cost(net, levels, &mut sweep).expect("legal levels"));
+        self.graph.nets().map(cost).sum()
+    }
+
+    /// The cheapest trees for legal levels.
+    pub fn plan(&self, levels: &Levels) -> Plan {
+        let mut sweep = Sweep::default();
+        self.plan_with(levels, |net, branches| {
+            let Net { driver, capacity } = self.nets[net];
+            let load_levels = self.loads(net).iter().map(|&load| levels[load]);
+            let loads = load_levels.zip(self.graph.loads_of(net).iter().copied());
+            sweep.build(self.rules, capacity, levels[driver], loads, branches);
+        })
+    }
+
+    pub fn plan_with(
+        &self,
+        levels: &Levels,
+        add_tree: impl FnMut(NetId, &mut Vec<Branch>),
+    ) -> Plan {
+        let cell_levels = self.node_of.iter().map(|&node| Level(levels[node] as u32)).collect();
+        Plan::new(self.graph, self.technology.reach(), cell_levels, add_tree)
+    }
+
+    pub fn levels_of(&self, cell_levels: &IndexSlice<CellId, [Level]>) -> Levels {
+        let mut levels = Levels::from_vec(vec![1; self.freedom.len()]);
+        for (cell, &node) in self.node_of.iter_enumerated() {
+            let level = cell_levels[cell].0 as i32;
+            if self.graph.role(cell) == Role::Output {
+                levels[self.sampling()] = levels[self.sampling()].max(level);
+            }
+            if node != self.sampling() {
+                levels[node] = level;
+            }
+        }
+        levels
+    }
+}
+
+fn freedom_of(graph: &Graph, technology: &Technology, cell: CellId) -> Freedom {
+    match (graph.role(cell), graph.pinned(cell)) {
+        (Role::Input, _) if technology.balance_inputs => Freedom::Fixed(0),
+        (Role::Input, _) => Freedom::LooseInput,
+        (Role::Output, _) => Freedom::LooseOutput,
+        (_, Some(level)) => Freedom::Fixed(level.min(Level::LIMIT).0 as i32),
+        (_, None) => Freedom::Any,
+    }
+}
+
+/// Lists laid end to end.
+struct Lists<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T> Lists<T> {
+    fn new() -> Self {
+        Self { starts: vec![0], items: Vec::new() }
+    }
+
+    fn push(&mut self, list: impl Iterator<Item = T>) {
+        self.items.extend(list);
+        self.starts.push(self.items.len() as u32);
+    }
+
+    fn get(&self, at: usize) -> &[T] {
+        &self.items[self.starts[at] as usize..self.starts[at + 1] as usize]
+    }
+}

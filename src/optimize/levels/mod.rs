@@ -1,0 +1,12 @@
+//! Ways to give every node a level.
+
+mod flow;
+mod legalize;
+pub mod linear;
+mod program;
+mod window;
+
+pub use flow::Flow;
+pub use legalize::{ANYWHERE, legalize};
+pub use program::{Point, Points, Program};
+pub use window::{Depths, earliest, latest, latest_driver, least_where};

@@ -1,0 +1,103 @@
+//! The paper's level assignment on the flow solver: new levels for the same trees.
+
+use super::circuit::{Circuit, Freedom, Levels};
+use super::control::Budget;
+use super::levels::{Depths, Flow, Point, Points, Program};
+use super::{Branch, End};
+use crate::netlist::NetId;
+
+/// A branch of a tree, between two points of a program.
+pub struct Chain {
+    pub from: Point,
+    pub to: Point,
+    pub buffers: i32,
+}
+
+/// Adds a point for each splitter, and gives a chain for each branch, net by net.
+pub fn chains<'a>(
+    circuit: &Circuit,
+    tree: impl Fn(NetId) -> &'a [Branch],
+    points: &Points,
+    program: &mut Program,
+) -> Vec<Chain> {
+    let mut chains: Vec<Chain> = Vec::new();
+    for net in circuit.graph.nets() {
+        let (first, driver) = (chains.len(), points[circuit.nets[net].driver]);
+        for &Branch { parent, end, level, buffers } in tree(net) {
+            let from = parent.map_or(driver, |parent| chains[first + parent as usize].to);
+            let to = match end {
+                End::Splitter => program.add_point(level.0 as i32),
+                End::Load(load) => points[circuit.node_of[circuit.graph.reader(load)]],
+            };
+            chains.push(Chain { from, to, buffers: buffers as i32 });
+        }
+    }
+    chains
+}
+
+/// Holds loose ports where they are, since a program cannot keep them on their phase.
+pub fn tie_loose_ports(circuit: &Circuit, levels: &Levels, points: &Points, program: &mut Program) {
+    for node in circuit.nodes() {
+        if matches!(circuit.freedom[node], Freedom::LooseInput | Freedom::LooseOutput)
+            || (node == circuit.sampling() && !circuit.technology.balance_outputs)
+        {
+            program.require(Point::ZERO, points[node], levels[node]);
+            program.require(points[node], Point::ZERO, -levels[node]);
+        }
+    }
+}
+
+/// The best levels in which every cell has moved by whole reaches; never worse than `levels`.
+///
+/// On that lattice the buffers of a chain are linear in its span, so the count is exact.
+pub fn retime(circuit: &Circuit, depths: Depths, levels: &Levels, budget: &mut Budget) -> Levels {
+    let reach = circuit.rules.reach;
+    let (mut program, points) = Program::of_nodes(circuit, depths, levels);
+    tie_loose_ports(circuit, levels, &points, &mut program);
+    let plan = circuit.plan(levels);
+    for chain in chains(circuit, |net| plan.tree(net), &points, &mut program) {
+        program.require(chain.from, chain.to, 1);
+        program.charge_span(chain.from, chain.to, 1);
+    }
+    // The variables become numbers of reaches away from where each point is now.
+    for arc in &mut program.arcs {
+        let slack = program.start[arc.head as usize] - program.start[arc.tail as usize] - arc.gap;
+        arc.gap = -(slack / reach);
+    }
+    program.start.fill(0);
+    budget.spend(8 * program.arcs.len());
+    let mut flow = Flow::new(program);
+    if !flow.solve(budget) {
+        return levels.clone();
+    }
+    let moved = |node| levels[node] + reach * flow.level(Point { offset: 0, ..points[node] });
+    circuit.nodes().map(moved).collect()
+}
+
+/// The least depth that the very cells of `levels` allow, which is the depth a checker reports.
+pub fn shallowest(
+    circuit: &Circuit,
+    depths: Depths,
+    mut levels: Levels,
+    budget: &mut Budget,
+) -> Levels {
+    let sampling = circuit.sampling();
+    while levels[sampling] > depths.least && circuit.rules.reach > 1 {
+        let (mut program, points) = Program::of_nodes(circuit, depths, &levels);
+        tie_loose_ports(circuit, &levels, &points, &mut program);
+        let plan = circuit.plan(&levels);
+        for Chain { from, to, buffers } in
+            chains(circuit, |net| plan.tree(net), &points, &mut program)
+        {
+            program.require(from, to, buffers + 1);
+            program.require(to, from, -(buffers + 1) * circuit.rules.reach);
+        }
+        program.charge_span(Point::ZERO, points[sampling], 1);
+        let mut flow = Flow::new(program);
+        if !flow.solve(budget) || flow.level(points[sampling]) == levels[sampling] {
+            break;
+        }
+        levels = points.iter().map(|&point| flow.level(point)).collect();
+    }
+    levels
+}

@@ -1,0 +1,34 @@
+//! The cheapest splitter tree of one net, given the levels of its driver and loads.
+
+mod histogram;
+mod sweep;
+
+pub use histogram::Histogram;
+pub use sweep::Sweep;
+
+use crate::technology::Technology;
+
+/// What a tree has to respect.
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    /// Loads that one cell of the tree drives.
+    pub fanout: u32,
+    /// The most levels that one connection spans.
+    pub reach: i32,
+}
+
+impl Rules {
+    pub fn of(technology: &Technology) -> Self {
+        Self { fanout: technology.splitter_fanout, reach: technology.reach() as i32 }
+    }
+
+    /// The buffers in a chain across `span` levels.
+    pub fn chain(self, span: i32) -> u32 {
+        (span - 1) as u32 / self.reach as u32
+    }
+
+    /// The fewest splitters that serve `loads` from a driver that takes `capacity`.
+    pub fn least_splitters(self, capacity: u32, loads: usize) -> u32 {
+        (loads as u32).saturating_sub(capacity).div_ceil(self.fanout - 1)
+    }
+}
