@@ -1,6 +1,8 @@
 //! The two ways of writing a netlist in Verilog.
 
-use crate::netlist::{Drive, Netlist, Role};
+use smallvec::SmallVec;
+
+use crate::netlist::{CellId, CellTypeId, Drive, Function, Library, Netlist, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -33,5 +35,61 @@ impl Style {
             (Self::Cells, 2) => "spl2".to_owned(),
             (Self::Cells, _) => format!("spl{loads}L"),
         }
+    }
+}
+
+/// Which library cell, if any, each cell of a netlist is written as.
+#[derive(Clone, Copy)]
+pub struct Dialect<'a> {
+    pub library: &'a Library,
+    pub style: Style,
+    /// In the assign style, a gate that is an instance stays one.
+    keeps_instances: bool,
+}
+
+impl<'a> Dialect<'a> {
+    /// Converts every gate to `style` or, given none, follows the netlist.
+    pub fn new(netlist: &Netlist, library: &'a Library, style: Option<Style>) -> Self {
+        let keeps_instances = style.is_none();
+        Self { library, style: style.unwrap_or_else(|| Style::of(netlist)), keeps_instances }
+    }
+
+    /// None for a port, and for a gate that is written as an `assign`.
+    pub(super) fn cell_type(&self, netlist: &Netlist, id: CellId) -> Option<CellTypeId> {
+        let cell = &netlist.cells[id];
+        let written = cell.instance.as_ref().map(|instance| instance.cell_type);
+        match cell.function {
+            Function::Input | Function::Output(_) => None,
+            Function::Custom(cell_type) => Some(cell_type),
+            Function::Buffer => written.or_else(|| self.library.find("bfr")),
+            Function::Inverter => written.or_else(|| self.library.find("inv")),
+            Function::And | Function::Or | Function::Majority => {
+                let is_kept = self.keeps_instances && written.is_some();
+                if self.style == Style::Assign && !is_kept && has_expression(netlist, id) {
+                    return None;
+                }
+                let signs: SmallVec<[bool; 5]> =
+                    cell.operands.iter().map(|it| it.negated).collect();
+                let written = written.filter(|&it| self.library[it].negated == *signs);
+                written.or_else(|| self.library.gate(cell.function, &signs))
+            }
+        }
+    }
+
+    pub(super) fn repeater(&self, loads: usize) -> CellTypeId {
+        let found = self.library.find(&self.style.repeater(loads));
+        found.expect("the library has a splitter for every `splitter_fanout`")
+    }
+}
+
+/// A sum of products reads back as one majority only if it has three different nets.
+fn has_expression(netlist: &Netlist, cell: CellId) -> bool {
+    let graph = &netlist.graph;
+    let nets: SmallVec<[_; 5]> =
+        graph.inputs(cell).iter().map(|&load| graph.net_of(load)).collect();
+    match (netlist.cells[cell].operands.len(), nets.as_slice()) {
+        (2, _) => true,
+        (3, [a, b, c]) => a != b && a != c && b != c,
+        _ => false,
     }
 }

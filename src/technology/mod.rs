@@ -10,9 +10,11 @@ mod setting;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
+
 pub use cells::CellDefinition;
 pub use comment::settings_in_comment;
-pub use layer::Layer;
+pub use layer::{BAD_SETTING, Layer};
 pub use level::{Level, Phase};
 pub use project::Project;
 use serde::{Deserialize, Serialize};
@@ -100,6 +102,18 @@ pub enum Method {
     Paper,
     /// The paper's baseline: optimize for skip 0, then shorten the chains.
     ChainReduction,
+}
+
+impl fmt::Display for Effort {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
 }
 
 /// The settings in force once every source has had its say.

@@ -8,6 +8,8 @@ use super::Level;
 #[derive(Debug, PartialEq, Eq)]
 pub struct Setting {
     pub key: &'static str,
+    /// The command-line flag, without its dashes.
+    pub flag: &'static str,
     pub description: &'static str,
     /// The whole numbers that it takes, if any.
     pub numbers: Option<RangeInclusive<u32>>,
@@ -21,6 +23,7 @@ const BOOLEAN: &[&str] = &["true", "false"];
 pub static SETTINGS: [Setting; 9] = [
     Setting {
         key: "phases",
+        flag: "phases",
         description: "Clock phases. Given only skip, it is 4 * (skip + 1).",
         numbers: Some(3..=256),
         words: &[],
@@ -28,6 +31,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "skip",
+        flag: "skip",
         description: "Phases that a connection may skip. Given only phases, it is \
                       max(phases / 4, 1) - 1.",
         numbers: Some(0..=63),
@@ -36,6 +40,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "splitter_fanout",
+        flag: "splitter-fanout",
         description: "Loads that a splitter drives.",
         numbers: Some(2..=256),
         words: &[],
@@ -43,6 +48,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "input_fanout",
+        flag: "input-fanout",
         description: "Loads that an input drives by itself.",
         numbers: Some(1..=1_000_000),
         words: &[],
@@ -50,6 +56,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "balance_inputs",
+        flag: "balance-inputs",
         description: "When false, each input may arrive any whole number of clock cycles late.",
         numbers: None,
         words: BOOLEAN,
@@ -57,6 +64,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "balance_outputs",
+        flag: "balance-outputs",
         description: "When false, each output may be sampled any whole number of clock cycles \
                       early.",
         numbers: None,
@@ -65,6 +73,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "max_depth",
+        flag: "max-depth",
         description: "A cap on latency, in levels; min is the least that the circuit allows.",
         numbers: Some(0..=Level::LIMIT.0),
         words: &["min", "none"],
@@ -72,6 +81,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "effort",
+        flag: "effort",
         description: "How much work the default method does.",
         numbers: None,
         words: &["quick", "normal", "thorough"],
@@ -79,6 +89,7 @@ pub static SETTINGS: [Setting; 9] = [
     },
     Setting {
         key: "method",
+        flag: "method",
         description: "The algorithm that places buffers and splitters.",
         numbers: None,
         words: &["default", "paper", "chain-reduction"],

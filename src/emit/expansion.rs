@@ -1,0 +1,174 @@
+//! The planned cells one by one, and the wire that each cell then reads and drives.
+//!
+//! They are produced on demand, a net at a time, since there can be many millions.
+
+use std::convert::Infallible;
+
+use index_vec::IndexVec;
+use smallvec::{SmallVec, smallvec};
+
+use super::{Names, Series, Skeleton, Style};
+use crate::netlist::{CellId, Function, LoadId, NetId, Netlist, SymbolKind, WireId};
+use crate::optimize::{Branch, End};
+use crate::technology::Level;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Wire {
+    /// One of the netlist's.
+    Own(WireId),
+    /// With its index in the net's series of names.
+    Added(NetId, u64),
+}
+
+/// A planned buffer or splitter.
+pub(super) struct Repeater {
+    /// Its index in the net's series of names.
+    pub index: u64,
+    pub level: Level,
+    pub loads: usize,
+    pub input: Wire,
+    pub outputs: SmallVec<[Wire; 4]>,
+}
+
+pub(super) struct Expansion<'a> {
+    pub netlist: &'a Netlist,
+    pub skeleton: &'a Skeleton<'a>,
+    pub style: Style,
+    pub series: IndexVec<NetId, Series>,
+    /// The wire on the output pin of each net's driver.
+    pub roots: IndexVec<NetId, Wire>,
+    pub reads: IndexVec<LoadId, Wire>,
+}
+
+impl<'a> Expansion<'a> {
+    /// `needs_scalar` tells the cells whose wire must have a declaration to itself.
+    pub fn new(
+        netlist: &'a Netlist,
+        skeleton: &'a Skeleton<'a>,
+        style: Style,
+        needs_scalar: impl Fn(CellId) -> bool,
+    ) -> Self {
+        let graph = &netlist.graph;
+        let (series, roots, reads) = Default::default();
+        let mut expansion = Self { netlist, skeleton, style, series, roots, reads };
+        let root = |net| expansion.root(net, needs_scalar(graph.driver(net)));
+        expansion.roots = graph.nets().map(root).collect();
+        let mut reads: IndexVec<LoadId, Wire> =
+            graph.loads().map(|load| expansion.roots[graph.net_of(load)]).collect();
+        let mut names = Names::new(netlist);
+        for net in graph.nets() {
+            let ignore = |_: &Repeater| Ok::<(), Infallible>(());
+            let Ok(wires) = expansion.walk(net, ignore, |load, wire| reads[load] = wire);
+            expansion.series.push(names.take(&netlist.net_name(net), wires.max(1)));
+        }
+        Self { reads, ..expansion }
+    }
+
+    /// Visits the planned cells of `net`, each after the one that feeds it.
+    pub fn repeaters<E>(
+        &self,
+        net: NetId,
+        visit: impl FnMut(&Repeater) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.walk(net, visit, |_, _| {}).map(drop)
+    }
+
+    /// A driver keeps its wire, unless that is an output port which now lies at the end of a tree.
+    fn root(&self, net: NetId, needs_scalar: bool) -> Wire {
+        let own = self.netlist.net_wires[net];
+        let symbol = &self.netlist.symbols[self.netlist.wires[own].symbol];
+        let is_direct = |branch: &Branch| {
+            branch.parent.is_none() && branch.buffers == 0 && self.port_at(branch) == Some(own)
+        };
+        let keeps = match symbol.kind {
+            SymbolKind::Input => true,
+            SymbolKind::Output => {
+                !needs_scalar && self.skeleton.plan.tree(net).iter().any(is_direct)
+            }
+            SymbolKind::Wire => !needs_scalar || symbol.range.is_none(),
+            SymbolKind::Generated => symbol.range.is_none(),
+        };
+        if keeps { Wire::Own(own) } else { Wire::Added(net, 0) }
+    }
+
+    /// The output port that `branch` ends in, if it reads the net as it is.
+    fn port_at(&self, branch: &Branch) -> Option<WireId> {
+        let End::Load(load) = branch.end else { return None };
+        match self.netlist.cells[self.netlist.graph.reader(load)].function {
+            Function::Output(port) if !self.netlist.operand(load).negated => Some(port),
+            _ => None,
+        }
+    }
+
+    /// Returns how many of the net's series of names it used.
+    fn walk<E>(
+        &self,
+        net: NetId,
+        mut visit: impl FnMut(&Repeater) -> Result<(), E>,
+        mut connect: impl FnMut(LoadId, Wire),
+    ) -> Result<u64, E> {
+        let graph = &self.netlist.graph;
+        let tree = self.skeleton.plan.tree(net);
+        let levels = self.skeleton.end_levels(graph, net);
+        let children = children(tree);
+        let mut sources = vec![self.roots[net]; tree.len()];
+        let mut used = u64::from(self.roots[net] == Wire::Added(net, 0));
+        // In the cell style, the last pin ahead of an output port is connected to the port itself.
+        let pin = |index: u64, last_of: Option<&Branch>| {
+            let port =
+                last_of.filter(|_| self.style == Style::Cells).and_then(|it| self.port_at(it));
+            port.map_or(Wire::Added(net, index), Wire::Own)
+        };
+        for (at, branch) in tree.iter().enumerate() {
+            let from = branch
+                .parent
+                .map_or(self.skeleton.level(graph.driver(net)), |it| levels[it as usize]);
+            let mut input = sources[at];
+            for (step, level) in (1..).zip(self.chain_levels(from, branch.buffers, levels[at])) {
+                let output = pin(used, (step == branch.buffers).then_some(branch));
+                visit(&Repeater {
+                    index: used,
+                    level,
+                    loads: 1,
+                    input,
+                    outputs: smallvec![output],
+                })?;
+                (input, used) = (output, used + 1);
+            }
+            if let End::Load(load) = branch.end {
+                connect(load, input);
+                continue;
+            }
+            let mut outputs = SmallVec::new();
+            for &child in &children[at] {
+                if self.style == Style::Cells || outputs.is_empty() {
+                    let last_of = Some(&tree[child]).filter(|child| child.buffers == 0);
+                    outputs.push(pin(used + outputs.len() as u64, last_of));
+                }
+                sources[child] = outputs[outputs.len() - 1];
+            }
+            let loads = children[at].len();
+            let splitter = Repeater { index: used, level: levels[at], loads, input, outputs };
+            visit(&splitter)?;
+            used += splitter.outputs.len() as u64;
+        }
+        Ok(used)
+    }
+
+    /// The lowest levels for a chain of buffers between two cells.
+    fn chain_levels(&self, from: Level, buffers: u32, to: Level) -> impl Iterator<Item = Level> {
+        let reach = self.skeleton.technology.reach();
+        (1..=buffers).map(move |step| {
+            let within_reach = to.0.saturating_sub((buffers + 1 - step).saturating_mul(reach));
+            Level(within_reach.max(from.0 + step))
+        })
+    }
+}
+
+fn children(tree: &[Branch]) -> Vec<SmallVec<[usize; 4]>> {
+    let mut children = vec![SmallVec::new(); tree.len()];
+    for (at, branch) in tree.iter().enumerate() {
+        branch.parent.into_iter().for_each(|parent| children[parent as usize].push(at));
+    }
+    children
+}

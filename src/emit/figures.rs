@@ -1,0 +1,104 @@
+//! What a netlist costs.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::{Dialect, Skeleton};
+use crate::netlist::{Cell, CellId, Graph, Library, Netlist, Role};
+use crate::optimize::Plan;
+use crate::technology::Technology;
+
+/// The keys that every `--json` report and `aqfp/status` share.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Figures {
+    pub gates: u64,
+    /// Cells with one load, inverters among them.
+    pub buffers: u64,
+    pub splitters: u64,
+    pub buffers_and_splitters: u64,
+    pub jj: u64,
+    pub depth: u32,
+    pub phases: u32,
+    pub skip: u32,
+}
+
+impl Figures {
+    /// Of the text plus the plan.
+    pub fn new(netlist: &Netlist, library: &Library, technology: &Technology, plan: &Plan) -> Self {
+        let mut figures = Self::as_written(netlist, library, technology, plan.depth());
+        figures.add_plan(&netlist.graph, &Dialect::new(netlist, library, None), plan);
+        figures
+    }
+
+    /// Of the text alone.
+    pub fn as_written(
+        netlist: &Netlist,
+        library: &Library,
+        technology: &Technology,
+        depth: u32,
+    ) -> Self {
+        let loads = |cell| netlist.graph.fanouts(cell).count();
+        Self::count(netlist, technology, depth, loads, |cell| library.jj(&netlist.cells[cell]))
+    }
+
+    /// Of the netlist that is written from `skeleton` in `dialect`.
+    pub fn rewritten(netlist: &Netlist, dialect: &Dialect, skeleton: &Skeleton) -> Self {
+        let Skeleton { plan, technology, .. } = skeleton;
+        let branches = |cell| netlist.graph.outputs(cell).iter().flat_map(|&net| plan.tree(net));
+        let loads = |cell| branches(cell).filter(|branch| branch.parent.is_none()).count();
+        let jj = |cell| match dialect.cell_type(netlist, cell) {
+            Some(cell_type) => dialect.library[cell_type].jj,
+            None => dialect.library.jj(&Cell { instance: None, ..netlist.cells[cell].clone() }),
+        };
+        let mut figures = Self::count(netlist, technology, skeleton.depth(), loads, jj);
+        figures.add_plan(&netlist.graph, dialect, plan);
+        figures
+    }
+
+    fn count(
+        netlist: &Netlist,
+        technology: &Technology,
+        depth: u32,
+        loads: impl Fn(CellId) -> usize,
+        jj: impl Fn(CellId) -> u32,
+    ) -> Self {
+        let Technology { phases, skip, .. } = *technology;
+        let mut figures = Self { depth, phases, skip, ..Self::default() };
+        for cell in netlist.graph.cells() {
+            match netlist.graph.role(cell) {
+                Role::Input | Role::Output => continue,
+                Role::Gate => figures.gates += 1,
+                Role::Buffer if loads(cell) > 1 => figures.splitters += 1,
+                Role::Buffer => figures.buffers += 1,
+            }
+            figures.jj += u64::from(jj(cell));
+        }
+        figures.buffers_and_splitters = figures.buffers + figures.splitters;
+        figures
+    }
+
+    fn add_plan(&mut self, graph: &Graph, dialect: &Dialect, plan: &Plan) {
+        self.buffers += plan.buffers();
+        self.splitters += plan.splitters();
+        self.buffers_and_splitters += plan.cells();
+        for (loads, cells) in planned_widths(graph, plan) {
+            self.jj += cells * u64::from(dialect.library[dialect.repeater(loads)].jj);
+        }
+    }
+}
+
+/// How many planned cells have each number of loads.
+pub(super) fn planned_widths(graph: &Graph, plan: &Plan) -> BTreeMap<usize, u64> {
+    let mut widths = BTreeMap::from_iter((plan.buffers() > 0).then_some((1, plan.buffers())));
+    let mut parents = Vec::new();
+    for net in graph.nets() {
+        parents.clear();
+        parents.extend(plan.tree(net).iter().filter_map(|branch| branch.parent));
+        parents.sort_unstable();
+        for siblings in parents.chunk_by(u32::eq) {
+            *widths.entry(siblings.len()).or_default() += 1;
+        }
+    }
+    widths
+}

@@ -1,0 +1,56 @@
+//! Single Verilog statements, without indentation. Lines end in `\n`.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display, Write};
+
+use crate::netlist::{CellType, Function, Netlist, WireId};
+use crate::syntax::verilog::escape;
+
+/// `n`, `\u1/n ` or `bus[3]`.
+pub fn wire_text(netlist: &Netlist, wire: WireId) -> Cow<'_, str> {
+    let wire = &netlist.wires[wire];
+    let name = escape(&netlist.symbols[wire.symbol].name);
+    match wire.bit {
+        Some(bit) => format!("{name}[{bit}]").into(),
+        None => name,
+    }
+}
+
+/// The right-hand side of a two-input gate or a three-input majority, or of another name for a net.
+pub fn expression(function: Function, operands: &[impl Display]) -> String {
+    match (function, operands) {
+        (Function::And, [a, b]) => format!("{a} & {b}"),
+        (Function::Or, [a, b]) => format!("{a} | {b}"),
+        (Function::Majority, [a, b, c]) => format!("({a} & {b}) | ({a} & {c}) | ({b} & {c})"),
+        (Function::Output(_), [source]) => source.to_string(),
+        _ => unreachable!("{function:?} of {} operands is written as an instance", operands.len()),
+    }
+}
+
+/// `bfr name (.a(x), .q(y));`, with `wires` in the order of the cell's pins.
+pub fn instance(
+    out: &mut impl Write,
+    cell: &CellType,
+    name: impl Display,
+    wires: impl IntoIterator<Item = impl Display>,
+) -> fmt::Result {
+    write!(out, "{} {name} (", escape(&cell.name))?;
+    for (at, (pin, wire)) in cell.pins().zip(wires).enumerate() {
+        write!(out, "{}.{}({wire})", if at == 0 { "" } else { ", " }, escape(pin))?;
+    }
+    out.write_str(");")
+}
+
+/// The module of a library cell, with a body so that simulators and provers can use it.
+pub fn definition(cell: &CellType) -> String {
+    let inputs: Vec<_> = cell.inputs.iter().map(|pin| escape(pin)).collect();
+    let outputs: Vec<_> = cell.outputs.iter().map(|pin| escape(pin)).collect();
+    // The space ends an escaped name.
+    let end = if cell.expression.contains('\\') { " ;" } else { ";" };
+    let assign = |output| format!("  assign {output} = {}{end}\n", cell.expression);
+    let body: String = outputs.iter().map(assign).collect();
+    let (name, inputs, outputs) = (escape(&cell.name), inputs.join(", "), outputs.join(", "));
+    format!(
+        "module {name}({inputs}, {outputs});\n  input {inputs};\n  output {outputs};\n{body}endmodule\n"
+    )
+}

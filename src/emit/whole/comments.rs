@@ -1,0 +1,110 @@
+//! Where the source's comments go in a rewritten netlist.
+
+use rustc_hash::FxHashMap;
+use text_size::TextSize;
+
+use super::lines::INDENT;
+use crate::diagnostic::Span;
+use crate::netlist::{CellId, Definition, Function, Netlist, Role, SymbolId, SymbolKind};
+use crate::technology::settings_in_comment;
+
+/// A line of the output that comments can go with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Anchor {
+    FileStart,
+    Header,
+    Declaration(SymbolId),
+    Cell(CellId),
+    ModuleEnd,
+    FileEnd,
+}
+
+impl Anchor {
+    pub fn indent(self) -> &'static str {
+        if matches!(self, Self::FileStart | Self::Header | Self::FileEnd) { "" } else { INDENT }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Attached {
+    pub above: Vec<String>,
+    pub beside: Option<String>,
+}
+
+/// Gives every comment but the settings to the line that it ended or else to the one it preceded.
+///
+/// `lines` are the declarations and cells that will be written. Text that is dropped, such as a
+/// buffer, hands its comments on to what follows it.
+pub(super) fn attach(
+    text: &str,
+    comments: &[Span],
+    netlist: &Netlist,
+    lines: impl Iterator<Item = Anchor>,
+) -> FxHashMap<Anchor, Attached> {
+    let mut attached: FxHashMap<Anchor, Attached> = FxHashMap::default();
+    if comments.is_empty() {
+        return attached;
+    }
+    let mut places: Vec<(Span, Anchor)> = vec![(netlist.name_span, Anchor::Header)];
+    places.extend(lines.filter_map(|anchor| Some((place(netlist, anchor)?, anchor))));
+    places.sort_by_key(|(span, _)| span.start());
+    let mut line_ends = LineEnds { text, searched: TextSize::new(0), last: None };
+    for &comment in comments.iter().filter(|&&it| settings_in_comment(text, it).is_none()) {
+        let next = places.partition_point(|(span, _)| span.start() <= comment.start());
+        let line_end = line_ends.last_before(comment.start());
+        let written = as_verilog(&text[comment]);
+        let anchor = match next.checked_sub(1).map(|previous| places[previous]) {
+            _ if comment.start() < netlist.span.start() => Anchor::FileStart,
+            _ if comment.start() >= netlist.span.end() => Anchor::FileEnd,
+            Some((span, anchor)) if line_end.is_none_or(|end| end < span.end()) => {
+                let line = attached.entry(anchor).or_default();
+                line.above.extend(line.beside.replace(written));
+                continue;
+            }
+            _ => places.get(next).map_or(Anchor::ModuleEnd, |&(_, anchor)| anchor),
+        };
+        attached.entry(anchor).or_default().above.push(written);
+    }
+    attached
+}
+
+/// Where the source says what the line says.
+pub(super) fn place(netlist: &Netlist, anchor: Anchor) -> Option<Span> {
+    let statement = match anchor {
+        Anchor::Declaration(symbol) => {
+            let symbol = &netlist.symbols[symbol];
+            return symbol.declaration.filter(|_| symbol.kind != SymbolKind::Generated);
+        }
+        Anchor::Cell(cell) => match netlist.cells[cell].function {
+            Function::Output(port) => match netlist.wires[port].definition {
+                Definition::Alias { statement, .. } => Some(statement),
+                _ => None,
+            },
+            _ if netlist.graph.role(cell) == Role::Input => None,
+            _ => netlist.cells[cell].statement,
+        },
+        _ => None,
+    };
+    Some(netlist.statements.get(statement?)?.span)
+}
+
+fn as_verilog(comment: &str) -> String {
+    let comment = comment.trim_end().replace("\r\n", "\n").replace('\r', "\n");
+    comment.strip_prefix('#').map_or_else(|| comment.clone(), |body| format!("//{body}"))
+}
+
+/// Searches each stretch of the text once, however long its lines are.
+struct LineEnds<'a> {
+    text: &'a str,
+    searched: TextSize,
+    last: Option<TextSize>,
+}
+
+impl LineEnds<'_> {
+    fn last_before(&mut self, offset: TextSize) -> Option<TextSize> {
+        let found = self.text[Span::new(self.searched, offset)].rfind(['\r', '\n']);
+        self.last = found.map(|at| self.searched + TextSize::new(at as u32)).or(self.last);
+        self.searched = offset;
+        self.last
+    }
+}

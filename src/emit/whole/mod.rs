@@ -1,0 +1,84 @@
+//! A whole optimized netlist as Verilog, which can be written only once it has been checked.
+
+mod comments;
+mod lines;
+mod verify;
+mod writer;
+
+use std::io::{self, Write};
+
+use self::writer::Writer;
+use super::{Dialect, Figures, Skeleton, Unsound};
+use crate::diagnostic::Span;
+use crate::netlist::Netlist;
+use crate::syntax::LineEnding;
+
+/// A netlist of up to this many cells is read back from its text. A larger one is streamed.
+const MOST_CELLS_READ_BACK: u64 = 500_000;
+/// About 10 GB of text.
+const MOST_CELLS: u64 = 200_000_000;
+
+/// What the netlist was read from.
+#[derive(Clone, Copy)]
+pub struct Original<'a> {
+    /// With its buffers, as read.
+    pub netlist: &'a Netlist,
+    pub text: &'a str,
+    pub comments: &'a [Span],
+    pub line_ending: LineEnding,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Extras {
+    /// An `aqfp_level` attribute on every cell, not only on those that were pinned.
+    pub levels: bool,
+    /// The modules of the library cells in use.
+    pub definitions: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum WriteError {
+    #[error("the netlist would have {0} cells, past the output limit of {MOST_CELLS} cells")]
+    TooLarge(u64),
+    #[error(transparent)]
+    Unsound(#[from] Unsound),
+}
+
+pub struct WholeNetlist<'a> {
+    writer: Writer<'a>,
+    /// The very bytes that were read back, if they were.
+    text: Option<Vec<u8>>,
+}
+
+impl<'a> WholeNetlist<'a> {
+    /// `netlist` is the one that `skeleton` was planned for, usually the original stripped.
+    pub fn new(
+        original: Original<'a>,
+        netlist: &'a Netlist,
+        skeleton: &'a Skeleton<'a>,
+        dialect: Dialect<'a>,
+        extras: Extras,
+    ) -> Result<Self, WriteError> {
+        let figures = Figures::rewritten(netlist, &dialect, skeleton);
+        let cells = figures.gates + figures.buffers_and_splitters;
+        if cells > MOST_CELLS {
+            return Err(WriteError::TooLarge(cells));
+        }
+        let writer = Writer::new(original, netlist, skeleton, dialect, extras);
+        if cells > MOST_CELLS_READ_BACK {
+            verify::same_function(original.netlist, netlist, dialect.library)?;
+            return Ok(Self { writer, text: None });
+        }
+        let mut text = Vec::new();
+        writer.write(&mut text).map_err(|error| Unsound(error.to_string()))?;
+        verify::text(&text, original.netlist, dialect.library, &skeleton.technology, &figures)?;
+        Ok(Self { writer, text: Some(text) })
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        match &self.text {
+            Some(text) => out.write_all(text),
+            None => self.writer.write(out),
+        }
+    }
+}

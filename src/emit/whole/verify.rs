@@ -1,0 +1,72 @@
+//! The last check before a netlist is written: what another run would make of its text.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+use crate::emit::{Figures, Unsound};
+use crate::netlist::{self, Library, Netlist, Scope, legality};
+use crate::syntax::{Format, decode};
+use crate::technology::{Layer, Settings, Technology};
+
+/// Each word holds 64 patterns.
+const SIMULATED_WORDS: usize = 12;
+
+/// Checks that `bytes` read as a legal netlist with the promised figures and the same function.
+pub(super) fn text(
+    bytes: &[u8],
+    original: &Netlist,
+    library: &Library,
+    technology: &Technology,
+    promised: &Figures,
+) -> Result<(), Unsound> {
+    let text = decode(bytes).text;
+    let design = netlist::read(&text, Format::Verilog, library, Scope::Top(Some(&original.name)));
+    let error = design.diagnostics.iter().find(|diagnostic| diagnostic.is_error());
+    let (None, Some(written)) = (error, design.top_netlist()) else {
+        let why = error.map_or("it has no module", |error| &error.message);
+        return Err(Unsound(format!("the result cannot be read back ({why})")));
+    };
+    let (layer, _) = Layer::from_comments(&text, &design.comments);
+    if Settings::resolve([&layer]).technology != *technology {
+        return Err(Unsound("the result states other rules than it was built for".into()));
+    }
+    let levels = legality::check(&written.graph, technology).map_err(|violation| {
+        Unsound(format!(
+            "the result is illegal ({})",
+            violation.diagnostic(written, technology).message
+        ))
+    })?;
+    let depth = legality::depth(&written.graph, &levels);
+    let found = Figures::as_written(written, library, technology, depth);
+    if found != *promised {
+        return Err(Unsound(format!("the result has {found:?}, not {promised:?}")));
+    }
+    same_function(original, written, library)
+}
+
+/// Compares the ports, then simulates sparse, even and dense patterns.
+pub(super) fn same_function(
+    one: &Netlist,
+    other: &Netlist,
+    library: &Library,
+) -> Result<(), Unsound> {
+    let ports = |netlist: &Netlist| -> Vec<_> {
+        let symbols = netlist.ports.iter().map(|&port| &netlist.symbols[port]);
+        symbols.map(|symbol| (symbol.name.clone(), symbol.kind, symbol.range)).collect()
+    };
+    if ports(one) != ports(other) {
+        return Err(Unsound("the result has other ports than its source".into()));
+    }
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    for round in 0..SIMULATED_WORDS {
+        let word = |_| {
+            let [a, b, c] = [(); 3].map(|()| random.next_u64());
+            [a & b & c, a, a | b | c][round % 3]
+        };
+        let inputs: Vec<u64> = one.inputs().map(word).collect();
+        if one.simulate(library, &inputs) != other.simulate(library, &inputs) {
+            return Err(Unsound("the result computes something else than its source".into()));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,324 @@
+//! The text of a whole netlist: the source's cells in their order, each followed by its tree.
+
+use std::collections::BTreeSet;
+use std::fmt::{self, Display, Write as _};
+use std::io::{self, Write};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::comments::{self, Anchor, Attached};
+use super::lines::{Lines, List};
+use super::{Extras, Original};
+use crate::emit::expansion::{Expansion, Wire};
+use crate::emit::figures::planned_widths;
+use crate::emit::{Dialect, Skeleton, Style, verilog};
+use crate::netlist::{
+    CellId, CellType, CellTypeId, Function, NetId, Netlist, Operand, Role, Source, SymbolId,
+    SymbolKind,
+};
+use crate::syntax::verilog::escape;
+use crate::technology::{Layer, Level};
+
+pub(super) struct Writer<'a> {
+    original: Original<'a>,
+    netlist: &'a Netlist,
+    expansion: Expansion<'a>,
+    dialect: Dialect<'a>,
+    extras: Extras,
+    /// The cells that have a statement, in the order of the source.
+    statements: Vec<CellId>,
+    /// The ports, then the source's wires that are still driven, each with its level attribute.
+    declarations: Vec<(SymbolId, Attribute)>,
+    /// The cell that is planned for each number of loads.
+    repeaters: FxHashMap<usize, CellTypeId>,
+    comments: FxHashMap<Anchor, Attached>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(
+        original: Original<'a>,
+        netlist: &'a Netlist,
+        skeleton: &'a Skeleton<'a>,
+        dialect: Dialect<'a>,
+        extras: Extras,
+    ) -> Self {
+        // Yosys rejects an attribute on `assign`, so the level of such a gate goes on its wire.
+        let has_level = |cell| extras.levels || netlist.graph.pinned(cell).is_some();
+        let needs_scalar = |cell| has_level(cell) && dialect.cell_type(netlist, cell).is_none();
+        let widths = planned_widths(&netlist.graph, skeleton.plan).into_keys();
+        let mut writer = Self {
+            original,
+            netlist,
+            expansion: Expansion::new(netlist, skeleton, dialect.style, needs_scalar),
+            dialect,
+            extras,
+            statements: Vec::new(),
+            declarations: Vec::new(),
+            repeaters: widths.map(|loads| (loads, dialect.repeater(loads))).collect(),
+            comments: FxHashMap::default(),
+        };
+        writer.statements = writer.list_statements();
+        writer.declarations = writer.list_declarations();
+        let symbols = writer.declarations.iter().map(|&(symbol, _)| Anchor::Declaration(symbol));
+        let lines = symbols.chain(writer.statements.iter().copied().map(Anchor::Cell));
+        writer.comments = comments::attach(original.text, original.comments, netlist, lines);
+        writer
+    }
+
+    fn list_statements(&self) -> Vec<CellId> {
+        let graph = &self.netlist.graph;
+        let has_statement =
+            |&cell: &CellId| match (self.netlist.cells[cell].function, graph.inputs(cell)) {
+                (Function::Input, _) => false,
+                (Function::Output(port), &[load]) => self.expansion.reads[load] != Wire::Own(port),
+                _ => true,
+            };
+        let mut cells: Vec<_> = graph.cells().filter(has_statement).collect();
+        let place = |&cell: &CellId| comments::place(self.netlist, Anchor::Cell(cell));
+        cells.sort_by_cached_key(|cell| place(cell).map_or(u32::MAX, |span| span.start().into()));
+        cells
+    }
+
+    fn list_declarations(&self) -> Vec<(SymbolId, Attribute)> {
+        let mut driven = FxHashMap::default();
+        for (net, &root) in self.expansion.roots.iter_enumerated() {
+            let Wire::Own(wire) = root else { continue };
+            let wire = &self.netlist.wires[wire];
+            let level = if wire.bit.is_none() { self.wire_level(net) } else { Attribute(None) };
+            driven.insert(wire.symbol, level);
+        }
+        let symbols = &self.netlist.symbols;
+        let is_wire =
+            |&it: &SymbolId| matches!(symbols[it].kind, SymbolKind::Wire | SymbolKind::Generated);
+        let wires = symbols.indices().filter(|it| is_wire(it) && driven.contains_key(it));
+        let all = self.netlist.ports.iter().copied().chain(wires);
+        all.map(|symbol| (symbol, driven.get(&symbol).copied().unwrap_or_default())).collect()
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let lines = &mut Lines::new(out, self.original.line_ending.as_str(), &self.comments);
+        lines.comments_above(Anchor::FileStart)?;
+        lines.text(&self.settings_comment())?;
+        lines.text("")?;
+        for cell in self.definitions() {
+            lines.text(&verilog::definition(cell))?;
+        }
+        self.header(lines)?;
+        self.declare(lines)?;
+        self.netlist.graph.nets().try_for_each(|net| self.declare_added(lines, net))?;
+        lines.text("")?;
+        self.netlist.inputs().try_for_each(|input| self.trees(lines, input))?;
+        for &cell in &self.statements {
+            lines.statement(Some(Anchor::Cell(cell)), |line| self.cell(line, cell))?;
+            self.trees(lines, cell)?;
+        }
+        lines.comments_above(Anchor::ModuleEnd)?;
+        lines.text("endmodule")?;
+        lines.comments_above(Anchor::FileEnd)
+    }
+
+    /// Every rule, and whatever else the source's own comment said.
+    fn settings_comment(&self) -> String {
+        let (own, _) = Layer::from_comments(self.original.text, self.original.comments);
+        let effort = own.effort.map(|effort| format!(" effort={effort}")).unwrap_or_default();
+        let method = own.method.map(|method| format!(" method={method}")).unwrap_or_default();
+        self.expansion.skeleton.technology.comment() + &effort + &method
+    }
+
+    fn definitions(&self) -> Vec<&CellType> {
+        if !self.extras.definitions {
+            return Vec::new();
+        }
+        let library = self.dialect.library;
+        let written =
+            self.statements.iter().filter_map(|&it| self.dialect.cell_type(self.netlist, it));
+        let mut used: BTreeSet<_> = written.chain(self.repeaters.values().copied()).collect();
+        if self.dialect.style == Style::Assign {
+            // mockturtle needs both, used or not.
+            used.extend(["buffer", "inverter"].into_iter().filter_map(|name| library.find(name)));
+        }
+        used.into_iter().map(|cell_type| &library[cell_type]).collect()
+    }
+
+    fn header(&self, lines: &mut Lines) -> io::Result<()> {
+        lines.statement(Some(Anchor::Header), |line| {
+            write!(line, "module {}(", escape(&self.netlist.name))?;
+            let mut ports = List::new(line);
+            for &port in &self.netlist.ports {
+                ports.push(escape(&self.netlist.symbols[port].name))?;
+            }
+            line.write_str(");")
+        })
+    }
+
+    fn declare(&self, lines: &mut Lines) -> io::Result<()> {
+        self.declarations.iter().try_for_each(|&(id, level)| {
+            let symbol = &self.netlist.symbols[id];
+            let keyword = match symbol.kind {
+                SymbolKind::Input => "input",
+                SymbolKind::Output => "output",
+                SymbolKind::Wire | SymbolKind::Generated => "wire",
+            };
+            let range = symbol.range.map(|(left, right)| format!("[{left}:{right}] "));
+            lines.statement(Some(Anchor::Declaration(id)), |line| {
+                write!(
+                    line,
+                    "{level}{keyword} {}{};",
+                    range.unwrap_or_default(),
+                    escape(&symbol.name)
+                )
+            })
+        })
+    }
+
+    fn declare_added(&self, lines: &mut Lines, net: NetId) -> io::Result<()> {
+        let (root, level) = (self.expansion.roots[net], self.wire_level(net));
+        match root {
+            Wire::Added(..) => {
+                lines.statement(None, |line| write!(line, "{level}wire {};", self.plain(root)))?;
+            }
+            // One bit of an input has no declaration to carry its level, so it gets another name.
+            Wire::Own(wire) if level.0.is_some() && self.netlist.wires[wire].bit.is_some() => {
+                let alias = self.expansion.series[net].gate(0);
+                lines.statement(None, |line| write!(line, "{level}wire {alias};"))?;
+                lines.statement(None, |line| {
+                    write!(line, "assign {alias} = {};", self.plain(root))
+                })?;
+            }
+            Wire::Own(_) => {}
+        }
+        let mut batch = Vec::new();
+        self.expansion.repeaters(net, |repeater| {
+            batch.extend(repeater.outputs.iter().filter(|wire| matches!(wire, Wire::Added(..))));
+            if batch.len() < WIRES_PER_DECLARATION {
+                Ok(())
+            } else {
+                self.declare_all(lines, &mut batch)
+            }
+        })?;
+        self.declare_all(lines, &mut batch)
+    }
+
+    fn declare_all(&self, lines: &mut Lines, batch: &mut Vec<Wire>) -> io::Result<()> {
+        if batch.is_empty() {
+            return Ok(());
+        }
+        lines.statement(None, |line| {
+            line.push_str("wire ");
+            let mut wires = List::new(line);
+            batch.drain(..).try_for_each(|wire| wires.push(self.plain(wire)))?;
+            line.write_str(";")
+        })
+    }
+
+    fn cell(&self, line: &mut String, id: CellId) -> fmt::Result {
+        let cell = &self.netlist.cells[id];
+        let nets = self.netlist.graph.outputs(id);
+        let mut terms: SmallVec<[Term; 4]> = cell.operands.iter().map(|it| self.term(it)).collect();
+        let Some(cell_type) = self.dialect.cell_type(self.netlist, id) else {
+            let target = match cell.function {
+                Function::Output(port) => Wire::Own(port),
+                _ => self.expansion.roots[nets[0]],
+            };
+            let value = verilog::expression(cell.function, &terms);
+            return write!(line, "assign {} = {value};", self.plain(target));
+        };
+        let cell_type = &self.dialect.library[cell_type];
+        for (term, &in_cell) in terms.iter_mut().zip(&cell_type.negated) {
+            term.negated ^= in_cell;
+        }
+        terms.extend(nets.iter().map(|&net| self.plain(self.expansion.roots[net])));
+        write!(line, "{}", self.level(id))?;
+        match cell.instance.as_ref().filter(|instance| !instance.name.is_empty()) {
+            Some(instance) => verilog::instance(line, cell_type, escape(&instance.name), terms),
+            None => {
+                verilog::instance(line, cell_type, self.expansion.series[nets[0]].gate(0), terms)
+            }
+        }
+    }
+
+    fn trees(&self, lines: &mut Lines, cell: CellId) -> io::Result<()> {
+        self.netlist.graph.outputs(cell).iter().try_for_each(|&net| {
+            let series = &self.expansion.series[net];
+            self.expansion.repeaters(net, |repeater| {
+                let cell_type = &self.dialect.library[self.repeaters[&repeater.loads]];
+                let wires = [&repeater.input].into_iter().chain(&repeater.outputs);
+                let wires = wires.map(|&wire| self.plain(wire));
+                lines.statement(None, |line| {
+                    write!(line, "{}", Attribute(self.extras.levels.then_some(repeater.level)))?;
+                    match repeater.loads {
+                        1 => {
+                            verilog::instance(line, cell_type, series.buffer(repeater.index), wires)
+                        }
+                        _ => verilog::instance(
+                            line,
+                            cell_type,
+                            series.splitter(repeater.index),
+                            wires,
+                        ),
+                    }
+                })
+            })
+        })
+    }
+
+    fn level(&self, cell: CellId) -> Attribute {
+        let (graph, skeleton) = (&self.netlist.graph, self.expansion.skeleton);
+        let is_known = graph.role(cell) == Role::Input && skeleton.technology.balance_inputs;
+        let asked = (self.extras.levels && !is_known).then(|| skeleton.level(cell));
+        Attribute(graph.pinned(cell).or(asked))
+    }
+
+    /// The level of the driver of `net`, unless that is an instance and carries its own.
+    fn wire_level(&self, net: NetId) -> Attribute {
+        let driver = self.netlist.graph.driver(net);
+        let level = self.level(driver).0;
+        Attribute(level.filter(|_| self.dialect.cell_type(self.netlist, driver).is_none()))
+    }
+
+    fn term(&self, operand: &Operand) -> Term<'_> {
+        let (wire, negated) = match operand.source {
+            Source::Load(load) => (Some(self.expansion.reads[load]), operand.negated),
+            Source::Constant(value) => (None, value != operand.negated),
+            Source::Unknown => unreachable!("a netlist with errors is never written"),
+        };
+        Term { expansion: &self.expansion, wire, negated }
+    }
+
+    fn plain(&self, wire: Wire) -> Term<'_> {
+        Term { expansion: &self.expansion, wire: Some(wire), negated: false }
+    }
+}
+
+/// Bounds the memory that one long chain takes.
+const WIRES_PER_DECLARATION: usize = 1000;
+
+/// A wire or the constant 0, perhaps negated.
+struct Term<'a> {
+    expansion: &'a Expansion<'a>,
+    wire: Option<Wire>,
+    negated: bool,
+}
+
+impl Display for Term<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(wire) = self.wire else {
+            return write!(formatter, "1'b{}", u8::from(self.negated));
+        };
+        formatter.write_str(if self.negated { "~" } else { "" })?;
+        match wire {
+            Wire::Own(wire) => verilog::wire_text(self.expansion.netlist, wire).fmt(formatter),
+            Wire::Added(net, index) => self.expansion.series[net].wire(index).fmt(formatter),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Attribute(Option<Level>);
+
+impl Display for Attribute {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.map_or(Ok(()), |level| write!(formatter, "(* aqfp_level = {level} *) "))
+    }
+}
