@@ -1,0 +1,217 @@
+//! `aqfp optimize`
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint};
+use serde::Serialize;
+
+use super::input::{DesignArguments, Loaded};
+use super::output::{self, Destination};
+use super::planning::Search;
+use super::{Failure, report};
+use crate::emit::{Dialect, Extras, Figures, Skeleton, Style, WholeNetlist};
+use crate::netlist::{Graph, ModuleKind, Role, Stripped};
+use crate::optimize::{Control, Outcome, lower_bound};
+use crate::syntax::Format;
+use crate::technology::{Effort, Method};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Where to write the netlist; may be the input, and - is standard output
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// How to write gates [default: as the input does]
+    #[arg(long, value_parser = PossibleValuesParser::new(["assign", "cells"]).map(style))]
+    style: Option<Style>,
+    /// Give every cell an aqfp_level attribute, which also pins it
+    #[arg(long)]
+    levels: bool,
+    /// Leave out the modules that define the library cells
+    #[arg(long)]
+    no_cell_definitions: bool,
+    /// Print the figures as one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    design: DesignArguments,
+    #[command(flatten)]
+    search: Search,
+}
+
+#[derive(Serialize)]
+struct Report {
+    file: String,
+    module: String,
+    #[serde(flatten)]
+    figures: Figures,
+    lower_bound: u64,
+    optimal: bool,
+    method: Method,
+    effort: Effort,
+    seconds: f64,
+    cut_short: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ilp_proven_optimal: Option<bool>,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<(), Failure> {
+        let destination = self.output.as_deref().map(destination).transpose()?;
+        let loaded = self.design.load()?;
+        destination
+            .iter()
+            .try_for_each(|destination| self.spare_other_modules(destination, &loaded))?;
+
+        let started = Instant::now();
+        let dialect = Dialect::new(loaded.netlist(), &loaded.library, self.style);
+        let stripped = loaded.netlist().strip(dialect.style == Style::Cells);
+        let netlist = &stripped.netlist;
+        let outcome = self.search.run(&loaded, netlist)?;
+        let skeleton = Skeleton::new(&netlist.graph, &loaded.settings.technology, &outcome.plan)?;
+        let figures = Figures::rewritten(netlist, &dialect, &skeleton);
+        let bound = self.bound(&loaded, &stripped, &outcome, started)?;
+        let report = Report::new(&loaded, figures, bound, &outcome, started);
+        tracing::info!(cells = figures.buffers_and_splitters, report.seconds, "optimized");
+
+        if let Some(destination) = &destination {
+            let extras = Extras { levels: self.levels, definitions: !self.no_cell_definitions };
+            let whole = WholeNetlist::new(loaded.original(), netlist, &skeleton, dialect, extras)
+                .map_err(|error| Failure::Message(error.to_string()))?;
+            destination.write(|out| whole.write(out))?;
+        }
+        let text = if self.json { output::json(&report) } else { report.table(&loaded, &stripped) };
+        if matches!(destination, Some(Destination::StandardOutput)) {
+            report::line(&text);
+            return Ok(());
+        }
+        output::print(&text)
+    }
+
+    /// The output has only the flattened top module, so it may not replace text that it lacks.
+    fn spare_other_modules(
+        &self,
+        destination: &Destination,
+        loaded: &Loaded,
+    ) -> Result<(), Failure> {
+        // Without `--top`, the top was found by being the one module that no other instantiates.
+        let may_be_lost = |kind| match kind {
+            ModuleKind::Cell(_) => false,
+            ModuleKind::Design => self.design.top.is_some() || self.design.files.len() > 1,
+            ModuleKind::Behavioural => true,
+        };
+        let others = loaded.design.modules.iter().filter(|it| it.name != loaded.netlist().name);
+        for module in others.filter(|module| may_be_lost(module.kind)) {
+            let (path, _) = loaded.sources.file_at(module.span.start());
+            if destination.replaces(path) {
+                let (path, name) = (path.display(), &module.name);
+                return Err(Failure::Message(format!(
+                    "replacing {path} would lose its module `{name}`; write to another file"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The bound on any netlist of this logic, which need not have the cell style's inverters.
+    fn bound(
+        &self,
+        loaded: &Loaded,
+        stripped: &Stripped,
+        outcome: &Outcome,
+        started: Instant,
+    ) -> Result<u64, Failure> {
+        if stripped.origins.iter().all(Option::is_some) {
+            return Ok(written_cells(&stripped.netlist.graph) + outcome.lower_bound);
+        }
+        let graph = loaded.netlist().strip(false).netlist.graph;
+        let bound = |control: &Control| lower_bound(&graph, &loaded.settings, control);
+        Ok(written_cells(&graph) + self.search.after(started.elapsed()).watch(loaded, 1, bound)?)
+    }
+}
+
+impl Report {
+    fn new(
+        loaded: &Loaded,
+        figures: Figures,
+        lower_bound: u64,
+        outcome: &Outcome,
+        started: Instant,
+    ) -> Self {
+        Self {
+            file: loaded.path().display().to_string(),
+            module: loaded.netlist().name.to_string(),
+            figures,
+            lower_bound,
+            optimal: figures.buffers_and_splitters == lower_bound,
+            method: loaded.settings.method,
+            effort: loaded.settings.effort,
+            seconds: started.elapsed().as_micros() as f64 / 1e6,
+            cut_short: outcome.cut_short,
+            ilp_proven_optimal: outcome.proven_levels,
+        }
+    }
+
+    fn table(&self, loaded: &Loaded, stripped: &Stripped) -> String {
+        let Figures { gates, buffers, splitters, buffers_and_splitters, jj, depth, phases, skip } =
+            self.figures;
+        let graph = &stripped.netlist.graph;
+        let before = written_cells(&loaded.netlist().graph);
+        let pinned = graph.cells().filter(|&cell| graph.pinned(cell).is_some()).count();
+        let ilp =
+            |proven| if proven { "proven optimal for their trees" } else { "not proven optimal" };
+        let rows = [
+            Some(("gates", gates.to_string())),
+            Some((
+                "buffers and splitters",
+                format!("{buffers_and_splitters} ({buffers} + {splitters})"),
+            )),
+            (before > 0).then(|| ("in the input", before.to_string())),
+            Some(("lower bound", self.bound_text())),
+            Some(("Josephson junctions", jj.to_string())),
+            Some(("depth", depth.to_string())),
+            (pinned > 0).then(|| ("kept by aqfp_level", pinned.to_string())),
+            Some(("method", self.method_text())),
+            self.ilp_proven_optimal.map(|proven| ("ILP levels", ilp(proven).to_owned())),
+        ];
+        let rows = rows.into_iter().flatten().map(|(name, value)| format!("\n  {name:<23}{value}"));
+        let title = format!("{}: {} with {phases} phases, skip {skip}", self.file, self.module);
+        title + &rows.collect::<String>()
+    }
+
+    fn bound_text(&self) -> String {
+        let (cells, bound) = (self.figures.buffers_and_splitters, self.lower_bound);
+        if self.optimal {
+            return format!("{bound} (optimal)");
+        }
+        let gap = (1000.0 * (cells as f64 - bound as f64) / cells as f64).ceil() / 10.0;
+        format!("{bound} (at most {gap:.1}% more could be saved)")
+    }
+
+    fn method_text(&self) -> String {
+        let Self { method, effort, seconds, .. } = self;
+        let effort =
+            if *method == Method::Default { format!(", {effort} effort") } else { String::new() };
+        let limit = if self.cut_short { ", stopped by the time limit" } else { "" };
+        format!("{method}{effort}, {seconds:.2} s{limit}")
+    }
+}
+
+fn written_cells(graph: &Graph) -> u64 {
+    graph.cells().filter(|&cell| graph.role(cell) == Role::Buffer).count() as u64
+}
+
+fn destination(path: &Path) -> Result<Destination, Failure> {
+    match Format::of_path(path) {
+        None | Some(Format::Verilog) => Destination::new(path),
+        Some(_) => Err(Failure::Message(format!(
+            "the result is Verilog, which does not suit the name {}; end it in `.v`",
+            path.display()
+        ))),
+    }
+}
+
+fn style(name: String) -> Style {
+    if name == "cells" { Style::Cells } else { Style::Assign }
+}
