@@ -1,0 +1,104 @@
+//! All that follows from a text and its settings alone, with no plan.
+
+use std::sync::{Arc, OnceLock};
+
+use super::planning::written_cells;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::emit::Style;
+use crate::netlist::{self, CellId, Design, Groups, Library, Netlist, Scope, StatementKind};
+use crate::syntax::Format;
+use crate::technology::{Layer, Method, Settings};
+
+const BAD_PROJECT: Code = Code("bad-project");
+
+/// What a document is given from outside its text.
+#[derive(Clone, Default)]
+pub struct Environment {
+    pub editor: Layer,
+    pub project: Layer,
+    pub library: Arc<Library>,
+    /// What is wrong with `aqfp.toml`, each with its place in that file.
+    pub errors: Vec<String>,
+}
+
+pub(super) struct Analysis {
+    pub text: String,
+    pub format: Format,
+    pub environment: Environment,
+    pub settings: Settings,
+    pub design: Design,
+    /// Of the design and of its settings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// One for each netlist of the design.
+    pub modules: Vec<ModuleFacts>,
+}
+
+pub(super) struct ModuleFacts {
+    /// The first error that bears on the module.
+    pub error: Option<String>,
+    pub written_cells: u64,
+    pub style: OnceLock<Style>,
+    pub statement_cells: OnceLock<Groups<CellId>>,
+}
+
+impl Analysis {
+    /// While a setting is half typed, the `previous` settings stay, so that the plan does too.
+    pub fn new(
+        text: String,
+        format: Format,
+        environment: Environment,
+        previous: Option<&Settings>,
+    ) -> Self {
+        let design = netlist::read(&text, format, &environment.library, Scope::EachModule);
+        let (comment, mut diagnostics) = Layer::from_comments(&text, &design.comments);
+        let anchor = design.top_netlist().map_or(Span::default(), |top| top.name_span);
+        let project_errors = environment.errors.iter().filter(|_| !design.netlists.is_empty());
+        diagnostics.extend(project_errors.map(|it| Diagnostic::error(BAD_PROJECT, anchor, it)));
+        let setting_error = diagnostics.iter().find(|it| it.is_error()).map(|it| &it.message);
+
+        let resolved = Settings::resolve([&environment.editor, &environment.project, &comment]);
+        let settings = previous.filter(|_| setting_error.is_some()).unwrap_or(&resolved);
+        // The other methods cannot be interrupted, which a keystroke must be able to do.
+        let settings = Settings { method: Method::Default, ..*settings };
+
+        let errors = Errors::of(&design);
+        let facts = |netlist: &Netlist| ModuleFacts {
+            error: setting_error.or_else(|| errors.first_for(netlist)).cloned(),
+            written_cells: written_cells(&netlist.graph),
+            style: OnceLock::new(),
+            statement_cells: OnceLock::new(),
+        };
+        let modules = design.netlists.iter().map(facts).collect();
+        diagnostics.extend(design.diagnostics.iter().cloned());
+        Self { text, format, environment, settings, design, diagnostics, modules }
+    }
+
+    pub fn netlist(&self, index: usize) -> &Netlist {
+        &self.design.netlists[index]
+    }
+}
+
+/// The errors of a design, in the order of the text.
+struct Errors<'a> {
+    all: Vec<&'a Diagnostic>,
+    /// The first that lies in no netlist, and so may be part of any.
+    stray: Option<&'a Diagnostic>,
+}
+
+impl<'a> Errors<'a> {
+    fn of(design: &'a Design) -> Self {
+        let all: Vec<_> = design.diagnostics.iter().filter(|it| it.is_error()).collect();
+        let is_stray = |error: &&Diagnostic| {
+            !design.netlists.iter().any(|netlist| netlist.span.contains(error.span.start()))
+        };
+        Self { stray: all.iter().copied().find(is_stray), all }
+    }
+
+    /// A module that instantiates others is no better than they are.
+    fn first_for(&self, netlist: &Netlist) -> Option<&'a String> {
+        let first = *self.all.first()?;
+        let own = self.all.iter().copied().find(|error| netlist.span.contains(error.span.start()));
+        let has_parts = || netlist.statements.iter().any(|it| it.kind == StatementKind::Submodule);
+        own.or(self.stray).or_else(|| has_parts().then_some(first)).map(|error| &error.message)
+    }
+}

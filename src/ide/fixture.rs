@@ -1,0 +1,59 @@
+//! The one helper of the feature tests: a source with cursor marks, fully planned.
+
+use text_size::TextSize;
+
+use super::{Environment, Module, Snapshot};
+use crate::diagnostic::Span;
+use crate::optimize::Control;
+use crate::syntax::Format;
+
+const MARK: &str = "$0";
+
+pub struct Fixture {
+    pub snapshot: Snapshot,
+    /// The first `$0`, or the start of the text.
+    pub offset: TextSize,
+    /// From the first `$0` to the last.
+    pub selection: Span,
+}
+
+impl Fixture {
+    /// Verilog. An `// aqfp:` comment in it gives the settings.
+    pub fn new(source: &str) -> Self {
+        Self::with_format(Format::Verilog, source)
+    }
+
+    pub fn with_format(format: Format, source: &str) -> Self {
+        Self::read(format, source, None).settled()
+    }
+
+    /// The state right after an edit, before any background work.
+    pub fn just_edited(&self, source: &str) -> Self {
+        Self::read(self.snapshot.format(), source, Some(&self.snapshot))
+    }
+
+    pub fn edited(&self, source: &str) -> Self {
+        self.just_edited(source).settled()
+    }
+
+    pub fn settled(mut self) -> Self {
+        while let Some(job) = self.snapshot.next_job() {
+            let finding = job.run(&Control::default());
+            self.snapshot = self.snapshot.with_finding(job.key(), finding).unwrap();
+        }
+        self
+    }
+
+    pub fn top(&self) -> Module<'_> {
+        self.snapshot.top_module().expect("the source has a module")
+    }
+
+    pub fn read(format: Format, source: &str, previous: Option<&Snapshot>) -> Self {
+        let start = source.find(MARK).unwrap_or(0);
+        let end = source.replacen(MARK, "", 1).find(MARK).unwrap_or(start);
+        let selection = Span::new(TextSize::new(start as u32), TextSize::new(end as u32));
+        let snapshot =
+            Snapshot::new(source.replace(MARK, ""), format, Environment::default(), previous);
+        Self { snapshot, offset: selection.start(), selection }
+    }
+}

@@ -1,0 +1,206 @@
+//! Hover on a gate, net, instance, port or module: what is planned for it, and why.
+
+#[cfg(test)]
+mod tests;
+mod totals;
+mod tree;
+mod why;
+
+use text_size::TextSize;
+pub(super) use why::explain_connection;
+
+use super::markup::{Markup, cell_counts, code, count};
+use super::{Module, Snapshot};
+use crate::diagnostic::Span;
+use crate::netlist::{
+    CellId, Definition, Function, LoadId, Netlist, Occurrence, Role, Site, Source, Value, WireId,
+};
+use crate::optimize::{self, Plan};
+
+/// The text that is described, and its description.
+pub fn hover(snapshot: &Snapshot, offset: TextSize) -> Option<(Span, Markup)> {
+    let module = snapshot.module_at(offset)?;
+    let (netlist, plan) = (module.netlist, module.plan()?);
+    let is_in_comment = {
+        let comments = &snapshot.design().comments;
+        let begun = comments.partition_point(|comment| comment.start() <= offset);
+        comments[..begun].last().is_some_and(|comment| comment.contains(offset))
+    };
+    if let Some(occurrence) = module.occurrence_at(offset) {
+        return Some((occurrence.span, name(module, plan, occurrence)?));
+    }
+    if netlist.name_span.contains_inclusive(offset) {
+        return Some((netlist.name_span, totals::describe(module, plan)?));
+    }
+    let statement = module.statement_at(offset).filter(|_| !is_in_comment)?;
+    let cell = module.cell_at(offset).filter(|&cell| netlist.graph.role(cell) != Role::Input)?;
+    let own = Some(netlist.cells[cell].span).filter(|own| own.contains(offset));
+    let mut markup = Markup::default();
+    describe_cell(module, plan, cell, &mut markup);
+    Some((own.unwrap_or(netlist.statements[statement].span), markup))
+}
+
+/// One sentence or two on a cell's timing and its tree.
+pub(super) fn driver_summary(module: Module, plan: &Plan, cell: CellId) -> String {
+    let name = code(&module.netlist.cell_name(cell));
+    format!("{name} is at {}. {}", timing(module, plan, cell), fanout(module, plan, cell))
+}
+
+fn name(module: Module, plan: &Plan, occurrence: &Occurrence) -> Option<Markup> {
+    let (netlist, mut markup) = (module.netlist, Markup::default());
+    let Some(wire) = occurrence.wire else { return vector(module, plan, occurrence) };
+    let name = code(&netlist.wire_name(wire));
+    let (net, negated) = match netlist.wires[wire].value {
+        Value::Net { net, negated } => (net, negated),
+        Value::Constant(value) => {
+            let value = u8::from(value);
+            markup.paragraph(format!("{name} is the constant {value}: it has no level or tree."));
+            return Some(markup);
+        }
+        Value::Unknown => return None,
+    };
+    if let Definition::Alias { .. } = netlist.wires[wire].definition {
+        let relation = if negated { "the negation of" } else { "another name for" };
+        markup.paragraph(format!("{name} is {relation} {}.", code(&netlist.net_name(net))));
+    }
+    if let Some(load) = load_at(module, occurrence, wire) {
+        markup.paragraph(explain_connection(module, plan, load));
+    }
+    describe_cell(module, plan, netlist.graph.driver(net), &mut markup);
+    Some(markup)
+}
+
+/// The connection that `occurrence` stands for: a gate's operand, or else an output port.
+fn load_at(module: Module, occurrence: &Occurrence, wire: WireId) -> Option<LoadId> {
+    let netlist = module.netlist;
+    let Value::Net { net, .. } = netlist.wires[wire].value else { return None };
+    let is_here = |site: Site| {
+        let again = if let Site::Name { again, .. } = site { again } else { None };
+        again.into_iter().chain([site.span()]).any(|span| span.contains_range(occurrence.span))
+    };
+    let cells = module.statement_at(occurrence.span.start()).map(|it| module.cells_of(it));
+    let operands = cells.into_iter().flatten().flat_map(|&cell| &netlist.cells[cell].operands);
+    let mut read_here = operands.filter_map(|operand| match operand.source {
+        Source::Load(load) if netlist.graph.net_of(load) == net && is_here(operand.site) => {
+            Some(load)
+        }
+        _ => None,
+    });
+    let is_port = |&load: &LoadId| {
+        netlist.cells[netlist.graph.reader(load)].function == Function::Output(wire)
+    };
+    read_here.next().or_else(|| netlist.graph.loads_of(net).iter().copied().find(is_port))
+}
+
+fn vector(module: Module, plan: &Plan, occurrence: &Occurrence) -> Option<Markup> {
+    let (netlist, mut markup) = (module.netlist, Markup::default());
+    let symbol = &netlist.symbols[occurrence.symbol];
+    let (left, right) = symbol.range?;
+    let wires = &netlist.wires[symbol.first_wire..][..WireId::from_raw(left.abs_diff(right) + 1)];
+    let mut nets: Vec<_> = (wires.iter())
+        .filter_map(|wire| if let Value::Net { net, .. } = wire.value { Some(net) } else { None })
+        .collect();
+    nets.sort_unstable();
+    nets.dedup();
+    let levels = nets.iter().map(|&net| plan.level(netlist.graph.driver(net)));
+    let levels = match (levels.clone().min()?, levels.max()?) {
+        (low, high) if low == high => format!("level {low}"),
+        (low, high) => format!("levels {low} to {high}"),
+    };
+    let planned = count(nets.iter().map(|&net| plan.tree_cells(net)).sum(), "cell");
+    let (name, bits) = (format!("{}[{left}:{right}]", symbol.name), wires.len() as u64);
+    markup.paragraph(format!("{} · {}", code(&name), count(bits, "bit")));
+    markup.paragraph(format!("Driven at {levels}. The plan adds {planned} to its nets."));
+    Some(markup)
+}
+
+fn describe_cell(module: Module, plan: &Plan, cell: CellId, markup: &mut Markup) {
+    let netlist = module.netlist;
+    let cost = match module.snapshot.library().jj(&netlist.cells[cell]) {
+        0 => String::new(),
+        jj => format!(" · {jj} JJ"),
+    };
+    markup.paragraph(format!("{} · {}{cost}", code(&netlist.cell_name(cell)), kind(module, cell)));
+    markup.paragraph(format!("At {}. {}", timing(module, plan, cell), freedom(module, plan, cell)));
+    markup.paragraph(fanout(module, plan, cell));
+    if netlist.graph.fanouts(cell).next().is_some() {
+        markup.drawing(&tree::draw(netlist, plan, cell));
+    }
+    if let Some(reason) = why::explain_depth(module, cell) {
+        markup.paragraph(reason);
+    }
+}
+
+fn kind(module: Module, id: CellId) -> String {
+    let cell = &module.netlist.cells[id];
+    let type_name = |cell_type| code(&module.snapshot.library()[cell_type].name);
+    let kind = match cell.function {
+        Function::Input => "input".to_owned(),
+        Function::Output(_) => "output".to_owned(),
+        Function::And => "AND gate".to_owned(),
+        Function::Or => "OR gate".to_owned(),
+        Function::Majority => format!("MAJ{} gate", cell.operands.len()),
+        Function::Buffer | Function::Inverter => repeater_kind(module.netlist, id).to_owned(),
+        Function::Custom(_) => "gate".to_owned(),
+    };
+    match &cell.instance {
+        Some(it) if !it.name.is_empty() => {
+            format!("{kind} {} of type {}", code(&it.name), type_name(it.cell_type))
+        }
+        _ if cell.implied => format!("implied {kind}"),
+        _ => kind,
+    }
+}
+
+/// What to call a written cell that only passes a signal on.
+fn repeater_kind(netlist: &Netlist, cell: CellId) -> &'static str {
+    let splits =
+        netlist.graph.outputs(cell).len() > 1 || netlist.graph.fanouts(cell).nth(1).is_some();
+    match netlist.cells[cell].function {
+        Function::Inverter => "inverter",
+        _ if splits => "splitter",
+        _ => "buffer",
+    }
+}
+
+fn timing(module: Module, plan: &Plan, cell: CellId) -> String {
+    let (technology, level) = (module.snapshot.technology(), plan.level(cell));
+    let (phase, cycle) = (technology.phase(level), technology.cycle(level));
+    format!("level {level}, phase {phase}, clock cycle {cycle}")
+}
+
+fn freedom(module: Module, plan: &Plan, cell: CellId) -> String {
+    let graph = &module.netlist.graph;
+    if graph.pinned(cell).is_some() {
+        return "It is pinned there.".to_owned();
+    }
+    match optimize::mobility(graph, module.snapshot.technology(), plan, cell).into_inner() {
+        (low, high) if low < high => {
+            format!("On its own it could move from level {low} to {high}.")
+        }
+        _ => "It cannot move on its own.".to_owned(),
+    }
+}
+
+fn fanout(module: Module, plan: &Plan, cell: CellId) -> String {
+    let (graph, library) = (&module.netlist.graph, module.snapshot.library());
+    let cost = |loads: usize| {
+        library.find(&module.style().repeater(loads)).map_or(0, |it| u64::from(library[it].jj))
+    };
+    let (mut splitters, mut buffers, mut splitter_jj) = (0, 0, 0);
+    for tree in graph.outputs(cell).iter().map(|&net| plan.tree(net)) {
+        buffers += tree.iter().map(|branch| u64::from(branch.buffers)).sum::<u64>();
+        let mut parents: Vec<u32> = tree.iter().filter_map(|branch| branch.parent).collect();
+        parents.sort_unstable();
+        for siblings in parents.chunk_by(u32::eq) {
+            splitters += 1;
+            splitter_jj += cost(siblings.len());
+        }
+    }
+    let loads = graph.fanouts(cell).count();
+    if splitters + buffers == 0 {
+        return format!("Fanout {loads}, with nothing to add.");
+    }
+    let (counts, jj) = (cell_counts(splitters, buffers), splitter_jj + buffers * cost(1));
+    format!("Fanout {loads}: the plan adds {counts} ({jj} JJ).")
+}

@@ -1,0 +1,62 @@
+//! The code lenses on a module: its totals, and what can be done about them.
+
+use super::markup::{cell_counts, count};
+use super::{Module, Snapshot};
+use crate::diagnostic::Span;
+use crate::syntax::Format;
+
+pub struct Lens {
+    pub span: Span,
+    pub title: String,
+    pub action: LensAction,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LensAction {
+    CompareClocks,
+    InsertAll,
+    Reoptimize,
+}
+
+pub fn lenses(snapshot: &Snapshot) -> Vec<Lens> {
+    snapshot.modules().flat_map(module_lenses).collect()
+}
+
+fn module_lenses(module: Module) -> impl Iterator<Item = Lens> {
+    let titles = [
+        (LensAction::CompareClocks, Some(totals(module))),
+        (LensAction::InsertAll, insertion(module)),
+        (LensAction::Reoptimize, saving(module)),
+    ];
+    let span = module.netlist.name_span;
+    titles.into_iter().filter_map(move |(action, title)| Some(Lens { span, title: title?, action }))
+}
+
+/// There while blocked too: a line that came and went would make the text jump while typing.
+fn totals(module: Module) -> String {
+    let Some(figures) = module.figures().filter(|_| module.blocked().is_none()) else {
+        return "No totals until the errors are mended".to_owned();
+    };
+    format!(
+        "{} + {} · {} JJ · depth {} · {} phases: compare clocks",
+        count(figures.gates, "gate"),
+        count(figures.buffers_and_splitters, "cell"),
+        figures.jj,
+        figures.depth,
+        module.snapshot.technology().phases,
+    )
+}
+
+fn insertion(module: Module) -> Option<String> {
+    let plan = module.sound_plan().filter(|plan| plan.cells() > 0)?;
+    let cells = cell_counts(plan.splitters(), plan.buffers());
+    Some(match module.snapshot.format() {
+        Format::Verilog => format!("Insert {cells}"),
+        _ => format!("Create Verilog with {cells}"),
+    })
+}
+
+fn saving(module: Module) -> Option<String> {
+    let saving = module.saving().filter(|_| module.snapshot.format() == Format::Verilog)?;
+    Some(format!("Re-optimize to save {}", count(saving, "cell")))
+}

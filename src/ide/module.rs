@@ -1,0 +1,149 @@
+//! One module of a snapshot, which is planned as a circuit of its own.
+
+use index_vec::{Idx, IndexVec};
+use text_size::TextSize;
+
+use super::Snapshot;
+use super::planning::{Pending, Planning, Reoptimized};
+use crate::emit::{Figures, Style};
+use crate::netlist::{CellId, Groups, Netlist, Occurrence, StatementId, Value};
+use crate::optimize::{self, Plan};
+
+#[derive(Clone, Copy)]
+pub struct Module<'a> {
+    pub snapshot: &'a Snapshot,
+    pub netlist: &'a Netlist,
+    pub(super) index: usize,
+}
+
+/// What sets the least depth.
+pub struct Critical {
+    pub cells: IndexVec<CellId, bool>,
+    /// One path of such cells, from an input to an output.
+    pub path: Vec<CellId>,
+}
+
+impl<'a> Module<'a> {
+    /// The plan to show. While the text is broken, it covers what still parses.
+    pub fn plan(self) -> Option<&'a Plan> {
+        self.planning().plan().map(|plan| &**plan)
+    }
+
+    /// The plan to make edits from; none while blocked.
+    pub fn sound_plan(self) -> Option<&'a Plan> {
+        self.plan().filter(|_| self.blocked().is_none())
+    }
+
+    /// The first error that keeps the module from being planned.
+    pub fn blocked(self) -> Option<&'a str> {
+        self.error().or(self.planning().fault.as_ref().map(|fault| &*fault.message))
+    }
+
+    /// The first error in its text or settings. Without one, `netlist` is the whole circuit.
+    pub fn error(self) -> Option<&'a str> {
+        self.snapshot.analysis.modules[self.index].error.as_deref()
+    }
+
+    pub fn style(self) -> Style {
+        *self.snapshot.analysis.modules[self.index].style.get_or_init(|| Style::of(self.netlist))
+    }
+
+    /// The argument for [`Netlist::strip`]: the cell style has no bare negation.
+    pub fn keeps_output_inverters(self) -> bool {
+        self.style() == Style::Cells
+    }
+
+    /// Whether no search for a better plan is still to come.
+    pub fn is_settled(self) -> bool {
+        matches!(self.planning().pending, Pending::Nothing) || self.blocked().is_some()
+    }
+
+    /// The buffers, inverters and splitters in the text.
+    pub fn written_cells(self) -> u64 {
+        self.snapshot.analysis.modules[self.index].written_cells
+    }
+
+    /// Of the text and the plan together.
+    pub fn figures(self) -> Option<Figures> {
+        let (library, technology) = (self.snapshot.library(), self.snapshot.technology());
+        Some(Figures::new(self.netlist, library, technology, self.plan()?))
+    }
+
+    /// On the buffers and splitters of any legal netlist of this logic, once it is known.
+    pub fn lower_bound(self) -> Option<u64> {
+        self.planning().lower_bound.flatten().filter(|_| self.blocked().is_none())
+    }
+
+    /// How long the optimizer took to settle this plan.
+    pub fn seconds(self) -> Option<f64> {
+        self.planning().seconds
+    }
+
+    /// Known a while after the plan has settled, for a module with written cells.
+    pub fn reoptimized(self) -> Option<&'a Reoptimized> {
+        self.planning().reoptimized.as_ref()?.as_ref().filter(|_| self.blocked().is_none())
+    }
+
+    /// The cells that re-optimizing saves, if any.
+    pub fn saving(self) -> Option<u64> {
+        let after = self.reoptimized()?.cells;
+        self.figures()?.buffers_and_splitters.checked_sub(after).filter(|&saving| saving > 0)
+    }
+
+    pub fn critical(self) -> Option<&'a Critical> {
+        let planned = self.planning().planned.as_ref()?;
+        let (graph, technology) = (&self.netlist.graph, self.snapshot.technology());
+        Some(planned.critical.get_or_init(|| Critical {
+            cells: optimize::critical_cells(graph, technology, &planned.plan),
+            path: optimize::critical_path(graph, technology, &planned.plan),
+        }))
+    }
+
+    /// The name that `offset` is in or just behind.
+    pub fn occurrence_at(self, offset: TextSize) -> Option<&'a Occurrence> {
+        let occurrences = &self.netlist.occurrences;
+        let begun = occurrences.partition_point(|it| it.span.start() <= offset);
+        occurrences[..begun].last().filter(|it| offset <= it.span.end())
+    }
+
+    pub fn statement_at(self, offset: TextSize) -> Option<StatementId> {
+        let statements = &self.netlist.statements.raw;
+        let at = statements.partition_point(|it| it.span.start() <= offset).checked_sub(1)?;
+        (offset <= statements[at].span.end()).then(|| StatementId::new(at))
+    }
+
+    /// The cells that a statement gives rise to.
+    pub fn cells_of(self, statement: StatementId) -> &'a [CellId] {
+        self.statement_cells().get(statement.index())
+    }
+
+    /// The driver of the wire at `offset`, or else the cell that the statement there describes.
+    pub fn cell_at(self, offset: TextSize) -> Option<CellId> {
+        let netlist = self.netlist;
+        if let Some(wire) = self.occurrence_at(offset).and_then(|it| it.wire) {
+            let Value::Net { net, .. } = netlist.wires[wire].value else { return None };
+            return Some(netlist.graph.driver(net));
+        }
+        let cells = self.cells_of(self.statement_at(offset)?).iter().copied();
+        let distance = |&cell: &CellId| {
+            let span = netlist.cells[cell].span;
+            // An implied gate answers only to its own operator; the rest goes to a named one.
+            let is_here = span.contains(offset);
+            let gap = u32::from(span.start()).abs_diff(offset.into());
+            (!is_here, !is_here && netlist.cells[cell].implied, gap)
+        };
+        cells.filter(|&cell| !netlist.graph.outputs(cell).is_empty()).min_by_key(distance)
+    }
+
+    pub(super) fn planning(self) -> &'a Planning {
+        &self.snapshot.plannings[self.index]
+    }
+
+    /// Cells by statement. The last group holds those that have none.
+    pub(super) fn statement_cells(self) -> &'a Groups<CellId> {
+        let (cells, none) = (&self.netlist.cells, self.netlist.statements.len());
+        self.snapshot.analysis.modules[self.index].statement_cells.get_or_init(|| {
+            Groups::new(none + 1, cells.iter().map(|it| it.statement.map_or(none, Idx::index)))
+        })
+    }
+}
