@@ -35,6 +35,12 @@ enum Command {
     Levels(levels::Arguments),
     /// Compare clock schemes: skips 0 to 4, beside chain reduction
     Sweep(sweep::Arguments),
+    /// Serve the Language Server Protocol on standard input and output
+    Lsp {
+        /// Accepted because some editors pass it; it is the only transport
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print the JSON schema of aqfp.toml
     Schema,
     /// Print a shell's completion script
@@ -50,6 +56,7 @@ pub fn run() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Levels(arguments) => arguments.run(),
         Command::Sweep(arguments) => arguments.run(),
+        Command::Lsp { .. } => return crate::server::serve(),
         Command::Schema => output::print(&format!("{:#}", Project::schema().as_value())),
         Command::Completions { shell } => print_completions(shell),
     };

@@ -1,0 +1,173 @@
+//! The thread of one document: analyses its newest text and keeps the optimizer at work on it.
+//!
+//! Edits that arrive during an analysis are taken together afterwards, so nothing ever sleeps.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::Duration;
+
+use ropey::Rope;
+
+use super::lines::{Encoding, Lines};
+use super::project::{self, ProjectFile};
+use super::publisher::Publisher;
+use super::runner::Run;
+use super::{Editor, STACK_BYTES, View, fault};
+use crate::ide::{Environment, Finding, JobKey, Snapshot};
+use crate::syntax::Format;
+use crate::technology::Layer;
+
+/// How often `aqfp.toml` is looked at for a client that does not watch files.
+const PROJECT_CHECK: Duration = Duration::from_secs(1);
+
+/// All that the protocol task knows of a document at one moment.
+#[derive(Clone)]
+pub struct Input {
+    /// Grows with each input.
+    pub sequence: u64,
+    pub version: i32,
+    pub text: Rope,
+    /// The editor's settings.
+    pub settings: Layer,
+}
+
+pub enum Event {
+    Input(Input),
+    /// In percent.
+    Progress(JobKey, u32),
+    Found(JobKey, Finding),
+    Close,
+}
+
+pub fn spawn(format: Format, publisher: Publisher) -> mpsc::Sender<Event> {
+    let (sender, events) = mpsc::channel();
+    let analyzer = Analyzer {
+        format,
+        editor: publisher.outlet.editor.clone(),
+        project: ProjectFile::of(&publisher.outlet.uri),
+        publisher,
+        sender: sender.clone(),
+        input: None,
+        view: None,
+        run: None,
+    };
+    let thread = thread::Builder::new().name("analyzer".to_owned()).stack_size(STACK_BYTES);
+    if let Err(error) = thread.spawn(move || analyzer.serve(&events)) {
+        tracing::error!("cannot start an analyzer: {error}");
+    }
+    sender
+}
+
+struct Analyzer {
+    format: Format,
+    editor: Editor,
+    project: ProjectFile,
+    publisher: Publisher,
+    sender: mpsc::Sender<Event>,
+    input: Option<Input>,
+    /// None before the first analysis and after one that panicked.
+    view: Option<View>,
+    run: Option<Run>,
+}
+
+impl Analyzer {
+    fn serve(mut self, events: &mpsc::Receiver<Event>) {
+        let is_watched = project::is_watched_by(&self.editor.capabilities());
+        loop {
+            let first = if is_watched {
+                events.recv().ok()
+            } else {
+                events.recv_timeout(PROJECT_CHECK).ok()
+            };
+            let batch: Vec<Event> = first.into_iter().chain(events.try_iter()).collect();
+            if batch.iter().any(|event| matches!(event, Event::Close)) {
+                return;
+            }
+            if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(|| self.step(batch))) {
+                (self.view, self.run) = (None, None);
+                let reason = fault::report(&self.editor, "the analysis", &*panic);
+                if let Some(input) = &self.input {
+                    self.publisher.publish_failure(input.sequence, input.version, reason);
+                }
+            }
+        }
+    }
+
+    /// An empty batch means that it is time to look at `aqfp.toml`.
+    fn step(&mut self, batch: Vec<Event>) {
+        let is_idle = batch.is_empty();
+        let mut is_outdated = false;
+        for event in batch {
+            match event {
+                Event::Input(input) => is_outdated |= self.accept(input),
+                Event::Progress(key, percent) => self.advance(key, percent),
+                Event::Found(key, finding) => self.learn(key, finding),
+                Event::Close => {}
+            }
+        }
+        is_outdated |= self.project.reload(&self.editor);
+        if is_outdated {
+            self.analyse();
+        }
+        if is_outdated || !is_idle {
+            self.publish();
+        }
+    }
+
+    /// Returns whether `input` needs an analysis.
+    fn accept(&mut self, input: Input) -> bool {
+        let is_same = |old: &Input| {
+            (old.version, old.settings) == (input.version, input.settings) && old.text == input.text
+        };
+        let is_analysed = self.view.is_some() && self.input.as_ref().is_some_and(is_same);
+        self.input = Some(input);
+        !is_analysed
+    }
+
+    fn advance(&mut self, key: JobKey, percent: u32) {
+        if let Some(run) = self.run.as_mut().filter(|run| run.key == key) {
+            run.set_percent(percent);
+        }
+    }
+
+    fn learn(&mut self, key: JobKey, finding: Finding) {
+        let Some(view) = &mut self.view else { return };
+        if let Some(snapshot) = view.snapshot.with_finding(key, finding) {
+            (view.snapshot, view.revision) = (snapshot, Publisher::next_revision());
+        }
+    }
+
+    fn analyse(&mut self) {
+        let Some(input) = &self.input else { return };
+        #[cfg(debug_assertions)]
+        fault::inject("analysis");
+        let environment = Environment { editor: input.settings, ..self.project.environment() };
+        let previous = self.view.as_ref().map(|view| &view.snapshot);
+        let snapshot = Snapshot::new(String::from(&input.text), self.format, environment, previous);
+        let client = self.editor.capabilities();
+        self.view = Some(View {
+            uri: self.publisher.outlet.uri.clone(),
+            version: input.version,
+            revision: Publisher::next_revision(),
+            lines: Arc::new(Lines::new(snapshot.text(), Encoding::of(&client))),
+            snapshot,
+            client,
+        });
+    }
+
+    /// Publishes the view, and leaves the optimizer running just the job that it needs next.
+    fn publish(&mut self) {
+        let (Some(input), Some(view)) = (&self.input, &self.view) else { return };
+        let job = view.snapshot.next_job();
+        self.run.take_if(|run| job.as_ref().is_none_or(|job| job.key() != run.key));
+        let percent = self.run.as_ref().map_or(0, Run::percent);
+        let retired = self.publisher.publish(input.sequence, view, percent);
+        if let (Some(job), None) = (job, &self.run) {
+            self.run = Some(Run::start(job, &self.editor, &self.sender));
+        }
+        view.snapshot.prepare_queries();
+        // Freeing a large netlist takes milliseconds, so it comes last.
+        drop(retired);
+    }
+}

@@ -1,0 +1,91 @@
+//! Routes each message of the protocol. The handlers themselves are in `requests/`.
+//!
+//! Handlers overtake each other at any `.await`, so those that change a document have none.
+
+use serde_json::Value;
+use tower_lsp::LanguageServer;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+
+use super::document::Document;
+use super::{Backend, capabilities, lock, project, requests};
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Backend {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let capabilities = capabilities::offered_to(&params.capabilities);
+        self.editor.initialize(params.capabilities);
+        self.configure(&params.initialization_options.unwrap_or_default());
+        let name = env!("CARGO_PKG_NAME").to_owned();
+        let version = Some(env!("CARGO_PKG_VERSION").to_owned());
+        Ok(InitializeResult { capabilities, server_info: Some(ServerInfo { name, version }) })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        tokio::join!(project::register_watcher(&self.editor), self.pull_first_settings());
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        lock(&self.documents).clear();
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        let (uri, settings) = (params.text_document.uri.clone(), lock(&self.preferences).layer);
+        let mut documents = lock(&self.documents);
+        documents.remove(&uri);
+        documents.insert(uri, Document::open(params.text_document, settings, &self.editor));
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        if let Some(document) = lock(&self.documents).get_mut(&params.text_document.uri) {
+            document.edit(params.text_document.version, params.content_changes);
+        }
+    }
+
+    async fn did_save(&self, _: DidSaveTextDocumentParams) {
+        lock(&self.documents).values_mut().for_each(Document::submit);
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        lock(&self.documents).remove(&params.text_document.uri);
+    }
+
+    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
+        lock(&self.documents).values_mut().for_each(Document::submit);
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.settings_changed(params.settings).await;
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        self.execute(params).await
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } =
+            params.text_document_position_params;
+        self.read(text_document.uri, move |view| Ok(requests::hover::hover(view, position))).await
+    }
+
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        let kinds = lock(&self.preferences).hints;
+        self.read_large(params.text_document.uri, move |view| {
+            Ok(requests::hints::hints(view, params.range, kinds))
+        })
+        .await
+    }
+
+    async fn inlay_hint_resolve(&self, hint: InlayHint) -> Result<InlayHint> {
+        let revision = hint.data.as_ref().and_then(Value::as_u64);
+        match revision.and_then(|revision| self.revision(revision)) {
+            Some(view) => self.run(move || Ok(requests::hints::resolve(&view, hint))).await,
+            None => Ok(hint),
+        }
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.read(params.text_document.uri, |view| Ok(Some(requests::lenses::lenses(view)))).await
+    }
+}

@@ -1,0 +1,95 @@
+//! The editor's `aqfp` settings, however the client delivers them.
+
+use serde_json::Value;
+use tower_lsp::lsp_types::request::WorkspaceConfiguration;
+use tower_lsp::lsp_types::{ConfigurationItem, ConfigurationParams};
+
+use super::editor::Shown;
+use super::{Backend, lock};
+use crate::ide::HintKinds;
+use crate::technology::Layer;
+
+const SECTION: &str = "aqfp";
+
+#[derive(Clone, Copy, Default)]
+pub struct Preferences {
+    pub layer: Layer,
+    pub hints: HintKinds,
+}
+
+impl Preferences {
+    /// A bad entry is described and left out.
+    fn from_json(section: &Value) -> (Self, Vec<String>) {
+        let (layer, errors) = Layer::from_json(section);
+        let mut errors: Vec<String> = errors.iter().map(ToString::to_string).collect();
+        let mut hints = HintKinds::default();
+        match &section["hints"] {
+            Value::Null => {}
+            Value::Object(switches) => {
+                let set =
+                    |(kind, value): (&String, _)| set_hint_kind(&mut hints, kind, value).err();
+                errors.extend(switches.iter().filter_map(set));
+            }
+            _ => errors.push(format!("`hints` must be an object with the keys {HINT_KINDS}")),
+        }
+        (Self { layer, hints }, errors)
+    }
+}
+
+const HINT_KINDS: &str = "`levels`, `trees` and `buffers`";
+
+fn set_hint_kind(hints: &mut HintKinds, kind: &str, value: &Value) -> Result<(), String> {
+    let switch = match kind {
+        "levels" => &mut hints.levels,
+        "trees" => &mut hints.trees,
+        "buffers" => &mut hints.buffers,
+        _ => return Err(format!("unknown setting `hints.{kind}`; the keys are {HINT_KINDS}")),
+    };
+    match value {
+        Value::Null => {}
+        Value::Bool(is_on) => *switch = *is_on,
+        _ => return Err(format!("`hints.{kind}` must be `true` or `false`, not `{value}`")),
+    }
+    Ok(())
+}
+
+impl Backend {
+    /// Takes the contents of the `aqfp` section in place of all earlier ones.
+    pub fn configure(&self, section: &Value) {
+        let (new, errors) = Preferences::from_json(section);
+        if !errors.is_empty() {
+            self.editor.show_error(&format!("ignoring editor settings: {}", errors.join("; ")));
+        }
+        let old = std::mem::replace(&mut *lock(&self.preferences), new);
+        if new.layer != old.layer {
+            lock(&self.documents).values_mut().for_each(|document| document.configure(new.layer));
+        }
+        if new.hints != old.hints && !lock(&self.documents).is_empty() {
+            self.editor.refresh(Shown::Hints);
+        }
+    }
+
+    /// An empty answer leaves the initialization options in force.
+    pub async fn pull_first_settings(&self) {
+        let has_entries = |section: &Value| section.as_object().is_some_and(|all| !all.is_empty());
+        if let Some(section) = self.pull_settings().await.filter(has_entries) {
+            self.configure(&section);
+        }
+    }
+
+    /// Some clients send the settings along, and others only say that they have changed.
+    pub async fn settings_changed(&self, settings: Value) {
+        if !settings[SECTION].is_null() {
+            self.configure(&settings[SECTION]);
+        } else if let Some(section) = self.pull_settings().await {
+            self.configure(&section);
+        }
+    }
+
+    async fn pull_settings(&self) -> Option<Value> {
+        self.editor.capabilities().workspace.as_ref()?.configuration.filter(|&can| can)?;
+        let items = vec![ConfigurationItem { scope_uri: None, section: Some(SECTION.to_owned()) }];
+        let sections = self.editor.ask::<WorkspaceConfiguration>(ConfigurationParams { items });
+        sections.await.ok()?.into_iter().find(Value::is_object)
+    }
+}

@@ -1,0 +1,92 @@
+//! `aqfp/sweep` and the command `aqfp.compareClocks`: what each clock scheme would cost.
+
+use std::sync::Mutex;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{MessageType, Position, TextDocumentIdentifier, Url};
+
+use crate::emit::{self, LAST_SWEPT_SKIP, SweepRow};
+use crate::optimize::Control;
+use crate::server::convert::refusal;
+use crate::server::editor::Progress;
+use crate::server::state::Cancellation;
+use crate::server::{Backend, View, lock, runner};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SweepParams {
+    text_document: TextDocumentIdentifier,
+    position: Option<Position>,
+}
+
+#[derive(Deserialize)]
+pub struct CompareClocks {
+    uri: Url,
+    position: Option<Position>,
+}
+
+#[derive(Serialize)]
+pub struct Sweep {
+    rows: Vec<SweepRow>,
+    current_skip: u32,
+}
+
+impl Backend {
+    /// The rows hold no positions, so they are still answered after an edit.
+    pub async fn sweep(&self, params: SweepParams) -> Result<Sweep> {
+        let view = self.view(&params.text_document.uri).await?;
+        let cancellation = Cancellation::default();
+        let progress = self.editor.progress("Comparing clock schemes".to_owned(), Duration::ZERO);
+        let control = Control::default().cancelled_by(cancellation.flag());
+        let control = control.on_progress(across_runs(progress));
+        self.run(move || sweep(&view, params.position, &control)).await
+    }
+
+    pub async fn compare_clocks(
+        &self,
+        CompareClocks { uri, position }: CompareClocks,
+    ) -> Result<()> {
+        let text_document = TextDocumentIdentifier::new(uri);
+        let sweep = self.sweep(SweepParams { text_document, position }).await?;
+        let line = |row: &SweepRow| {
+            let mark = if row.skip == sweep.current_skip { " (current)" } else { "" };
+            format!(
+                "{} phases{mark}: {} buffers and splitters, {} JJ, depth {}",
+                row.phases, row.buffers_and_splitters, row.jj, row.depth,
+            )
+        };
+        let lines: Vec<String> = sweep.rows.iter().map(line).collect();
+        self.editor.show(MessageType::INFO, lines.join(";\n"));
+        Ok(())
+    }
+}
+
+/// The progress of each run starts again from nothing.
+fn across_runs(progress: Progress) -> impl Fn(f32) + Send + Sync {
+    let state = Mutex::new((0.0, 0.0));
+    move |done| {
+        let (finished, last) = &mut *lock(&state);
+        if std::mem::replace(last, done) > done + 0.5 {
+            *finished += 1.0;
+        }
+        let share = (*finished + done) / (LAST_SWEPT_SKIP + 1) as f32;
+        progress.set_percent(runner::percent(share.min(1.0)));
+    }
+}
+
+fn sweep(view: &View, position: Option<Position>, control: &Control) -> Result<Sweep> {
+    let snapshot = &view.snapshot;
+    let module = snapshot.module_near(position.map(|position| view.offset(position)));
+    let module = module.ok_or_else(|| refusal(snapshot.why_no_module()))?;
+    if let Some(error) = module.error() {
+        return Err(refusal(format!("mend this error first: {error}")));
+    }
+    let logic = module.netlist.strip(module.keeps_output_inverters()).netlist;
+    let threads = runner::threads().map_err(|error| refusal(error.to_string()))?;
+    let rows =
+        threads.install(|| emit::sweep(&logic, snapshot.library(), snapshot.settings(), control));
+    let rows = rows.map_err(|error| refusal(error.to_string()))?;
+    Ok(Sweep { rows, current_skip: snapshot.technology().skip })
+}

@@ -1,0 +1,105 @@
+//! Runs one job of the optimizer in the background.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
+
+use super::analyzer::Event;
+use super::editor::Progress;
+use super::state::Cancellation;
+use super::{Editor, STACK_BYTES, fault};
+use crate::ide::{Finding, Job, JobKey};
+use crate::optimize::Control;
+
+/// The run after an edit is mostly over before a progress indicator could be read.
+const WARM_PROGRESS_DELAY: Duration = Duration::from_millis(500);
+const PERCENT_STEP: u32 = 5;
+/// Threads are started for each run, so their number is kept small.
+const MOST_THREADS: usize = 8;
+
+/// A job in progress. Dropping it cancels the job.
+pub struct Run {
+    pub key: JobKey,
+    percent: u32,
+    progress: Option<Progress>,
+    _cancellation: Cancellation,
+}
+
+impl Run {
+    pub fn start(job: Job, editor: &Editor, events: &mpsc::Sender<Event>) -> Self {
+        let key = job.key();
+        let delay = if job.is_warm() { WARM_PROGRESS_DELAY } else { Duration::ZERO };
+        let progress = job.title().map(|title| editor.progress(title, delay));
+        let cancellation = Cancellation::default();
+        let control = reporting(key, events).cancelled_by(cancellation.flag());
+        let (editor, found, cancelled) = (editor.clone(), events.clone(), cancellation.flag());
+        let work = move || {
+            let finding = panic::catch_unwind(AssertUnwindSafe(|| {
+                #[cfg(debug_assertions)]
+                fault::inject("optimizer");
+                job.run(&control)
+            }));
+            let finding = finding.unwrap_or_else(|panic| {
+                fault::report(&editor, "the optimizer", &*panic);
+                Finding::Nothing
+            });
+            // What a cancelled run found is legal, but must not pass for its last word.
+            if !cancelled.load(Ordering::Relaxed) {
+                let _ = found.send(Event::Found(key, finding));
+            }
+        };
+        match threads() {
+            Ok(threads) => threads.spawn(work),
+            Err(error) => {
+                tracing::error!("cannot start the optimizer: {error}");
+                let _ = events.send(Event::Found(key, Finding::Nothing));
+            }
+        }
+        Self { key, percent: 0, progress, _cancellation: cancellation }
+    }
+
+    pub fn percent(&self) -> u32 {
+        self.percent
+    }
+
+    pub fn set_percent(&mut self, percent: u32) {
+        self.percent = percent;
+        if let Some(progress) = &self.progress {
+            progress.set_percent(percent);
+        }
+    }
+}
+
+/// A pool for one job, which leaves a core to the editor and to requests.
+pub fn threads() -> Result<ThreadPool, ThreadPoolBuildError> {
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    ThreadPoolBuilder::new()
+        .num_threads((cores - 1).clamp(1, MOST_THREADS))
+        .thread_name(|_| "optimizer".to_owned())
+        .stack_size(STACK_BYTES)
+        .build()
+}
+
+/// In steps that are worth a message.
+pub fn percent(done: f32) -> u32 {
+    (done * 100.0) as u32 / PERCENT_STEP * PERCENT_STEP
+}
+
+/// Sends progress and each better plan to the analyzer, which may be gone by then.
+fn reporting(key: JobKey, events: &mpsc::Sender<Event>) -> Control {
+    let (progress, plans, reported) = (events.clone(), events.clone(), AtomicU32::new(0));
+    Control::default()
+        .on_progress(move |done| {
+            let percent = percent(done);
+            if reported.fetch_max(percent, Ordering::Relaxed) < percent {
+                let _ = progress.send(Event::Progress(key, percent));
+            }
+        })
+        .on_plan(move |plan| {
+            let _ = plans.send(Event::Found(key, Finding::Interim(plan.clone())));
+        })
+}

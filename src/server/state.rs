@@ -1,0 +1,128 @@
+//! The server's state, and the ways for a request to read it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Url;
+
+use super::document::Document;
+use super::preferences::Preferences;
+use super::{Editor, View, convert, lock, transport};
+
+/// Its locks are held for moments, and never across an `.await`.
+pub struct Backend {
+    pub editor: Editor,
+    pub documents: Mutex<FxHashMap<Url, Document>>,
+    pub preferences: Mutex<Preferences>,
+}
+
+impl Backend {
+    pub fn new(editor: Editor) -> Self {
+        Self { editor, documents: Mutex::default(), preferences: Mutex::default() }
+    }
+
+    /// The newest text of a document, once it is analysed, with the best plan so far.
+    pub async fn view(&self, uri: &Url) -> Result<View> {
+        let view = lock(&self.documents).get(uri).map(Document::view);
+        view.ok_or_else(|| convert::refusal(format!("{uri} is not open")))?.await
+    }
+
+    /// A view of each open document.
+    pub async fn views(&self) -> Vec<View> {
+        let views: Vec<_> = lock(&self.documents).values().map(Document::view).collect();
+        let mut views: Vec<View> =
+            futures_util::future::join_all(views).await.into_iter().flatten().collect();
+        views.sort_by(|one, other| one.uri.cmp(&other.uri));
+        views
+    }
+
+    /// The view that had this revision, unless its text or settings have changed since.
+    pub fn revision(&self, revision: u64) -> Option<View> {
+        lock(&self.documents).values().find_map(|document| document.revision(revision))
+    }
+
+    /// Answers from the newest text of a document.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        uri: Url,
+        handler: impl FnOnce(&View) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.read_view(self.view(&uri).await?, handler).await
+    }
+
+    /// Like [`Self::read`], for results of many thousand items, which the worker serializes.
+    pub async fn read_large<T: Serialize, Unsent>(
+        &self,
+        uri: Url,
+        handler: impl FnOnce(&View) -> Result<T> + Send + 'static,
+    ) -> Result<Option<Unsent>> {
+        let serialize =
+            |view: &View| serde_json::to_vec(&handler(view)?).map_err(|_| Error::internal_error());
+        transport::answer_with(self.read(uri, serialize).await?);
+        Ok(None)
+    }
+
+    /// Answers from the very text and plan that an earlier answer was made from.
+    pub async fn read_revision<T: Send + 'static>(
+        &self,
+        uri: Url,
+        revision: u64,
+        handler: impl FnOnce(&View) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        // Settings that have just changed retire the revision only once they are analysed.
+        self.view(&uri).await?;
+        self.read_view(self.revision(revision).ok_or_else(outdated)?, handler).await
+    }
+
+    async fn read_view<T: Send + 'static>(
+        &self,
+        view: View,
+        handler: impl FnOnce(&View) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (uri, version) = (view.uri.clone(), view.version);
+        let answer = self.run(move || handler(&view)).await;
+        // Positions in a text that is gone would be misplaced, or make Neovim raise an error.
+        let is_current = lock(&self.documents).get(&uri).map(Document::version) == Some(version);
+        if is_current { answer } else { Err(outdated()) }
+    }
+
+    /// Runs `work` on a worker. A panic in it becomes one of the calling handler.
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let done = tokio::task::spawn_blocking(|| {
+            #[cfg(debug_assertions)]
+            super::fault::inject("request");
+            work()
+        });
+        done.await.unwrap_or_else(|error| match error.try_into_panic() {
+            Ok(panic) => std::panic::resume_unwind(panic),
+            Err(_) => Err(Error::request_cancelled()),
+        })
+    }
+}
+
+fn outdated() -> Error {
+    let message = "the document has changed since this was asked for; try again".into();
+    Error { message, ..Error::content_modified() }
+}
+
+/// Tells a worker to stop when dropped, which is all that cancelling does to a handler.
+#[derive(Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        self.0.clone()
+    }
+}
+
+impl Drop for Cancellation {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
