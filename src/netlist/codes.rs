@@ -13,6 +13,5 @@ pub const REDEFINED_CELL: Code = Code("redefined-cell");
 pub const IMPLICIT_NET: Code = Code("implicit-net");
 pub const BAD_DECLARATION: Code = Code("bad-declaration");
 pub const BAD_EXPRESSION: Code = Code("bad-expression");
-pub const BAD_LEVEL: Code = Code("bad-level");
 pub const PORT_WIDTH: Code = Code("port-width");
-pub use crate::syntax::{SYNTAX, limits::LIMIT};
+pub use crate::syntax::{BAD_LEVEL, SYNTAX, limits::LIMIT};

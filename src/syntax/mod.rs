@@ -1,7 +1,11 @@
 //! From text to a tree with spans, plus errors. Never fails.
 
+pub mod aiger;
+mod bench;
+mod blif;
 mod decode;
 pub mod limits;
+mod lines;
 mod spelling;
 pub mod tree;
 pub mod verilog;
@@ -15,6 +19,11 @@ pub use spelling::nearest;
 use crate::diagnostic::{Code, Span};
 
 pub const SYNTAX: Code = Code("syntax");
+pub const INCLUDE: Code = Code("include-ignored");
+pub const BAD_LEVEL: Code = Code("bad-level");
+
+/// The most diagnostics that are kept for one code.
+pub const MOST_ERRORS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
@@ -44,7 +53,18 @@ pub fn comments(text: &str, format: Format) -> Vec<Span> {
             .filter(|token| token.kind == verilog::TokenKind::Comment)
             .map(|token| token.span)
             .collect(),
-        Format::Blif | Format::Bench | Format::Aiger => Vec::new(),
+        Format::Blif | Format::Bench => lines::comments(text),
+        Format::Aiger => Vec::new(),
+    }
+}
+
+/// AIGER has no tree of this kind: see [`aiger::parse`].
+pub fn parse(text: &str, format: Format) -> tree::Tree<'_> {
+    match format {
+        Format::Verilog => verilog::parse(text),
+        Format::Blif => blif::parse(text),
+        Format::Bench => bench::parse(text),
+        Format::Aiger => tree::Tree::default(),
     }
 }
 

@@ -32,6 +32,8 @@ pub struct Tree<'a> {
     pub modules: Vec<Module<'a>>,
     pub comments: Vec<Span>,
     pub diagnostics: Vec<Diagnostic>,
+    /// A module may have been lost to a syntax error.
+    pub incomplete: bool,
     /// The first construct outside any module that only a synthesis tool reads.
     pub behavioural: Option<Span>,
 }
@@ -53,13 +55,15 @@ pub struct Module<'a> {
     pub connections: Vec<Connection>,
     /// The rows of all covers, end to end.
     pub cubes: Vec<Option<bool>>,
+    /// Names that stand for a constant unless something drives them.
+    pub supplies: Vec<(NameId, bool)>,
     /// Names in text that did not parse, which may have declared or driven them.
     pub doubtful: Vec<Name>,
     /// Part of the module may be missing, so any name is in doubt.
     pub incomplete: bool,
     /// Set by `` `default_nettype none ``.
     pub forbids_implicit_nets: bool,
-    /// The first construct that only a synthesis tool reads. What follows it is not parsed.
+    /// The first construct that only a synthesis tool reads. After it, only ports are parsed.
     pub behavioural: Option<Span>,
 }
 
@@ -201,6 +205,14 @@ pub struct Gate {
     pub array: Option<Bounds>,
     /// Outputs first, and at least two.
     pub terminals: List<ExprId>,
+}
+
+impl Gate {
+    /// Its outputs and its inputs. `buf` and `not` have one input, and the others one output.
+    pub fn split<'a>(&self, lists: &'a [ExprId]) -> (&'a [ExprId], &'a [ExprId]) {
+        let terminals = self.terminals.of(lists);
+        terminals.split_at(if self.primitive.operator.is_some() { 1 } else { terminals.len() - 1 })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::{CellType, Library};
 use crate::netlist::{CellTypeId, Drive, Function};
 use crate::syntax::limits::{CELL_INPUTS, SPLITTER_OUTPUTS};
+use crate::syntax::tree::{Binary, Bitwise, ExprId, ExprKind, Module, Unary};
+use crate::syntax::verilog::parse_expression;
 use crate::technology::CellDefinition;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -56,7 +59,7 @@ impl Library {
 
 fn cell_type(name: &str, definition: &CellDefinition, id: CellTypeId) -> Result<CellType, String> {
     check_names(name, definition)?;
-    let truth_table: Vec<bool> = Vec::new();
+    let truth_table = truth_table(definition)?;
     let function = match truth_table[..] {
         [false, true] => Function::Buffer,
         [true, false] => Function::Inverter,
@@ -97,4 +100,57 @@ fn check_names(name: &str, definition: &CellDefinition) -> Result<(), String> {
     }
     let mut seen = FxHashSet::default();
     pins().find(|&pin| !seen.insert(pin)).map_or(Ok(()), |pin| Err(format!("two pins are `{pin}`")))
+}
+
+fn truth_table(definition: &CellDefinition) -> Result<Vec<bool>, String> {
+    let parsed = parse_expression(&definition.function);
+    let (module, root) = parsed.map_err(|error| format!("in `function`: {}", error.message))?;
+    let patterns = 0..1usize << definition.inputs.len();
+    patterns.map(|pattern| evaluate(&module, root, definition, pattern)).collect()
+}
+
+/// Every value is one bit wide, since pins are and other operators are refused.
+fn evaluate(
+    module: &Module<'_>,
+    root: ExprId,
+    definition: &CellDefinition,
+    pattern: usize,
+) -> Result<bool, String> {
+    let mut values: IndexVec<ExprId, bool> = IndexVec::new();
+    for expr in module.exprs.iter() {
+        let text = &definition.function[expr.span];
+        let value = match expr.kind {
+            ExprKind::Name(name) => {
+                let name = module.names.text(name);
+                let pin = definition.inputs.iter().position(|pin| pin == name);
+                let unknown = || format!("`function` reads `{name}`, which is not in `inputs`");
+                pattern >> pin.ok_or_else(unknown)? & 1 == 1
+            }
+            ExprKind::Number(id) if module.numbers[id].width == 1 => {
+                module.numbers[id].bit(0).ok_or("`function` has an undefined constant")?
+            }
+            ExprKind::Unary(Unary::Not, operand) => !values[operand],
+            ExprKind::Unary(Unary::Reduce { negated, .. }, operand) => values[operand] != negated,
+            ExprKind::Binary(
+                Binary::Bitwise(operator) | Binary::Logical(operator),
+                left,
+                right,
+            ) => match operator {
+                Bitwise::And => values[left] & values[right],
+                Bitwise::Or => values[left] | values[right],
+                Bitwise::Xor => values[left] ^ values[right],
+            },
+            ExprKind::Binary(Binary::Xnor, left, right) => values[left] == values[right],
+            ExprKind::Conditional(condition, then, otherwise) => {
+                values[if values[condition] { then } else { otherwise }]
+            }
+            _ => {
+                return Err(format!(
+                    "`function` may use the inputs, `1'b0`, `1'b1`, `~ & | ^` and `?:`, not `{text}`"
+                ));
+            }
+        };
+        values.push(value);
+    }
+    Ok(values[root])
 }

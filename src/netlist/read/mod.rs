@@ -1,12 +1,60 @@
 //! From text to netlists.
+//!
+//! Each module is first measured (`hierarchy`, `scope`, `typing`), which allocates nothing for
+//! the bits of its vectors or the cells of its submodules, so a design past a limit is refused
+//! cheaply. Then it is lowered to cells (`lower`, `logic`, `builder`) and connected (`link`).
+
+mod aiger;
+mod builder;
+mod callee;
+mod declare;
+mod declared_cell;
+mod evaluate;
+mod flatten;
+mod hierarchy;
+mod instance;
+mod link;
+mod logic;
+mod loops;
+mod lower;
+mod outline;
+mod report;
+mod resolve;
+mod scope;
+mod synthesize;
+mod top;
+mod typing;
+mod written;
+
+pub use aiger::read_aiger;
 
 use super::{Design, Library, Scope};
-use crate::syntax::Format;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::limits::FILE_BYTES;
+use crate::syntax::{self, Format};
 
-pub fn read(_text: &str, _format: Format, _library: &Library, _scope: Scope<'_>) -> Design {
-    Design::default()
+/// Never fails: what is broken is reported, and the rest is read.
+pub fn read(text: &str, format: Format, library: &Library, scope: Scope<'_>) -> Design {
+    if text.len() > FILE_BYTES.most {
+        return refusal(FILE_BYTES.exceeded(Span::default()));
+    }
+    if format == Format::Aiger {
+        return read_aiger(text.as_bytes());
+    }
+    let mut tree = syntax::parse(text, format);
+    let comments = std::mem::take(&mut tree.comments);
+    let input = Input { text, format, library };
+    Design { comments, ..top::elaborate(input, &tree, scope) }
 }
 
-pub fn read_aiger(_bytes: &[u8]) -> Design {
-    Design::default()
+/// What a tree was parsed from, and the library that it is read with.
+#[derive(Clone, Copy)]
+struct Input<'a> {
+    text: &'a str,
+    format: Format,
+    library: &'a Library,
+}
+
+fn refusal(reason: Diagnostic) -> Design {
+    Design { diagnostics: vec![reason], ..Design::default() }
 }

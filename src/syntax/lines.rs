@@ -1,0 +1,150 @@
+//! What BLIF and BENCH share: a statement is a line of words, and `#` starts a comment.
+
+use smallvec::SmallVec;
+
+use super::tree::{
+    Cover, DataType, Declaration, Direction, ExprId, ExprKind, ItemKind, List, Module, Name,
+    Statement, StatementKind,
+};
+use super::{SYNTAX, span};
+use crate::diagnostic::{Diagnostic, Span};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Word<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+impl Word<'_> {
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(SYNTAX, self.span, message)
+    }
+}
+
+pub(super) struct Lines<'a> {
+    text: &'a str,
+    at: usize,
+    /// Each of these is a word by itself.
+    punctuation: &'static [u8],
+    pub comments: Vec<Span>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str, punctuation: &'static [u8]) -> Self {
+        Self { text, at: 0, punctuation, comments: Vec::new() }
+    }
+
+    /// Fills `words` from the next line that has any. A backslash at its end continues a line.
+    pub fn next(&mut self, words: &mut Vec<Word<'a>>) -> bool {
+        words.clear();
+        let mut continued = false;
+        while let Some(first) = self.text[self.at..].chars().next() {
+            let start = self.at;
+            self.at += first.len_utf8();
+            match first {
+                '\r' if self.text[self.at..].starts_with('\n') => {}
+                '\n' | '\r' if continued || words.is_empty() => continued = false,
+                '\n' | '\r' => break,
+                '#' => {
+                    self.skip_until(|byte| matches!(byte, b'\n' | b'\r'));
+                    self.comments.push(span(start..self.at));
+                }
+                _ if is_blank(first) => {}
+                _ => continued = self.word(start, words),
+            }
+        }
+        !words.is_empty()
+    }
+
+    /// Whether the word ended in a backslash that continues the line.
+    fn word(&mut self, start: usize, words: &mut Vec<Word<'a>>) -> bool {
+        let punctuation = self.punctuation;
+        if !punctuation.contains(&self.text.as_bytes()[start]) {
+            let ends = |next: char| {
+                is_blank(next)
+                    || next == '#'
+                    || next.is_ascii() && punctuation.contains(&(next as u8))
+            };
+            let rest = &self.text[self.at..];
+            self.at += rest.find(ends).unwrap_or(rest.len());
+        }
+        let mut text = &self.text[start..self.at];
+        let continues = text.ends_with('\\')
+            && self.text[self.at..].trim_start_matches([' ', '\t']).starts_with(['\n', '\r', '#']);
+        if continues {
+            text = &text[..text.len() - 1];
+        }
+        if !text.is_empty() {
+            words.push(Word { text, span: span(start..start + text.len()) });
+        }
+        continues
+    }
+
+    fn skip_until(&mut self, stop: impl Fn(u8) -> bool) {
+        let rest = &self.text.as_bytes()[self.at..];
+        self.at += rest.iter().position(|&byte| stop(byte)).unwrap_or(rest.len());
+    }
+}
+
+fn is_blank(character: char) -> bool {
+    character <= ' ' || character == '\u{feff}' || character.is_whitespace()
+}
+
+pub(super) fn comments(text: &str) -> Vec<Span> {
+    let (mut lines, mut words) = (Lines::new(text, &[]), Vec::new());
+    while lines.next(&mut words) {}
+    lines.comments
+}
+
+/// From the first word through the last.
+pub(super) fn extent(words: &[Word<'_>]) -> Span {
+    words.iter().map(|word| word.span).reduce(Span::cover).unwrap_or_default()
+}
+
+impl<'a> Module<'a> {
+    pub(super) fn add_name(&mut self, word: Word<'a>) -> Name {
+        self.names.intern(word.text, word.span)
+    }
+
+    pub(super) fn add_reference(&mut self, word: Word<'a>) -> ExprId {
+        let name = self.add_name(word);
+        self.add_expr(ExprKind::Name(name.id), name.span)
+    }
+
+    pub(super) fn add_port(&mut self, word: Word<'a>, direction: Direction) {
+        let (name, direction) = (self.add_name(word), Some(direction));
+        self.ports.push(name);
+        self.declarations.push(Declaration {
+            name,
+            direction,
+            data_type: DataType::default(),
+            pin: None,
+        });
+    }
+
+    pub(super) fn add_cover(
+        &mut self,
+        inputs: &[Word<'a>],
+        output: Word<'a>,
+        cubes: List<Option<bool>>,
+        negated: bool,
+    ) {
+        let inputs: SmallVec<[_; 8]> =
+            inputs.iter().map(|&input| self.add_reference(input)).collect();
+        let (inputs, target) = (self.add_list(inputs), self.add_reference(output));
+        self.add_item(ItemKind::Cover(Cover { target, inputs, cubes, negated }), None);
+    }
+
+    pub(super) fn add_statement(&mut self, span: Span, kind: StatementKind) {
+        self.statements.push(Statement { span, kind });
+        self.span = self.span.cover(span);
+    }
+
+    pub(super) fn add_broken_statement(&mut self, words: &[Word<'a>]) {
+        for &word in words {
+            let name = self.add_name(word);
+            self.doubtful.push(name);
+        }
+        self.add_statement(extent(words), StatementKind::Other);
+    }
+}

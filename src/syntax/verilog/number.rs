@@ -1,0 +1,81 @@
+//! The values of numeric constants.
+
+use smallvec::SmallVec;
+
+use crate::syntax::tree::Number;
+
+/// The width of a constant that states none.
+const UNSIZED_WIDTH: u32 = 32;
+
+pub(super) fn decimal(digits: &str) -> Option<u128> {
+    let mut digits = digits.chars().filter(|&digit| digit != '_').peekable();
+    digits.peek()?;
+    digits
+        .try_fold(0u128, |sum, digit| sum.checked_mul(10)?.checked_add(digit.to_digit(10)?.into()))
+}
+
+/// A plain decimal number, which is signed and never negative.
+pub(super) fn plain(value: u128) -> Number {
+    let digits = binary_digits(value);
+    let width = UNSIZED_WIDTH.max(digits.len() as u32 + 1);
+    Number { width, signed: true, digits, padding: Some(false), fills: false }
+}
+
+/// `text` starts at the apostrophe.
+pub(super) fn based(size: Option<u32>, text: &str) -> Option<Number> {
+    let text = text.strip_prefix('\'')?;
+    let (signed, text) = text.strip_prefix(['s', 'S']).map_or((false, text), |text| (true, text));
+    let (base, rest) = text.split_at_checked(1)?;
+    let rest = rest.trim_start();
+    let digits = match base {
+        "b" | "B" => radix_digits(rest, 1)?,
+        "o" | "O" => radix_digits(rest, 3)?,
+        "h" | "H" => radix_digits(rest, 4)?,
+        "d" | "D" if matches!(rest, "x" | "X" | "z" | "Z" | "?") => radix_digits(rest, 1)?,
+        "d" | "D" => binary_digits(decimal(rest)?),
+        _ if size.is_none() && rest.is_empty() && !signed => {
+            let padding = radix_digits(base, 1)?[0];
+            return Some(Number {
+                width: 1,
+                signed,
+                digits: SmallVec::new(),
+                padding,
+                fills: true,
+            });
+        }
+        _ => return None,
+    };
+    let undefined = digits.last() == Some(&None);
+    Some(Number {
+        width: size.unwrap_or(UNSIZED_WIDTH.max(digits.len() as u32)),
+        signed,
+        digits,
+        padding: (!undefined).then_some(false),
+        fills: undefined && size.is_none(),
+    })
+}
+
+/// The value of `7`, or of `32'd7` given as its size and the rest.
+pub(super) fn small_value(parts: &[&str]) -> Option<u32> {
+    let number = match *parts {
+        [text] if !text.starts_with('\'') => return decimal(text)?.try_into().ok(),
+        [text] => based(None, text)?,
+        [size, text] => based(Some(decimal(size)?.try_into().ok()?), text)?,
+        _ => return None,
+    };
+    let mut bits = number.digits.iter().take(number.width as usize).rev();
+    bits.try_fold(0u32, |value, &bit| Some(value.checked_mul(2)? + u32::from(bit?)))
+}
+
+fn binary_digits(value: u128) -> SmallVec<[Option<bool>; 16]> {
+    (0..u128::BITS - value.leading_zeros()).map(|at| Some(value >> at & 1 == 1)).collect()
+}
+
+fn radix_digits(text: &str, bits: u32) -> Option<SmallVec<[Option<bool>; 16]>> {
+    let mut digits = SmallVec::new();
+    for digit in text.chars().rev().filter(|&digit| digit != '_') {
+        let value = if "xXzZ?".contains(digit) { None } else { Some(digit.to_digit(1 << bits)?) };
+        digits.extend((0..bits).map(|at| value.map(|value| value >> at & 1 == 1)));
+    }
+    (!digits.is_empty()).then_some(digits)
+}

@@ -1,0 +1,237 @@
+//! The parser's place in the tokens, and how it reports a mistake and finds its feet again.
+
+use std::collections::VecDeque;
+
+use text_size::TextSize;
+
+use super::preprocess::{Lexeme, Preprocessor};
+use super::{Keyword, Lexer, TokenKind, identifier, number};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::tree::{ExprId, LevelPin, Module, Name};
+use crate::syntax::{BAD_LEVEL, MOST_ERRORS, SYNTAX};
+use crate::technology::Level;
+
+/// The statement cannot be parsed further, and that has been reported.
+pub(super) struct Stop;
+
+pub(super) type Parsed<T = ()> = Result<T, Stop>;
+
+pub(super) struct Parser<'a> {
+    pub text: &'a str,
+    pub source: Preprocessor<'a>,
+    pub token: Lexeme,
+    /// Counts tokens. Spans cannot, since those from one macro are all the same.
+    pub position: usize,
+    /// The token before `token`.
+    pub previous: Span,
+    /// The attributes in front of `token`.
+    attributes: Option<Span>,
+    ahead: VecDeque<Lexeme>,
+    /// The module being parsed.
+    pub module: Module<'a>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// A mistake has been reported, and what follows may only be its wake.
+    pub recovering: bool,
+    pub nesting: usize,
+    /// The entries of the lists that are open.
+    pub open_lists: Vec<ExprId>,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let start = Span::default();
+        let mut parser = Self {
+            text,
+            source: Preprocessor::new(text),
+            token: Lexeme { kind: TokenKind::End, span: start, spelling: start },
+            position: 0,
+            previous: start,
+            attributes: None,
+            ahead: VecDeque::new(),
+            module: Module::default(),
+            diagnostics: Vec::new(),
+            recovering: false,
+            nesting: 0,
+            open_lists: Vec::new(),
+        };
+        parser.bump();
+        parser
+    }
+
+    /// Moves on, and gives the span of the token left behind.
+    pub fn bump(&mut self) -> Span {
+        self.position += 1;
+        self.previous = self.token.span;
+        self.attributes = None;
+        loop {
+            self.token = self.ahead.pop_front().unwrap_or_else(|| self.source.next());
+            if self.token.kind != TokenKind::Attribute {
+                return self.previous;
+            }
+            self.attributes =
+                Some(self.attributes.unwrap_or(self.token.span).cover(self.token.span));
+        }
+    }
+
+    /// The kind of the token `distance` after the current one.
+    pub fn peek(&mut self, distance: usize) -> TokenKind {
+        while self.ahead.len() < distance {
+            self.ahead.push_back(self.source.next());
+        }
+        self.ahead[distance - 1].kind
+    }
+
+    pub fn spelling(&self) -> &'a str {
+        &self.text[self.token.spelling]
+    }
+
+    pub fn at(&self, kind: TokenKind) -> bool {
+        self.token.kind == kind
+    }
+
+    pub fn eat(&mut self, kind: TokenKind) -> bool {
+        let found = self.at(kind);
+        if found {
+            self.bump();
+        }
+        found
+    }
+
+    pub fn expect(&mut self, kind: TokenKind, description: &str) -> Parsed<Span> {
+        if self.at(kind) { Ok(self.bump()) } else { Err(self.expected(description)) }
+    }
+
+    pub fn name(&mut self, description: &str) -> Parsed<Name> {
+        if !self.at(TokenKind::Identifier) {
+            return Err(self.expected(description));
+        }
+        let (text, span) = (identifier(self.spelling()), self.bump());
+        Ok(self.module.names.intern(text, span))
+    }
+
+    /// The current token with its attributes.
+    pub fn start(&self) -> Span {
+        self.attributes.unwrap_or(self.token.span).cover(self.token.span)
+    }
+
+    pub fn since(&self, start: Span) -> Span {
+        Span::new(start.start(), self.previous.end().max(start.start()))
+    }
+
+    pub fn starts_line(&self) -> bool {
+        let gap = self.text.get(self.previous.end().into()..self.token.span.start().into());
+        gap.is_some_and(|gap| gap.contains(['\n', '\r']))
+    }
+
+    /// The level that the current token's attributes give.
+    pub fn level_pin(&mut self) -> Option<LevelPin> {
+        let attributes = self.attributes?;
+        let inside = self.text[attributes].contains("aqfp_level").then_some(attributes)?;
+        let attributes = Lexer::within(self.text, inside);
+        let mut tokens = attributes.filter(|it| it.kind == TokenKind::Attribute).flat_map(|it| {
+            Lexer::within(self.text, Span::new(it.span.start() + TextSize::new(2), it.span.end()))
+        });
+        let key = tokens.find(|token| &self.text[token.span] == "aqfp_level")?.span;
+        let has_value = tokens.next().is_some_and(|token| token.kind == TokenKind::Equals);
+        let value: Vec<Span> = tokens
+            .map(|token| token.span)
+            .take_while(|&span| has_value && !matches!(&self.text[span], "," | "*"))
+            .collect();
+        let span = value.last().map_or(key, |&last| key.cover(last));
+        let parts: Vec<&str> =
+            value.iter().map(|&span| self.text[span].trim_matches('"')).collect();
+        let level = number::small_value(&parts).map(Level).filter(|&level| level <= Level::LIMIT);
+        if level.is_none() {
+            let message = format!("`aqfp_level` takes a whole number from 0 to {}", Level::LIMIT);
+            self.diagnostics.push(Diagnostic::error(BAD_LEVEL, span, message));
+        }
+        Some(LevelPin { level: level?, span })
+    }
+
+    #[cold]
+    pub fn report(&mut self, diagnostic: Diagnostic) -> Stop {
+        let explained = self.recovering || self.at(TokenKind::End) && self.source.cut_short;
+        if !explained && self.diagnostics.len() <= MOST_ERRORS {
+            self.diagnostics.push(diagnostic);
+        }
+        self.recovering = true;
+        Stop
+    }
+
+    pub fn fail(&mut self, span: Span, message: impl Into<String>) -> Stop {
+        self.report(Diagnostic::error(SYNTAX, span, message))
+    }
+
+    /// Points at the current token, or at the end of the line that it fails to continue.
+    #[cold]
+    pub fn expected(&mut self, description: &str) -> Stop {
+        if self.at(TokenKind::End) || self.starts_line() && self.at_statement() {
+            return self.fail(self.previous, format!("expected {description} after this"));
+        }
+        self.unexpected(description)
+    }
+
+    #[cold]
+    pub fn unexpected(&mut self, description: &str) -> Stop {
+        let found: String = self.spelling().chars().take(40).collect();
+        let message = match self.token.kind {
+            TokenKind::UnclosedAttribute => "this attribute has no `*)`".into(),
+            TokenKind::Directive if matches!(&found[1..], "else" | "elsif" | "endif") => {
+                format!("{found} has no `ifdef")
+            }
+            TokenKind::Directive => format!("no macro {found} of this form is defined"),
+            _ => {
+                format!("expected {description}, found `{}`", found.replace(char::is_control, "?"))
+            }
+        };
+        self.fail(self.token.span, message)
+    }
+
+    /// Whether the current token could hardly be anything but the start of a statement.
+    pub fn at_statement(&mut self) -> bool {
+        match self.token.kind {
+            TokenKind::End | TokenKind::Keyword(Keyword::Module | Keyword::Endmodule) => true,
+            TokenKind::Keyword(Keyword::Signed | Keyword::Endspecify) => false,
+            // A reserved word that is misused as a name is followed by punctuation.
+            TokenKind::Keyword(_) => !matches!(
+                self.peek(1),
+                TokenKind::Comma
+                    | TokenKind::Semicolon
+                    | TokenKind::Equals
+                    | TokenKind::RightParen
+                    | TokenKind::Operator(_)
+            ),
+            TokenKind::Identifier => {
+                self.peek(1) == TokenKind::Identifier && self.peek(2) == TokenKind::LeftParen
+            }
+            _ => false,
+        }
+    }
+
+    pub fn semicolon(&mut self) -> Parsed {
+        self.expect(TokenKind::Semicolon, "`;`").map(drop)
+    }
+
+    pub fn skip_statement(&mut self) {
+        while !self.eat(TokenKind::Semicolon) && !self.at_statement() {
+            self.bump();
+        }
+    }
+
+    /// Notes that the names in `span` may be declared or driven there.
+    pub fn doubt(&mut self, span: Span) {
+        for token in Lexer::within(self.text, span) {
+            match token.kind {
+                TokenKind::Identifier => {
+                    let text = identifier(&self.text[token.span]);
+                    // An escaped name swallows whatever follows it up to a space.
+                    self.module.incomplete |= text.contains([',', ';', ')', '=']);
+                    let name = self.module.names.intern(text, token.span);
+                    self.module.doubtful.push(name);
+                }
+                TokenKind::Directive | TokenKind::Unknown => self.module.incomplete = true,
+                _ => {}
+            }
+        }
+    }
+}
