@@ -1,3 +1,5 @@
 //! Tests that drive the real binary, linked once.
 
 mod support;
+
+mod protocol;

@@ -126,7 +126,7 @@ fn describe_cell(module: Module, plan: &Plan, cell: CellId, markup: &mut Markup)
     if netlist.graph.fanouts(cell).next().is_some() {
         markup.drawing(&tree::draw(netlist, plan, cell));
     }
-    if let Some(reason) = why::explain_depth(module, cell) {
+    if let Some(reason) = why::explain_depth(module, plan, cell) {
         markup.paragraph(reason);
     }
 }

@@ -1,6 +1,6 @@
 //! Hover on a module's name.
 
-use super::why::spell;
+use super::why::critical_path;
 use crate::ide::Module;
 use crate::ide::markup::{Markup, cell_counts, code, count};
 use crate::optimize::Plan;
@@ -35,8 +35,8 @@ pub fn describe(module: Module, plan: &Plan) -> Option<Markup> {
     if let Some(saving) = module.saving() {
         markup.paragraph(format!("Re-optimizing saves {}.", count(saving, "cell")));
     }
-    if let Some(critical) = module.critical().filter(|critical| !critical.path.is_empty()) {
-        markup.paragraph(format!("The depth is set by {}.", spell(module.netlist, &critical.path)));
+    if let Some(path) = critical_path(module) {
+        markup.paragraph(format!("The depth is set by {path}."));
     }
     Some(markup)
 }

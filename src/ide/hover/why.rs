@@ -1,19 +1,23 @@
 //! The reasons behind a plan: what forces a connection's buffers, and what sets the depth.
 
+use std::cmp::Reverse;
+use std::iter::successors;
+
 use crate::ide::Module;
 use crate::ide::markup::{code, count};
 use crate::netlist::{CellId, Graph, LoadId, Netlist, Role};
 use crate::optimize::{Branch, End, Plan};
 
-/// A longer path shows this many cells at each end.
-const PATH_ENDS: usize = 4;
+/// How far a path is followed from a cell. That keeps a hover short, and quick in any circuit.
+const MOST_STEPS: usize = 5;
 
 pub fn explain_connection(module: Module, plan: &Plan, load: LoadId) -> String {
     let (netlist, graph) = (module.netlist, &module.netlist.graph);
-    let (driver, reader) = (graph.driver(graph.net_of(load)), graph.reader(load));
+    let reader = graph.reader(load);
     let at = |cell| format!("{} at level {}", code(&netlist.cell_name(cell)), plan.level(cell));
     let port = if graph.role(reader) == Role::Output { "the output " } else { "" };
-    let connection = format!("The connection from {} to {port}{}", at(driver), at(reader));
+    let connection =
+        format!("The connection from {} to {port}{}", at(driver(graph, load)), at(reader));
     let needs = match buffers_on(graph, plan, load) {
         (0, 0) => return format!("{connection} needs no buffer."),
         (own, 0) => count(own, "buffer"),
@@ -23,72 +27,79 @@ pub fn explain_connection(module: Module, plan: &Plan, load: LoadId) -> String {
     format!("{connection} needs {needs}. {}", why_so_late(module, plan, load))
 }
 
-/// For a cell on a critical path, that path.
-pub fn explain_depth(module: Module, cell: CellId) -> Option<String> {
-    let (critical, plan) = (module.critical()?, module.plan()?);
-    critical.cells[cell].then_some(())?;
-    let graph = &module.netlist.graph;
-    let is_critical = |&cell: &CellId| critical.cells[cell];
-    let mut path = path_to(cell, |cell| {
-        graph.fanins(cell).filter(is_critical).max_by_key(|&fanin| plan.level(fanin))
-    });
-    let next =
-        |&cell: &CellId| graph.fanouts(cell).filter(is_critical).min_by_key(|&it| plan.level(it));
-    path.extend(std::iter::successors(next(&cell), next));
-    Some(format!("It is on a path that sets the depth: {}.", spell(module.netlist, &path)))
+/// For a cell on a critical path, the part of that path around it.
+pub fn explain_depth(module: Module, plan: &Plan, cell: CellId) -> Option<String> {
+    let critical = &module.critical().filter(|critical| critical.cells[cell])?.cells;
+    let (netlist, graph) = (module.netlist, &module.netlist.graph);
+    let back =
+        |cell| graph.fanins(cell).filter(|&it| critical[it]).max_by_key(|&it| plan.level(it));
+    let on = |cell| graph.fanouts(cell).filter(|&it| critical[it]).min_by_key(|&it| plan.level(it));
+    let before = follow(netlist, cell, back).into_iter().rev();
+    let path: Vec<String> = before.chain(follow(netlist, cell, on).into_iter().skip(1)).collect();
+    Some(format!("It is on a path that sets the depth: {}", arrows(path)))
 }
 
-/// `a` → `b` → `c`, with the middle of a long path left out.
-pub fn spell(netlist: &Netlist, path: &[CellId]) -> String {
-    let path = match path {
-        [rest @ .., gate, port] if netlist.cell_wire(*gate) == netlist.cell_wire(*port) => {
-            &path[..=rest.len()]
-        }
-        _ => path,
-    };
-    let join = |cells: &[CellId]| {
-        cells.iter().map(|&cell| code(&netlist.cell_name(cell))).collect::<Vec<_>>().join(" → ")
-    };
-    if path.len() <= 2 * PATH_ENDS + 1 {
-        return join(path);
+/// One path that sets the depth, from an input to an output, without the middle of a long one.
+pub fn critical_path(module: Module) -> Option<String> {
+    let path = &module.critical().filter(|critical| !critical.path.is_empty())?.path;
+    let name = |&cell: &CellId| code(&module.netlist.cell_name(cell));
+    let hidden = path.len().saturating_sub(2 * MOST_STEPS);
+    if hidden < 2 {
+        return Some(arrows(path.iter().map(name).collect()));
     }
-    let (head, tail) = (&path[..PATH_ENDS], &path[path.len() - PATH_ENDS..]);
-    format!("{} → ({} more) → {}", join(head), path.len() - 2 * PATH_ENDS, join(tail))
+    let (head, tail) = (&path[..MOST_STEPS], &path[MOST_STEPS + hidden..]);
+    let head = head.iter().map(name).chain([format!("({hidden} more)")]);
+    Some(arrows(head.chain(tail.iter().map(name)).collect()))
 }
 
 fn why_so_late(module: Module, plan: &Plan, load: LoadId) -> String {
     let (netlist, graph) = (module.netlist, &module.netlist.graph);
     let reader = graph.reader(load);
     let name = code(&netlist.cell_name(reader));
-    let latest_fanin = |cell| graph.fanins(cell).max_by_key(|&fanin| plan.level(fanin));
     if graph.pinned(reader).is_some() {
         return format!("{name} is pinned to that level.");
     }
     if graph.role(reader) == Role::Output {
-        let path = module.critical().map(|it| spell(netlist, &it.path)).unwrap_or_default();
+        let path = critical_path(module).unwrap_or_default();
         return format!("Outputs are sampled in step with the longest path, {path}.");
     }
-    let unbuffered = graph.inputs(reader).iter().filter(|&&it| buffers_on(graph, plan, it).0 == 0);
-    let others =
-        unbuffered.filter(|&&other| other != load).map(|&it| graph.driver(graph.net_of(it)));
-    let own_level = plan.level(graph.driver(graph.net_of(load)));
-    match others.max_by_key(|&other| plan.level(other)).filter(|&it| plan.level(it) > own_level) {
-        Some(latest) => {
-            let path = spell(netlist, &path_to(latest, latest_fanin));
-            format!("{name} waits for the path {path}, which ends at level {}.", plan.level(latest))
-        }
-        None => format!(
-            "No later input holds {name} back: the plan puts it there for the sake of its loads \
+    let tightest_input = |cell| {
+        graph.inputs(cell).iter().copied().min_by_key(|&load| {
+            let (own, shared) = buffers_on(graph, plan, load);
+            (own + shared, Reverse(plan.level(driver(graph, load))))
+        })
+    };
+    let is_waited_for = |&other: &LoadId| other != load && buffers_on(graph, plan, other).0 == 0;
+    let Some(latest) = tightest_input(reader).filter(is_waited_for) else {
+        return format!(
+            "No other input holds {name} back: the plan puts it there for the sake of its loads \
              and of the trees that feed it."
-        ),
-    }
+        );
+    };
+    let latest = driver(graph, latest);
+    let mut path = follow(netlist, latest, |cell| Some(driver(graph, tightest_input(cell)?)));
+    path.reverse();
+    let (path, level) = (arrows(path), plan.level(latest));
+    format!("{name} waits for the path {path}, which ends at level {level}.")
 }
 
-/// The path that ends in `cell`, found by stepping `back`.
-fn path_to(cell: CellId, back: impl Fn(CellId) -> Option<CellId>) -> Vec<CellId> {
-    let mut path: Vec<CellId> = std::iter::successors(Some(cell), |&cell| back(cell)).collect();
-    path.reverse();
-    path
+/// The names from `cell` onwards, and an ellipsis if the path goes further.
+fn follow(netlist: &Netlist, cell: CellId, step: impl Fn(CellId) -> Option<CellId>) -> Vec<String> {
+    let mut cells = successors(Some(cell), |&cell| step(cell));
+    let named = cells.by_ref().take(MOST_STEPS + 1).map(|cell| code(&netlist.cell_name(cell)));
+    let mut names: Vec<String> = named.collect();
+    names.extend(cells.next().map(|_| "…".to_owned()));
+    names
+}
+
+/// An output and the gate that drives it have one name, which is given once.
+fn arrows(mut names: Vec<String>) -> String {
+    names.dedup();
+    names.join(" → ")
+}
+
+fn driver(graph: &Graph, load: LoadId) -> CellId {
+    graph.driver(graph.net_of(load))
 }
 
 /// The planned buffers between a load and its driver: its own, and those ahead of a splitter.
@@ -96,6 +107,6 @@ fn buffers_on(graph: &Graph, plan: &Plan, load: LoadId) -> (u64, u64) {
     let tree = plan.tree(graph.net_of(load));
     let own = tree.iter().find(|branch| branch.end == End::Load(load));
     let parent = |branch: &&Branch| branch.parent.map(|parent| &tree[parent as usize]);
-    let mut buffers = std::iter::successors(own, parent).map(|branch| u64::from(branch.buffers));
+    let mut buffers = successors(own, parent).map(|branch| u64::from(branch.buffers));
     (buffers.next().unwrap_or(0), buffers.sum())
 }

@@ -1,5 +1,7 @@
 //! Running `aqfp` and other programs in a folder of their own.
 
+pub mod lsp;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::{env, fs};

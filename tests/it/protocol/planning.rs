@@ -1,0 +1,89 @@
+//! The optimizer in the background, and `aqfp/status`.
+
+use serde_json::{Value, json};
+
+use super::{SMALL, circuit, errors, hinted_cells, labels};
+use crate::support::lsp::{Client, all_capabilities};
+
+#[test]
+fn a_legal_plan_comes_at_once_and_then_settles() {
+    let mut client = Client::start();
+    let uri = client.open("a.v", SMALL);
+    let first = client.wait_for("aqfp/status");
+    assert_eq!(first["state"], "optimizing");
+    assert!(first["progress"].is_number() && first["lower_bound"].is_null());
+
+    let mut status = client.status_where(&uri, |status| status["lower_bound"].is_u64());
+    assert!(status["missing"].as_u64() <= first["missing"].as_u64());
+    assert!(status["lower_bound"].take().as_u64() <= Some(6));
+    assert!(status["seconds"].take().is_number());
+    let expected = json!({
+        "uri": uri, "version": 1, "state": "settled", "netlist": true, "module": "small",
+        "missing": 6, "gates": 3, "buffers": 5, "splitters": 1, "buffers_and_splitters": 6,
+        "jj": 30, "depth": 4, "phases": 4, "skip": 0, "method": "default",
+        "lower_bound": null, "seconds": null,
+    });
+    assert_eq!(status, expected);
+}
+
+#[test]
+fn progress_is_created_begun_and_ended() {
+    let mut client = Client::start();
+    client.open("a.v", &circuit(40));
+    let token = client.wait_for("window/workDoneProgress/create")["token"].take();
+    let begin = client.wait_for("$/progress");
+    assert_eq!((&begin["token"], &begin["value"]["title"]), (&token, &json!("Optimizing top")));
+    let end = client.take(|message| message["params"]["value"]["kind"] == "end");
+    assert_eq!(end["params"]["token"], token);
+}
+
+#[test]
+fn an_edit_cancels_the_run_and_drops_its_result() {
+    let mut client = Client::with(all_capabilities(), json!({ "effort": "thorough" }));
+    let text = circuit(3000);
+    let uri = client.open("a.v", &text);
+    let token = client.wait_for("$/progress")["token"].take();
+    client.edit(&uri, [(0..text.len(), SMALL)]);
+    client.take(|it| it["params"]["token"] == token && it["params"]["value"]["kind"] == "end");
+    assert_eq!(client.settled(&uri)["missing"], 6);
+    assert_eq!(hinted_cells(&client.hints(&uri)), 6);
+}
+
+#[test]
+fn an_edit_to_a_comment_starts_no_work() {
+    let mut client = Client::start();
+    let uri = client.open("a.v", &circuit(60));
+    let mut before = client.status_where(&uri, |status| status["lower_bound"].is_u64());
+    let hints = labels(&client.hints(&uri));
+    client.replace(&uri, "  assign n20", "\n// a note\n\tassign  n20");
+    before["version"] = json!(2);
+    assert_eq!(client.status_where(&uri, |_| true), before);
+    assert_eq!(labels(&client.hints(&uri)), hints);
+}
+
+#[test]
+fn a_broken_text_is_blocked_and_keeps_its_other_hints() {
+    let mut client = Client::start();
+    let uri = client.open("a.v", &circuit(60));
+    let settled = client.settled(&uri);
+    let before = client.hints(&uri);
+    client.replace(&uri, "assign n40 = ", "assign n40 = = ");
+    let blocked = client.settled(&uri);
+    let diagnostics = client.diagnostics(&uri);
+    assert_eq!(blocked["state"], "blocked");
+    assert_eq!(blocked["reason"], errors(&diagnostics)[0]["message"]);
+    assert!(blocked["missing"].is_null());
+
+    let broken_line = client.at(&uri, "assign n40")["position"]["line"].take();
+    let levels = |hints: &[Value]| -> Vec<(Value, String)> {
+        let drivers =
+            hints.iter().filter(|it| it["kind"] == 1 && it["position"]["line"] != broken_line);
+        let level = |hint| super::label(hint).split(' ').next().unwrap().to_owned();
+        drivers.map(|hint| (hint["position"].clone(), level(hint))).collect()
+    };
+    assert_eq!(levels(&client.hints(&uri)), levels(&before));
+
+    client.replace(&uri, "= = ", "= ");
+    assert_eq!(client.status_where(&uri, |_| true)["missing"], settled["missing"]);
+    assert_eq!(labels(&client.hints(&uri)), labels(&before));
+}
