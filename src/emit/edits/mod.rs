@@ -1,0 +1,185 @@
+//! From a plan to edits of the user's own Verilog.
+//!
+//! A [`Change`] holds the circuit to reach (`wiring`). `rewiring` decides which names to replace
+//! and which statements to write again, `writer` makes the edits, and `verify` reads them back.
+
+mod comment;
+mod conventions;
+mod declarations;
+mod patch;
+mod printer;
+mod rewiring;
+mod signs;
+mod verify;
+mod wiring;
+mod writer;
+
+use smol_str::SmolStr;
+use text_size::TextSize;
+
+pub use self::comment::set_clock;
+pub use self::conventions::Conventions;
+use self::declarations::Places;
+use self::patch::Patch;
+pub use self::patch::{Edit, apply};
+use self::rewiring::Rewiring;
+use self::verify::Promise;
+use self::wiring::Wiring;
+use self::writer::Writer;
+use super::Style;
+use crate::diagnostic::Span;
+use crate::netlist::{
+    CellId, Design, Library, NetId, Netlist, Occurrence, StatementId, StatementKind, Stripped,
+};
+use crate::optimize::Plan;
+use crate::syntax::verilog::escape;
+use crate::technology::Technology;
+
+/// The most cells that one edit adds, about 7 MB of text.
+pub const MOST_ADDED_CELLS: u64 = 100_000;
+/// Past this many, neighbouring edits are joined.
+const MOST_EDITS: usize = 500;
+
+/// One module without errors, in the Verilog text that it was read from.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub text: &'a str,
+    pub design: &'a Design,
+    pub library: &'a Library,
+    pub technology: &'a Technology,
+    pub netlist: &'a Netlist,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error(
+        "{0} cells are more than an editor can take, the limit being {MOST_ADDED_CELLS}; \
+         run `aqfp optimize FILE -o OUT` instead"
+    )]
+    TooLarge(u64),
+    #[error("an `aqfp_level` would pass to an added cell; put it on a wire that only the gate drives")]
+    PinWouldMove,
+    #[error("a compiler directive or an initialized port is in the way; run `aqfp optimize` instead")]
+    Unwritable,
+    #[error("the edit was withheld because {0}; please report this with the file")]
+    Unsound(String),
+}
+
+/// A change to the cells of one module.
+pub struct Change<'a> {
+    conventions: Conventions<'a>,
+    wiring: Wiring<'a>,
+    promise: Promise,
+}
+
+impl<'a> Change<'a> {
+    fn new(subject: Subject<'a>, promise: Promise) -> Self {
+        Self { conventions: Conventions::new(subject), wiring: Wiring::new(subject.netlist), promise }
+    }
+
+    /// Inserts the planned trees of `nets`, each named once.
+    pub fn insert_trees(subject: Subject<'a>, plan: &Plan, nets: &[NetId]) -> Result<Self, Refusal> {
+        check_size(nets.iter().map(|&net| plan.tree_cells(net)).sum())?;
+        let mut change = Self::new(subject, Promise::Complete(nets.to_vec()));
+        for &net in nets {
+            change.wiring.add_tree(plan, net, change.conventions.style_around(net));
+        }
+        Ok(change)
+    }
+
+    /// Inserts every planned tree, and records the rules that the result is built for.
+    pub fn insert_all(subject: Subject<'a>, plan: &Plan) -> Result<Self, Refusal> {
+        let nets: Vec<NetId> = subject.netlist.graph.nets().collect();
+        Ok(Self { promise: Promise::Legal, ..Self::insert_trees(subject, plan, &nets)? })
+    }
+
+    /// Replaces the written buffers and splitters by those of `plan`, which is for `stripped`.
+    pub fn reoptimize(subject: Subject<'a>, stripped: &Stripped, plan: &Plan) -> Result<Self, Refusal> {
+        check_size(plan.cells())?;
+        let mut change = Self::new(subject, Promise::Legal);
+        change.wiring.become_stripped(stripped, Some(plan), |net| change.conventions.style_around(net));
+        Ok(change)
+    }
+
+    /// Takes out every buffer, splitter and inverter that the logic can do without.
+    pub fn strip(subject: Subject<'a>) -> Self {
+        let mut change = Self::new(subject, Promise::Nothing);
+        let style = change.conventions.style;
+        change.wiring.become_stripped(&subject.netlist.strip(style == Style::Cells), None, |_| style);
+        change
+    }
+
+    /// Takes out one buffer, and connects its loads to its source.
+    pub fn bypass(subject: Subject<'a>, buffer: CellId) -> Self {
+        let mut change = Self::new(subject, Promise::Nothing);
+        change.wiring.bypass(buffer);
+        change
+    }
+
+    /// Takes out cells that only others among them read.
+    pub fn remove(subject: Subject<'a>, cells: &[CellId]) -> Self {
+        let mut change = Self::new(subject, Promise::Nothing);
+        change.wiring.remove(cells);
+        change
+    }
+
+    pub fn removed_cells(&self) -> usize {
+        self.wiring.removed.iter().filter(|&&removed| removed).count()
+    }
+
+    /// The instances of submodules that are replaced by their gates.
+    pub fn inlined_instances(&self) -> Vec<SmolStr> {
+        let Subject { design, netlist, .. } = self.conventions.subject;
+        let rewritten = self.rewiring().rewritten;
+        let instances = design.instances.iter().filter(|instance| {
+            let statement = statement_at(netlist, instance.span.start());
+            netlist.span.contains_range(instance.span)
+                && rewritten.contains(&statement)
+                && netlist.statements[statement].kind == StatementKind::Submodule
+        });
+        instances.map(|it| it.name.as_ref().map_or(&it.type_name, |name| &name.0).clone()).collect()
+    }
+
+    /// The edits, once the edited text has been read back and found to be as promised.
+    pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
+        let subject = self.conventions.subject;
+        let rewiring = self.rewiring();
+        let mut patch = Patch::new(subject.text, &subject.design.comments);
+        if matches!(self.promise, Promise::Legal) {
+            comment::state_rules(&subject.design.comments, subject.technology, &mut patch);
+        }
+        Writer::write(&self.conventions, &rewiring, &mut patch)?;
+        let edits = patch.finish().ok_or(Refusal::Unwritable)?;
+        verify::check(subject, &self.wiring, &self.promise, &apply(subject.text, &edits))?;
+        Ok(patch::coalesce(subject.text, edits, MOST_EDITS))
+    }
+
+    /// In a finished netlist every gate is a statement, so that other tools see the same cells.
+    fn rewiring(&self) -> Rewiring<'_> {
+        Rewiring::new(&self.conventions, &self.wiring, matches!(self.promise, Promise::Legal))
+    }
+}
+
+pub fn check_size(added_cells: u64) -> Result<(), Refusal> {
+    if added_cells > MOST_ADDED_CELLS { Err(Refusal::TooLarge(added_cells)) } else { Ok(()) }
+}
+
+/// Declares the wire `name` ahead of every use.
+pub fn declare_wire(subject: Subject, name: &str) -> Vec<Edit> {
+    let mut patch = Patch::new(subject.text, &subject.design.comments);
+    let line = format!("wire {};", escape(name));
+    Places::new(subject.netlist, &patch).declare(subject.netlist, &[line], &mut patch);
+    patch.finish().unwrap_or_default()
+}
+
+/// The first statement that ends after `offset`.
+fn statement_at(netlist: &Netlist, offset: TextSize) -> StatementId {
+    StatementId::new(netlist.statements.raw.partition_point(|it| it.span.end() <= offset))
+}
+
+/// The mentions of wires that overlap or touch `span`.
+pub fn occurrences_in(netlist: &Netlist, span: Span) -> &[Occurrence] {
+    let first = netlist.occurrences.partition_point(|it| it.span.end() < span.start());
+    let end = netlist.occurrences.partition_point(|it| it.span.start() <= span.end());
+    &netlist.occurrences[first..end]
+}

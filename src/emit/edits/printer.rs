@@ -1,0 +1,192 @@
+//! Names the signals of a [`Rewiring`] and prints its cells, noting what must be declared.
+
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+use text_size::TextSize;
+
+use super::conventions::Conventions;
+use super::rewiring::Rewiring;
+use super::wiring::{AddedCell, AddedKind, Literal, Signal, TapId};
+use super::{Refusal, Subject};
+use crate::emit::{Names, Style, verilog};
+use crate::netlist::{CellId, CellTypeId, Function, NetId, SymbolId, SymbolKind, WireId};
+use crate::syntax::verilog::escape;
+
+pub struct Printer<'a> {
+    conventions: &'a Conventions<'a>,
+    rewiring: &'a Rewiring<'a>,
+    names: Names,
+    tap_names: IndexVec<TapId, Option<String>>,
+    net_names: FxHashMap<NetId, String>,
+    /// Where the text being printed will stand.
+    pub position: TextSize,
+    /// Each with the net of the text that it names, if any.
+    pub new_wires: Vec<(String, Option<NetId>)>,
+    /// Wires of the text that are now named before their declaration, or have none.
+    pub undeclared: BTreeSet<SymbolId>,
+    pub used_types: BTreeSet<CellTypeId>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(conventions: &'a Conventions<'a>, rewiring: &'a Rewiring<'a>) -> Self {
+        let Subject { design, netlist, .. } = conventions.subject;
+        let mut names = Names::new(netlist);
+        let instances = design.instances.iter().filter_map(|instance| instance.name.as_ref());
+        let parameters = design.modules.iter().flat_map(|module| &module.parameters);
+        instances.chain(parameters).for_each(|(name, _)| names.reserve(name));
+        let mut tap_names: IndexVec<_, _> = rewiring.wiring.taps.iter().map(|_| None).collect();
+        for (&tap, &port) in &rewiring.port_taps {
+            tap_names[tap] = Some(verilog::wire_text(netlist, port).into_owned());
+        }
+        Self {
+            conventions,
+            rewiring,
+            names,
+            tap_names,
+            net_names: FxHashMap::default(),
+            position: TextSize::default(),
+            new_wires: Vec::new(),
+            undeclared: BTreeSet::new(),
+            used_types: BTreeSet::new(),
+        }
+    }
+
+    /// Names renamed nets and then taps, so that numbers rise along each tree.
+    pub fn name_added_cells(&mut self) -> Vec<String> {
+        self.rewiring.renamed.iter().for_each(|&net| drop(self.net(net)));
+        let netlist = self.conventions.subject.netlist;
+        let name_cell = |cell: &AddedCell| {
+            let series = self.names.take(&netlist.net_name(cell.root), cell.outputs.len() as u64);
+            for (index, &tap) in (0..).zip(&cell.outputs) {
+                self.tap_names[tap].get_or_insert_with(|| {
+                    self.new_wires.push((series.wire(index).to_string(), None));
+                    series.wire(index).to_string()
+                });
+            }
+            match cell.kind {
+                AddedKind::Splitter => series.splitter(0).to_string(),
+                AddedKind::Buffer | AddedKind::Inverter => series.buffer(0).to_string(),
+            }
+        };
+        self.rewiring.wiring.added.iter().map(name_cell).collect()
+    }
+
+    pub fn literal(&mut self, literal: Literal) -> String {
+        let name = match literal.signal {
+            Signal::Zero => return format!("1'b{}", u8::from(literal.negated)),
+            Signal::Tap(tap) => self.tap_names[tap].clone().unwrap_or_default(),
+            Signal::Net(net) => self.net(net),
+        };
+        if literal.negated { format!("~{name}") } else { name }
+    }
+
+    pub fn alias(&mut self, wire: WireId) -> Option<String> {
+        let source = self.literal(self.rewiring.carried_by(wire)?);
+        Some(format!("assign {} = {source};", self.wire(wire)))
+    }
+
+    pub fn added_cell(&mut self, cell: &AddedCell, name: &str) -> Result<String, Refusal> {
+        let cell_type = match cell.kind {
+            AddedKind::Inverter => self.conventions.subject.library.find("inv"),
+            _ => self.conventions.repeater(cell.style, cell.outputs.len()),
+        };
+        let signals = std::iter::once(cell.input).chain(cell.outputs.iter().copied().map(Signal::Tap));
+        let wires: Vec<String> = signals.map(|it| self.literal(Literal::plain(it))).collect();
+        self.instance(cell_type, name, &wires)
+    }
+
+    /// A cell of the text, as one statement.
+    pub fn cell(&mut self, id: CellId) -> Result<String, Refusal> {
+        let netlist = self.conventions.subject.netlist;
+        let cell = &netlist.cells[id];
+        let mut operands: Vec<Literal> = self.rewiring.wiring.operands(id).collect();
+        let outputs: Vec<String> = netlist.graph.outputs(id).iter().map(|&it| self.net(it)).collect();
+        if let (true, [output]) = (self.is_expression(id), &outputs[..]) {
+            let operands: Vec<String> = operands.iter().map(|&it| self.literal(it)).collect();
+            let expression = verilog::expression(cell.function, &operands);
+            return Ok(format!("assign {output} = {expression};"));
+        }
+        let cell_type = self.take_signs(id, &mut operands);
+        let wires: Vec<String> = operands.iter().map(|&it| self.literal(it)).chain(outputs).collect();
+        let name = match &cell.instance {
+            Some(instance) if !cell.implied && !instance.name.is_empty() => {
+                escape(&instance.name).into_owned()
+            }
+            _ => self.names.take(&netlist.cell_name(id), 1).gate(0).to_string(),
+        };
+        let pin = netlist.graph.pinned(id).map(|level| format!("(* aqfp_level = {level} *) "));
+        Ok(pin.unwrap_or_default() + &self.instance(cell_type, &name, &wires)?)
+    }
+
+    /// An `assign` takes no attribute, so a pinned gate is always an instance.
+    fn is_expression(&self, id: CellId) -> bool {
+        let netlist = self.conventions.subject.netlist;
+        let cell = &netlist.cells[id];
+        let has_form = match cell.function {
+            Function::And | Function::Or => true,
+            Function::Majority => self.rewiring.reads_three_nets(id),
+            _ => false,
+        };
+        let is_usual = cell.instance.is_none() && self.conventions.style == Style::Assign;
+        has_form && is_usual && netlist.graph.pinned(id).is_none()
+    }
+
+    /// The type to write a cell as. The negations that it takes over leave `operands`.
+    fn take_signs(&self, id: CellId, operands: &mut [Literal]) -> Option<CellTypeId> {
+        let Subject { netlist, library, .. } = self.conventions.subject;
+        let cell = &netlist.cells[id];
+        let written = cell.instance.as_ref().map(|instance| instance.cell_type);
+        let plain = match cell.function {
+            Function::Custom(cell_type) => return Some(cell_type),
+            Function::Buffer => written.or_else(|| library.find("bfr")),
+            Function::Inverter => written.or_else(|| library.find("inv")),
+            function => library.gate(function, &vec![false; operands.len()]),
+        }?;
+        let is_flipped = |&at: &usize| operands[at].negated && operands[at].signal != Signal::Zero;
+        let flipped: Vec<usize> = (0..operands.len()).filter(is_flipped).collect();
+        let Some(cell_type) = self.conventions.with_flipped(plain, &flipped) else {
+            return Some(plain);
+        };
+        flipped.into_iter().for_each(|at| operands[at].negated = false);
+        Some(cell_type)
+    }
+
+    fn instance(
+        &mut self,
+        cell_type: Option<CellTypeId>,
+        name: &str,
+        wires: &[String],
+    ) -> Result<String, Refusal> {
+        let cell_type = cell_type.ok_or(Refusal::Unsound("the library lacks a cell".into()))?;
+        self.used_types.insert(cell_type);
+        Ok(self.conventions.instance(cell_type, name, wires))
+    }
+
+    fn net(&mut self, net: NetId) -> String {
+        let netlist = self.conventions.subject.netlist;
+        let wire = netlist.net_wires[net];
+        let is_generated = netlist.symbols[netlist.wires[wire].symbol].kind == SymbolKind::Generated;
+        if !is_generated && !self.rewiring.renamed.contains(&net) {
+            return self.wire(wire);
+        }
+        let name = self.net_names.entry(net).or_insert_with(|| {
+            let name = self.names.take(&netlist.net_name(net), 1).wire(0).to_string();
+            self.new_wires.push((name.clone(), Some(net)));
+            name
+        });
+        name.clone()
+    }
+
+    fn wire(&mut self, wire: WireId) -> String {
+        let netlist = self.conventions.subject.netlist;
+        let id = netlist.wires[wire].symbol;
+        let symbol = &netlist.symbols[id];
+        let is_late = symbol.declaration.is_none_or(|span| span.start() > self.position);
+        if is_late && symbol.kind == SymbolKind::Wire && symbol.range.is_none() {
+            self.undeclared.insert(id);
+        }
+        verilog::wire_text(netlist, wire).into_owned()
+    }
+}

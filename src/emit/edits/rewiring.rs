@@ -1,0 +1,318 @@
+//! Decides how the text reaches a [`Wiring`]: which names are replaced, which statements rewritten.
+//!
+//! Every wire that stays keeps its logic value. Only the cell that it comes from may change.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::conventions::Conventions;
+use super::signs::{self, Retyped};
+use super::statement_at;
+use super::wiring::{Literal, Signal, TapId, Wiring};
+use crate::diagnostic::Span;
+use crate::netlist::{
+    Access, CellId, Definition, Function, NetId, Netlist, Site, Source, StatementId, StatementKind,
+    SymbolKind, Value, WireId,
+};
+
+/// Puts `literal` in place of one wire's name.
+pub struct Replacement {
+    pub statement: StatementId,
+    pub span: Span,
+    pub literal: Literal,
+    /// The cell that reads it, with the position of the operand.
+    pub reader: Option<(CellId, usize)>,
+}
+
+pub struct Rewiring<'a> {
+    netlist: &'a Netlist,
+    pub wiring: &'a Wiring<'a>,
+    /// What the ports and the aliases in use will carry, where that may have changed.
+    carries: FxHashMap<WireId, Literal>,
+    pub replacements: Vec<Replacement>,
+    pub retyped: Vec<Retyped>,
+    /// Statements that are written again as explicit gates, or deleted if nothing of them stays.
+    pub rewritten: BTreeSet<StatementId>,
+    /// Nets that give up their name, a port's, to a cell further down.
+    pub renamed: BTreeSet<NetId>,
+    /// Added cells that drive a port directly.
+    pub port_taps: BTreeMap<TapId, WireId>,
+    /// Wires of removed cells that live on as aliases.
+    pub orphans: FxHashSet<WireId>,
+}
+
+impl<'a> Rewiring<'a> {
+    /// With `spell_out`, every expression of several gates is rewritten.
+    pub fn new(conventions: &Conventions<'a>, wiring: &'a Wiring<'a>, spell_out: bool) -> Self {
+        let netlist = conventions.subject.netlist;
+        let mut this = Self {
+            netlist,
+            wiring,
+            carries: FxHashMap::default(),
+            replacements: Vec::new(),
+            retyped: Vec::new(),
+            rewritten: BTreeSet::new(),
+            renamed: BTreeSet::new(),
+            port_taps: BTreeMap::new(),
+            orphans: FxHashSet::default(),
+        };
+        for (id, cell) in netlist.cells.iter_enumerated() {
+            let spelt = |&it: &StatementId| netlist.statements[it].kind != StatementKind::Submodule;
+            let is_spelt_out = spell_out && cell.implied && cell.statement.iter().any(spelt);
+            if wiring.removed[id] || is_spelt_out {
+                this.rewritten.extend(cell.statement);
+            }
+        }
+        let touched: FxHashSet<NetId> = netlist.graph.nets().filter(|&it| wiring.touches(it)).collect();
+        this.connect_ports(&touched);
+        this.connect_cells(&touched);
+        this.connect_aliases(&touched);
+        this.retyped = signs::absorb(conventions, &mut this.replacements, &mut this.rewritten);
+        this.expose_generated_nets();
+        this.replacements.retain(|replacement| !this.rewritten.contains(&replacement.statement));
+        this.retyped.retain(|retyped| !this.rewritten.contains(&retyped.statement));
+        this.keep_mentioned_wires();
+        this
+    }
+
+    /// What `wire` will carry. None if it goes with removed logic.
+    pub fn carried_by(&self, wire: WireId) -> Option<Literal> {
+        let planned = self.carries.get(&wire).copied();
+        planned.or_else(|| self.wiring.value(self.netlist.wires[wire].value))
+    }
+
+    /// Whether nothing will drive `wire`.
+    pub fn is_gone(&self, wire: WireId) -> bool {
+        match self.netlist.wires[wire].definition {
+            Definition::Undriven => false,
+            Definition::Alias { .. } => self.carried_by(wire).is_none(),
+            Definition::Driven { net, .. } => {
+                self.wiring.removed[self.netlist.graph.driver(net)]
+                    && !self.carries.contains_key(&wire)
+                    && !self.orphans.contains(&wire)
+            }
+        }
+    }
+
+    fn connect_ports(&mut self, touched: &FxHashSet<NetId>) {
+        let Netlist { graph, cells, wires, .. } = self.netlist;
+        let mut ports = Vec::new();
+        for cell in self.netlist.outputs() {
+            if let (Function::Output(port), &[load]) = (cells[cell].function, graph.inputs(cell))
+                && touched.contains(&graph.net_of(load))
+            {
+                self.carries.insert(port, self.wiring.reads[load]);
+                ports.push((port, self.wiring.reads[load]));
+            }
+        }
+        // A port that a cell keeps driving has first call on its tap: it cannot become an alias.
+        let stays = |net| !self.wiring.removed[graph.driver(net)];
+        ports.sort_by_key(|&(port, _)| {
+            !matches!(wires[port].definition, Definition::Driven { net, .. } if stays(net))
+        });
+        for (port, literal) in ports {
+            match wires[port].definition {
+                Definition::Driven { net, .. } if literal.signal == Signal::Net(net) => {}
+                Definition::Driven { net, target } => self.move_port(port, literal, net, target),
+                _ => self.claim_parents(port, literal),
+            }
+        }
+    }
+
+    /// Hands `port` from the driver of `net` to the cell that `literal` comes from.
+    fn move_port(&mut self, port: WireId, literal: Literal, net: NetId, target: Option<Span>) {
+        match literal {
+            Literal { signal: Signal::Tap(tap), negated: false }
+                if !self.port_taps.contains_key(&tap) =>
+            {
+                self.port_taps.insert(tap, port);
+            }
+            _ => {
+                self.orphans.insert(port);
+            }
+        }
+        let driver = self.netlist.graph.driver(net);
+        let Some(statement) = self.netlist.cells[driver].statement else { return };
+        if !self.wiring.removed[driver] {
+            self.renamed.insert(net);
+            let kind = self.netlist.statements[statement].kind;
+            let target = target.filter(|_| kind != StatementKind::InitializedDeclaration);
+            self.replace(statement, target, Literal::plain(Signal::Net(net)), None);
+        }
+    }
+
+    fn connect_cells(&mut self, touched: &FxHashSet<NetId>) {
+        let Netlist { graph, cells, .. } = self.netlist;
+        for (id, cell) in cells.iter_enumerated() {
+            let is_port = matches!(cell.function, Function::Input | Function::Output(_));
+            let Some(statement) = cell.statement.filter(|_| !is_port && !self.wiring.removed[id])
+            else {
+                continue;
+            };
+            for (at, operand) in cell.operands.iter().enumerate() {
+                let Source::Load(load) = operand.source else { continue };
+                if !touched.contains(&graph.net_of(load)) {
+                    continue;
+                }
+                let literal = self.wiring.reads[load].negated_if(operand.negated);
+                self.connect(statement, operand.site, literal, Some((id, at)));
+                if matches!(operand.site, Site::Name { again: Some(_), .. })
+                    && !self.reads_three_nets(id)
+                {
+                    self.rewritten.insert(statement);
+                }
+            }
+        }
+    }
+
+    /// Three products make a majority only of three different nets.
+    pub fn reads_three_nets(&self, cell: CellId) -> bool {
+        let signals: Vec<Signal> = self.wiring.operands(cell).map(|it| it.signal).collect();
+        matches!(signals[..], [a, b, c] if a != b && a != c && b != c)
+            && !signals.contains(&Signal::Zero)
+    }
+
+    fn connect_aliases(&mut self, touched: &FxHashSet<NetId>) {
+        let Netlist { graph, wires, .. } = self.netlist;
+        for (id, wire) in wires.iter_enumerated() {
+            let (Definition::Alias { statement, site }, Value::Net { net, negated }) =
+                (wire.definition, wire.value)
+            else {
+                continue;
+            };
+            let is_in_use = self.carries.contains_key(&id);
+            if !touched.contains(&net) || !(is_in_use || self.wiring.removed[graph.driver(net)]) {
+                continue;
+            }
+            match self.carried_by(id) {
+                Some(literal) => self.connect(statement, site, literal.negated_if(negated), None),
+                None => drop(self.rewritten.insert(statement)),
+            }
+        }
+    }
+
+    /// Makes `site` read its net's value from `literal`.
+    fn connect(
+        &mut self,
+        statement: StatementId,
+        site: Site,
+        literal: Literal,
+        reader: Option<(CellId, usize)>,
+    ) {
+        let Site::Name { wire, span, again } = site else {
+            return self.replace(statement, None, literal, reader);
+        };
+        let literal = literal.negated_if(self.is_negated(wire));
+        if reader.is_some() && self.claim(wire, literal) {
+            self.claim_parents(wire, literal);
+        }
+        if !self.will_carry(wire, literal) {
+            self.replace(statement, Some(span), literal, reader);
+            again.into_iter().for_each(|span| self.replace(statement, Some(span), literal, reader));
+        }
+    }
+
+    fn replace(
+        &mut self,
+        statement: StatementId,
+        span: Option<Span>,
+        literal: Literal,
+        reader: Option<(CellId, usize)>,
+    ) {
+        match span {
+            Some(span) => self.replacements.push(Replacement { statement, span, literal, reader }),
+            None => drop(self.rewritten.insert(statement)),
+        }
+    }
+
+    fn will_carry(&self, wire: WireId, literal: Literal) -> bool {
+        match (self.carries.get(&wire), self.netlist.wires[wire].definition) {
+            (Some(&carried), _) => carried == literal,
+            (None, Definition::Driven { net, .. }) => literal == Literal::plain(Signal::Net(net)),
+            (None, _) => false,
+        }
+    }
+
+    /// An alias serves its first reader, so that the user's name for the net stays in use.
+    fn claim(&mut self, wire: WireId, literal: Literal) -> bool {
+        let Netlist { graph, wires, .. } = self.netlist;
+        let is_free = match (wires[wire].definition, wires[wire].value) {
+            // A pin on its declaration would pass to the added cell.
+            (Definition::Alias { site: Site::Name { .. }, .. }, Value::Net { net, .. }) => {
+                graph.pinned(graph.driver(net)).is_none() && !self.carries.contains_key(&wire)
+            }
+            _ => false,
+        };
+        if is_free {
+            self.carries.insert(wire, literal);
+        }
+        is_free
+    }
+
+    fn claim_parents(&mut self, mut wire: WireId, mut literal: Literal) {
+        while let Definition::Alias { site: Site::Name { wire: parent, .. }, .. } =
+            self.netlist.wires[wire].definition
+        {
+            literal = literal.negated_if(self.is_negated(wire) != self.is_negated(parent));
+            wire = parent;
+            if !self.claim(wire, literal) {
+                break;
+            }
+        }
+    }
+
+    fn is_negated(&self, wire: WireId) -> bool {
+        matches!(self.netlist.wires[wire].value, Value::Net { negated: true, .. })
+    }
+
+    /// A net that the text has no name for gets one only if its statement is rewritten.
+    fn expose_generated_nets(&mut self) {
+        let Netlist { graph, cells, wires, symbols, net_wires, .. } = self.netlist;
+        let mut needs: BTreeMap<StatementId, Vec<Signal>> = BTreeMap::new();
+        let mut need = |statement, literal: Literal| {
+            needs.entry(statement).or_default().push(literal.signal);
+        };
+        for (id, cell) in cells.iter_enumerated().filter(|&(id, _)| !self.wiring.removed[id]) {
+            let Some(statement) = cell.statement else { continue };
+            self.wiring.operands(id).for_each(|literal| need(statement, literal));
+        }
+        for (id, wire) in wires.iter_enumerated() {
+            let statement = match wire.definition {
+                Definition::Alias { statement, .. } => Some(statement),
+                Definition::Driven { net, .. } => cells[graph.driver(net)].statement,
+                Definition::Undriven => None,
+            };
+            statement.zip(self.carried_by(id)).into_iter().for_each(|(at, it)| need(at, it));
+        }
+        let mut wanted: Vec<Signal> = self.wiring.added.iter().map(|cell| cell.input).collect();
+        wanted.extend(self.replacements.iter().map(|replacement| replacement.literal.signal));
+        wanted.extend(self.rewritten.iter().filter_map(|it| needs.get(it)).flatten());
+        while let Some(signal) = wanted.pop() {
+            if let Signal::Net(net) = signal
+                && symbols[wires[net_wires[net]].symbol].kind == SymbolKind::Generated
+                && let Some(statement) = cells[graph.driver(net)].statement
+                && self.rewritten.insert(statement)
+            {
+                wanted.extend(needs.get(&statement).into_iter().flatten());
+            }
+        }
+    }
+
+    /// A wire can be named where it is no load, as in an unused port of a submodule.
+    fn keep_mentioned_wires(&mut self) {
+        let Netlist { occurrences, symbols, .. } = self.netlist;
+        let replaced: FxHashSet<_> = self.replacements.iter().map(|it| it.span.start()).collect();
+        for occurrence in occurrences.iter().filter(|it| it.access == Access::Read) {
+            let whole = occurrence.wire.is_none().then(|| symbols[occurrence.symbol].wires());
+            let wires = whole.into_iter().flatten().chain(occurrence.wire);
+            let gone: Vec<WireId> = wires.filter(|&wire| self.is_gone(wire)).collect();
+            if gone.is_empty() || replaced.contains(&occurrence.span.start()) {
+                continue;
+            }
+            if !self.rewritten.contains(&statement_at(self.netlist, occurrence.span.start())) {
+                self.orphans.extend(gone);
+            }
+        }
+    }
+}

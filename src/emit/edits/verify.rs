@@ -1,0 +1,70 @@
+//! Reads an edited text back and compares it with what the edit promised.
+
+use super::wiring::Wiring;
+use super::{Refusal, Subject};
+use crate::diagnostic::Diagnostic;
+use crate::emit::same_function;
+use crate::netlist::{self, Design, Graph, NetId, Role, Scope, legality};
+use crate::syntax::Format;
+use crate::technology::{Level, Technology};
+
+/// What an edit promises besides the same function.
+#[derive(Clone, Debug)]
+pub enum Promise {
+    Nothing,
+    /// These nets, and all that is added to them, have no more loads than they can drive.
+    Complete(Vec<NetId>),
+    Legal,
+}
+
+pub fn check(subject: Subject, wiring: &Wiring, promise: &Promise, edited: &str) -> Result<(), Refusal> {
+    let Subject { netlist: old, library, technology, .. } = subject;
+    let unsound = |why: &str| Refusal::Unsound(why.to_owned());
+    let design = netlist::read(edited, Format::Verilog, library, Scope::EachModule);
+    if let Some(error) = new_error(subject.design, &design) {
+        return Err(Refusal::Unsound(format!("it would cause an error ({})", error.message)));
+    }
+    let new = design.netlists.iter().find(|netlist| netlist.name == old.name);
+    let new = new.ok_or_else(|| unsound("it would lose the module"))?;
+    same_function(old, new, library).map_err(|fault| Refusal::Unsound(fault.0))?;
+    let stays = |role| old.graph.cells().filter(|&it| old.graph.role(it) == role && !wiring.removed[it]).count();
+    let found = |role| new.graph.cells().filter(|&it| new.graph.role(it) == role).count();
+    if (found(Role::Gate), found(Role::Buffer)) != (stays(Role::Gate), stays(Role::Buffer) + wiring.added.len()) {
+        return Err(unsound("it would leave other cells than planned"));
+    }
+    let kept_pins = pins(&old.graph, |cell| !wiring.removed[cell]);
+    if pins(&new.graph, |_| true) != kept_pins {
+        return Err(Refusal::PinWouldMove);
+    }
+    match promise {
+        Promise::Nothing => Ok(()),
+        Promise::Complete(nets) => {
+            let mended = overloaded(&old.graph, technology, nets.iter().copied());
+            let before = overloaded(&old.graph, technology, old.graph.nets());
+            let after = overloaded(&new.graph, technology, new.graph.nets());
+            (after == before - mended).then_some(()).ok_or_else(|| unsound("it would leave a net overloaded"))
+        }
+        Promise::Legal => legality::check(&new.graph, technology).map(drop).map_err(|violation| {
+            let why = violation.diagnostic(new, technology).message;
+            Refusal::Unsound(format!("it would leave the netlist illegal ({why})"))
+        }),
+    }
+}
+
+/// Other modules may have had errors all along.
+fn new_error<'a>(old: &Design, new: &'a Design) -> Option<&'a Diagnostic> {
+    let is_known = |error: &Diagnostic| old.diagnostics.iter().any(|it| it.message == error.message);
+    new.diagnostics.iter().find(|diagnostic| diagnostic.is_error() && !is_known(diagnostic))
+}
+
+fn overloaded(graph: &Graph, technology: &Technology, nets: impl Iterator<Item = NetId>) -> usize {
+    nets.filter(|&net| graph.loads_of(net).len() > graph.capacity(net, technology) as usize).count()
+}
+
+/// Each pinned level, and whether it holds a gate.
+fn pins(graph: &Graph, counts: impl Fn(netlist::CellId) -> bool) -> Vec<(Level, bool)> {
+    let pin = |cell| Some((graph.pinned(cell)?, graph.role(cell) == Role::Gate));
+    let mut pins: Vec<_> = graph.cells().filter(|&cell| counts(cell)).filter_map(pin).collect();
+    pins.sort_unstable();
+    pins
+}

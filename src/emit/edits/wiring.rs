@@ -1,0 +1,267 @@
+//! The circuit that an edit should leave, as changes to the one in the text.
+
+use index_vec::{IndexVec, define_index_type};
+use smallvec::SmallVec;
+
+use crate::emit::Style;
+use crate::netlist::{CellId, Function, LoadId, NetId, Netlist, Role, Source, Stripped, Value};
+use crate::optimize::{Branch, End, Plan};
+
+define_index_type! {
+    /// An output of an added cell.
+    pub struct TapId = u32;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Signal {
+    /// A net of the text whose driver stays.
+    Net(NetId),
+    Tap(TapId),
+    /// Always 0. Its negation is the constant 1.
+    Zero,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Literal {
+    pub signal: Signal,
+    pub negated: bool,
+}
+
+impl Literal {
+    pub fn plain(signal: Signal) -> Self {
+        Self { signal, negated: false }
+    }
+
+    pub fn negated_if(self, negate: bool) -> Self {
+        Self { negated: self.negated != negate, ..self }
+    }
+}
+
+pub struct AddedCell {
+    pub kind: AddedKind,
+    pub style: Style,
+    pub input: Signal,
+    pub outputs: SmallVec<[TapId; 4]>,
+    /// The net of the text that it is written beside and named after.
+    pub root: NetId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AddedKind {
+    Buffer,
+    Splitter,
+    Inverter,
+}
+
+pub struct Wiring<'a> {
+    netlist: &'a Netlist,
+    pub removed: IndexVec<CellId, bool>,
+    /// Where the value of each net can still be had. None for removed logic.
+    values: IndexVec<NetId, Option<Literal>>,
+    /// What each input pin of the text will see.
+    pub reads: IndexVec<LoadId, Literal>,
+    pub added: Vec<AddedCell>,
+    /// The root of each tap.
+    pub taps: IndexVec<TapId, NetId>,
+}
+
+/// Where a planned tree starts.
+#[derive(Clone, Copy)]
+struct Root {
+    signal: Signal,
+    net: NetId,
+}
+
+impl<'a> Wiring<'a> {
+    /// The circuit as it is.
+    pub fn new(netlist: &'a Netlist) -> Self {
+        let graph = &netlist.graph;
+        let itself = |net| Literal::plain(Signal::Net(net));
+        let read = |load| itself(graph.net_of(load)).negated_if(netlist.operand(load).negated);
+        Self {
+            netlist,
+            removed: graph.cells().map(|_| false).collect(),
+            values: graph.nets().map(|net| Some(itself(net))).collect(),
+            reads: graph.loads().map(read).collect(),
+            added: Vec::new(),
+            taps: IndexVec::new(),
+        }
+    }
+
+    /// Where `value` can be had after the edit, ahead of any added cell.
+    pub fn value(&self, value: Value) -> Option<Literal> {
+        match value {
+            Value::Net { net, negated } => Some(self.values[net]?.negated_if(negated)),
+            Value::Constant(value) => Some(Literal::plain(Signal::Zero).negated_if(value)),
+            Value::Unknown => None,
+        }
+    }
+
+    /// What the operands of `cell` will see.
+    pub fn operands(&self, cell: CellId) -> impl Iterator<Item = Literal> {
+        self.netlist.cells[cell].operands.iter().map(|operand| match operand.source {
+            Source::Load(load) => self.reads[load],
+            source => {
+                Literal::plain(Signal::Zero).negated_if(source == Source::Constant(!operand.negated))
+            }
+        })
+    }
+
+    /// Whether the driver of `net` goes, or one of its loads moves.
+    pub fn touches(&self, net: NetId) -> bool {
+        let graph = &self.netlist.graph;
+        let moves = |&load: &LoadId| self.reads[load].signal != Signal::Net(net);
+        self.removed[graph.driver(net)] || graph.loads_of(net).iter().any(moves)
+    }
+
+    /// Takes out cells that only others among them read.
+    pub fn remove(&mut self, cells: &[CellId]) {
+        for &cell in cells {
+            self.removed[cell] = true;
+            self.netlist.graph.outputs(cell).iter().for_each(|&net| self.values[net] = None);
+        }
+    }
+
+    /// Takes out a buffer or an inverter, and connects its loads to its source.
+    pub fn bypass(&mut self, cell: CellId) {
+        let Netlist { graph, cells, .. } = self.netlist;
+        let Some(source) = self.operands(cell).next() else { return };
+        let value = source.negated_if(cells[cell].function == Function::Inverter);
+        self.removed[cell] = true;
+        for &net in graph.outputs(cell) {
+            self.values[net] = Some(value);
+            for &load in graph.loads_of(net) {
+                self.reads[load] = value.negated_if(self.netlist.operand(load).negated);
+            }
+        }
+    }
+
+    /// Adds the planned cells of one net.
+    pub fn add_tree(&mut self, plan: &Plan, net: NetId, style: Style) {
+        for (load, signal) in self.grow(Root { signal: Signal::Net(net), net }, plan.tree(net), style) {
+            self.reads[load].signal = signal;
+        }
+    }
+
+    /// Makes the circuit `stripped`, with the trees of its plan if there is one.
+    pub fn become_stripped(
+        &mut self,
+        stripped: &Stripped,
+        plan: Option<&Plan>,
+        style: impl Fn(NetId) -> Style,
+    ) {
+        let mut inverters = self.bypass_all(stripped);
+        let Netlist { graph, .. } = &stripped.netlist;
+        let mut sources: IndexVec<LoadId, Option<Root>> = graph.loads().map(|_| None).collect();
+        for &cell in graph.order() {
+            let roots = match (stripped.origins[cell], graph.inputs(cell)) {
+                (Some(origin), _) => self.keep(origin, stripped, cell, &sources),
+                (None, &[load]) => {
+                    sources[load].iter().map(|&root| self.invert(root, &mut inverters)).collect()
+                }
+                (None, _) => SmallVec::new(),
+            };
+            for (&net, root) in graph.outputs(cell).iter().zip(roots) {
+                graph.loads_of(net).iter().for_each(|&load| sources[load] = Some(root));
+                let tree = plan.map_or(&[][..], |plan| plan.tree(net));
+                for (load, signal) in self.grow(root, tree, style(root.net)) {
+                    sources[load] = Some(Root { signal, ..root });
+                }
+            }
+        }
+    }
+
+    /// Bypasses what `stripped` lacks. Returns for each net a written inverter of it, if any.
+    fn bypass_all(&mut self, stripped: &Stripped) -> IndexVec<NetId, Option<CellId>> {
+        let Netlist { graph, cells, .. } = self.netlist;
+        let mut kept: IndexVec<CellId, bool> = graph.cells().map(|_| false).collect();
+        stripped.origins.iter().flatten().for_each(|&origin| kept[origin] = true);
+        let mut inverters: IndexVec<NetId, _> = graph.nets().map(|_| None).collect();
+        for &cell in graph.order().iter().filter(|&&cell| !kept[cell]) {
+            if let Some(Literal { signal: Signal::Net(net), negated: false }) =
+                self.operands(cell).next()
+                && cells[cell].function == Function::Inverter
+                && graph.outputs(cell).len() == 1
+                && !cells[cell].implied
+            {
+                inverters[net] = Some(cell);
+            }
+            self.bypass(cell);
+        }
+        inverters
+    }
+
+    /// Connects `origin` as `cell` is connected in `stripped`.
+    fn keep(
+        &mut self,
+        origin: CellId,
+        stripped: &Stripped,
+        cell: CellId,
+        sources: &IndexVec<LoadId, Option<Root>>,
+    ) -> SmallVec<[Root; 1]> {
+        let operands = &stripped.netlist.cells[cell].operands;
+        for (old, new) in self.netlist.cells[origin].operands.iter().zip(operands) {
+            if let (Source::Load(old), Source::Load(load)) = (old.source, new.source)
+                && let Some(Root { signal, .. }) = sources[load]
+            {
+                self.reads[old] = Literal { signal, negated: new.negated };
+            }
+        }
+        let nets = self.netlist.graph.outputs(origin).iter();
+        nets.map(|&net| Root { signal: Signal::Net(net), net }).collect()
+    }
+
+    /// The complement of `source`, from the inverter that the text already has if possible.
+    fn invert(&mut self, source: Root, written: &mut IndexVec<NetId, Option<CellId>>) -> Root {
+        let graph = &self.netlist.graph;
+        let Some(cell) = written[source.net].take() else {
+            let tap = self.add(AddedKind::Inverter, Style::Cells, source, 1)[0];
+            return Root { signal: Signal::Tap(tap), ..source };
+        };
+        debug_assert_eq!(graph.role(cell), Role::Buffer);
+        let net = graph.outputs(cell)[0];
+        self.removed[cell] = false;
+        self.values[net] = Some(Literal::plain(Signal::Net(net)));
+        self.reads[graph.inputs(cell)[0]] = Literal::plain(source.signal);
+        Root { signal: Signal::Net(net), net }
+    }
+
+    /// Adds the cells of `tree`, and returns what each of its loads reads.
+    fn grow(&mut self, root: Root, tree: &[Branch], style: Style) -> Vec<(LoadId, Signal)> {
+        let mut fanouts = vec![0; tree.len()];
+        tree.iter().filter_map(|it| it.parent).for_each(|parent| fanouts[parent as usize] += 1);
+        let mut free_taps: Vec<SmallVec<[TapId; 4]>> = vec![SmallVec::new(); tree.len()];
+        let mut ends = Vec::new();
+        for (at, branch) in tree.iter().enumerate() {
+            let mut source = root;
+            if let Some(taps) = branch.parent.map(|parent| &mut free_taps[parent as usize]) {
+                // The loads of a `buffer` share its one output.
+                source.signal = Signal::Tap(if taps.len() > 1 { taps.remove(0) } else { taps[0] });
+            }
+            for _ in 0..branch.buffers {
+                source.signal = Signal::Tap(self.add(AddedKind::Buffer, style, source, 1)[0]);
+            }
+            match branch.end {
+                End::Load(load) => ends.push((load, source.signal)),
+                End::Splitter => {
+                    let outputs = if style == Style::Cells { fanouts[at] } else { 1 };
+                    free_taps[at] = self.add(AddedKind::Splitter, style, source, outputs);
+                }
+            }
+        }
+        ends
+    }
+
+    fn add(
+        &mut self,
+        kind: AddedKind,
+        style: Style,
+        source: Root,
+        outputs: usize,
+    ) -> SmallVec<[TapId; 4]> {
+        let Root { signal: input, net: root } = source;
+        let outputs: SmallVec<_> = (0..outputs).map(|_| self.taps.push(root)).collect();
+        self.added.push(AddedCell { kind, style, input, outputs: outputs.clone(), root });
+        outputs
+    }
+}

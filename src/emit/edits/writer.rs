@@ -1,0 +1,232 @@
+//! Turns a [`Rewiring`] into changes to the text.
+
+use std::collections::BTreeMap;
+
+use text_size::TextSize;
+
+use super::conventions::Conventions;
+use super::declarations::{self, Places};
+use super::patch::{Patch, negation_before};
+use super::printer::Printer;
+use super::rewiring::{Replacement, Rewiring};
+use super::wiring::Signal;
+use super::{Refusal, Subject, occurrences_in};
+use crate::diagnostic::Span;
+use crate::netlist::{
+    CellId, Definition, ModuleKind, Role, StatementId, StatementKind, SymbolKind, WireId,
+};
+use crate::syntax::verilog::{Lexer, TokenKind, escape};
+
+/// Directives whose effect reaches past the statement that they stand in.
+const STRUCTURAL_DIRECTIVES: [&str; 7] =
+    ["`ifdef", "`ifndef", "`elsif", "`else", "`endif", "`define", "`undef"];
+
+/// What one statement defines.
+#[derive(Default)]
+struct Contents {
+    cells: Vec<CellId>,
+    aliases: Vec<WireId>,
+}
+
+pub struct Writer<'a, 'p> {
+    subject: Subject<'a>,
+    conventions: &'a Conventions<'a>,
+    rewiring: &'a Rewiring<'a>,
+    printer: Printer<'a>,
+    places: Places<'a>,
+    patch: &'p mut Patch<'a>,
+}
+
+impl<'a, 'p> Writer<'a, 'p> {
+    pub fn write(
+        conventions: &'a Conventions<'a>,
+        rewiring: &'a Rewiring<'a>,
+        patch: &'p mut Patch<'a>,
+    ) -> Result<(), Refusal> {
+        let subject = conventions.subject;
+        let printer = Printer::new(conventions, rewiring);
+        let places = Places::new(subject.netlist, patch);
+        let mut this = Self { subject, conventions, rewiring, printer, places, patch };
+        let added = this.print_added_cells()?;
+        rewiring.replacements.iter().for_each(|replacement| this.replace(replacement));
+        for retyped in &rewiring.retyped {
+            this.printer.used_types.insert(retyped.cell_type);
+            this.patch.replace(retyped.span, escape(&conventions.type_name(retyped.cell_type)));
+        }
+        for (statement, contents) in this.contents() {
+            this.rewrite(statement, &contents)?;
+        }
+        declarations::update(rewiring, &this.printer, &this.places, subject, this.patch);
+        for (statement, lines) in added {
+            let span = subject.netlist.statements[statement].span;
+            this.patch.insert_after(span, this.indent(span), &lines);
+        }
+        this.define_cells();
+        Ok(())
+    }
+
+    /// The added cells, by the statement that they follow.
+    fn print_added_cells(&mut self) -> Result<BTreeMap<StatementId, Vec<String>>, Refusal> {
+        let netlist = self.subject.netlist;
+        let mut lines: BTreeMap<StatementId, Vec<String>> = BTreeMap::new();
+        let names = self.printer.name_added_cells();
+        for (cell, name) in self.rewiring.wiring.added.iter().zip(names) {
+            let driver = netlist.graph.driver(cell.root);
+            let statement = match netlist.cells[driver].statement {
+                Some(statement) if netlist.graph.role(driver) != Role::Input => statement,
+                _ => self.places.after_ports,
+            };
+            self.printer.position = netlist.statements[statement].span.end();
+            lines.entry(statement).or_default().push(self.printer.added_cell(cell, &name)?);
+        }
+        Ok(lines)
+    }
+
+    fn replace(&mut self, &Replacement { span, literal, .. }: &Replacement) {
+        self.printer.position = span.start();
+        let cancels = literal.negated || literal.signal == Signal::Zero;
+        let negation = negation_before(self.subject.text, span.start()).filter(|_| cancels);
+        let mut name = self.printer.literal(literal.negated_if(negation.is_some()));
+        if self.subject.text[span.end().into()..].starts_with(char::is_whitespace) {
+            name.truncate(name.trim_end().len());
+        }
+        self.patch.replace(negation.map_or(span, |negation| negation.cover(span)), name);
+    }
+
+    /// What stays of each rewritten statement.
+    fn contents(&self) -> BTreeMap<StatementId, Contents> {
+        let netlist = self.subject.netlist;
+        let rewritten = self.rewiring.rewritten.iter();
+        let mut contents: BTreeMap<_, _> = rewritten.map(|&it| (it, Contents::default())).collect();
+        for (id, cell) in netlist.cells.iter_enumerated() {
+            let stays = matches!(netlist.graph.role(id), Role::Gate | Role::Buffer)
+                && !self.rewiring.wiring.removed[id];
+            if let Some(contents) = cell.statement.and_then(|it| contents.get_mut(&it)) {
+                contents.cells.extend(stays.then_some(id));
+            }
+        }
+        for (id, wire) in netlist.wires.iter_enumerated() {
+            let statement = match wire.definition {
+                _ if netlist.symbols[wire.symbol].kind == SymbolKind::Generated => None,
+                Definition::Alias { statement, .. } => Some(statement),
+                Definition::Driven { net, .. } if self.rewiring.orphans.contains(&id) => {
+                    netlist.cells[netlist.graph.driver(net)].statement
+                }
+                _ => None,
+            };
+            if let Some(contents) = statement.and_then(|it| contents.get_mut(&it)) {
+                contents.aliases.push(id);
+            }
+        }
+        contents
+    }
+
+    fn rewrite(&mut self, statement: StatementId, contents: &Contents) -> Result<(), Refusal> {
+        let whole = self.subject.netlist.statements[statement].span;
+        self.printer.position = whole.end();
+        let (span, mut lines) = match self.subject.netlist.statements[statement].kind {
+            StatementKind::InitializedDeclaration => self.without_initializers(whole),
+            StatementKind::Header | StatementKind::Declaration | StatementKind::Other => {
+                return Err(Refusal::Unwritable);
+            }
+            _ => (whole, Vec::new()),
+        };
+        let attributes = self.attributes_as_comments(span)?;
+        if !contents.cells.is_empty() {
+            lines.extend(attributes);
+        }
+        for &cell in &contents.cells {
+            lines.push(self.printer.cell(cell)?);
+        }
+        lines.extend(contents.aliases.iter().filter_map(|&wire| self.printer.alias(wire)));
+        self.patch.replace_statement(span, self.indent(whole), &lines);
+        Ok(())
+    }
+
+    /// Of `wire [1:0] s = a, t = b;`: the part from `s` on, and `s, t;` to put there.
+    fn without_initializers(&self, statement: Span) -> (Span, Vec<String>) {
+        let netlist = self.subject.netlist;
+        let occurrences = occurrences_in(netlist, statement);
+        let declared = occurrences.iter().filter_map(|occurrence| {
+            let symbol = &netlist.symbols[occurrence.symbol];
+            let stays = !symbol.wires().all(|wire| self.rewiring.is_gone(wire));
+            (symbol.declaration == Some(occurrence.span) && stays).then(|| escape(&symbol.name))
+        });
+        let mut declared: Vec<_> = declared.collect();
+        declared.dedup();
+        match occurrences.first() {
+            Some(first) if !declared.is_empty() => {
+                let names = Span::new(first.span.start(), statement.end());
+                (names, vec![format!("{};", declared.join(", "))])
+            }
+            _ => (statement, Vec::new()),
+        }
+    }
+
+    /// An attribute has no one place among several gates, but it is the user's text.
+    fn attributes_as_comments(&self, span: Span) -> Result<Vec<String>, Refusal> {
+        let mut comments = Vec::new();
+        for token in Lexer::within(self.subject.text, span) {
+            let words: Vec<&str> = self.subject.text[token.span].split_whitespace().collect();
+            match token.kind {
+                TokenKind::Directive if STRUCTURAL_DIRECTIVES.contains(&words[0]) => {
+                    return Err(Refusal::Unwritable);
+                }
+                TokenKind::Attribute if !is_only_a_pin(&words.concat()) => {
+                    comments.push(format!("// {}", words.join(" ")));
+                }
+                _ => {}
+            }
+        }
+        Ok(comments)
+    }
+
+    fn define_cells(&mut self) {
+        let mut types = self.printer.used_types.clone();
+        let library = self.subject.library;
+        // mockturtle reads a netlist with buffers only if it declares both.
+        if library.find("buffer").is_some_and(|buffer| types.contains(&buffer)) {
+            types.extend(library.find("inverter"));
+        }
+        let definitions = types.iter().filter_map(|&it| self.conventions.missing_definition(it));
+        let definitions: String = definitions.map(|definition| definition + "\n").collect();
+        let lines: Vec<String> = definitions.lines().map(str::to_owned).collect();
+        if !lines.is_empty() {
+            self.patch.insert_lines(self.start_of_design(), "", &lines);
+        }
+    }
+
+    /// Before the first module of the design, its attributes and the comments that describe it.
+    /// A comment at the top of the file stays there.
+    fn start_of_design(&self) -> TextSize {
+        let Subject { text, design, netlist, .. } = self.subject;
+        let first = design.modules.iter().find(|it| !matches!(it.kind, ModuleKind::Cell(_)));
+        let module = first.map_or(netlist.span, |module| module.span).start();
+        let tokens: Vec<_> = Lexer::within(text, Span::up_to(module)).collect();
+        let mut start = module;
+        let mut below_comments = module;
+        for token in tokens.iter().rev() {
+            let gap = text[Span::new(token.span.end(), start)].replace("\r\n", "\n");
+            let is_attached = gap.matches(['\n', '\r']).count() < 2
+                && self.patch.indent_at(token.span.start()).is_some();
+            match token.kind {
+                TokenKind::Attribute => below_comments = token.span.start(),
+                TokenKind::Comment if is_attached => {}
+                _ => return start,
+            }
+            start = token.span.start();
+        }
+        below_comments
+    }
+
+    fn indent(&self, statement: Span) -> &'a str {
+        let is_header = statement.start() <= self.subject.netlist.name_span.start();
+        let own = self.patch.indent_at(statement.start()).filter(|_| !is_header);
+        own.unwrap_or(self.places.indent)
+    }
+}
+
+/// `attribute` has no spaces.
+fn is_only_a_pin(attribute: &str) -> bool {
+    attribute.starts_with("(*aqfp_level=") && !attribute.contains(',')
+}
