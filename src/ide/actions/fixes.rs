@@ -1,0 +1,89 @@
+//! The quick fixes, each for one diagnostic.
+
+use super::{Action, ActionKind, Operation, cost};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::emit::edits::Edit;
+use crate::ide::diagnostics::{UNFINISHED_MODULE, UNFINISHED_NET};
+use crate::ide::markup::{cell_counts, count};
+use crate::ide::waste::{self, NEEDLESS_BUFFER, UNUSED_LOGIC};
+use crate::ide::{self, Module, Snapshot};
+use crate::netlist::{CellId, NetId, codes};
+use crate::syntax::Format;
+
+/// A large selection in a broken file meets any number of diagnostics.
+const MOST_FIXED: usize = 20;
+
+pub fn fixes(snapshot: &Snapshot, selection: Span) -> Vec<Action<'_>> {
+    let is_here = |it: &Diagnostic| it.span.intersect(selection).is_some();
+    let mut actions: Vec<Action> = Vec::new();
+    for diagnostic in ide::diagnostics(snapshot).into_iter().filter(is_here).take(MOST_FIXED) {
+        let module = snapshot.module_at(diagnostic.span.start());
+        let module = module.filter(|_| snapshot.format() == Format::Verilog);
+        let mending = module.and_then(|module| mend(module, &diagnostic));
+        for (title, operation) in respell(snapshot, &diagnostic).into_iter().chain(mending) {
+            let action = Action::new(ActionKind::QuickFix, title, operation);
+            // The outputs of one splitter share a place, and so a fix.
+            if actions.last().is_none_or(|last| last.title != action.title || action.is_respelling()) {
+                actions.push(Action { fixes: Some(diagnostic.clone()), ..action });
+            }
+        }
+    }
+    actions
+}
+
+impl Action<'_> {
+    fn is_respelling(&self) -> bool {
+        matches!(self.operation, Operation::Replace(_))
+    }
+}
+
+fn respell<'a>(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Option<(String, Operation<'a>)> {
+    let suggestion = diagnostic.suggestion.as_ref()?;
+    let title = match suggestion.trim() {
+        "" => format!("Remove `{}`", &snapshot.text()[diagnostic.span]),
+        name => format!("Change to `{name}`"),
+    };
+    Some((title, Operation::Replace(Edit::new(diagnostic.span, suggestion))))
+}
+
+fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Operation<'a>)> {
+    let (netlist, span) = (module.netlist, diagnostic.span);
+    if [codes::IMPLICIT_NET, codes::BAD_DECLARATION].contains(&diagnostic.code) {
+        let occurrence = module.occurrence_at(span.start())?;
+        let symbol = &netlist.symbols[occurrence.symbol];
+        let is_undeclared = symbol.declaration.is_none() && !netlist.ports.contains(&occurrence.symbol);
+        let title = format!("Declare the wire `{}`", symbol.name);
+        return is_undeclared.then_some((title, Operation::Declare(module, occurrence.span)));
+    }
+    let plan = module.sound_plan()?;
+    let cells = || netlist.graph.cells().filter(move |&cell| netlist.cells[cell].span == span);
+    match diagnostic.code {
+        UNFINISHED_NET => {
+            let nets = cells().flat_map(|cell| netlist.graph.outputs(cell));
+            let nets: Vec<NetId> = nets.copied().filter(|&net| plan.tree_cells(net) > 0).collect();
+            let name = match nets[..] {
+                [net] => format!("`{}`", netlist.net_name(net)),
+                _ => count(nets.len() as u64, "net"),
+            };
+            let title = format!("Finish {name} with {}", cost(plan, &nets));
+            Some((title, Operation::InsertTrees(module, plan, nets)))
+        }
+        UNFINISHED_MODULE => {
+            let cells = cell_counts(plan.splitters(), plan.buffers());
+            Some((format!("Finish `{}` with {cells}", netlist.name), Operation::InsertAll(module, plan)))
+        }
+        UNUSED_LOGIC => {
+            let heads: Vec<CellId> = cells().filter(|&cell| waste::is_unread(module, cell)).collect();
+            let cone = waste::cone_feeding_only(module, &heads);
+            let jj: u32 = cone.iter().map(|&it| module.snapshot.library().jj(&netlist.cells[it])).sum();
+            let title = format!("Remove {} (saves {jj} JJ)", count(cone.len() as u64, "unused cell"));
+            Some((title, Operation::Remove(module, cone)))
+        }
+        NEEDLESS_BUFFER => {
+            let buffer = cells().next()?;
+            let jj = module.snapshot.library().jj(&netlist.cells[buffer]);
+            Some((format!("Remove the buffer (saves {jj} JJ)"), Operation::Bypass(module, buffer)))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,270 @@
+//! Code actions. Offering one is cheap; its edits are made, and verified, only on demand.
+
+mod fixes;
+#[cfg(test)]
+mod random_tests;
+#[cfg(test)]
+mod tests;
+
+use std::io::{self, Write};
+
+use super::markup::{cell_counts, count};
+use super::{Module, Snapshot};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::emit::edits::{self, Change, Edit, Refusal, Subject};
+use crate::emit::{Dialect, Extras, Original, Skeleton, WholeNetlist};
+use crate::netlist::{CellId, NetId, StatementKind, Value};
+use crate::optimize::{End, Plan};
+use crate::syntax::{Format, LineEnding};
+
+/// A title names no more inlined instances than this.
+const MOST_NAMED_INSTANCES: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ActionKind {
+    QuickFix,
+    InsertTree,
+    InsertAll,
+    Reoptimize,
+    Strip,
+    /// For BLIF and BENCH, which cannot hold buffers.
+    CreateVerilog,
+}
+
+pub struct Action<'a> {
+    pub kind: ActionKind,
+    pub title: String,
+    pub fixes: Option<Diagnostic>,
+    /// Why it cannot be carried out, where that is known without making the edits.
+    pub refusal: Option<Refusal>,
+    operation: Operation<'a>,
+}
+
+enum Operation<'a> {
+    Replace(Edit),
+    Declare(Module<'a>, Span),
+    InsertTrees(Module<'a>, &'a Plan, Vec<NetId>),
+    InsertAll(Module<'a>, &'a Plan),
+    Reoptimize { module: Module<'a>, keep_inverters: bool, plan: &'a Plan },
+    Strip(Module<'a>),
+    Bypass(Module<'a>, CellId),
+    Remove(Module<'a>, Vec<CellId>),
+    /// Leaves this text as it is: see [`write_verilog`].
+    CreateVerilog,
+}
+
+/// The actions of the `wanted` kinds that apply at `selection`.
+pub fn actions(
+    snapshot: &Snapshot,
+    selection: Span,
+    wanted: impl Fn(ActionKind) -> bool,
+) -> Vec<Action<'_>> {
+    let mut actions = Vec::new();
+    if wanted(ActionKind::QuickFix) {
+        actions.extend(fixes::fixes(snapshot, selection));
+    }
+    if let Some(module) = snapshot.module_near(Some(selection.start())) {
+        let kinds = ActionKind::ALL.into_iter().filter(|&kind| wanted(kind));
+        actions.extend(kinds.filter_map(|kind| action(module, selection, kind).ok()));
+    }
+    actions
+}
+
+/// The one action of `kind` on `module`, or why there is none.
+pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<Action<'_>, String> {
+    let plan = module.sound_plan();
+    let plan = plan.ok_or_else(|| format!("mend this first: {}", module.blocked().unwrap_or("no plan")))?;
+    let (found, otherwise) = match (kind, module.snapshot.format() == Format::Verilog) {
+        (ActionKind::CreateVerilog, false) => return Ok(create_verilog(module, plan)),
+        (_, false) => (None, "only Verilog can hold buffers and splitters"),
+        (ActionKind::CreateVerilog, true) => (None, "the file is Verilog already"),
+        (ActionKind::QuickFix, true) => (None, "a quick fix belongs to a diagnostic"),
+        (ActionKind::InsertTree, true) => {
+            (insert_trees(module, plan, selection), "no net here needs a buffer or a splitter")
+        }
+        (ActionKind::InsertAll, true) => (insert_all(module, plan), "the netlist is legal already"),
+        (ActionKind::Reoptimize, true) => (reoptimize(module), "no cheaper netlist is known yet"),
+        (ActionKind::Strip, true) => (strip(module), "there is no buffer or splitter to strip"),
+    };
+    found.ok_or_else(|| otherwise.to_owned())
+}
+
+impl ActionKind {
+    pub const ALL: [Self; 6] = [
+        Self::QuickFix,
+        Self::InsertTree,
+        Self::InsertAll,
+        Self::Reoptimize,
+        Self::Strip,
+        Self::CreateVerilog,
+    ];
+
+    /// The code action kind, which is public.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::QuickFix => "quickfix",
+            Self::InsertTree => "refactor.rewrite.aqfp.insertTree",
+            Self::InsertAll => "source.aqfp.insertAll",
+            Self::Reoptimize => "source.aqfp.reoptimize",
+            Self::Strip => "source.aqfp.strip",
+            Self::CreateVerilog => "source.aqfp.createVerilog",
+        }
+    }
+}
+
+impl<'a> Action<'a> {
+    fn new(kind: ActionKind, title: String, operation: Operation<'a>) -> Self {
+        let refusal = edits::check_size(operation.added_cells()).err();
+        Self { kind, title: title + &operation.inlining_note(), fixes: None, refusal, operation }
+    }
+
+    pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
+        match &self.operation {
+            Operation::Replace(edit) => Ok(vec![edit.clone()]),
+            &Operation::Declare(module, name) => Ok(edits::declare_wire(subject(module), name)),
+            operation => operation.change()?.map_or(Ok(Vec::new()), |change| change.edits()),
+        }
+    }
+}
+
+impl<'a> Operation<'a> {
+    fn change(&self) -> Result<Option<Change<'a>>, Refusal> {
+        Ok(Some(match *self {
+            Self::Replace(_) | Self::Declare(..) | Self::CreateVerilog => return Ok(None),
+            Self::InsertTrees(module, plan, ref nets) => {
+                Change::insert_trees(subject(module), plan, nets)?
+            }
+            Self::InsertAll(module, plan) => Change::insert_all(subject(module), plan)?,
+            Self::Reoptimize { module, keep_inverters, plan } => {
+                Change::reoptimize(subject(module), &module.netlist.strip(keep_inverters), plan)?
+            }
+            Self::Strip(module) => Change::strip(subject(module)),
+            Self::Bypass(module, buffer) => Change::bypass(subject(module), buffer),
+            Self::Remove(module, ref cells) => Change::remove(subject(module), cells),
+        }))
+    }
+
+    fn added_cells(&self) -> u64 {
+        match self {
+            Self::InsertTrees(_, plan, nets) => nets.iter().map(|&net| plan.tree_cells(net)).sum(),
+            Self::InsertAll(_, plan) | Self::Reoptimize { plan, .. } => plan.cells(),
+            _ => 0,
+        }
+    }
+
+    /// A submodule is never changed for one of its instances. That instance gives way to its gates.
+    fn inlining_note(&self) -> String {
+        let (Self::InsertTrees(module, ..)
+        | Self::InsertAll(module, _)
+        | Self::Reoptimize { module, .. }
+        | Self::Strip(module)
+        | Self::Bypass(module, _)
+        | Self::Remove(module, _)) = self
+        else {
+            return String::new();
+        };
+        let has_instances = module.netlist.statements.iter().any(|it| it.kind == StatementKind::Submodule);
+        let change = has_instances.then(|| self.change().ok().flatten()).flatten();
+        match change.map(|change| change.inlined_instances()).unwrap_or_default() {
+            names if names.is_empty() => String::new(),
+            names if names.len() <= MOST_NAMED_INSTANCES => format!(", inlining `{}`", names.join("`, `")),
+            names => format!(", inlining {} instances", names.len()),
+        }
+    }
+}
+
+pub(super) fn subject(module: Module<'_>) -> Subject<'_> {
+    let Module { snapshot, netlist, .. } = module;
+    Subject {
+        text: snapshot.text(),
+        design: snapshot.design(),
+        library: snapshot.library(),
+        technology: snapshot.technology(),
+        netlist,
+    }
+}
+
+fn insert_trees<'a>(module: Module<'a>, plan: &'a Plan, selection: Span) -> Option<Action<'a>> {
+    let mut nets = nets_in(module, selection);
+    nets.retain(|&net| plan.tree_cells(net) > 0);
+    let trees = match nets[..] {
+        [] => return None,
+        [net] => format!("tree of `{}`", module.netlist.net_name(net)),
+        _ => format!("trees of {} nets", nets.len()),
+    };
+    let title = format!("Insert the {trees} ({})", cost(plan, &nets));
+    Some(Action::new(ActionKind::InsertTree, title, Operation::InsertTrees(module, plan, nets)))
+}
+
+fn insert_all<'a>(module: Module<'a>, plan: &'a Plan) -> Option<Action<'a>> {
+    let cells = cell_counts(plan.splitters(), plan.buffers());
+    let title = format!("Insert all planned cells in `{}` ({cells})", module.netlist.name);
+    let operation = Operation::InsertAll(module, plan);
+    (plan.cells() > 0).then(|| Action::new(ActionKind::InsertAll, title, operation))
+}
+
+fn reoptimize(module: Module<'_>) -> Option<Action<'_>> {
+    let (saving, after) = (module.saving()?, module.reoptimized()?);
+    let (name, before) = (&module.netlist.name, after.cells + saving);
+    let title = format!("Re-optimize `{name}` to save {} ({before} to {})", count(saving, "cell"), after.cells);
+    let keep_inverters = after.keep_output_inverters;
+    let operation = Operation::Reoptimize { module, keep_inverters, plan: &after.plan };
+    Some(Action::new(ActionKind::Reoptimize, title, operation))
+}
+
+fn strip(module: Module<'_>) -> Option<Action<'_>> {
+    let change = (module.written_cells() > 0).then(|| Change::strip(subject(module)))?;
+    let cells = Some(change.saved_cells()).filter(|&cells| cells > 0)?;
+    let name = &module.netlist.name;
+    let title = format!("Strip the buffers and splitters of `{name}` ({})", count(cells, "cell"));
+    Some(Action::new(ActionKind::Strip, title, Operation::Strip(module)))
+}
+
+fn create_verilog<'a>(module: Module<'a>, plan: &Plan) -> Action<'a> {
+    let cells = cell_counts(plan.splitters(), plan.buffers());
+    let title = format!("Create `{}` as optimized Verilog beside this file ({cells})", module.netlist.name);
+    Action::new(ActionKind::CreateVerilog, title, Operation::CreateVerilog)
+}
+
+/// Writes the module with its planned cells as a checked netlist.
+pub fn write_verilog(module: Module, out: &mut dyn Write) -> io::Result<()> {
+    let Module { snapshot, netlist, .. } = module;
+    let plan = module.sound_plan().ok_or_else(|| io::Error::other("the netlist has errors"))?;
+    let skeleton = Skeleton::new(&netlist.graph, snapshot.technology(), plan).map_err(io::Error::other)?;
+    let (text, comments) = (snapshot.text(), &snapshot.design().comments);
+    let original = Original { netlist, text, comments, line_ending: LineEnding::of(text) };
+    let dialect = Dialect::new(netlist, snapshot.library(), None);
+    let extras = Extras { levels: false, definitions: true };
+    WholeNetlist::new(original, netlist, &skeleton, dialect, extras).map_err(io::Error::other)?.write(out)
+}
+
+fn cost(plan: &Plan, nets: &[NetId]) -> String {
+    let branches = || nets.iter().flat_map(|&net| plan.tree(net));
+    let splitters = branches().filter(|branch| branch.end == End::Splitter).count() as u64;
+    cell_counts(splitters, branches().map(|branch| u64::from(branch.buffers)).sum())
+}
+
+/// The nets that are named in `selection`, or implied there. For a cursor, the nearest.
+fn nets_in(module: Module, selection: Span) -> Vec<NetId> {
+    let netlist = module.netlist;
+    let is_selected = |span: Span| span.start() < selection.end() && selection.start() < span.end();
+    let occurrences = match selection.is_empty() {
+        true => module.occurrence_at(selection.start()).into_iter().collect::<Vec<_>>(),
+        false => netlist.occurrences.iter().filter(|it| is_selected(it.span)).collect(),
+    };
+    let wires = occurrences.iter().flat_map(|occurrence| netlist.wires_of(occurrence));
+    let mut nets: Vec<NetId> = wires
+        .filter_map(|wire| match netlist.wires[wire].value {
+            Value::Net { net, .. } => Some(net),
+            _ => None,
+        })
+        .collect();
+    let cells: Vec<CellId> = match selection.is_empty() {
+        true => module.cell_at(selection.start()).filter(|_| occurrences.is_empty()).into_iter().collect(),
+        false => netlist.graph.cells().filter(|&cell| is_selected(netlist.cells[cell].span)).collect(),
+    };
+    nets.extend(cells.into_iter().flat_map(|cell| netlist.graph.outputs(cell)));
+    nets.sort_unstable();
+    nets.dedup();
+    nets
+}

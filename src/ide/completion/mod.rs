@@ -1,0 +1,158 @@
+//! Completion of nets, cells, pins and settings.
+
+#[cfg(test)]
+mod tests;
+
+use smol_str::SmolStr;
+use text_size::TextSize;
+
+use super::actions::subject;
+use super::context::{Connection, Place, context, pins_of, submodules};
+use super::symbols::{self, has_in_order};
+use super::{Module, Snapshot};
+use crate::diagnostic::Span;
+use crate::emit::edits::Conventions;
+use crate::netlist::{Definition, Direction, Symbol, SymbolKind};
+use crate::syntax::Format;
+use crate::syntax::verilog::{escape, identifier};
+use crate::technology::{SETTINGS, Setting};
+
+/// The client asks again as the word grows.
+const MOST_NETS: usize = 200;
+const KEYWORDS: [&str; 5] = ["assign", "wire", "input", "output", "endmodule"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompletionKind {
+    Net,
+    Cell,
+    Pin,
+    Keyword,
+    Setting,
+    Value,
+}
+
+pub struct Completion {
+    pub kind: CompletionKind,
+    pub label: String,
+    pub detail: String,
+    pub text: String,
+    /// In the protocol's snippet syntax, for a client that has it.
+    pub snippet: Option<String>,
+}
+
+pub struct Completions {
+    /// The text that an item replaces.
+    pub word: Span,
+    pub items: Vec<Completion>,
+    pub is_incomplete: bool,
+}
+
+pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
+    let context = context(snapshot, offset);
+    let items = match context.place {
+        Place::Nowhere => Vec::new(),
+        Place::Setting(None) => SETTINGS.iter().map(setting).collect(),
+        Place::Setting(Some(key)) => Setting::named(key).map(values).unwrap_or_default(),
+        Place::Statement(module) => statements(module),
+        Place::Connection(module, connection) if connection.is_at_pin => {
+            pins(module, &connection, offset)
+        }
+        Place::Expression(module) | Place::Connection(module, _) => nets(module, context.word),
+    };
+    Completions { word: context.word, is_incomplete: items.len() >= MOST_NETS, items }
+}
+
+impl Completion {
+    fn new(kind: CompletionKind, label: &str, detail: impl Into<String>) -> Self {
+        Self { kind, label: label.to_owned(), detail: detail.into(), text: label.to_owned(), snippet: None }
+    }
+}
+
+fn setting(setting: &Setting) -> Completion {
+    let completion = Completion::new(CompletionKind::Setting, setting.key, setting.description);
+    Completion { text: format!("{}=", setting.key), ..completion }
+}
+
+fn values(setting: &Setting) -> Vec<Completion> {
+    let usual: &[&str] = match setting.key {
+        "phases" => &["4", "8", "12", "16", "20"],
+        "skip" => &["0", "1", "2", "3", "4"],
+        "splitter_fanout" => &["2", "3", "4"],
+        "input_fanout" => &["1", "2"],
+        _ => &[],
+    };
+    let value = |&word: &&str| {
+        Completion::new(CompletionKind::Value, word, if word == setting.default { "default" } else { "" })
+    };
+    usual.iter().chain(setting.words).map(value).collect()
+}
+
+fn statements(module: Module) -> Vec<Completion> {
+    let conventions = Conventions::new(subject(module));
+    // Only the plain one of the 32 five-input majorities.
+    let cells = module.snapshot.library().iter();
+    let cells = cells.filter(|(_, cell)| cell.from_user || cell.inputs.len() < 5 || cell.name == "maj5");
+    let cells = cells.map(|(id, cell)| {
+        let detail = format!("{} ({} JJ)", cell.expression, cell.jj);
+        instance(&conventions.type_name(id), conventions.pins(id), detail)
+    });
+    let modules = submodules(module).map(|name| {
+        let pins = pins_of(module, name).into_iter().flatten().map(|(pin, _)| pin);
+        instance(name, pins.collect(), "module".to_owned())
+    });
+    let keywords = KEYWORDS.map(|keyword| Completion::new(CompletionKind::Keyword, keyword, ""));
+    cells.chain(modules).chain(keywords).collect()
+}
+
+fn instance(name: &str, pins: Vec<SmolStr>, detail: String) -> Completion {
+    let connection = |(stop, pin): (usize, &SmolStr)| format!(".{}(${stop})", in_snippet(pin));
+    let connections: Vec<String> = (2..).zip(&pins).map(connection).collect();
+    let snippet = format!("{} ${{1:name}} ({});$0", in_snippet(name), connections.join(", "));
+    let completion = Completion::new(CompletionKind::Cell, name, detail);
+    Completion { text: escape(name).into_owned(), snippet: Some(snippet), ..completion }
+}
+
+fn pins(module: Module, connection: &Connection, offset: TextSize) -> Vec<Completion> {
+    let rest = &module.snapshot.text()[offset.into()..];
+    let has_parentheses = rest.trim_start_matches(|it: char| it.is_alphanumeric() || it == ' ').starts_with('(');
+    let pins = pins_of(module, connection.type_name).into_iter().flatten();
+    let free = pins.filter(|(pin, _)| !connection.other_pins.contains(&pin.as_str()));
+    let pin = |(pin, direction): (SmolStr, Direction)| Completion {
+        text: escape(&pin).into_owned(),
+        snippet: (!has_parentheses).then(|| format!("{}($1)$0", in_snippet(&pin))),
+        ..Completion::new(CompletionKind::Pin, &pin, direction.keyword())
+    };
+    free.map(pin).collect()
+}
+
+fn nets(module: Module, word: Span) -> Vec<Completion> {
+    let (netlist, text) = (module.netlist, module.snapshot.text());
+    let is_verilog = module.snapshot.format() == Format::Verilog;
+    let typed = if is_verilog { identifier(&text[word]) } else { &text[word] };
+    // The word being typed is read as a net too.
+    let is_real = |symbol: &Symbol| {
+        let first = &netlist.wires[symbol.first_wire];
+        symbol.kind != SymbolKind::Generated && (symbol.declaration.is_some() || first.definition != Definition::Undriven)
+    };
+    let found = netlist.symbols.iter().filter(|it| has_in_order(&it.name, typed) && is_real(it));
+    let mut found: Vec<&Symbol> = found.collect();
+    found.sort_by_key(|symbol| (!symbol.name.starts_with(typed), symbol.name.len()));
+    let net = |symbol: &Symbol| Completion {
+        text: if is_verilog { escape(&symbol.name).into_owned() } else { symbol.name.to_string() },
+        ..Completion::new(CompletionKind::Net, &symbol.name, describe(module, symbol))
+    };
+    found.into_iter().take(MOST_NETS).map(net).collect()
+}
+
+fn describe(module: Module, symbol: &Symbol) -> String {
+    let netlist = module.netlist;
+    match (symbol.range, netlist.wires[symbol.first_wire].value.net()) {
+        (Some((left, right)), _) => format!("[{left}:{right}]"),
+        (None, Some(net)) => symbols::of_cell(module, netlist.graph.driver(net)).detail,
+        (None, None) => String::new(),
+    }
+}
+
+fn in_snippet(name: &str) -> String {
+    escape(name).replace('\\', "\\\\").replace('$', "\\$").replace('}', "\\}")
+}

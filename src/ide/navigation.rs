@@ -1,0 +1,112 @@
+//! Going from a name to its driver, its loads and its other mentions.
+
+use rustc_hash::FxHashSet;
+use text_size::TextSize;
+
+use super::target::{Target, instances_of, module_named, pins_named, target_at};
+use super::{Module, Snapshot};
+use crate::diagnostic::Span;
+use crate::netlist::{Access, CellId, Definition, Graph, NetId, Netlist, Occurrence, Role};
+
+/// Where the net is driven, through any aliases; for a cell or a pin, its declaration.
+pub fn definition(snapshot: &Snapshot, offset: TextSize) -> Vec<Span> {
+    let design = snapshot.design();
+    match target_at(snapshot, offset).map(|found| found.0) {
+        Some(Target::Wire(module, occurrence)) => drivers(module.netlist, occurrence, |net| net),
+        Some(Target::Type(name)) => module_named(design, name).map(|it| it.name_span).into_iter().collect(),
+        Some(Target::Pin(instance, pin)) => {
+            let ports = module_named(design, &instance.type_name).into_iter().flat_map(|it| &it.ports);
+            ports.filter(|port| port.name == pin).map(|port| port.span).collect()
+        }
+        Some(Target::Instance(instance)) => instance.name.iter().map(|name| name.1).collect(),
+        None => Vec::new(),
+    }
+}
+
+/// The logic gate or input behind any buffers, splitters and inverters.
+pub fn implementation(snapshot: &Snapshot, offset: TextSize) -> Vec<Span> {
+    match target_at(snapshot, offset).map(|found| found.0) {
+        Some(Target::Wire(Module { netlist, .. }, occurrence)) => {
+            drivers(netlist, occurrence, |net| behind_buffers(&netlist.graph, net).0)
+        }
+        _ => definition(snapshot, offset),
+    }
+}
+
+/// The loads of the net under any of its names; for a cell or a pin, where it is used.
+pub fn references(snapshot: &Snapshot, offset: TextSize, with_declaration: bool) -> Vec<Span> {
+    let design = snapshot.design();
+    let mut spans: Vec<Span> = match target_at(snapshot, offset).map(|found| found.0) {
+        Some(Target::Wire(module, it)) => loads(module.netlist, it, with_declaration),
+        Some(Target::Type(name)) => instances_of(design, name).map(|it| it.type_span).collect(),
+        Some(Target::Pin(instance, pin)) => pins_named(design, &instance.type_name, pin).collect(),
+        Some(Target::Instance(_)) | None => Vec::new(),
+    };
+    if with_declaration {
+        spans.extend(definition(snapshot, offset));
+    }
+    in_order(spans)
+}
+
+/// Every mention of the name itself.
+pub fn highlights(snapshot: &Snapshot, offset: TextSize) -> Vec<(Span, Access)> {
+    let Some((Target::Wire(module, here), _)) = target_at(snapshot, offset) else {
+        let spans = references(snapshot, offset, true).into_iter();
+        return spans.map(|span| (span, Access::Declaration)).collect();
+    };
+    let mentions = module.netlist.occurrences.iter().filter(|other| overlap(here, other));
+    mentions.map(|mention| (mention.span, mention.access)).collect()
+}
+
+/// The net of a gate or an input that `net` repeats, and how many cells lie between them.
+pub(super) fn behind_buffers(graph: &Graph, mut net: NetId) -> (NetId, u64) {
+    let mut buffers = 0;
+    while let (Role::Buffer, &[load]) = (graph.role(graph.driver(net)), graph.inputs(graph.driver(net))) {
+        (net, buffers) = (graph.net_of(load), buffers + 1);
+    }
+    (net, buffers)
+}
+
+fn overlap(one: &Occurrence, other: &Occurrence) -> bool {
+    one.symbol == other.symbol && one.wire.zip(other.wire).is_none_or(|(one, other)| one == other)
+}
+
+fn drivers(netlist: &Netlist, occurrence: &Occurrence, source: impl Fn(NetId) -> NetId) -> Vec<Span> {
+    let place = |net: NetId| match netlist.wires[netlist.net_wires[net]].definition {
+        Definition::Driven { target: Some(target), .. } => target,
+        _ => netlist.cells[netlist.graph.driver(net)].span,
+    };
+    let mut spans: Vec<Span> = netlist.nets_of(occurrence).map(source).map(place).collect();
+    // A constant has no driving cell, and neither has a wire in broken text.
+    if spans.is_empty() {
+        let writes = netlist.occurrences.iter().filter(|it| it.access == Access::Write);
+        spans.extend(writes.filter(|other| overlap(occurrence, other)).map(|write| write.span));
+    }
+    if spans.is_empty() {
+        spans.extend(netlist.symbols[occurrence.symbol].declaration);
+    }
+    in_order(spans)
+}
+
+fn loads(netlist: &Netlist, here: &Occurrence, with_declaration: bool) -> Vec<Span> {
+    let nets: FxHashSet<NetId> = netlist.nets_of(here).collect();
+    let is_wanted = |other: &&Occurrence| match other.access {
+        Access::Read => overlap(here, other) || netlist.nets_of(other).any(|net| nets.contains(&net)),
+        _ => with_declaration && overlap(here, other),
+    };
+    let graph = &netlist.graph;
+    let readers = nets.iter().flat_map(|&net| graph.loads_of(net)).map(|&load| graph.reader(load));
+    let ports = readers.filter(|&cell: &CellId| graph.role(cell) == Role::Output);
+    let mentions = netlist.occurrences.iter().filter(is_wanted).map(|mention| mention.span);
+    mentions.chain(ports.map(|port| netlist.cells[port].span)).collect()
+}
+
+/// Without repeats. `bus` and `bus[3]` at one place are one.
+fn in_order(mut spans: Vec<Span>) -> Vec<Span> {
+    spans.sort_by_key(|span| span.start());
+    spans.dedup_by_key(|span| span.start());
+    spans
+}
+
+#[cfg(test)]
+mod tests;
