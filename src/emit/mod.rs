@@ -1,5 +1,6 @@
 //! From a plan to text edits, whole netlists and drawings.
 
+pub mod edits;
 mod expansion;
 mod explain;
 mod figures;
@@ -18,4 +19,5 @@ pub use names::{Names, Series};
 pub use skeleton::{Skeleton, Unsound};
 pub use style::{Dialect, Style};
 pub use sweep::{LAST_SWEPT_SKIP, SweepError, SweepRow, sweep};
+use whole::same_function;
 pub use whole::{Extras, Original, WholeNetlist, WriteError};

@@ -45,7 +45,8 @@ pub fn context(snapshot: &Snapshot, offset: TextSize) -> Context<'_> {
     let text = snapshot.text();
     let comments = &snapshot.design().comments;
     let comment = comments[..comments.partition_point(|it| it.start() < offset)].last();
-    let is_inside = |it: &&Span| offset < it.end() || (offset == it.end() && !text[**it].ends_with("*/"));
+    let is_inside =
+        |it: &&Span| offset < it.end() || (offset == it.end() && !text[**it].ends_with("*/"));
     if let Some(&comment) = comment.filter(is_inside) {
         return in_comment(text, comment, offset);
     }
@@ -64,10 +65,13 @@ pub fn context(snapshot: &Snapshot, offset: TextSize) -> Context<'_> {
 pub fn pins_of(module: Module, type_name: &str) -> Option<Vec<(SmolStr, Direction)>> {
     let (design, library) = (module.snapshot.design(), module.snapshot.library());
     if let Some(declared) = module_named(design, type_name) {
-        return Some(declared.ports.iter().map(|port| (port.name.clone(), port.direction)).collect());
+        return Some(
+            declared.ports.iter().map(|port| (port.name.clone(), port.direction)).collect(),
+        );
     }
     let id = library.find(type_name)?;
-    let direction = |at| if at < library[id].inputs.len() { Direction::Input } else { Direction::Output };
+    let direction =
+        |at| if at < library[id].inputs.len() { Direction::Input } else { Direction::Output };
     let pins = Conventions::new(subject(module)).pins(id).into_iter().enumerate();
     Some(pins.map(|(at, pin)| (pin, direction(at))).collect())
 }
@@ -75,7 +79,8 @@ pub fn pins_of(module: Module, type_name: &str) -> Option<Vec<(SmolStr, Directio
 /// The modules that `module` could instantiate.
 pub fn submodules(module: Module<'_>) -> impl Iterator<Item = &str> {
     let modules = module.snapshot.design().modules.iter();
-    let others = modules.filter(move |it| it.kind == ModuleKind::Design && it.name != module.netlist.name);
+    let others =
+        modules.filter(move |it| it.kind == ModuleKind::Design && it.name != module.netlist.name);
     others.map(|other| other.name.as_str())
 }
 
@@ -86,7 +91,8 @@ fn word_before(text: &str, offset: TextSize, is_letter: impl Fn(char) -> bool) -
 fn in_comment(text: &str, comment: Span, offset: TextSize) -> Context<'_> {
     let is_letter = |letter: char| letter.is_ascii_alphanumeric() || "_-".contains(letter);
     let word = word_before(text, offset, is_letter);
-    let entries = settings_in_comment(text, comment).filter(|it| it.contains_inclusive(word.start()));
+    let entries =
+        settings_in_comment(text, comment).filter(|it| it.contains_inclusive(word.start()));
     let key = text[..word.start().into()].trim_end().strip_suffix('=').map(str::trim_end);
     let key = key.map(|before| &text[word_before(text, before.text_len(), is_letter)]);
     Context { word, place: entries.map_or(Place::Nowhere, |_| Place::Setting(key)) }
@@ -108,8 +114,12 @@ fn in_verilog(module: Module<'_>, offset: TextSize) -> Context<'_> {
             None => Place::Nowhere,
         },
         Some(TokenKind::Keyword(Keyword::Assign)) => Place::Expression(module),
-        Some(TokenKind::Keyword(Keyword::Gate(_))) if has(TokenKind::LeftParen) => Place::Expression(module),
-        Some(TokenKind::Keyword(Keyword::Wire)) if has(TokenKind::Equals) => Place::Expression(module),
+        Some(TokenKind::Keyword(Keyword::Gate(_))) if has(TokenKind::LeftParen) => {
+            Place::Expression(module)
+        }
+        Some(TokenKind::Keyword(Keyword::Wire)) if has(TokenKind::Equals) => {
+            Place::Expression(module)
+        }
         Some(_) => Place::Nowhere,
     };
     Context { word: Span::new(start, offset), place }
@@ -136,7 +146,8 @@ fn statement_around(module: Module, offset: TextSize) -> (Vec<Token>, Vec<Token>
         }
         is_past
     });
-    let is_part = |token: &Token| !matches!(token.kind, TokenKind::Semicolon | TokenKind::Keyword(_));
+    let is_part =
+        |token: &Token| !matches!(token.kind, TokenKind::Semicolon | TokenKind::Keyword(_));
     (before, next.into_iter().chain(tokens).take_while(is_part).collect())
 }
 
@@ -146,7 +157,9 @@ fn connection<'a>(text: &'a str, before: &[Token], after: &[Token]) -> Option<Co
     let mut other_pins = Vec::new();
     for pair in before.windows(2) {
         match (pair[0].kind, pair[1].kind, depth) {
-            (_, TokenKind::LeftParen, 0) => (depth, position, pin, other_pins) = (1, 0, None, Vec::new()),
+            (_, TokenKind::LeftParen, 0) => {
+                (depth, position, pin, other_pins) = (1, 0, None, Vec::new())
+            }
             (_, TokenKind::LeftParen | TokenKind::LeftBrace, _) => depth += 1,
             (_, TokenKind::RightParen | TokenKind::RightBrace, 1..) => depth -= 1,
             (_, TokenKind::Comma, 1) => {
@@ -158,9 +171,17 @@ fn connection<'a>(text: &'a str, before: &[Token], after: &[Token]) -> Option<Co
         }
     }
     // An unclosed instance runs on into the next, whose pins are not its own.
-    let is_next = |pair: &&[Token]| pair[0].kind != TokenKind::Identifier || pair[1].kind != TokenKind::Identifier;
+    let is_next = |pair: &&[Token]| {
+        pair[0].kind != TokenKind::Identifier || pair[1].kind != TokenKind::Identifier
+    };
     let later = after.windows(2).take_while(is_next).filter(|pair| pair[0].kind == TokenKind::Dot);
     other_pins.extend(later.map(|pair| name(&pair[1])));
     let is_at_pin = before.last()?.kind == TokenKind::Dot;
-    (depth > 0).then(|| Connection { type_name: name(&before[0]), position, pin, is_at_pin, other_pins })
+    (depth > 0).then(|| Connection {
+        type_name: name(&before[0]),
+        position,
+        pin,
+        is_at_pin,
+        other_pins,
+    })
 }

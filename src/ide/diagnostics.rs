@@ -22,6 +22,7 @@ pub fn diagnostics(snapshot: &Snapshot) -> Vec<Diagnostic> {
         }
         if let Some(plan) = module.sound_plan() {
             diagnostics.extend(missing_cells(module.netlist, plan));
+            diagnostics.extend(super::waste::waste(module, plan));
         }
     }
     diagnostics

@@ -45,7 +45,8 @@ fn runs(module: Module) -> Vec<Span> {
             _ => None,
         }
     };
-    let classed: Vec<_> = netlist.statements.iter_enumerated().map(|(id, it)| (class(id), it.span)).collect();
+    let classed: Vec<_> =
+        netlist.statements.iter_enumerated().map(|(id, it)| (class(id), it.span)).collect();
     let runs = classed.chunk_by(|one, other| one.0.is_some() && one.0 == other.0);
     runs.filter(|run| run.len() > 1).map(|run| run[0].1.cover(run[run.len() - 1].1)).collect()
 }
@@ -62,7 +63,9 @@ mod tests {
         let source = "// one\n// two\nmodule m(a, y); // not\n// this\ninput a;\noutput y;
             and_bb g(a,\n1'b1, p);\nbfr one(p, q);\nbfr two(q, y);\nendmodule";
         let line = |offset: text_size::TextSize| source[..offset.into()].matches('\n').count();
-        let show = |(span, kind): (Span, _)| format!("{kind:?} {}-{}\n", line(span.start()), line(span.end()));
+        let show = |(span, kind): (Span, _)| {
+            format!("{kind:?} {}-{}\n", line(span.start()), line(span.end()))
+        };
         let folds: String = folds(&Fixture::new(source).snapshot).into_iter().map(show).collect();
         expect![[]].assert_eq(&folds);
     }

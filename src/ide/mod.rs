@@ -1,27 +1,48 @@
 //! Editor features, a file each, on an immutable snapshot and in byte offsets.
 
+mod actions;
 mod analysis;
 mod carry;
+mod completion;
+mod cones;
+mod context;
 pub mod diagnostics;
 #[cfg(test)]
 mod fixture;
+mod folding;
 mod hints;
 mod hover;
 mod jobs;
 mod lenses;
 mod markup;
 mod module;
+mod navigation;
 mod planning;
+mod rename;
+mod signature;
 mod snapshot;
+mod symbols;
+mod target;
 #[cfg(test)]
 mod tests;
+mod tokens;
+pub mod waste;
 
+pub use actions::{Action, ActionKind, action, actions, write_verilog};
 pub use analysis::Environment;
+pub use completion::{Completion, CompletionKind, completions};
+pub use cones::{Node, NodeKey, fan_in, fan_out, node_at};
 pub use diagnostics::diagnostics;
+pub use folding::{FoldKind, folds};
 pub use hints::{Hint, HintKinds, HintSubject, hints};
 pub use hover::hover;
 pub use jobs::{Finding, Job, JobKey};
 pub use lenses::{Lens, LensAction, lenses};
 pub use markup::Markup;
 pub use module::Module;
+pub use navigation::{definition, highlights, implementation, references};
+pub use rename::{prepare_rename, rename};
+pub use signature::signature;
 pub use snapshot::Snapshot;
+pub use symbols::{Symbol, SymbolKind, outline, search};
+pub use tokens::{Token, TokenKind, tokens};

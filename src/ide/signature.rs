@@ -18,7 +18,8 @@ pub struct Signature {
 }
 
 pub fn signature(snapshot: &Snapshot, offset: TextSize) -> Option<Signature> {
-    let Context { place: Place::Connection(module, connection), word } = context(snapshot, offset) else {
+    let Context { place: Place::Connection(module, connection), word } = context(snapshot, offset)
+    else {
         return None;
     };
     let pins = pins_of(module, connection.type_name)?;

@@ -107,17 +107,25 @@ fn members<'a>(
         Symbol { name, kind: SymbolKind::Port, detail, span: port.span, focus: port.span }
     });
     let instances = snapshot.design().instances.iter();
-    let instances = instances.filter(|it| it.cell_type.is_none() && outline.span.contains_range(it.span));
+    let instances =
+        instances.filter(|it| it.cell_type.is_none() && outline.span.contains_range(it.span));
     let instances = instances.filter_map(move |instance| {
         let (name, focus) = instance.name.as_ref().filter(|name| wanted(&name.0))?;
         let (name, detail) = (name.to_string(), instance.type_name.to_string());
-        Some(Symbol { name, kind: SymbolKind::Instance, detail, span: instance.span.cover(*focus), focus: *focus })
+        Some(Symbol {
+            name,
+            kind: SymbolKind::Instance,
+            detail,
+            span: instance.span.cover(*focus),
+            focus: *focus,
+        })
     });
     let module = snapshot.modules().find(|module| module.netlist.span == outline.span);
     let cells = module.into_iter().flat_map(move |module| {
         let netlist = module.netlist;
         let is_listed = move |&cell: &CellId| {
-            let symbol = netlist.cell_wire(cell).map(|it| &netlist.symbols[netlist.wires[it].symbol]);
+            let symbol =
+                netlist.cell_wire(cell).map(|it| &netlist.symbols[netlist.wires[it].symbol]);
             matches!(netlist.graph.role(cell), Role::Gate | Role::Buffer)
                 && symbol.is_some_and(|it| it.kind != NetKind::Generated && wanted(&it.name))
         };

@@ -19,7 +19,9 @@ pub enum Target<'a> {
 pub fn target_at(snapshot: &Snapshot, offset: TextSize) -> Option<(Target<'_>, Span)> {
     let design = snapshot.design();
     let module = snapshot.module_at(offset);
-    if let Some((module, it)) = module.and_then(|module| Some((module, module.occurrence_at(offset)?))) {
+    if let Some((module, it)) =
+        module.and_then(|module| Some((module, module.occurrence_at(offset)?)))
+    {
         return Some((Target::Wire(module, it), it.span));
     }
     let declared = design.modules.iter().map(|it| (Target::Type(&it.name), it.name_span));
@@ -39,12 +41,19 @@ pub fn module_named<'a>(design: &'a Design, name: &str) -> Option<&'a ModuleOutl
     design.modules.iter().find(|module| module.name == name)
 }
 
-pub fn instances_of<'a>(design: &'a Design, name: &'a str) -> impl Iterator<Item = &'a InstanceOutline> {
+pub fn instances_of<'a>(
+    design: &'a Design,
+    name: &'a str,
+) -> impl Iterator<Item = &'a InstanceOutline> {
     design.instances.iter().filter(move |instance| instance.type_name == name)
 }
 
 /// Where instances of `module` connect `port` by name.
-pub fn pins_named<'a>(design: &'a Design, module: &'a str, port: &'a str) -> impl Iterator<Item = Span> {
+pub fn pins_named<'a>(
+    design: &'a Design,
+    module: &'a str,
+    port: &'a str,
+) -> impl Iterator<Item = Span> {
     let connections = instances_of(design, module).flat_map(|instance| &instance.connections);
     connections.filter_map(move |it| it.pin.as_ref().filter(|pin| pin.0 == port).map(|pin| pin.1))
 }

@@ -27,11 +27,14 @@ pub struct Token {
 pub fn tokens(snapshot: &Snapshot, range: Span) -> Vec<Token> {
     let design = snapshot.design();
     let first = design.instances.partition_point(|it| it.span.end() < range.start());
-    let instances = design.instances[first..].iter().take_while(|it| it.type_span.start() <= range.end());
+    let instances =
+        design.instances[first..].iter().take_while(|it| it.type_span.start() <= range.end());
     let modules = design.modules.iter().map(|module| plain(module.name_span, TokenKind::CellName));
     let mut tokens: Vec<Token> = modules.collect();
     for module in snapshot.modules() {
-        tokens.extend(occurrences_in(module.netlist, range).iter().filter_map(|it| of_wire(module, it)));
+        tokens.extend(
+            occurrences_in(module.netlist, range).iter().filter_map(|it| of_wire(module, it)),
+        );
     }
     for instance in instances {
         let pins = instance.connections.iter().filter_map(|connection| connection.pin.as_ref());
@@ -102,6 +105,7 @@ mod tests {
             let mark = if token.is_critical { "!" } else { "" };
             format!("{} {:?}{mark}\n", &snapshot.text()[token.span], token.kind)
         };
-        expect![[]].assert_eq(&tokens(&snapshot, selection).into_iter().map(show).collect::<String>());
+        expect![[]]
+            .assert_eq(&tokens(&snapshot, selection).into_iter().map(show).collect::<String>());
     }
 }

@@ -24,7 +24,11 @@ pub fn waste(module: Module, plan: &Plan) -> Vec<Diagnostic> {
     });
     let needless = needless_buffers(module, plan).into_iter().map(|cell| {
         let name = netlist.cell_name(cell);
-        note(NEEDLESS_BUFFER, cell, format!("the loads of `{name}` can be reached without this buffer"))
+        note(
+            NEEDLESS_BUFFER,
+            cell,
+            format!("the loads of `{name}` can be reached without this buffer"),
+        )
     });
     let mut notes: Vec<Diagnostic> = unused.chain(needless).collect();
     notes.dedup_by_key(|note| note.span);
@@ -87,6 +91,7 @@ fn is_needless(module: Module, plan: &Plan, cell: CellId) -> bool {
     let is_in_reach = |&load: &LoadId| plan.level(graph.reader(load)).0 <= furthest;
     !loads.is_empty()
         && loads.iter().all(is_in_reach)
-        && graph.loads_of(source).len() - 1 + loads.len() <= graph.capacity(source, technology) as usize
+        && graph.loads_of(source).len() - 1 + loads.len()
+            <= graph.capacity(source, technology) as usize
         && is_own_cell(module, cell)
 }

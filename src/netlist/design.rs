@@ -60,6 +60,15 @@ pub enum ModuleKind {
     Behavioural,
 }
 
+impl Direction {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Direction::Input => "input",
+            Direction::Output => "output",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct PortOutline {
     pub name: SmolStr,

@@ -148,6 +148,13 @@ pub enum Value {
 }
 
 impl Value {
+    pub fn net(self) -> Option<NetId> {
+        match self {
+            Value::Net { net, .. } => Some(net),
+            Value::Constant(_) | Value::Unknown => None,
+        }
+    }
+
     pub fn negated_if(self, negate: bool) -> Self {
         match self {
             Value::Net { net, negated } => Value::Net { net, negated: negated != negate },
@@ -240,6 +247,16 @@ impl Netlist {
         let wire = &self.wires[wire];
         let name = &self.symbols[wire.symbol].name;
         wire.bit.map_or_else(|| name.to_string(), |bit| format!("{name}[{bit}]"))
+    }
+
+    /// The one wire meant, or else every bit of the vector.
+    pub fn wires_of(&self, occurrence: &Occurrence) -> impl Iterator<Item = WireId> {
+        let whole = occurrence.wire.is_none().then(|| self.symbols[occurrence.symbol].wires());
+        whole.into_iter().flatten().chain(occurrence.wire)
+    }
+
+    pub fn nets_of(&self, occurrence: &Occurrence) -> impl Iterator<Item = NetId> {
+        self.wires_of(occurrence).filter_map(|wire| self.wires[wire].value.net())
     }
 
     pub fn net_name(&self, net: NetId) -> String {

@@ -8,7 +8,8 @@ use tower_lsp::lsp_types::{
 
 use super::View;
 use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::ide::Markup;
+use crate::emit::edits::Edit;
+use crate::ide::{Markup, waste};
 
 /// `RequestFailed` of LSP 3.17, which tower-lsp does not name.
 const REQUEST_FAILED: i64 = -32803;
@@ -36,6 +37,9 @@ pub fn diagnostic(view: &View, diagnostic: &Diagnostic) -> lsp::Diagnostic {
         source: Some("aqfp".to_owned()),
         message: diagnostic.message.clone(),
         related_information: (!related.is_empty()).then_some(related),
+        tags: [waste::UNUSED_LOGIC, waste::NEEDLESS_BUFFER]
+            .contains(&diagnostic.code)
+            .then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
         ..Default::default()
     }
 }
@@ -49,4 +53,19 @@ pub fn markup(view: &View, markup: &Markup) -> MarkupContent {
     } else {
         MarkupContent { kind: MarkupKind::PlainText, value: markup.to_plain_text() }
     }
+}
+
+/// One undo step, tied to the version of the text if the client can check that.
+pub fn workspace_edit(view: &View, edits: Vec<Edit>) -> lsp::WorkspaceEdit {
+    let edits = edits.into_iter().map(|edit| lsp::TextEdit::new(view.range(edit.span), edit.text));
+    let client = view.client.workspace.as_ref().and_then(|it| it.workspace_edit.as_ref());
+    if client.is_none_or(|client| client.document_changes != Some(true)) {
+        return lsp::WorkspaceEdit::new([(view.uri.clone(), edits.collect())].into());
+    }
+    let text_document =
+        lsp::OptionalVersionedTextDocumentIdentifier::new(view.uri.clone(), view.version);
+    let edit =
+        lsp::TextDocumentEdit { text_document, edits: edits.map(lsp::OneOf::Left).collect() };
+    let document_changes = Some(lsp::DocumentChanges::Edits(vec![edit]));
+    lsp::WorkspaceEdit { document_changes, ..Default::default() }
 }

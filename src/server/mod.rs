@@ -64,6 +64,7 @@ pub fn serve() -> ExitCode {
 fn service(output: Output) -> (LspService<Backend>, ClientSocket) {
     LspService::build(|client| Backend::new(Editor::new(client, output)))
         .custom_method("aqfp/sweep", Backend::sweep)
+        .custom_method("aqfp/setClock", Backend::set_clock)
         .finish()
 }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::Url;
+use tower_lsp::lsp_types::{Position, TextDocumentPositionParams, Url};
 
 use super::document::Document;
 use super::preferences::Preferences;
@@ -51,6 +51,15 @@ impl Backend {
         handler: impl FnOnce(&View) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.read_view(self.view(&uri).await?, handler).await
+    }
+
+    /// Like [`Self::read`], for a request at a position.
+    pub async fn read_at<T: Send + 'static>(
+        &self,
+        at: TextDocumentPositionParams,
+        handler: impl FnOnce(&View, Position) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.read(at.text_document.uri, move |view| handler(view, at.position)).await
     }
 
     /// Like [`Self::read`], for results of many thousand items, which the worker serializes.

@@ -19,7 +19,7 @@ impl Layer {
         let mut layer = Self::default();
         let mut errors = Vec::new();
         for entries in comments.iter().filter_map(|&comment| settings_in_comment(text, comment)) {
-            let words: Vec<_> = words(text, entries).collect();
+            let words: Vec<_> = setting_words(text, entries).collect();
             let mut rest = words.as_slice();
             while let [key, ("=", _), value, after @ ..] = rest
                 && after.first().is_none_or(|next| next.0 != "=")
@@ -37,7 +37,7 @@ impl Layer {
 }
 
 /// Keys, values and equals signs. Commas and quotes count as space.
-fn words(text: &str, entries: Span) -> impl Iterator<Item = (&str, Span)> {
+pub fn setting_words(text: &str, entries: Span) -> impl Iterator<Item = (&str, Span)> {
     let is_space = |letter: char| letter.is_whitespace() || ",\"'".contains(letter);
     let mut rest = &text[entries];
     std::iter::from_fn(move || {

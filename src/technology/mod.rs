@@ -13,7 +13,7 @@ mod tests;
 use std::fmt;
 
 pub use cells::CellDefinition;
-pub use comment::settings_in_comment;
+pub use comment::{setting_words, settings_in_comment};
 pub use layer::{BAD_SETTING, Layer};
 pub use level::{Level, Phase};
 pub use project::Project;

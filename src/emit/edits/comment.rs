@@ -69,3 +69,43 @@ fn append(entries: Span, more: &str, patch: &mut Patch) {
 fn start_of(text: &str) -> TextSize {
     text.text_len() - text.trim_start_matches('\u{feff}').text_len()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::emit::edits::apply;
+    use crate::netlist::{self, Library, Scope};
+
+    fn comments(text: &str, format: Format) -> Vec<Span> {
+        netlist::read(text, format, &Library::default(), Scope::EachModule).comments
+    }
+
+    #[test]
+    fn a_clock_replaces_phases_and_skip_and_nothing_else() {
+        let cases = [
+            (Format::Verilog, "\u{feff}// old\r\n", "\u{feff}// aqfp: phases=8\r\n// old\r\n"),
+            (Format::Blif, ".model m\n", "# aqfp: phases=8\n.model m\n"),
+            (Format::Verilog, "/* aqfp: effort=quick */", "/* aqfp: effort=quick phases=8 */"),
+            (Format::Verilog, "// aqfp: skip = 2, phases=\"12\" x=1", "// aqfp: phases=8 x=1"),
+            (Format::Verilog, "// aqfp: phases=4\n// aqfp: skip=0", "// aqfp: phases=8\n// aqfp:"),
+        ];
+        for (format, text, expected) in cases {
+            assert_eq!(apply(text, &set_clock(text, &comments(text, format), format, 8)), expected);
+        }
+    }
+
+    #[test]
+    fn a_comment_gains_the_rules_that_came_from_elsewhere() {
+        let technology = Technology { splitter_fanout: 3, ..Technology::default().with_skip(1) };
+        let cases = [
+            ("// aqfp: phases=8", "// aqfp: phases=8 splitter_fanout=3"),
+            ("// aqfp: splitter_fanout=3", "// aqfp: splitter_fanout=3 phases=8 skip=1"),
+        ];
+        for (text, expected) in cases {
+            let comments = comments(text, Format::Verilog);
+            let mut patch = Patch::new(text, &comments);
+            state_rules(&comments, &technology, &mut patch);
+            assert_eq!(apply(text, &patch.finish().unwrap()), expected);
+        }
+    }
+}

@@ -62,9 +62,12 @@ impl<'a> Conventions<'a> {
     pub fn repeater(&self, style: Style, outputs: usize) -> Option<CellTypeId> {
         let library = self.subject.library;
         let usual = library.find(&style.repeater(outputs))?;
-        let shape = |id: CellTypeId| (library[id].function, library[id].outputs.len(), library[id].drive);
-        let written = self.examples.iter().map(|example| example.0).find(|&it| shape(it) == shape(usual));
-        let declared = || self.declared.keys().copied().filter(|&it| shape(it) == shape(usual)).min();
+        let shape =
+            |id: CellTypeId| (library[id].function, library[id].outputs.len(), library[id].drive);
+        let written =
+            self.examples.iter().map(|example| example.0).find(|&it| shape(it) == shape(usual));
+        let declared =
+            || self.declared.keys().copied().filter(|&it| shape(it) == shape(usual)).min();
         Some(written.or_else(declared).unwrap_or(usual))
     }
 

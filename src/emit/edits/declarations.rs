@@ -25,7 +25,8 @@ impl<'a> Places<'a> {
     pub fn new(netlist: &Netlist, patch: &Patch<'a>) -> Self {
         use StatementKind::{Declaration, Header, Other};
         let statements = netlist.statements.iter_enumerated();
-        let opening = statements.take_while(|(_, it)| matches!(it.kind, Header | Declaration | Other));
+        let opening =
+            statements.take_while(|(_, it)| matches!(it.kind, Header | Declaration | Other));
         let last = opening.filter(|(_, statement)| statement.kind != Other).last();
         let after_declarations = last.map_or(StatementId::new(0), |(id, _)| id);
         let ports = netlist.ports.iter().filter_map(|&port| netlist.symbols[port].declaration);
@@ -88,7 +89,8 @@ pub fn update(
 }
 
 fn is_gone(netlist: &Netlist, rewiring: &Rewiring, symbol: &Symbol) -> bool {
-    let mut driven = symbol.wires().filter(|&it| netlist.wires[it].definition != Definition::Undriven);
+    let mut driven =
+        symbol.wires().filter(|&it| netlist.wires[it].definition != Definition::Undriven);
     symbol.kind == SymbolKind::Wire
         && driven.next().is_some_and(|first| rewiring.is_gone(first))
         && driven.all(|wire| rewiring.is_gone(wire))
@@ -111,7 +113,8 @@ fn wire_lines(names: &[String], indent: &str) -> Vec<String> {
 /// Takes `names`, which are in order, out of a declaration, each with one comma.
 fn drop_names(statement: Span, names: &[Span], indent: &str, patch: &mut Patch) {
     let tokens: Vec<Token> = Lexer::within(patch.text, statement).collect();
-    let is_dropped = |token: &Token| names.binary_search_by_key(&token.span.start(), |it| it.start()).is_ok();
+    let is_dropped =
+        |token: &Token| names.binary_search_by_key(&token.span.start(), |it| it.start()).is_ok();
     let mut last_kept = None;
     let mut last_name = None;
     let mut goes = vec![false; tokens.len()];
@@ -127,7 +130,11 @@ fn drop_names(statement: Span, names: &[Span], indent: &str, patch: &mut Patch) 
         }
     }
     let Some(end) = last_kept else {
-        return patch.replace_statement(statement, patch.indent_at(statement.start()).unwrap_or(indent), &[]);
+        return patch.replace_statement(
+            statement,
+            patch.indent_at(statement.start()).unwrap_or(indent),
+            &[],
+        );
     };
     goes[end] = tokens[end].kind == TokenKind::Comma;
     for at in (1..tokens.len() - 1).filter(|&at| goes[at]) {
@@ -157,6 +164,8 @@ fn pin_on_port(subject: Subject, net: NetId) -> Option<Span> {
     let is_shared = matches!(tokens[at + 1..], [comma, next, ..]
         if comma.kind == TokenKind::Comma && next.kind == TokenKind::Identifier);
     let found = tokens[..at].iter().rposition(|it| !matches!(it.kind, TokenKind::Keyword(_)))?;
-    let is_pin = tokens[found].kind == TokenKind::Attribute && text[tokens[found].span].contains("aqfp_level");
-    (is_pin && !is_shared).then(|| Span::new(tokens[found].span.start(), tokens[found + 1].span.start()))
+    let is_pin = tokens[found].kind == TokenKind::Attribute
+        && text[tokens[found].span].contains("aqfp_level");
+    (is_pin && !is_shared)
+        .then(|| Span::new(tokens[found].span.start(), tokens[found + 1].span.start()))
 }

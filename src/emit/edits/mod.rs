@@ -32,7 +32,7 @@ use crate::netlist::{
     CellId, Design, Library, NetId, Netlist, Occurrence, StatementId, StatementKind, Stripped,
 };
 use crate::optimize::Plan;
-use crate::syntax::verilog::escape;
+use crate::syntax::verilog::{escape, identifier};
 use crate::technology::Technology;
 
 /// The most cells that one edit adds, about 7 MB of text.
@@ -57,9 +57,13 @@ pub enum Refusal {
          run `aqfp optimize FILE -o OUT` instead"
     )]
     TooLarge(u64),
-    #[error("an `aqfp_level` would pass to an added cell; put it on a wire that only the gate drives")]
+    #[error(
+        "an `aqfp_level` would pass to an added cell; put it on a wire that only the gate drives"
+    )]
     PinWouldMove,
-    #[error("a compiler directive or an initialized port is in the way; run `aqfp optimize` instead")]
+    #[error(
+        "a compiler directive or an initialized port is in the way; run `aqfp optimize` instead"
+    )]
     Unwritable,
     #[error("the edit was withheld because {0}; please report this with the file")]
     Unsound(String),
@@ -74,11 +78,19 @@ pub struct Change<'a> {
 
 impl<'a> Change<'a> {
     fn new(subject: Subject<'a>, promise: Promise) -> Self {
-        Self { conventions: Conventions::new(subject), wiring: Wiring::new(subject.netlist), promise }
+        Self {
+            conventions: Conventions::new(subject),
+            wiring: Wiring::new(subject.netlist),
+            promise,
+        }
     }
 
     /// Inserts the planned trees of `nets`, each named once.
-    pub fn insert_trees(subject: Subject<'a>, plan: &Plan, nets: &[NetId]) -> Result<Self, Refusal> {
+    pub fn insert_trees(
+        subject: Subject<'a>,
+        plan: &Plan,
+        nets: &[NetId],
+    ) -> Result<Self, Refusal> {
         check_size(nets.iter().map(|&net| plan.tree_cells(net)).sum())?;
         let mut change = Self::new(subject, Promise::Complete(nets.to_vec()));
         for &net in nets {
@@ -94,10 +106,16 @@ impl<'a> Change<'a> {
     }
 
     /// Replaces the written buffers and splitters by those of `plan`, which is for `stripped`.
-    pub fn reoptimize(subject: Subject<'a>, stripped: &Stripped, plan: &Plan) -> Result<Self, Refusal> {
+    pub fn reoptimize(
+        subject: Subject<'a>,
+        stripped: &Stripped,
+        plan: &Plan,
+    ) -> Result<Self, Refusal> {
         check_size(plan.cells())?;
         let mut change = Self::new(subject, Promise::Legal);
-        change.wiring.become_stripped(stripped, Some(plan), |net| change.conventions.style_around(net));
+        change
+            .wiring
+            .become_stripped(stripped, Some(plan), |net| change.conventions.style_around(net));
         Ok(change)
     }
 
@@ -105,7 +123,9 @@ impl<'a> Change<'a> {
     pub fn strip(subject: Subject<'a>) -> Self {
         let mut change = Self::new(subject, Promise::Nothing);
         let style = change.conventions.style;
-        change.wiring.become_stripped(&subject.netlist.strip(style == Style::Cells), None, |_| style);
+        change
+            .wiring
+            .become_stripped(&subject.netlist.strip(style == Style::Cells), None, |_| style);
         change
     }
 
@@ -123,8 +143,9 @@ impl<'a> Change<'a> {
         change
     }
 
-    pub fn removed_cells(&self) -> usize {
-        self.wiring.removed.iter().filter(|&&removed| removed).count()
+    pub fn saved_cells(&self) -> u64 {
+        let removed = self.wiring.removed.iter().filter(|&&removed| removed).count();
+        removed.saturating_sub(self.wiring.added.len()) as u64
     }
 
     /// The instances of submodules that are replaced by their gates.
@@ -164,10 +185,10 @@ pub fn check_size(added_cells: u64) -> Result<(), Refusal> {
     if added_cells > MOST_ADDED_CELLS { Err(Refusal::TooLarge(added_cells)) } else { Ok(()) }
 }
 
-/// Declares the wire `name` ahead of every use.
-pub fn declare_wire(subject: Subject, name: &str) -> Vec<Edit> {
+/// Declares the wire that the text at `name` spells, ahead of every use.
+pub fn declare_wire(subject: Subject, name: Span) -> Vec<Edit> {
     let mut patch = Patch::new(subject.text, &subject.design.comments);
-    let line = format!("wire {};", escape(name));
+    let line = format!("wire {};", escape(identifier(&subject.text[name])));
     Places::new(subject.netlist, &patch).declare(subject.netlist, &[line], &mut patch);
     patch.finish().unwrap_or_default()
 }

@@ -3,6 +3,7 @@
 use text_size::{TextLen, TextSize};
 
 use crate::diagnostic::Span;
+use crate::syntax::LineEnding;
 
 /// Puts `text` in place of `span`. The edits of one change are sorted and do not touch.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,11 +46,6 @@ pub fn coalesce(text: &str, edits: Vec<Edit>, most: usize) -> Vec<Edit> {
     edits.chunks(edits.len().div_ceil(most)).map(join).collect()
 }
 
-/// The line end that `text` uses.
-pub fn line_end(text: &str) -> &'static str {
-    text.find(['\r', '\n']).and_then(|at| line_end_at(&text[at..])).unwrap_or("\n")
-}
-
 fn line_end_at(rest: &str) -> Option<&'static str> {
     ["\r\n", "\n", "\r"].into_iter().find(|end| rest.starts_with(end))
 }
@@ -72,7 +68,7 @@ pub struct Patch<'a> {
 impl<'a> Patch<'a> {
     /// `comments` are those of `text`, in order.
     pub fn new(text: &'a str, comments: &'a [Span]) -> Self {
-        Self { text, comments, line_end: line_end(text), edits: Vec::new() }
+        Self { text, comments, line_end: LineEnding::of(text).as_str(), edits: Vec::new() }
     }
 
     pub fn replace(&mut self, span: Span, text: impl Into<String>) {

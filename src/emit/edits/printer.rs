@@ -92,7 +92,8 @@ impl<'a> Printer<'a> {
             AddedKind::Inverter => self.conventions.subject.library.find("inv"),
             _ => self.conventions.repeater(cell.style, cell.outputs.len()),
         };
-        let signals = std::iter::once(cell.input).chain(cell.outputs.iter().copied().map(Signal::Tap));
+        let signals =
+            std::iter::once(cell.input).chain(cell.outputs.iter().copied().map(Signal::Tap));
         let wires: Vec<String> = signals.map(|it| self.literal(Literal::plain(it))).collect();
         self.instance(cell_type, name, &wires)
     }
@@ -102,14 +103,16 @@ impl<'a> Printer<'a> {
         let netlist = self.conventions.subject.netlist;
         let cell = &netlist.cells[id];
         let mut operands: Vec<Literal> = self.rewiring.wiring.operands(id).collect();
-        let outputs: Vec<String> = netlist.graph.outputs(id).iter().map(|&it| self.net(it)).collect();
+        let outputs: Vec<String> =
+            netlist.graph.outputs(id).iter().map(|&it| self.net(it)).collect();
         if let (true, [output]) = (self.is_expression(id), &outputs[..]) {
             let operands: Vec<String> = operands.iter().map(|&it| self.literal(it)).collect();
             let expression = verilog::expression(cell.function, &operands);
             return Ok(format!("assign {output} = {expression};"));
         }
         let cell_type = self.take_signs(id, &mut operands);
-        let wires: Vec<String> = operands.iter().map(|&it| self.literal(it)).chain(outputs).collect();
+        let wires: Vec<String> =
+            operands.iter().map(|&it| self.literal(it)).chain(outputs).collect();
         let name = match &cell.instance {
             Some(instance) if !cell.implied && !instance.name.is_empty() => {
                 escape(&instance.name).into_owned()
@@ -167,7 +170,8 @@ impl<'a> Printer<'a> {
     fn net(&mut self, net: NetId) -> String {
         let netlist = self.conventions.subject.netlist;
         let wire = netlist.net_wires[net];
-        let is_generated = netlist.symbols[netlist.wires[wire].symbol].kind == SymbolKind::Generated;
+        let is_generated =
+            netlist.symbols[netlist.wires[wire].symbol].kind == SymbolKind::Generated;
         if !is_generated && !self.rewiring.renamed.contains(&net) {
             return self.wire(wire);
         }

@@ -64,7 +64,8 @@ impl<'a> Rewiring<'a> {
                 this.rewritten.extend(cell.statement);
             }
         }
-        let touched: FxHashSet<NetId> = netlist.graph.nets().filter(|&it| wiring.touches(it)).collect();
+        let touched: FxHashSet<NetId> =
+            netlist.graph.nets().filter(|&it| wiring.touches(it)).collect();
         this.connect_ports(&touched);
         this.connect_cells(&touched);
         this.connect_aliases(&touched);
@@ -301,11 +302,9 @@ impl<'a> Rewiring<'a> {
 
     /// A wire can be named where it is no load, as in an unused port of a submodule.
     fn keep_mentioned_wires(&mut self) {
-        let Netlist { occurrences, symbols, .. } = self.netlist;
         let replaced: FxHashSet<_> = self.replacements.iter().map(|it| it.span.start()).collect();
-        for occurrence in occurrences.iter().filter(|it| it.access == Access::Read) {
-            let whole = occurrence.wire.is_none().then(|| symbols[occurrence.symbol].wires());
-            let wires = whole.into_iter().flatten().chain(occurrence.wire);
+        for occurrence in self.netlist.occurrences.iter().filter(|it| it.access == Access::Read) {
+            let wires = self.netlist.wires_of(occurrence);
             let gone: Vec<WireId> = wires.filter(|&wire| self.is_gone(wire)).collect();
             if gone.is_empty() || replaced.contains(&occurrence.span.start()) {
                 continue;

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::Subject;
 use super::conventions::Conventions;
 use super::patch::negation_before;
 use super::rewiring::Replacement;
 use super::wiring::Signal;
-use super::Subject;
 use crate::diagnostic::Span;
 use crate::netlist::{CellTypeId, StatementId};
 
@@ -44,10 +44,15 @@ pub fn absorb(
         };
         let whole = netlist.statements[statement].span;
         let first = design.instances.partition_point(|it| it.span.start() < whole.start());
-        let mut instances = design.instances[first..].iter().take_while(|it| it.span.end() <= whole.end());
+        let mut instances =
+            design.instances[first..].iter().take_while(|it| it.span.end() <= whole.end());
         match (instances.next(), instances.next()) {
-            (Some(only), None) if only.span.contains_range(span) && conventions.fits(only, cell_type) => {
-                pins.iter_mut().filter(|pin| is_bare(pin)).for_each(|pin| pin.literal.negated = false);
+            (Some(only), None)
+                if only.span.contains_range(span) && conventions.fits(only, cell_type) =>
+            {
+                pins.iter_mut()
+                    .filter(|pin| is_bare(pin))
+                    .for_each(|pin| pin.literal.negated = false);
                 retyped.push(Retyped { statement, span: only.type_span, cell_type });
             }
             _ => drop(rewritten.insert(statement)),

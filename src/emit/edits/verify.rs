@@ -17,7 +17,12 @@ pub enum Promise {
     Legal,
 }
 
-pub fn check(subject: Subject, wiring: &Wiring, promise: &Promise, edited: &str) -> Result<(), Refusal> {
+pub fn check(
+    subject: Subject,
+    wiring: &Wiring,
+    promise: &Promise,
+    edited: &str,
+) -> Result<(), Refusal> {
     let Subject { netlist: old, library, technology, .. } = subject;
     let unsound = |why: &str| Refusal::Unsound(why.to_owned());
     let design = netlist::read(edited, Format::Verilog, library, Scope::EachModule);
@@ -27,9 +32,13 @@ pub fn check(subject: Subject, wiring: &Wiring, promise: &Promise, edited: &str)
     let new = design.netlists.iter().find(|netlist| netlist.name == old.name);
     let new = new.ok_or_else(|| unsound("it would lose the module"))?;
     same_function(old, new, library).map_err(|fault| Refusal::Unsound(fault.0))?;
-    let stays = |role| old.graph.cells().filter(|&it| old.graph.role(it) == role && !wiring.removed[it]).count();
+    let stays = |role| {
+        old.graph.cells().filter(|&it| old.graph.role(it) == role && !wiring.removed[it]).count()
+    };
     let found = |role| new.graph.cells().filter(|&it| new.graph.role(it) == role).count();
-    if (found(Role::Gate), found(Role::Buffer)) != (stays(Role::Gate), stays(Role::Buffer) + wiring.added.len()) {
+    if (found(Role::Gate), found(Role::Buffer))
+        != (stays(Role::Gate), stays(Role::Buffer) + wiring.added.len())
+    {
         return Err(unsound("it would leave other cells than planned"));
     }
     let kept_pins = pins(&old.graph, |cell| !wiring.removed[cell]);
@@ -42,7 +51,9 @@ pub fn check(subject: Subject, wiring: &Wiring, promise: &Promise, edited: &str)
             let mended = overloaded(&old.graph, technology, nets.iter().copied());
             let before = overloaded(&old.graph, technology, old.graph.nets());
             let after = overloaded(&new.graph, technology, new.graph.nets());
-            (after == before - mended).then_some(()).ok_or_else(|| unsound("it would leave a net overloaded"))
+            (after == before - mended)
+                .then_some(())
+                .ok_or_else(|| unsound("it would leave a net overloaded"))
         }
         Promise::Legal => legality::check(&new.graph, technology).map(drop).map_err(|violation| {
             let why = violation.diagnostic(new, technology).message;
@@ -53,7 +64,8 @@ pub fn check(subject: Subject, wiring: &Wiring, promise: &Promise, edited: &str)
 
 /// Other modules may have had errors all along.
 fn new_error<'a>(old: &Design, new: &'a Design) -> Option<&'a Diagnostic> {
-    let is_known = |error: &Diagnostic| old.diagnostics.iter().any(|it| it.message == error.message);
+    let is_known =
+        |error: &Diagnostic| old.diagnostics.iter().any(|it| it.message == error.message);
     new.diagnostics.iter().find(|diagnostic| diagnostic.is_error() && !is_known(diagnostic))
 }
 
@@ -67,4 +79,38 @@ fn pins(graph: &Graph, counts: impl Fn(netlist::CellId) -> bool) -> Vec<(Level, 
     let mut pins: Vec<_> = graph.cells().filter(|&cell| counts(cell)).filter_map(pin).collect();
     pins.sort_unstable();
     pins
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::netlist::Library;
+
+    const TEXT: &str = "module m(input a, b, output y, z); assign y = a & b, z = a; endmodule";
+
+    /// Claims that `edited` has the cells of `TEXT`.
+    fn verdict(edited: &str, promise: Promise) -> String {
+        let (library, technology) = (&Library::default(), &Technology::default());
+        let design = &netlist::read(TEXT, Format::Verilog, library, Scope::EachModule);
+        let subject =
+            Subject { text: TEXT, design, library, technology, netlist: &design.netlists[0] };
+        let checked = check(subject, &Wiring::new(subject.netlist), &promise, edited);
+        checked.map_or_else(|refusal| refusal.to_string(), |()| "sound".to_owned())
+    }
+
+    #[test]
+    fn each_broken_promise_is_caught() {
+        let cases = [
+            (TEXT.to_owned(), Promise::Nothing, "sound"),
+            (TEXT.replace("& b", "& c"), Promise::Nothing, "cause an error"),
+            (TEXT.replace("& b", "& ~b"), Promise::Nothing, "computes something else"),
+            (TEXT.replace(", z = a", "; bfr late(a, z)"), Promise::Nothing, "other cells"),
+            (TEXT.to_owned(), Promise::Complete(vec![NetId::new(0)]), "overloaded"),
+            (TEXT.to_owned(), Promise::Legal, "illegal"),
+        ];
+        for (edited, promise, expected) in cases {
+            let verdict = verdict(&edited, promise);
+            assert!(verdict.contains(expected), "{verdict} for {edited}");
+        }
+    }
 }

@@ -101,9 +101,8 @@ impl<'a> Wiring<'a> {
     pub fn operands(&self, cell: CellId) -> impl Iterator<Item = Literal> {
         self.netlist.cells[cell].operands.iter().map(|operand| match operand.source {
             Source::Load(load) => self.reads[load],
-            source => {
-                Literal::plain(Signal::Zero).negated_if(source == Source::Constant(!operand.negated))
-            }
+            source => Literal::plain(Signal::Zero)
+                .negated_if(source == Source::Constant(!operand.negated)),
         })
     }
 
@@ -138,7 +137,9 @@ impl<'a> Wiring<'a> {
 
     /// Adds the planned cells of one net.
     pub fn add_tree(&mut self, plan: &Plan, net: NetId, style: Style) {
-        for (load, signal) in self.grow(Root { signal: Signal::Net(net), net }, plan.tree(net), style) {
+        for (load, signal) in
+            self.grow(Root { signal: Signal::Net(net), net }, plan.tree(net), style)
+        {
             self.reads[load].signal = signal;
         }
     }

@@ -7,6 +7,7 @@ mod writer;
 
 use std::io::{self, Write};
 
+pub(super) use self::verify::same_function;
 use self::writer::Writer;
 use super::{Dialect, Figures, Skeleton, Unsound};
 use crate::diagnostic::Span;

@@ -45,11 +45,7 @@ pub(super) fn text(
 }
 
 /// Compares the ports, then simulates sparse, even and dense patterns.
-pub(super) fn same_function(
-    one: &Netlist,
-    other: &Netlist,
-    library: &Library,
-) -> Result<(), Unsound> {
+pub fn same_function(one: &Netlist, other: &Netlist, library: &Library) -> Result<(), Unsound> {
     let ports = |netlist: &Netlist| -> Vec<_> {
         let symbols = netlist.ports.iter().map(|&port| &netlist.symbols[port]);
         symbols.map(|symbol| (symbol.name.clone(), symbol.kind, symbol.range)).collect()

@@ -23,7 +23,10 @@ pub fn fixes(snapshot: &Snapshot, selection: Span) -> Vec<Action<'_>> {
         for (title, operation) in respell(snapshot, &diagnostic).into_iter().chain(mending) {
             let action = Action::new(ActionKind::QuickFix, title, operation);
             // The outputs of one splitter share a place, and so a fix.
-            if actions.last().is_none_or(|last| last.title != action.title || action.is_respelling()) {
+            if actions
+                .last()
+                .is_none_or(|last| last.title != action.title || action.is_respelling())
+            {
                 actions.push(Action { fixes: Some(diagnostic.clone()), ..action });
             }
         }
@@ -51,7 +54,8 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
     if [codes::IMPLICIT_NET, codes::BAD_DECLARATION].contains(&diagnostic.code) {
         let occurrence = module.occurrence_at(span.start())?;
         let symbol = &netlist.symbols[occurrence.symbol];
-        let is_undeclared = symbol.declaration.is_none() && !netlist.ports.contains(&occurrence.symbol);
+        let is_undeclared =
+            symbol.declaration.is_none() && !netlist.ports.contains(&occurrence.symbol);
         let title = format!("Declare the wire `{}`", symbol.name);
         return is_undeclared.then_some((title, Operation::Declare(module, occurrence.span)));
     }
@@ -70,13 +74,19 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
         }
         UNFINISHED_MODULE => {
             let cells = cell_counts(plan.splitters(), plan.buffers());
-            Some((format!("Finish `{}` with {cells}", netlist.name), Operation::InsertAll(module, plan)))
+            Some((
+                format!("Finish `{}` with {cells}", netlist.name),
+                Operation::InsertAll(module, plan),
+            ))
         }
         UNUSED_LOGIC => {
-            let heads: Vec<CellId> = cells().filter(|&cell| waste::is_unread(module, cell)).collect();
+            let heads: Vec<CellId> =
+                cells().filter(|&cell| waste::is_unread(module, cell)).collect();
             let cone = waste::cone_feeding_only(module, &heads);
-            let jj: u32 = cone.iter().map(|&it| module.snapshot.library().jj(&netlist.cells[it])).sum();
-            let title = format!("Remove {} (saves {jj} JJ)", count(cone.len() as u64, "unused cell"));
+            let jj: u32 =
+                cone.iter().map(|&it| module.snapshot.library().jj(&netlist.cells[it])).sum();
+            let title =
+                format!("Remove {} (saves {jj} JJ)", count(cone.len() as u64, "unused cell"));
             Some((title, Operation::Remove(module, cone)))
         }
         NEEDLESS_BUFFER => {

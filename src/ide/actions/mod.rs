@@ -1,5 +1,7 @@
 //! Code actions. Offering one is cheap; its edits are made, and verified, only on demand.
 
+#[cfg(test)]
+mod circuits;
 mod fixes;
 #[cfg(test)]
 mod random_tests;
@@ -13,7 +15,7 @@ use super::{Module, Snapshot};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::emit::edits::{self, Change, Edit, Refusal, Subject};
 use crate::emit::{Dialect, Extras, Original, Skeleton, WholeNetlist};
-use crate::netlist::{CellId, NetId, StatementKind, Value};
+use crate::netlist::{CellId, NetId, StatementKind};
 use crate::optimize::{End, Plan};
 use crate::syntax::{Format, LineEnding};
 
@@ -45,7 +47,11 @@ enum Operation<'a> {
     Declare(Module<'a>, Span),
     InsertTrees(Module<'a>, &'a Plan, Vec<NetId>),
     InsertAll(Module<'a>, &'a Plan),
-    Reoptimize { module: Module<'a>, keep_inverters: bool, plan: &'a Plan },
+    Reoptimize {
+        module: Module<'a>,
+        keep_inverters: bool,
+        plan: &'a Plan,
+    },
     Strip(Module<'a>),
     Bypass(Module<'a>, CellId),
     Remove(Module<'a>, Vec<CellId>),
@@ -73,7 +79,8 @@ pub fn actions(
 /// The one action of `kind` on `module`, or why there is none.
 pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<Action<'_>, String> {
     let plan = module.sound_plan();
-    let plan = plan.ok_or_else(|| format!("mend this first: {}", module.blocked().unwrap_or("no plan")))?;
+    let plan =
+        plan.ok_or_else(|| format!("mend this first: {}", module.blocked().unwrap_or("no plan")))?;
     let (found, otherwise) = match (kind, module.snapshot.format() == Format::Verilog) {
         (ActionKind::CreateVerilog, false) => return Ok(create_verilog(module, plan)),
         (_, false) => (None, "only Verilog can hold buffers and splitters"),
@@ -98,6 +105,15 @@ impl ActionKind {
         Self::Strip,
         Self::CreateVerilog,
     ];
+
+    /// Inserting everything in BLIF or BENCH can only mean creating the Verilog.
+    pub fn in_format(self, format: Format) -> Self {
+        if self == Self::InsertAll && format != Format::Verilog {
+            Self::CreateVerilog
+        } else {
+            self
+        }
+    }
 
     /// The code action kind, which is public.
     pub fn name(self) -> &'static str {
@@ -163,11 +179,14 @@ impl<'a> Operation<'a> {
         else {
             return String::new();
         };
-        let has_instances = module.netlist.statements.iter().any(|it| it.kind == StatementKind::Submodule);
+        let has_instances =
+            module.netlist.statements.iter().any(|it| it.kind == StatementKind::Submodule);
         let change = has_instances.then(|| self.change().ok().flatten()).flatten();
         match change.map(|change| change.inlined_instances()).unwrap_or_default() {
             names if names.is_empty() => String::new(),
-            names if names.len() <= MOST_NAMED_INSTANCES => format!(", inlining `{}`", names.join("`, `")),
+            names if names.len() <= MOST_NAMED_INSTANCES => {
+                format!(", inlining `{}`", names.join("`, `"))
+            }
             names => format!(", inlining {} instances", names.len()),
         }
     }
@@ -206,7 +225,11 @@ fn insert_all<'a>(module: Module<'a>, plan: &'a Plan) -> Option<Action<'a>> {
 fn reoptimize(module: Module<'_>) -> Option<Action<'_>> {
     let (saving, after) = (module.saving()?, module.reoptimized()?);
     let (name, before) = (&module.netlist.name, after.cells + saving);
-    let title = format!("Re-optimize `{name}` to save {} ({before} to {})", count(saving, "cell"), after.cells);
+    let title = format!(
+        "Re-optimize `{name}` to save {} ({before} to {})",
+        count(saving, "cell"),
+        after.cells
+    );
     let keep_inverters = after.keep_output_inverters;
     let operation = Operation::Reoptimize { module, keep_inverters, plan: &after.plan };
     Some(Action::new(ActionKind::Reoptimize, title, operation))
@@ -222,7 +245,8 @@ fn strip(module: Module<'_>) -> Option<Action<'_>> {
 
 fn create_verilog<'a>(module: Module<'a>, plan: &Plan) -> Action<'a> {
     let cells = cell_counts(plan.splitters(), plan.buffers());
-    let title = format!("Create `{}` as optimized Verilog beside this file ({cells})", module.netlist.name);
+    let title =
+        format!("Create `{}` as optimized Verilog beside this file ({cells})", module.netlist.name);
     Action::new(ActionKind::CreateVerilog, title, Operation::CreateVerilog)
 }
 
@@ -230,12 +254,15 @@ fn create_verilog<'a>(module: Module<'a>, plan: &Plan) -> Action<'a> {
 pub fn write_verilog(module: Module, out: &mut dyn Write) -> io::Result<()> {
     let Module { snapshot, netlist, .. } = module;
     let plan = module.sound_plan().ok_or_else(|| io::Error::other("the netlist has errors"))?;
-    let skeleton = Skeleton::new(&netlist.graph, snapshot.technology(), plan).map_err(io::Error::other)?;
+    let skeleton =
+        Skeleton::new(&netlist.graph, snapshot.technology(), plan).map_err(io::Error::other)?;
     let (text, comments) = (snapshot.text(), &snapshot.design().comments);
     let original = Original { netlist, text, comments, line_ending: LineEnding::of(text) };
     let dialect = Dialect::new(netlist, snapshot.library(), None);
     let extras = Extras { levels: false, definitions: true };
-    WholeNetlist::new(original, netlist, &skeleton, dialect, extras).map_err(io::Error::other)?.write(out)
+    WholeNetlist::new(original, netlist, &skeleton, dialect, extras)
+        .map_err(io::Error::other)?
+        .write(out)
 }
 
 fn cost(plan: &Plan, nets: &[NetId]) -> String {
@@ -252,16 +279,16 @@ fn nets_in(module: Module, selection: Span) -> Vec<NetId> {
         true => module.occurrence_at(selection.start()).into_iter().collect::<Vec<_>>(),
         false => netlist.occurrences.iter().filter(|it| is_selected(it.span)).collect(),
     };
-    let wires = occurrences.iter().flat_map(|occurrence| netlist.wires_of(occurrence));
-    let mut nets: Vec<NetId> = wires
-        .filter_map(|wire| match netlist.wires[wire].value {
-            Value::Net { net, .. } => Some(net),
-            _ => None,
-        })
-        .collect();
+    let mut nets: Vec<NetId> = occurrences.iter().flat_map(|it| netlist.nets_of(it)).collect();
     let cells: Vec<CellId> = match selection.is_empty() {
-        true => module.cell_at(selection.start()).filter(|_| occurrences.is_empty()).into_iter().collect(),
-        false => netlist.graph.cells().filter(|&cell| is_selected(netlist.cells[cell].span)).collect(),
+        true => module
+            .cell_at(selection.start())
+            .filter(|_| occurrences.is_empty())
+            .into_iter()
+            .collect(),
+        false => {
+            netlist.graph.cells().filter(|&cell| is_selected(netlist.cells[cell].span)).collect()
+        }
     };
     nets.extend(cells.into_iter().flat_map(|cell| netlist.graph.outputs(cell)));
     nets.sort_unstable();

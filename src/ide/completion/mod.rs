@@ -64,7 +64,13 @@ pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
 
 impl Completion {
     fn new(kind: CompletionKind, label: &str, detail: impl Into<String>) -> Self {
-        Self { kind, label: label.to_owned(), detail: detail.into(), text: label.to_owned(), snippet: None }
+        Self {
+            kind,
+            label: label.to_owned(),
+            detail: detail.into(),
+            text: label.to_owned(),
+            snippet: None,
+        }
     }
 }
 
@@ -82,7 +88,11 @@ fn values(setting: &Setting) -> Vec<Completion> {
         _ => &[],
     };
     let value = |&word: &&str| {
-        Completion::new(CompletionKind::Value, word, if word == setting.default { "default" } else { "" })
+        Completion::new(
+            CompletionKind::Value,
+            word,
+            if word == setting.default { "default" } else { "" },
+        )
     };
     usual.iter().chain(setting.words).map(value).collect()
 }
@@ -91,7 +101,8 @@ fn statements(module: Module) -> Vec<Completion> {
     let conventions = Conventions::new(subject(module));
     // Only the plain one of the 32 five-input majorities.
     let cells = module.snapshot.library().iter();
-    let cells = cells.filter(|(_, cell)| cell.from_user || cell.inputs.len() < 5 || cell.name == "maj5");
+    let cells =
+        cells.filter(|(_, cell)| cell.from_user || cell.inputs.len() < 5 || cell.name == "maj5");
     let cells = cells.map(|(id, cell)| {
         let detail = format!("{} ({} JJ)", cell.expression, cell.jj);
         instance(&conventions.type_name(id), conventions.pins(id), detail)
@@ -114,7 +125,8 @@ fn instance(name: &str, pins: Vec<SmolStr>, detail: String) -> Completion {
 
 fn pins(module: Module, connection: &Connection, offset: TextSize) -> Vec<Completion> {
     let rest = &module.snapshot.text()[offset.into()..];
-    let has_parentheses = rest.trim_start_matches(|it: char| it.is_alphanumeric() || it == ' ').starts_with('(');
+    let has_parentheses =
+        rest.trim_start_matches(|it: char| it.is_alphanumeric() || it == ' ').starts_with('(');
     let pins = pins_of(module, connection.type_name).into_iter().flatten();
     let free = pins.filter(|(pin, _)| !connection.other_pins.contains(&pin.as_str()));
     let pin = |(pin, direction): (SmolStr, Direction)| Completion {
@@ -132,7 +144,8 @@ fn nets(module: Module, word: Span) -> Vec<Completion> {
     // The word being typed is read as a net too.
     let is_real = |symbol: &Symbol| {
         let first = &netlist.wires[symbol.first_wire];
-        symbol.kind != SymbolKind::Generated && (symbol.declaration.is_some() || first.definition != Definition::Undriven)
+        symbol.kind != SymbolKind::Generated
+            && (symbol.declaration.is_some() || first.definition != Definition::Undriven)
     };
     let found = netlist.symbols.iter().filter(|it| has_in_order(&it.name, typed) && is_real(it));
     let mut found: Vec<&Symbol> = found.collect();

@@ -15,8 +15,9 @@ fn convert(view: &View, lens: Lens) -> CodeLens {
     let range = view.range(lens.span);
     let (uri, version, position) = (&view.uri, view.version, range.start);
     let apply = |kind: &str| {
-        let argument =
+        let mut argument =
             json!({ "uri": uri, "version": version, "kind": kind, "position": position });
+        argument["revision"] = view.revision.into();
         (APPLY_ACTION, argument)
     };
     let (command, argument) = match lens.action {

@@ -163,7 +163,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Lexes only the given part of `text`.
-    pub(super) fn within(text: &'a str, part: Span) -> Self {
+    pub fn within(text: &'a str, part: Span) -> Self {
         Self { text: &text[..part.end().into()], at: part.start().into() }
     }
 

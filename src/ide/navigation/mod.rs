@@ -13,9 +13,12 @@ pub fn definition(snapshot: &Snapshot, offset: TextSize) -> Vec<Span> {
     let design = snapshot.design();
     match target_at(snapshot, offset).map(|found| found.0) {
         Some(Target::Wire(module, occurrence)) => drivers(module.netlist, occurrence, |net| net),
-        Some(Target::Type(name)) => module_named(design, name).map(|it| it.name_span).into_iter().collect(),
+        Some(Target::Type(name)) => {
+            module_named(design, name).map(|it| it.name_span).into_iter().collect()
+        }
         Some(Target::Pin(instance, pin)) => {
-            let ports = module_named(design, &instance.type_name).into_iter().flat_map(|it| &it.ports);
+            let ports =
+                module_named(design, &instance.type_name).into_iter().flat_map(|it| &it.ports);
             ports.filter(|port| port.name == pin).map(|port| port.span).collect()
         }
         Some(Target::Instance(instance)) => instance.name.iter().map(|name| name.1).collect(),
@@ -61,7 +64,9 @@ pub fn highlights(snapshot: &Snapshot, offset: TextSize) -> Vec<(Span, Access)> 
 /// The net of a gate or an input that `net` repeats, and how many cells lie between them.
 pub(super) fn behind_buffers(graph: &Graph, mut net: NetId) -> (NetId, u64) {
     let mut buffers = 0;
-    while let (Role::Buffer, &[load]) = (graph.role(graph.driver(net)), graph.inputs(graph.driver(net))) {
+    while let (Role::Buffer, &[load]) =
+        (graph.role(graph.driver(net)), graph.inputs(graph.driver(net)))
+    {
         (net, buffers) = (graph.net_of(load), buffers + 1);
     }
     (net, buffers)
@@ -71,7 +76,11 @@ fn overlap(one: &Occurrence, other: &Occurrence) -> bool {
     one.symbol == other.symbol && one.wire.zip(other.wire).is_none_or(|(one, other)| one == other)
 }
 
-fn drivers(netlist: &Netlist, occurrence: &Occurrence, source: impl Fn(NetId) -> NetId) -> Vec<Span> {
+fn drivers(
+    netlist: &Netlist,
+    occurrence: &Occurrence,
+    source: impl Fn(NetId) -> NetId,
+) -> Vec<Span> {
     let place = |net: NetId| match netlist.wires[netlist.net_wires[net]].definition {
         Definition::Driven { target: Some(target), .. } => target,
         _ => netlist.cells[netlist.graph.driver(net)].span,
@@ -91,7 +100,9 @@ fn drivers(netlist: &Netlist, occurrence: &Occurrence, source: impl Fn(NetId) ->
 fn loads(netlist: &Netlist, here: &Occurrence, with_declaration: bool) -> Vec<Span> {
     let nets: FxHashSet<NetId> = netlist.nets_of(here).collect();
     let is_wanted = |other: &&Occurrence| match other.access {
-        Access::Read => overlap(here, other) || netlist.nets_of(other).any(|net| nets.contains(&net)),
+        Access::Read => {
+            overlap(here, other) || netlist.nets_of(other).any(|net| nets.contains(&net))
+        }
         _ => with_declaration && overlap(here, other),
     };
     let graph = &netlist.graph;

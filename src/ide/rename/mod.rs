@@ -35,7 +35,9 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, new: &str) -> Result<Vec<Ed
     }
     let mut spans: Vec<Span> = match named_at(snapshot, offset)?.0 {
         Named::Module(old) | Named::Member(_, old) if old == new => Vec::new(),
-        Named::Module(_) if module_named(design, new).is_some() || snapshot.library().find(new).is_some() => {
+        Named::Module(_)
+            if module_named(design, new).is_some() || snapshot.library().find(new).is_some() =>
+        {
             return Err(format!("`{new}` is already the name of a module or a library cell"));
         }
         Named::Module(old) => {
@@ -64,12 +66,15 @@ fn named_at(snapshot: &Snapshot, offset: TextSize) -> Result<(Named<'_>, Span), 
     let design = snapshot.design();
     let (target, span) = target_at(snapshot, offset).ok_or("there is no name here to rename")?;
     let own = |name: &str| {
-        let module = module_named(design, name).filter(|it| !matches!(it.kind, ModuleKind::Cell(_)));
+        let module =
+            module_named(design, name).filter(|it| !matches!(it.kind, ModuleKind::Cell(_)));
         module.ok_or_else(|| format!("`{name}` and its pins are not this file's to rename"))
     };
     let around = || module_around(design, offset).ok_or("this is outside any module");
     let named = match target {
-        Target::Wire(module, it) => Named::Member(around()?, &module.netlist.symbols[it.symbol].name),
+        Target::Wire(module, it) => {
+            Named::Member(around()?, &module.netlist.symbols[it.symbol].name)
+        }
         Target::Instance(_) => Named::Member(around()?, identifier(&snapshot.text()[span])),
         Target::Pin(instance, pin) => Named::Member(own(&instance.type_name)?, pin),
         Target::Type(name) => Named::Module(&own(name)?.name),

@@ -1,0 +1,139 @@
+//! Every action that is offered on a random netlist, after random edits, keeps its promises.
+
+use std::collections::BTreeSet;
+
+use text_size::{TextLen, TextSize};
+
+use super::circuits::{Flavour, INPUTS, Random, circuit};
+use super::*;
+use crate::diagnostic::Severity;
+use crate::ide::fixture::Fixture;
+use crate::netlist::{Access, Function, Role, SymbolKind, codes, legality};
+
+const SEEDS: u64 = 40;
+const STEPS: usize = 6;
+/// All 64 patterns of six inputs.
+const PATTERNS: [u64; 6] = [
+    0xAAAA_AAAA_AAAA_AAAA,
+    0xCCCC_CCCC_CCCC_CCCC,
+    0xF0F0_F0F0_F0F0_F0F0,
+    0xFF00_FF00_FF00_FF00,
+    0xFFFF_0000_FFFF_0000,
+    0xFFFF_FFFF_0000_0000,
+];
+
+#[test]
+fn in_the_assign_style() {
+    play(Flavour::Assign);
+}
+
+#[test]
+fn in_the_cell_style() {
+    play(Flavour::Cells);
+}
+
+#[test]
+fn in_mixed_styles() {
+    play(Flavour::Mixed);
+}
+
+/// `AQFP_SEEDS` sets the length of the run.
+fn play(flavour: Flavour) {
+    let seeds = std::env::var("AQFP_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap());
+    let mut kinds = BTreeSet::new();
+    for seed in 0..seeds {
+        let mut random = Random::new(seed);
+        let mut fixture = Fixture::new(&circuit(&mut random, flavour));
+        for _ in 0..STEPS {
+            let text = fixture.snapshot.text();
+            assert_eq!(top(&fixture).blocked(), None, "seed {seed}:\n{text}");
+            let mut next = vec![rewire(&fixture, &mut random)];
+            for action in actions(&fixture.snapshot, selection(&fixture, &mut random), |_| true) {
+                let story = format!("seed {seed}, {}:\n{text}", action.title);
+                let edits = action.edits().unwrap_or_else(|refusal| panic!("{refusal}; {story}"));
+                let edited = edits::apply(text, &edits);
+                let story = format!("{story}\nbecame\n{edited}");
+                check(&fixture, &fixture.just_edited(&edited), &action, flavour, &story);
+                kinds.insert(action.kind.name());
+                next.push(edited);
+            }
+            fixture = fixture.edited(&random.pick(&next));
+        }
+    }
+    assert_eq!(kinds.len(), 5, "only {kinds:?} were offered");
+}
+
+fn top(fixture: &Fixture) -> Module<'_> {
+    fixture.snapshot.modules().last().unwrap()
+}
+
+/// A name in the top module, or a few lines from there on.
+fn selection(fixture: &Fixture, random: &mut Random) -> Span {
+    let start = random.pick(&top(fixture).netlist.occurrences).span.start();
+    let length = TextSize::new(random.pick(&[0, 0, 60]));
+    Span::new(start, (start + length).min(fixture.snapshot.text().text_len()))
+}
+
+/// A user's edit, which makes one connection read an input.
+fn rewire(fixture: &Fixture, random: &mut Random) -> String {
+    let netlist = top(fixture).netlist;
+    let reads = netlist
+        .occurrences
+        .iter()
+        .filter(|it| it.access == Access::Read && netlist.symbols[it.symbol].range.is_none());
+    let spans: Vec<Span> = reads.map(|read| read.span).collect();
+    let edit = (!spans.is_empty()).then(|| Edit::new(random.pick(&spans), random.pick(&INPUTS)));
+    edits::apply(fixture.snapshot.text(), edit.as_slice())
+}
+
+fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, story: &str) {
+    let (old, new, text) = (top(before), top(after), after.snapshot.text());
+    let faults = after.snapshot.design().diagnostics.iter();
+    let mut faults =
+        faults.filter(|it| it.severity == Severity::Error || it.code == codes::IMPLICIT_NET);
+    assert_eq!(faults.next(), None, "{story}");
+    let outputs = |module: Module| module.netlist.simulate(module.snapshot.library(), &PATTERNS);
+    assert_eq!(outputs(new), outputs(old), "{story}");
+    assert_eq!(comments(after), comments(before), "{story}");
+    assert_eq!(line_ends(text), line_ends(before.snapshot.text()), "{story}");
+    assert!(declares_before_use(new), "{story}");
+    let code = text[new.netlist.span].replace(" ~\n", "").replace(" ~\r", "");
+    assert!(flavour != Flavour::Cells || !code.contains('~'), "{story}");
+
+    let total = |module: Module| module.written_cells() + module.plan().unwrap().cells();
+    let is_legal = legality::check(&new.netlist.graph, after.snapshot.technology()).is_ok();
+    match &action.operation {
+        Operation::InsertTrees(..) => {
+            assert_eq!(new.written_cells(), old.written_cells() + action.operation.added_cells());
+            assert!(total(new) <= total(old), "{} became {}; {story}", total(old), total(new));
+        }
+        Operation::InsertAll(..) => assert!(is_legal && total(new) == total(old), "{story}"),
+        Operation::Reoptimize { .. } => {
+            assert!(is_legal && total(new) == total(old) - old.saving().unwrap(), "{story}");
+        }
+        Operation::Strip(_) => {
+            let graph = &new.netlist.graph;
+            let mut kept = graph.cells().filter(|&cell| graph.role(cell) == Role::Buffer);
+            assert!(kept.all(|it| new.netlist.cells[it].function == Function::Inverter), "{story}");
+        }
+        _ => assert!(total(new) <= total(old), "{} became {}; {story}", total(old), total(new)),
+    }
+}
+
+fn comments(fixture: &Fixture) -> BTreeSet<&str> {
+    let Fixture { snapshot, .. } = fixture;
+    snapshot.design().comments.iter().map(|&comment| &snapshot.text()[comment]).collect()
+}
+
+fn line_ends(text: &str) -> [bool; 3] {
+    let others = text.replace("\r\n", "");
+    [text.contains("\r\n"), others.contains('\r'), others.contains('\n')]
+}
+
+fn declares_before_use(module: Module) -> bool {
+    module.netlist.occurrences.iter().all(|occurrence| {
+        let symbol = &module.netlist.symbols[occurrence.symbol];
+        symbol.kind != SymbolKind::Wire
+            || symbol.declaration.is_some_and(|it| it.start() <= occurrence.span.start())
+    })
+}

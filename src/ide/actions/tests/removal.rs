@@ -1,0 +1,87 @@
+use expect_test::expect;
+
+use super::*;
+use crate::ide::ActionKind::{Reoptimize, Strip};
+
+#[test]
+fn stripping_keeps_comments_and_drops_declarations() {
+    let source = r"
+        module m(input a, b, output y, z);
+          wire p, \q$ , // middle
+               r, s;
+          wire t;
+          buffer one(.i(a), .o(p)); // first
+          inverter two(.i(p), /* in */ .o(r));
+
+          buffer three(.i(b), .o(t));
+
+          assign \q$ = ~r & t;
+          buffer four(.i(\q$ ), .o(s));
+          inverter five(.i(s), .o(y));
+          assign z = s;
+        endmodule";
+    check(Strip, source, expect![[]]);
+}
+
+#[test]
+fn in_the_cell_style_signs_move_into_gates_and_outputs_keep_an_inverter() {
+    let source = "
+        module m(input a, b, output y);
+          wire p, q, r;
+          inv i(.a(a), .q(p));
+          and_bi g (
+            .a(p),
+            .b(b),
+            .q(q)
+          );
+          bfr late(.a(q), .q(r));
+          inv last(.a(r), .q(y));
+        endmodule";
+    check(Strip, source, expect![[]]);
+}
+
+#[test]
+fn a_majority_left_with_one_net_twice_stays_one_gate() {
+    let source = "
+        module m(input a, b, output y);
+          wire p, q;
+          buffer one(a, p), two(a, q);
+          assign y = (p & q) | (p & b) | (q & b);
+        endmodule";
+    check(Strip, source, expect![[]]);
+}
+
+#[test]
+fn a_wire_now_read_earlier_is_declared_earlier() {
+    let source = "
+        module m(input a, b, output y);
+          wire late;
+          assign y = late | b;
+          wire n;
+          assign n = a & b;
+          buffer one(n, late);
+        endmodule";
+    check(Strip, source, expect![[]]);
+}
+
+#[test]
+fn pinned_cells_and_needed_inverters_are_nothing_to_strip() {
+    let source = "module m(input a, output y); wire p;
+        (* aqfp_level = 1 *) bfr b(a, p); inv i(p, y); endmodule";
+    assert_eq!(outcomes(source, Strip), "");
+}
+
+#[test]
+fn reoptimizing_is_offered_when_it_saves() {
+    let source = "
+        module m(input a, output y);
+          wire p, q, r, s;
+          bfr one(.a(a), .q(p));
+          spl2 two(.a(p), .q0(q), .q1(r));
+          or_bi g(.a(q), .b(r), .q(s));
+          bfr three(.a(s), .q(y));
+        endmodule";
+    check(Reoptimize, source, expect![[]]);
+    let best = outcomes(source, Reoptimize);
+    assert_eq!(outcomes(best.split_once('\n').unwrap().1, Reoptimize), "");
+}

@@ -1,0 +1,79 @@
+use expect_test::{Expect, expect};
+
+use super::*;
+use crate::emit::edits::apply;
+use crate::ide::fixture::Fixture;
+
+fn renamed(format: Format, source: &str, new: &str) -> String {
+    let Fixture { snapshot, offset, .. } = Fixture::with_format(format, source);
+    rename(&snapshot, offset, new)
+        .map_or_else(|refusal| refusal, |edits| apply(snapshot.text(), &edits))
+}
+
+fn check(source: &str, new: &str, expected: Expect) {
+    expected.assert_eq(&renamed(Format::Verilog, source, new));
+}
+
+#[test]
+fn escapes_come_and_go_as_the_name_needs() {
+    let source = r"module m(input $0a, output q); and_bb g(.a(a), .b(\a ), .q(q)); endmodule // a";
+    check(source, "u1/a", expect![[]]);
+    check(source, "wire", expect![[]]);
+    check(source, r"\plain ", expect![[]]);
+    let Fixture { snapshot, offset, .. } = Fixture::new(r"module m(input $0\a[0] ); endmodule");
+    assert_eq!(prepare_rename(&snapshot, offset).unwrap().1, "a[0]");
+}
+
+#[test]
+fn a_port_changes_in_instantiations_too_from_either_end() {
+    let source = "module half(input x, output q); assign q = ~x; endmodule
+module m(input x, output y); half h(.x(x), .q(y)); endmodule";
+    let from_port = renamed(Format::Verilog, &source.replacen("x,", "$0x,", 1), "w");
+    expect![[]].assert_eq(&from_port);
+    assert_eq!(renamed(Format::Verilog, &source.replace(".x", ".$0x"), "w"), from_port);
+    check(&source.replace("half h", "$0half h"), "other", expect![[]]);
+    check(&source.replace("h(", "$0h("), "u", expect![[]]);
+}
+
+#[test]
+fn text_that_is_broken_or_switched_off_is_renamed_as_well() {
+    let source = "module m(input $0a, output y, z);
+`ifdef FAST assign y = a; `else assign y = ~a; `endif
+assign z = a & ; endmodule";
+    check(source, "b", expect![[]]);
+}
+
+#[test]
+fn collisions_and_impossible_names_are_refused() {
+    let source = "module m #(parameter W = 1) (input $0a, output y); wire n;
+        bfr late(a, n); not flip(y, n); endmodule";
+    for taken in ["y", r"\n ", "W", "late", "flip"] {
+        assert!(renamed(Format::Verilog, source, taken).starts_with("`m` already has"), "{taken}");
+    }
+    for impossible in ["", "two words", "é"] {
+        assert!(
+            renamed(Format::Verilog, source, impossible).starts_with("a name is"),
+            "{impossible}"
+        );
+    }
+    check("module $0m(input a); endmodule", "BFR", expect![[]]);
+    check("module m(input a, output y); bfr b(.$0a(a), .q(y)); endmodule", "x", expect![[]]);
+    check(
+        "`define IN a\nmodule m(input $0a, output y); assign y = `IN; endmodule",
+        "x",
+        expect![[]],
+    );
+}
+
+#[test]
+fn blif_and_bench_have_no_escapes() {
+    let blif = ".model m\n.inputs $0a\n.outputs y\n.names a y\n0 1\n.end\n";
+    assert_eq!(
+        renamed(Format::Blif, blif, "u/1"),
+        blif.replace("$0a", "u/1").replace("a y", "u/1 y")
+    );
+    let bench = "INPUT($0a)\nOUTPUT(y)\ny = NOT(a)\n";
+    assert_eq!(renamed(Format::Bench, bench, "7"), "INPUT(7)\nOUTPUT(y)\ny = NOT(7)\n");
+    assert!(renamed(Format::Bench, bench, "a(1)").starts_with("a name is"));
+    assert!(renamed(Format::Bench, bench, "y").contains("already has"));
+}
