@@ -1,6 +1,7 @@
 //! `aqfp check`
 
 use clap::Args;
+use index_vec::IndexVec;
 use serde::Serialize;
 
 use super::input::{DesignArguments, Reading, Unreadable};
@@ -8,6 +9,7 @@ use super::report::{self, JsonDiagnostic};
 use super::{Failure, output};
 use crate::diagnostic::Diagnostic;
 use crate::emit::{Figures, explain};
+use crate::ide::diagnostics::missing_cells;
 use crate::netlist::{Netlist, legality};
 use crate::optimize::{Control, optimize, repair};
 use crate::technology::{Effort, Method, Settings};
@@ -132,10 +134,10 @@ fn remedy(netlist: &Netlist, settings: &Settings) -> Vec<Diagnostic> {
         let settings = Settings { effort: Effort::Quick, method: Method::Default, ..*settings };
         optimize(graph, &settings, &Control::default()).map(|outcome| outcome.plan)
     } else {
-        let unknown: index_vec::IndexVec<_, _> = graph.cells().map(|_| None).collect();
+        let unknown: IndexVec<_, _> = graph.cells().map(|_| None).collect();
         repair(graph, &settings.technology, &unknown)
     };
-    plan.map_or_else(|error| vec![explain(&error, netlist)], |_plan| Vec::new())
+    plan.map_or_else(|error| vec![explain(&error, netlist)], |plan| missing_cells(netlist, &plan))
 }
 
 impl Report {

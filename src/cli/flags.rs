@@ -1,5 +1,7 @@
 //! A flag for every setting.
 
+use std::ffi::OsStr;
+
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgMatches, Args, Command, Error, FromArgMatches};
@@ -42,7 +44,7 @@ fn flag(setting: &'static Setting) -> Arg {
     Arg::new(setting.key)
         .long(setting.flag)
         .value_name(if setting.numbers.is_some() { "N" } else { "VALUE" })
-        .value_parser(Completed(setting))
+        .value_parser(ValueOf(setting))
         .allow_negative_numbers(true)
         .hide_possible_values(true)
         .help(format!(
@@ -54,20 +56,23 @@ fn flag(setting: &'static Setting) -> Arg {
         .help_heading("Settings")
 }
 
-/// Offers a setting's words to shell completion, and leaves judging a value to [`Layer::set`].
+/// Judges a value as every other source does, and offers the setting's words to shell completion.
 #[derive(Clone)]
-struct Completed(&'static Setting);
+struct ValueOf(&'static Setting);
 
-impl TypedValueParser for Completed {
+impl TypedValueParser for ValueOf {
     type Value = String;
 
     fn parse_ref(
         &self,
-        _: &Command,
+        command: &Command,
         _: Option<&Arg>,
-        value: &std::ffi::OsStr,
+        value: &OsStr,
     ) -> Result<String, Error> {
-        Ok(value.to_string_lossy().into_owned())
+        let value = value.to_string_lossy();
+        let judged = Layer::default().set(self.0.key, &value);
+        judged.map_err(|error| command.clone().error(ErrorKind::InvalidValue, error))?;
+        Ok(value.into_owned())
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {

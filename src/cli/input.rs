@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use super::flags::SettingFlags;
 use super::sources::Sources;
 use super::{Failure, report};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 use crate::emit::Original;
 use crate::netlist::{self, Design, Library, Netlist, Scope};
 use crate::syntax::limits::FILE_BYTES;
@@ -149,7 +149,7 @@ fn read_project(netlist: &Path) -> Result<(Layer, Library), Unreadable> {
         Ok(library) if errors.is_empty() => return Ok((project.layer, library)),
         Ok(_) => {}
         Err(error) => {
-            let span: Span = project.cell_spans[&error.cell];
+            let span = project.cell_spans[&error.cell];
             errors.push(Diagnostic::error(BAD_SETTING, span, error.to_string()));
         }
     }

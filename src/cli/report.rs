@@ -117,7 +117,8 @@ impl<'a> Excerpt<'a> {
         if self.shown.start() == sources.line_at(start).start() {
             return group.element(snippet.path(file));
         }
-        group.element(Origin::path(file).line(line).char_column(column)).element(snippet)
+        // The renderer would count the column from the start of the excerpt.
+        group.element(snippet).element(Origin::path(file).line(line).char_column(column))
     }
 }
 

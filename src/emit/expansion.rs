@@ -55,7 +55,8 @@ impl<'a> Expansion<'a> {
         expansion.roots = graph.nets().map(root).collect();
         let mut reads: IndexVec<LoadId, Wire> =
             graph.loads().map(|load| expansion.roots[graph.net_of(load)]).collect();
-        let mut names = Names::new(netlist);
+        let driven = netlist.net_wires.iter().map(|&wire| netlist.wires[wire].symbol);
+        let mut names = Names::avoiding(netlist, driven.chain(netlist.ports.iter().copied()));
         for net in graph.nets() {
             let ignore = |_: &Repeater| Ok::<(), Infallible>(());
             let Ok(wires) = expansion.walk(net, ignore, |load, wire| reads[load] = wire);
@@ -77,18 +78,16 @@ impl<'a> Expansion<'a> {
     fn root(&self, net: NetId, needs_scalar: bool) -> Wire {
         let own = self.netlist.net_wires[net];
         let symbol = &self.netlist.symbols[self.netlist.wires[own].symbol];
-        let is_direct = |branch: &Branch| {
-            branch.parent.is_none() && branch.buffers == 0 && self.port_at(branch) == Some(own)
+        let tree = self.skeleton.plan.tree(net).iter().filter(|_| !needs_scalar);
+        let direct = tree.filter(|branch| branch.parent.is_none() && branch.buffers == 0);
+        let mut direct_ports = direct.filter_map(|branch| self.port_at(branch));
+        let kept = match symbol.kind {
+            SymbolKind::Input => Some(own),
+            SymbolKind::Output => direct_ports.find(|&port| port == own),
+            SymbolKind::Wire => (!needs_scalar || symbol.range.is_none()).then_some(own),
+            SymbolKind::Generated => direct_ports.next().or(symbol.range.is_none().then_some(own)),
         };
-        let keeps = match symbol.kind {
-            SymbolKind::Input => true,
-            SymbolKind::Output => {
-                !needs_scalar && self.skeleton.plan.tree(net).iter().any(is_direct)
-            }
-            SymbolKind::Wire => !needs_scalar || symbol.range.is_none(),
-            SymbolKind::Generated => symbol.range.is_none(),
-        };
-        if keeps { Wire::Own(own) } else { Wire::Added(net, 0) }
+        kept.map_or(Wire::Added(net, 0), Wire::Own)
     }
 
     /// The output port that `branch` ends in, if it reads the net as it is.

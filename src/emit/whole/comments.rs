@@ -5,7 +5,7 @@ use text_size::TextSize;
 
 use super::lines::INDENT;
 use crate::diagnostic::Span;
-use crate::netlist::{CellId, Definition, Function, Netlist, Role, SymbolId, SymbolKind};
+use crate::netlist::{CellId, Definition, Function, Netlist, SymbolId, SymbolKind};
 use crate::technology::settings_in_comment;
 
 /// A line of the output that comments can go with.
@@ -80,7 +80,11 @@ pub(super) fn place(netlist: &Netlist, anchor: Anchor) -> Option<Span> {
                 Definition::Alias { statement, .. } => Some(statement),
                 _ => None,
             },
-            _ if netlist.graph.role(cell) == Role::Input => None,
+            Function::Input => None,
+            // An added inverter takes the place of the negation that it stands for.
+            Function::Inverter if netlist.cells[cell].instance.is_none() => {
+                return place(netlist, Anchor::Cell(netlist.graph.fanouts(cell).next()?));
+            }
             _ => netlist.cells[cell].statement,
         },
         _ => None,

@@ -50,7 +50,7 @@ impl Report<'_> {
         );
         let diagnostic = Diagnostic::error(OVERLOADED_NET, self.span(graph.driver(net)), message);
         loads.iter().take(MOST_RELATED).fold(diagnostic, |diagnostic, &load| {
-            let label = format!("read by `{}`", self.netlist.cell_name(graph.reader(load)));
+            let label = format!("read by `{}`", self.name(graph.reader(load)));
             diagnostic.with_related(self.netlist.operand(load).site.span(), label)
         })
     }
@@ -74,13 +74,14 @@ impl Report<'_> {
         }
         let (first, last) = (conflict.cells[0], conflict.cells[conflict.cells.len() - 1]);
         if let ConflictKind::Limit { from, to, limit } = conflict.kind {
-            facts.extend(self.ends(first, from, last, to, limit));
+            facts.splice(..0, self.floor(first, from).filter(|_| first != last));
+            facts.extend(self.ceiling(last, to, limit, from));
         }
         facts.extend(self.port_rules(conflict));
         let mut diagnostic = match paths.iter().rfind(|path| !path.is_long) {
             Some(short) => {
                 let meeting = short.cells[short.cells.len() - 1];
-                let name = self.netlist.cell_name(meeting);
+                let name = self.name(meeting);
                 let message = format!("paths disagree at `{name}`: {}", facts.join("; "));
                 Diagnostic::error(UNBALANCED_PATHS, self.span(meeting), message)
             }
@@ -88,7 +89,7 @@ impl Report<'_> {
         };
         for path in shown {
             let length = if path.is_long { "long" } else { "short" };
-            let end = self.netlist.cell_name(path.cells[path.cells.len() - 1]);
+            let end = self.name(path.cells[path.cells.len() - 1]);
             let label = format!("the {length} path to `{end}` starts here");
             diagnostic = diagnostic.with_related(self.span(path.cells[0]), label);
         }
@@ -120,7 +121,7 @@ impl Report<'_> {
 
     fn describe(&self, path: &Path) -> String {
         let names = |cells: &[CellId]| {
-            cells.iter().map(|&cell| self.netlist.cell_name(cell)).collect::<Vec<_>>().join(" -> ")
+            cells.iter().map(|&cell| self.name(cell)).collect::<Vec<_>>().join(" -> ")
         };
         let cells = &path.cells;
         let route = match cells.len().checked_sub(2 * PATH_END) {
@@ -138,32 +139,32 @@ impl Report<'_> {
         format!("`{route}` spans at {bound} {levels} level{}", if levels == 1 { "" } else { "s" })
     }
 
-    /// What holds the two ends of a conflict, unless both are inputs at level 0.
-    fn ends(
-        &self,
-        first: CellId,
-        from: Level,
-        last: CellId,
-        to: Level,
-        limit: Level,
-    ) -> Vec<String> {
-        let graph = &self.netlist.graph;
-        let (first_name, name) = (self.netlist.cell_name(first), self.netlist.cell_name(last));
-        let mut facts = Vec::new();
-        if graph.pinned(first) == Some(from) {
-            facts.push(format!("`{first_name}` is pinned at level {from}"));
-        } else if from > Level(0) && first != last {
-            facts.push(format!("`{first_name}` is at level {from} or later"));
+    /// What holds the first cell of a conflict up, unless it is at level 0.
+    fn floor(&self, cell: CellId, level: Level) -> Option<String> {
+        let name = self.name(cell);
+        match self.netlist.graph.pinned(cell) {
+            Some(pin) if pin == level => Some(format!("`{name}` is pinned at level {level}")),
+            _ => (level > Level(0)).then(|| format!("`{name}` is at level {level} or later")),
         }
-        if graph.pinned(last) == Some(limit) {
-            facts.push(format!("`{name}` is pinned at level {limit} but needs level {to}"));
-        } else if graph.role(last) == Role::Output {
-            let (depth, most) = (to.0 - 1, limit.0 - 1);
-            facts.push(format!("`{name}` needs depth {depth} but `max_depth` is {most}"));
-        } else if from > Level(0) {
-            facts.push(format!("the input `{name}` is at level {limit}"));
+    }
+
+    /// What holds the last cell down, unless it is an input at level 0 like the first.
+    fn ceiling(&self, cell: CellId, needed: Level, limit: Level, first: Level) -> Option<String> {
+        let (graph, name) = (&self.netlist.graph, self.name(cell));
+        if graph.pinned(cell) == Some(limit) {
+            Some(format!("`{name}` is pinned at level {limit} but needs level {needed}"))
+        } else if graph.role(cell) == Role::Output {
+            let (depth, most) = (needed.0 - 1, limit.0 - 1);
+            Some(format!("that takes depth {depth}, but `max_depth` is {most}"))
+        } else {
+            (first > Level(0)).then(|| format!("the input `{name}` must be at level {limit}"))
         }
-        facts
+    }
+
+    /// An output often has the name of the cell that drives it.
+    fn name(&self, cell: CellId) -> String {
+        let role = if self.netlist.graph.role(cell) == Role::Output { "output " } else { "" };
+        format!("{role}{}", self.netlist.cell_name(cell))
     }
 
     fn port_rules(&self, conflict: &Conflict) -> Vec<String> {
