@@ -123,8 +123,8 @@ mod tests {
     fn cones_pass_through_buffers() {
         let Fixture { snapshot, offset, .. } = Fixture::new(SOURCE);
         let key = node_at(&snapshot, offset).unwrap().key;
-        expect![[]].assert_eq(&show(fan_in(&snapshot, &key)));
-        expect![[]].assert_eq(&show(fan_out(&snapshot, &key)));
+        expect![[""]].assert_eq(&show(fan_in(&snapshot, &key)));
+        expect![[""]].assert_eq(&show(fan_out(&snapshot, &key)));
     }
 
     #[test]

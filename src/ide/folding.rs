@@ -67,6 +67,6 @@ mod tests {
             format!("{kind:?} {}-{}\n", line(span.start()), line(span.end()))
         };
         let folds: String = folds(&Fixture::new(source).snapshot).into_iter().map(show).collect();
-        expect![[]].assert_eq(&folds);
+        expect![[""]].assert_eq(&folds);
     }
 }

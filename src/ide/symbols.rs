@@ -159,7 +159,7 @@ mod tests {
                 lines += &format!("  {kind:?} {name}: {detail}\n");
             }
         }
-        expect![[]].assert_eq(&lines);
+        expect![[""]].assert_eq(&lines);
     }
 
     #[test]

@@ -105,7 +105,7 @@ mod tests {
             let mark = if token.is_critical { "!" } else { "" };
             format!("{} {:?}{mark}\n", &snapshot.text()[token.span], token.kind)
         };
-        expect![[]]
+        expect![[""]]
             .assert_eq(&tokens(&snapshot, selection).into_iter().map(show).collect::<String>());
     }
 }

@@ -16,6 +16,19 @@ impl Edit {
     pub fn new(span: Span, text: impl Into<String>) -> Self {
         Self { span, text: text.into() }
     }
+
+    /// Puts the Verilog `name` in place of another. The space that ends an escaped name comes and goes with it.
+    pub fn respelling(text: &str, old: Span, name: &str) -> Self {
+        let rest = &text[old.end().into()..];
+        let ends_escape = text[old].starts_with('\\') && !text[old].contains(' ');
+        match rest.as_bytes() {
+            [b' ', b' ' | b')' | b',' | b';' | b'[' | b'}', ..] if ends_escape => {
+                Self::new(Span::at(old.start(), old.len() + TextSize::of(' ')), name)
+            }
+            [next, ..] if next.is_ascii_whitespace() => Self::new(old, name.trim_end()),
+            _ => Self::new(old, name),
+        }
+    }
 }
 
 /// The result of making `edits` in `text`.

@@ -129,7 +129,13 @@ impl<'a> Printer<'a> {
         let cell = &netlist.cells[id];
         let has_form = match cell.function {
             Function::And | Function::Or => true,
-            Function::Majority => self.rewiring.reads_three_nets(id),
+            // Other tools read three products as a majority only if they have three nets.
+            Function::Majority => {
+                let signals: Vec<_> =
+                    self.rewiring.wiring.operands(id).map(|it| it.signal).collect();
+                matches!(signals[..], [a, b, c] if a != b && a != c && b != c)
+                    && !signals.contains(&Signal::Zero)
+            }
             _ => false,
         };
         let is_usual = cell.instance.is_none() && self.conventions.style == Style::Assign;

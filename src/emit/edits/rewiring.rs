@@ -11,9 +11,10 @@ use super::signs::{self, Retyped};
 use super::statement_at;
 use super::wiring::{Literal, Signal, TapId, Wiring};
 use crate::diagnostic::Span;
+use crate::emit::Style;
 use crate::netlist::{
-    Access, CellId, Definition, Function, NetId, Netlist, Site, Source, StatementId, StatementKind,
-    SymbolKind, Value, WireId,
+    Access, CellId, Definition, Function, NetId, Netlist, Operand, Site, Source, StatementId,
+    StatementKind, SymbolKind, Value, WireId,
 };
 
 /// Puts `literal` in place of one wire's name.
@@ -27,6 +28,7 @@ pub struct Replacement {
 
 pub struct Rewiring<'a> {
     netlist: &'a Netlist,
+    style: Style,
     pub wiring: &'a Wiring<'a>,
     /// What the ports and the aliases in use will carry, where that may have changed.
     carries: FxHashMap<WireId, Literal>,
@@ -48,6 +50,7 @@ impl<'a> Rewiring<'a> {
         let netlist = conventions.subject.netlist;
         let mut this = Self {
             netlist,
+            style: conventions.style,
             wiring,
             carries: FxHashMap::default(),
             replacements: Vec::new(),
@@ -57,18 +60,22 @@ impl<'a> Rewiring<'a> {
             port_taps: BTreeMap::new(),
             orphans: FxHashSet::default(),
         };
-        for (id, cell) in netlist.cells.iter_enumerated() {
-            let spelt = |&it: &StatementId| netlist.statements[it].kind != StatementKind::Submodule;
-            let is_spelt_out = spell_out && cell.implied && cell.statement.iter().any(spelt);
-            if wiring.removed[id] || is_spelt_out {
-                this.rewritten.extend(cell.statement);
-            }
-        }
+        // Which gates an expression implies depends on the names in it, so none is replaced there.
+        let implied =
+            netlist.cells.iter().filter(|cell| cell.implied).filter_map(|it| it.statement);
+        let composite: FxHashSet<StatementId> =
+            implied.filter(|&it| netlist.statements[it].kind != StatementKind::Submodule).collect();
+        let removed = netlist.graph.cells().filter(|&cell| wiring.removed[cell]);
+        this.rewritten.extend(removed.filter_map(|cell| netlist.cells[cell].statement));
+        this.rewritten.extend(composite.iter().filter(|_| spell_out));
         let touched: FxHashSet<NetId> =
             netlist.graph.nets().filter(|&it| wiring.touches(it)).collect();
         this.connect_ports(&touched);
         this.connect_cells(&touched);
         this.connect_aliases(&touched);
+        this.rewritten.extend(
+            this.replacements.iter().map(|it| it.statement).filter(|it| composite.contains(it)),
+        );
         this.retyped = signs::absorb(conventions, &mut this.replacements, &mut this.rewritten);
         this.expose_generated_nets();
         this.replacements.retain(|replacement| !this.rewritten.contains(&replacement.statement));
@@ -80,7 +87,18 @@ impl<'a> Rewiring<'a> {
     /// What `wire` will carry. None if it goes with removed logic.
     pub fn carried_by(&self, wire: WireId) -> Option<Literal> {
         let planned = self.carries.get(&wire).copied();
-        planned.or_else(|| self.wiring.value(self.netlist.wires[wire].value))
+        let stays =
+            |&literal: &Literal| !self.is_absorbed(wire, literal) || self.orphans.contains(&wire);
+        planned.or_else(|| self.wiring.value(self.netlist.wires[wire].value).filter(stays))
+    }
+
+    /// In the cell style an alias of an inverter goes with it, rather than become a bare negation.
+    fn is_absorbed(&self, wire: WireId, literal: Literal) -> bool {
+        let driver = self.netlist.wires[wire].value.net().map(|net| self.netlist.graph.driver(net));
+        self.style == Style::Cells
+            && literal.negated
+            && literal.signal != Signal::Zero
+            && driver.is_some_and(|driver| self.wiring.removed[driver])
     }
 
     /// Whether nothing will drive `wire`.
@@ -158,20 +176,25 @@ impl<'a> Rewiring<'a> {
                 }
                 let literal = self.wiring.reads[load].negated_if(operand.negated);
                 self.connect(statement, operand.site, literal, Some((id, at)));
-                if matches!(operand.site, Site::Name { again: Some(_), .. })
-                    && !self.reads_three_nets(id)
-                {
+                if cell.instance.is_none() && self.merges_operands(id) {
                     self.rewritten.insert(statement);
                 }
             }
         }
     }
 
-    /// Three products make a majority only of three different nets.
-    pub fn reads_three_nets(&self, cell: CellId) -> bool {
-        let signals: Vec<Signal> = self.wiring.operands(cell).map(|it| it.signal).collect();
-        matches!(signals[..], [a, b, c] if a != b && a != c && b != c)
-            && !signals.contains(&Signal::Zero)
+    /// Whether an operand turns constant, or two names become one. An expression may then fold.
+    fn merges_operands(&self, cell: CellId) -> bool {
+        let name = |operand: &Operand| match operand.site {
+            Site::Name { wire, .. } => Some(wire),
+            Site::Implied(_) => None,
+        };
+        let names = self.netlist.cells[cell].operands.iter().map(name);
+        let operands: Vec<_> = names.zip(self.wiring.operands(cell).map(|it| it.signal)).collect();
+        operands.iter().any(|&(name, signal)| match signal {
+            Signal::Zero => name.is_some(),
+            _ => operands.iter().any(|other| other.1 == signal && other.0 != name),
+        })
     }
 
     fn connect_aliases(&mut self, touched: &FxHashSet<NetId>) {
@@ -241,7 +264,9 @@ impl<'a> Rewiring<'a> {
         let is_free = match (wires[wire].definition, wires[wire].value) {
             // A pin on its declaration would pass to the added cell.
             (Definition::Alias { site: Site::Name { .. }, .. }, Value::Net { net, .. }) => {
-                graph.pinned(graph.driver(net)).is_none() && !self.carries.contains_key(&wire)
+                graph.pinned(graph.driver(net)).is_none()
+                    && !self.carries.contains_key(&wire)
+                    && !self.is_absorbed(wire, literal)
             }
             _ => false,
         };

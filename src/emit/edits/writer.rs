@@ -6,7 +6,7 @@ use text_size::TextSize;
 
 use super::conventions::Conventions;
 use super::declarations::{self, Places};
-use super::patch::{Patch, negation_before};
+use super::patch::{Edit, Patch, negation_before};
 use super::printer::Printer;
 use super::rewiring::{Replacement, Rewiring};
 use super::wiring::Signal;
@@ -86,11 +86,9 @@ impl<'a, 'p> Writer<'a, 'p> {
         self.printer.position = span.start();
         let cancels = literal.negated || literal.signal == Signal::Zero;
         let negation = negation_before(self.subject.text, span.start()).filter(|_| cancels);
-        let mut name = self.printer.literal(literal.negated_if(negation.is_some()));
-        if self.subject.text[span.end().into()..].starts_with(char::is_whitespace) {
-            name.truncate(name.trim_end().len());
-        }
-        self.patch.replace(negation.map_or(span, |negation| negation.cover(span)), name);
+        let name = self.printer.literal(literal.negated_if(negation.is_some()));
+        let edit = Edit::respelling(self.subject.text, span, &name);
+        self.patch.replace(negation.map_or(edit.span, |it| it.cover(edit.span)), edit.text);
     }
 
     /// What stays of each rewritten statement.

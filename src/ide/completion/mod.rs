@@ -145,7 +145,8 @@ fn nets(module: Module, word: Span) -> Vec<Completion> {
     let is_real = |symbol: &Symbol| {
         let first = &netlist.wires[symbol.first_wire];
         symbol.kind != SymbolKind::Generated
-            && (symbol.declaration.is_some() || first.definition != Definition::Undriven)
+            && (is_verilog && symbol.declaration.is_some()
+                || first.definition != Definition::Undriven)
     };
     let found = netlist.symbols.iter().filter(|it| has_in_order(&it.name, typed) && is_real(it));
     let mut found: Vec<&Symbol> = found.collect();

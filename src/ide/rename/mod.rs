@@ -54,10 +54,8 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, new: &str) -> Result<Vec<Ed
     };
     spans.sort_by_key(|span| span.start());
     spans.dedup();
-    let spelling = if is_verilog { escape(new) } else { new.into() };
-    let edit = |span: Span| {
-        let is_spaced = text[span.end().into()..].starts_with(char::is_whitespace);
-        Edit::new(span, if is_spaced { spelling.trim_end() } else { &spelling })
+    let edit = |span| {
+        if is_verilog { Edit::respelling(text, span, &escape(new)) } else { Edit::new(span, new) }
     };
     Ok(spans.into_iter().map(edit).collect())
 }

@@ -17,9 +17,9 @@ fn check(source: &str, new: &str, expected: Expect) {
 #[test]
 fn escapes_come_and_go_as_the_name_needs() {
     let source = r"module m(input $0a, output q); and_bb g(.a(a), .b(\a ), .q(q)); endmodule // a";
-    check(source, "u1/a", expect![[]]);
-    check(source, "wire", expect![[]]);
-    check(source, r"\plain ", expect![[]]);
+    check(source, "u1/a", expect![[""]]);
+    check(source, "wire", expect![[""]]);
+    check(source, r"\plain ", expect![[""]]);
     let Fixture { snapshot, offset, .. } = Fixture::new(r"module m(input $0\a[0] ); endmodule");
     assert_eq!(prepare_rename(&snapshot, offset).unwrap().1, "a[0]");
 }
@@ -29,10 +29,10 @@ fn a_port_changes_in_instantiations_too_from_either_end() {
     let source = "module half(input x, output q); assign q = ~x; endmodule
 module m(input x, output y); half h(.x(x), .q(y)); endmodule";
     let from_port = renamed(Format::Verilog, &source.replacen("x,", "$0x,", 1), "w");
-    expect![[]].assert_eq(&from_port);
+    expect![[""]].assert_eq(&from_port);
     assert_eq!(renamed(Format::Verilog, &source.replace(".x", ".$0x"), "w"), from_port);
-    check(&source.replace("half h", "$0half h"), "other", expect![[]]);
-    check(&source.replace("h(", "$0h("), "u", expect![[]]);
+    check(&source.replace("half h", "$0half h"), "other", expect![[""]]);
+    check(&source.replace("h(", "$0h("), "u", expect![[""]]);
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn text_that_is_broken_or_switched_off_is_renamed_as_well() {
     let source = "module m(input $0a, output y, z);
 `ifdef FAST assign y = a; `else assign y = ~a; `endif
 assign z = a & ; endmodule";
-    check(source, "b", expect![[]]);
+    check(source, "b", expect![[""]]);
 }
 
 #[test]
@@ -56,12 +56,12 @@ fn collisions_and_impossible_names_are_refused() {
             "{impossible}"
         );
     }
-    check("module $0m(input a); endmodule", "BFR", expect![[]]);
-    check("module m(input a, output y); bfr b(.$0a(a), .q(y)); endmodule", "x", expect![[]]);
+    check("module $0m(input a); endmodule", "BFR", expect![[""]]);
+    check("module m(input a, output y); bfr b(.$0a(a), .q(y)); endmodule", "x", expect![[""]]);
     check(
         "`define IN a\nmodule m(input $0a, output y); assign y = `IN; endmodule",
         "x",
-        expect![[]],
+        expect![[""]],
     );
 }
 

@@ -10,7 +10,7 @@ fn a_misspelt_net_cell_or_pin_gets_the_nearest_name() {
     };
     let statements =
         ["assign y = $0cary;", "$0brf b(carry, y);", "bfr b(.din(carry), .$0duot(y));"];
-    expect![[]].assert_eq(&statements.map(fix).concat());
+    expect![[""]].assert_eq(&statements.map(fix).concat());
 }
 
 #[test]
@@ -22,7 +22,7 @@ fn an_implicit_wire_gets_a_declaration() {
           bfr one(a, $0middle);
           inv two(middle, y);
         endmodule";
-    check(QuickFix, &format!("// aqfp: phases=4{source}"), expect![[]]);
+    check(QuickFix, &format!("// aqfp: phases=4{source}"), expect![[""]]);
 }
 
 #[test]
@@ -35,7 +35,7 @@ fn unused_logic_goes_with_all_that_only_feeds_it() {
           assign other = ~last;
           assign y = c;
         endmodule";
-    check(QuickFix, source, expect![[]]);
+    check(QuickFix, source, expect![[""]]);
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn a_buffer_is_needless_only_where_the_clock_lets_it_be_skipped() {
           bfr $0wait_one(c, late);
           or_bb h(n, late, y);
         endmodule";
-    check(QuickFix, &format!("// aqfp: phases=8{source}"), expect![[]]);
+    check(QuickFix, &format!("// aqfp: phases=8{source}"), expect![[""]]);
     assert_eq!(outcomes(source, QuickFix), "");
 }
 
@@ -57,5 +57,5 @@ fn an_unfinished_net_gets_its_tree() {
         module m(input $0a, output y);
           or_bi g(a, a, y);
         endmodule";
-    check(QuickFix, source, expect![[]]);
+    check(QuickFix, source, expect![[""]]);
 }

@@ -20,7 +20,7 @@ fn stripping_keeps_comments_and_drops_declarations() {
           inverter five(.i(s), .o(y));
           assign z = s;
         endmodule";
-    check(Strip, source, expect![[]]);
+    check(Strip, source, expect![[""]]);
 }
 
 #[test]
@@ -37,7 +37,7 @@ fn in_the_cell_style_signs_move_into_gates_and_outputs_keep_an_inverter() {
           bfr late(.a(q), .q(r));
           inv last(.a(r), .q(y));
         endmodule";
-    check(Strip, source, expect![[]]);
+    check(Strip, source, expect![[""]]);
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn a_majority_left_with_one_net_twice_stays_one_gate() {
           buffer one(a, p), two(a, q);
           assign y = (p & q) | (p & b) | (q & b);
         endmodule";
-    check(Strip, source, expect![[]]);
+    check(Strip, source, expect![[""]]);
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn a_wire_now_read_earlier_is_declared_earlier() {
           assign n = a & b;
           buffer one(n, late);
         endmodule";
-    check(Strip, source, expect![[]]);
+    check(Strip, source, expect![[""]]);
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn reoptimizing_is_offered_when_it_saves() {
           or_bi g(.a(q), .b(r), .q(s));
           bfr three(.a(s), .q(y));
         endmodule";
-    check(Reoptimize, source, expect![[]]);
+    check(Reoptimize, source, expect![[""]]);
     let best = outcomes(source, Reoptimize);
     assert_eq!(outcomes(best.split_once('\n').unwrap().1, Reoptimize), "");
 }

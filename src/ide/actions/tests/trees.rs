@@ -18,13 +18,13 @@ fn a_tree_follows_its_driver_and_brings_the_modules_that_it_needs() {
             assign y = n | /* twice */ ~n;
             assign z = n;
         endmodule";
-    check(InsertTree, source, expect![[]]);
+    check(InsertTree, source, expect![[""]]);
 }
 
 #[test]
 fn inserting_all_states_the_rules() {
     let source = "module m(input a, output y, z); assign y = a; assign z = ~a; endmodule";
-    check(InsertAll, source, expect![[]]);
+    check(InsertAll, source, expect![[""]]);
 }
 
 #[test]
@@ -37,7 +37,7 @@ fn a_gate_that_drives_a_port_hands_it_on_and_keeps_its_pin() {
           assign y = a & b;
           assign z = ~y;
         endmodule";
-    check_module(InsertAll, source, expect![[]]);
+    check_module(InsertAll, source, expect![[""]]);
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn a_pin_that_would_pass_to_a_buffer_is_refused() {
           assign y = a & b;
           assign z = y;
         endmodule";
-    check(InsertAll, source, expect![[]]);
+    check(InsertAll, source, expect![[""]]);
 }
 
 #[test]
@@ -62,7 +62,7 @@ fn aliases_serve_their_first_reader_and_other_readers_take_the_sign() {
           and_bb first(.a(same), .b(b), .q(y));
           and_bb second(.a(c), .b(same), .q(z));
         endmodule";
-    check_module(InsertTree, source, expect![[]]);
+    check_module(InsertTree, source, expect![[""]]);
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn a_majority_bit_selects_and_escaped_names() {
           assign r[0] = \d[0] & d[0];
           assign r[1] = \d[0] ;
         endmodule";
-    check_module(InsertAll, source, expect![[]]);
+    check_module(InsertAll, source, expect![[""]]);
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn added_cells_copy_the_pins_and_letter_case_around_them() {
         "AND_BB g(.a(a), .b(a), .q(x)); assign y = b;",
         "and_bb g(a, a, x); spl4l s(.a(b), .q0(y), .q1(), .q2(), .q3());",
     ];
-    expect![[]].assert_eq(&lines.map(splitter).concat());
+    expect![[""]].assert_eq(&lines.map(splitter).concat());
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn a_file_that_defines_its_cells_goes_on_doing_so() {
           or_bb g(.a(a), .b(1'b0), .c(n));
           or_bb h(.a(n), .b(a), .c(y));
         endmodule";
-    check(InsertTree, source, expect![[]]);
+    check(InsertTree, source, expect![[""]]);
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn spare_fanout_of_a_written_buffer_is_used() {
           assign y = s;
           assign z = s;
         endmodule";
-    check_module(InsertTree, source, expect![[]]);
+    check_module(InsertTree, source, expect![[""]]);
 }
 
 #[test]
@@ -131,7 +131,7 @@ fn implied_gates_are_written_out_with_their_comments() {
             t, p, q);
           assign v = {p, q};
         endmodule";
-    check_module(InsertAll, &format!("// aqfp: skip=4{source}"), expect![[]]);
+    check_module(InsertAll, &format!("// aqfp: skip=4{source}"), expect![[""]]);
 }
 
 #[test]
@@ -142,21 +142,21 @@ fn an_instance_is_inlined_rather_than_its_module_changed() {
           twice left($0a, y);
           twice right(b, z);
         endmodule";
-    check(InsertTree, source, expect![[]]);
+    check(InsertTree, source, expect![[""]]);
 }
 
 #[test]
 fn a_selection_takes_all_its_nets_and_a_finished_net_none() {
     let source = "module m(input a, b, c, output x, y, z);
         $0assign x = a & a; assign y = b & b;$0 assign z = c & c; endmodule";
-    expect![[]].assert_eq(outcomes(source, InsertTree).lines().next().unwrap());
+    expect![[""]].assert_eq(outcomes(source, InsertTree).lines().next().unwrap());
     assert_eq!(outcomes("module m(input $0a, output y); assign y = a; endmodule", InsertTree), "");
 }
 
 #[test]
 fn too_many_cells_are_refused_at_once() {
     let source = "module m(input a, output y); (* aqfp_level = 100002 *) bfr late(a, y); endmodule";
-    check(InsertAll, source, expect![[]]);
+    check(InsertAll, source, expect![[""]]);
 }
 
 #[test]
