@@ -123,8 +123,16 @@ mod tests {
     fn cones_pass_through_buffers() {
         let Fixture { snapshot, offset, .. } = Fixture::new(SOURCE);
         let key = node_at(&snapshot, offset).unwrap().key;
-        expect![[""]].assert_eq(&show(fan_in(&snapshot, &key)));
-        expect![[""]].assert_eq(&show(fan_out(&snapshot, &key)));
+        expect![[r#"
+            a (input, level 0) x1
+            b (input, level 0) x1
+        "#]]
+        .assert_eq(&show(fan_in(&snapshot, &key)));
+        expect![[r#"
+            y (OR, level 3, through 1 buffer) x2
+            z (output, level 4, through 1 buffer) x1
+        "#]]
+        .assert_eq(&show(fan_out(&snapshot, &key)));
     }
 
     #[test]

@@ -67,6 +67,13 @@ mod tests {
             format!("{kind:?} {}-{}\n", line(span.start()), line(span.end()))
         };
         let folds: String = folds(&Fixture::new(source).snapshot).into_iter().map(show).collect();
-        expect![[""]].assert_eq(&folds);
+        expect![[r#"
+            Module 2-10
+            Comments 0-1
+            Run 4-5
+            Run 8-9
+            Statement 6-7
+        "#]]
+        .assert_eq(&folds);
     }
 }

@@ -159,7 +159,20 @@ mod tests {
                 lines += &format!("  {kind:?} {name}: {detail}\n");
             }
         }
-        expect![[""]].assert_eq(&lines);
+        expect![[r#"
+            half
+              Port a: input
+              Port b: input
+              Port q: output
+              Gate q: AND, level 1
+            top
+              Port d: input
+              Port carry: output
+              Instance first: half
+              Gate m: AND, level 1
+              Gate carry: or_bi, level 3
+        "#]]
+        .assert_eq(&lines);
     }
 
     #[test]

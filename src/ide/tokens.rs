@@ -105,7 +105,24 @@ mod tests {
             let mark = if token.is_critical { "!" } else { "" };
             format!("{} {:?}{mark}\n", &snapshot.text()[token.span], token.kind)
         };
-        expect![[""]]
-            .assert_eq(&tokens(&snapshot, selection).into_iter().map(show).collect::<String>());
+        expect![[r#"
+            buffer CellName
+            split Splitter!
+            i Pin
+            a Port!
+            o Pin
+            s Splitter!
+            n Gate!
+            s Splitter!
+            s Splitter!
+            bfr CellName
+            late Buffer
+            b Port
+            t Buffer
+            y Port!
+            n Gate!
+            t Buffer
+        "#]]
+        .assert_eq(&tokens(&snapshot, selection).into_iter().map(show).collect::<String>());
     }
 }

@@ -46,15 +46,33 @@ fn mentions(snapshot: &Snapshot, offset: TextSize) -> Vec<Span> {
 
 #[test]
 fn definition_passes_aliases_and_implementation_buffers_too() {
-    check(BUFFERED, "other |", definition, expect![[""]]);
-    check(BUFFERED, "other |", implementation, expect![[""]]);
-    check(BUFFERED, "a & b", definition, expect![[""]]);
+    check(BUFFERED, "other |", definition, expect!["buffer one(.i(n), .o(‹late›));"]);
+    check(BUFFERED, "other |", implementation, expect!["assign ‹n› = a & b;"]);
+    check(BUFFERED, "a & b", definition, expect!["module m(input ‹a›, b, output y, z);"]);
 }
 
 #[test]
 fn references_follow_the_net_and_highlights_the_name() {
-    check(BUFFERED, "late))", uses, expect![[""]]);
-    check(BUFFERED, "late))", mentions, expect![[""]]);
+    check(
+        BUFFERED,
+        "late))",
+        uses,
+        expect![[r#"
+        module m(input a, b, output y, ‹z›);
+        assign other = ~‹late›;
+        assign y = ‹other› | ‹late›;
+        assign z = ‹other›;"#]],
+    );
+    check(
+        BUFFERED,
+        "late))",
+        mentions,
+        expect![[r#"
+        wire n, ‹late›, other;
+        buffer one(.i(n), .o(‹late›));
+        assign other = ~‹late›;
+        assign y = other | ‹late›;"#]],
+    );
 }
 
 #[test]
@@ -63,29 +81,68 @@ fn bits_of_a_vector_are_apart_from_each_other_and_from_an_escaped_name() {
         assign y = d[0] & \d[0] | d[1];
         assign z = d;
         endmodule";
-    check(source, "d[0] &", mentions, expect![[""]]);
+    check(
+        source,
+        "d[0] &",
+        mentions,
+        expect![[r#"
+        module m(input [1:0] ‹d›, input \d[0] , output y, output [1:0] z);
+        assign y = ‹d›[0] & \d[0] | d[1];
+        assign z = ‹d›;"#]],
+    );
 }
 
 #[test]
 fn a_constant_or_undriven_wire_leads_to_what_there_is() {
     let source = "module m(output y);\nwire one, none;\nassign one = 1'b1;\nassign y = one & none;\nendmodule";
-    check(source, "one &", definition, expect![[""]]);
-    check(source, "none;\nend", definition, expect![[""]]);
+    check(source, "one &", definition, expect!["assign ‹one› = 1'b1;"]);
+    check(source, "none;\nend", definition, expect!["wire one, ‹none›;"]);
 }
 
 #[test]
 fn modules_and_pins_lead_to_their_declarations_and_uses() {
-    check(HIERARCHY, "half right", definition, expect![[""]]);
-    check(HIERARCHY, "q(z)", definition, expect![[""]]);
-    check(HIERARCHY, "half(", uses, expect![[""]]);
+    check(
+        HIERARCHY,
+        "half right",
+        definition,
+        expect!["module ‹half›(input x, output q); assign q = ~x; endmodule"],
+    );
+    check(
+        HIERARCHY,
+        "q(z)",
+        definition,
+        expect!["module half(input x, output ‹q›); assign q = ~x; endmodule"],
+    );
+    check(
+        HIERARCHY,
+        "half(",
+        uses,
+        expect![[r#"
+        ‹half› left(.x(a), .q(y));
+        ‹half› right(.x(a), .q(z));"#]],
+    );
 }
 
 #[test]
 fn blif_and_bench_are_navigated_alike() {
     let blif = ".model m\n.inputs a b\n.outputs y\n.names n a y\n11 1\n.names a b n\n01 1\n.end\n";
-    check(blif, "n a y", definition, expect![[""]]);
-    check(blif, "a b\n", uses, expect![[""]]);
+    check(blif, "n a y", definition, expect![".names a b ‹n›"]);
+    check(
+        blif,
+        "a b\n",
+        uses,
+        expect![[r#"
+        .names n ‹a› y
+        .names ‹a› b n"#]],
+    );
     let bench = "INPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = AND(10, a)\n10 = NAND(a, b)\n";
-    check(bench, "10, a", definition, expect![[""]]);
-    check(bench, "a)", uses, expect![[""]]);
+    check(bench, "10, a", definition, expect!["‹10› = NAND(a, b)"]);
+    check(
+        bench,
+        "a)",
+        uses,
+        expect![[r#"
+        y = AND(10, ‹a›)
+        10 = NAND(‹a›, b)"#]],
+    );
 }

@@ -17,9 +17,27 @@ fn check(source: &str, new: &str, expected: Expect) {
 #[test]
 fn escapes_come_and_go_as_the_name_needs() {
     let source = r"module m(input $0a, output q); and_bb g(.a(a), .b(\a ), .q(q)); endmodule // a";
-    check(source, "u1/a", expect![[""]]);
-    check(source, "wire", expect![[""]]);
-    check(source, r"\plain ", expect![[""]]);
+    check(
+        source,
+        "u1/a",
+        expect![[
+            r#"module m(input \u1/a , output q); and_bb g(.a(\u1/a ), .b(\u1/a ), .q(q)); endmodule // a"#
+        ]],
+    );
+    check(
+        source,
+        "wire",
+        expect![[
+            r#"module m(input \wire , output q); and_bb g(.a(\wire ), .b(\wire ), .q(q)); endmodule // a"#
+        ]],
+    );
+    check(
+        source,
+        r"\plain ",
+        expect![
+            "module m(input plain, output q); and_bb g(.a(plain), .b(plain), .q(q)); endmodule // a"
+        ],
+    );
     let Fixture { snapshot, offset, .. } = Fixture::new(r"module m(input $0\a[0] ); endmodule");
     assert_eq!(prepare_rename(&snapshot, offset).unwrap().1, "a[0]");
 }
@@ -29,10 +47,25 @@ fn a_port_changes_in_instantiations_too_from_either_end() {
     let source = "module half(input x, output q); assign q = ~x; endmodule
 module m(input x, output y); half h(.x(x), .q(y)); endmodule";
     let from_port = renamed(Format::Verilog, &source.replacen("x,", "$0x,", 1), "w");
-    expect![[""]].assert_eq(&from_port);
+    expect![[r#"
+        module half(input w, output q); assign q = ~w; endmodule
+        module m(input x, output y); half h(.w(x), .q(y)); endmodule"#]]
+    .assert_eq(&from_port);
     assert_eq!(renamed(Format::Verilog, &source.replace(".x", ".$0x"), "w"), from_port);
-    check(&source.replace("half h", "$0half h"), "other", expect![[""]]);
-    check(&source.replace("h(", "$0h("), "u", expect![[""]]);
+    check(
+        &source.replace("half h", "$0half h"),
+        "other",
+        expect![[r#"
+        module other(input x, output q); assign q = ~x; endmodule
+        module m(input x, output y); other h(.x(x), .q(y)); endmodule"#]],
+    );
+    check(
+        &source.replace("h(", "$0h("),
+        "u",
+        expect![[r#"
+        module half(input x, output q); assign q = ~x; endmodule
+        module m(input x, output y); half u(.x(x), .q(y)); endmodule"#]],
+    );
 }
 
 #[test]
@@ -40,7 +73,14 @@ fn text_that_is_broken_or_switched_off_is_renamed_as_well() {
     let source = "module m(input $0a, output y, z);
 `ifdef FAST assign y = a; `else assign y = ~a; `endif
 assign z = a & ; endmodule";
-    check(source, "b", expect![[""]]);
+    check(
+        source,
+        "b",
+        expect![[r#"
+        module m(input b, output y, z);
+        `ifdef FAST assign y = b; `else assign y = ~b; `endif
+        assign z = b & ; endmodule"#]],
+    );
 }
 
 #[test]
@@ -56,12 +96,22 @@ fn collisions_and_impossible_names_are_refused() {
             "{impossible}"
         );
     }
-    check("module $0m(input a); endmodule", "BFR", expect![[""]]);
-    check("module m(input a, output y); bfr b(.$0a(a), .q(y)); endmodule", "x", expect![[""]]);
+    check(
+        "module $0m(input a); endmodule",
+        "BFR",
+        expect!["`BFR` is already the name of a module or a library cell"],
+    );
+    check(
+        "module m(input a, output y); bfr b(.$0a(a), .q(y)); endmodule",
+        "x",
+        expect!["`bfr` and its pins are not this file's to rename"],
+    );
     check(
         "`define IN a\nmodule m(input $0a, output y); assign y = `IN; endmodule",
         "x",
-        expect![[""]],
+        expect![[r#"
+            `define IN a
+            module m(input x, output y); assign y = `IN; endmodule"#]],
     );
 }
 
