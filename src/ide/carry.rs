@@ -90,7 +90,12 @@ impl<'a> Matches<'a> {
     }
 }
 
+/// A buffer goes by its instance, since inserting its tree can hand its wire to another buffer.
 fn name(netlist: &Netlist, cell: CellId) -> Option<Name<'_>> {
+    let instance = netlist.cells[cell].instance.as_ref().filter(|it| !it.name.is_empty());
+    if let (Role::Buffer, Some(instance)) = (netlist.graph.role(cell), instance) {
+        return Some((&instance.name, None, discriminant(&Role::Buffer)));
+    }
     let wire = &netlist.wires[netlist.cell_wire(cell)?];
     Some((&netlist.symbols[wire.symbol].name, wire.bit, discriminant(&netlist.graph.role(cell))))
 }

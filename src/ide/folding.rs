@@ -1,5 +1,6 @@
 //! The parts of a file that can be folded away.
 
+use super::target::structural_modules;
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
 use crate::netlist::{Role, StatementId, StatementKind};
@@ -16,11 +17,13 @@ pub enum FoldKind {
 /// The largest kinds first, so that a client's limit cuts the least useful. All span several lines.
 pub fn folds(snapshot: &Snapshot) -> Vec<(Span, FoldKind)> {
     let (text, design) = (snapshot.text(), snapshot.design());
-    let modules = design.modules.iter().map(|module| (module.span, FoldKind::Module));
+    let modules = structural_modules(design).map(|module| (module.span, FoldKind::Module));
     let comments = comment_blocks(text, &design.comments).map(|span| (span, FoldKind::Comments));
     let runs = snapshot.modules().flat_map(runs).map(|span| (span, FoldKind::Run));
     let statements = snapshot.modules().flat_map(|module| &module.netlist.statements);
     let statements = statements.map(|statement| (statement.span, FoldKind::Statement));
+    // An editor that is given any fold stops folding by indentation.
+    let comments = comments.filter(|_| !design.netlists.is_empty());
     let folds = modules.chain(comments).chain(runs).chain(statements);
     folds.filter(|&(span, _)| text[span].trim_end().contains(['\r', '\n'])).collect()
 }

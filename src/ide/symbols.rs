@@ -1,5 +1,6 @@
 //! The outline of a file, and the search for a name in it.
 
+use super::target::structural_modules;
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
 use crate::netlist::{CellId, Function, ModuleOutline, Role, SymbolKind as NetKind};
@@ -37,14 +38,14 @@ pub fn outline(snapshot: &Snapshot) -> Vec<(Symbol, Vec<Symbol>)> {
         members.sort_by_key(|member| member.focus.start());
         (of_module(outline), members)
     };
-    snapshot.design().modules.iter().map(entry).collect()
+    structural_modules(snapshot.design()).map(entry).collect()
 }
 
 /// At most `most` symbols that have the letters of `query` in order, the shortest names first.
 /// Each comes with the name of its module.
 pub fn search<'a>(snapshot: &'a Snapshot, query: &str, most: usize) -> Vec<(Symbol, &'a str)> {
     let mut found = Vec::new();
-    for outline in &snapshot.design().modules {
+    for outline in structural_modules(snapshot.design()) {
         let module = Some(of_module(outline)).filter(|module| has_in_order(&module.name, query));
         let members = members(snapshot, outline, |name| has_in_order(name, query));
         found.extend(module.into_iter().chain(members).map(|it| (it, outline.name.as_str())));

@@ -4,7 +4,7 @@ use text_size::TextSize;
 
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
-use crate::netlist::{Design, InstanceOutline, ModuleOutline, Occurrence};
+use crate::netlist::{Design, InstanceOutline, ModuleKind, ModuleOutline, Occurrence};
 
 #[derive(Clone, Copy)]
 pub enum Target<'a> {
@@ -56,4 +56,9 @@ pub fn pins_named<'a>(
 ) -> impl Iterator<Item = Span> {
     let connections = instances_of(design, module).flat_map(|instance| &instance.connections);
     connections.filter_map(move |it| it.pin.as_ref().filter(|pin| pin.0 == port).map(|pin| pin.1))
+}
+
+/// The modules that are ours to describe. Behavioural code is left to other tools.
+pub fn structural_modules(design: &Design) -> impl Iterator<Item = &ModuleOutline> {
+    design.modules.iter().filter(|module| module.kind != ModuleKind::Behavioural)
 }

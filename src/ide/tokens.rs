@@ -1,5 +1,6 @@
 //! Semantic tokens: a name is coloured by what drives it.
 
+use super::target::structural_modules;
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
 use crate::emit::edits::occurrences_in;
@@ -29,14 +30,15 @@ pub fn tokens(snapshot: &Snapshot, range: Span) -> Vec<Token> {
     let first = design.instances.partition_point(|it| it.span.end() < range.start());
     let instances =
         design.instances[first..].iter().take_while(|it| it.type_span.start() <= range.end());
-    let modules = design.modules.iter().map(|module| plain(module.name_span, TokenKind::CellName));
+    let modules =
+        structural_modules(design).map(|module| plain(module.name_span, TokenKind::CellName));
     let mut tokens: Vec<Token> = modules.collect();
     for module in snapshot.modules() {
         tokens.extend(
             occurrences_in(module.netlist, range).iter().filter_map(|it| of_wire(module, it)),
         );
     }
-    for instance in instances {
+    for instance in instances.filter(|it| snapshot.module_at(it.span.start()).is_some()) {
         let pins = instance.connections.iter().filter_map(|connection| connection.pin.as_ref());
         tokens.push(plain(instance.type_span, TokenKind::CellName));
         tokens.extend(of_instance(snapshot, instance));

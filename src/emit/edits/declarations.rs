@@ -132,6 +132,7 @@ fn drop_names(statement: Span, names: &[Span], indent: &str, patch: &mut Patch) 
     let Some(end) = last_kept else {
         return patch.replace_statement(
             statement,
+            None,
             patch.indent_at(statement.start()).unwrap_or(indent),
             &[],
         );

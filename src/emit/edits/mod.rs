@@ -28,9 +28,7 @@ use self::wiring::Wiring;
 use self::writer::Writer;
 use super::Style;
 use crate::diagnostic::Span;
-use crate::netlist::{
-    CellId, Design, Library, NetId, Netlist, Occurrence, StatementId, StatementKind, Stripped,
-};
+use crate::netlist::{CellId, Design, Library, NetId, Netlist, Occurrence, StatementId, Stripped};
 use crate::optimize::Plan;
 use crate::syntax::verilog::{escape, identifier};
 use crate::technology::Technology;
@@ -150,14 +148,9 @@ impl<'a> Change<'a> {
 
     /// The instances of submodules that are replaced by their gates.
     pub fn inlined_instances(&self) -> Vec<SmolStr> {
-        let Subject { design, netlist, .. } = self.conventions.subject;
-        let rewritten = self.rewiring().rewritten;
-        let instances = design.instances.iter().filter(|instance| {
-            let statement = statement_at(netlist, instance.span.start());
-            netlist.span.contains_range(instance.span)
-                && rewritten.contains(&statement)
-                && netlist.statements[statement].kind == StatementKind::Submodule
-        });
+        let rewiring = self.rewiring();
+        let instances =
+            self.conventions.subject.design.instances.iter().filter(|it| rewiring.inlines(it));
         instances.map(|it| it.name.as_ref().map_or(&it.type_name, |name| &name.0).clone()).collect()
     }
 

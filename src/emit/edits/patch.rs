@@ -104,10 +104,17 @@ impl<'a> Patch<'a> {
         }
     }
 
-    /// Puts `lines` in place of `span`, below the comments that were inside it.
-    pub fn replace_statement(&mut self, span: Span, indent: &str, lines: &[String]) {
+    /// Puts in place of `span`: `first`, the comments that were inside it, and `lines`.
+    pub fn replace_statement(
+        &mut self,
+        span: Span,
+        first: Option<&str>,
+        indent: &str,
+        lines: &[String],
+    ) {
         let comments = self.comments_in(span).iter().map(|&comment| &self.text[comment]);
-        let mut parts: Vec<&str> = comments.chain(lines.iter().map(String::as_str)).collect();
+        let mut parts: Vec<&str> =
+            first.into_iter().chain(comments).chain(lines.iter().map(String::as_str)).collect();
         let Some(last) = parts.last() else {
             return self.replace(self.with_its_space(span), "");
         };

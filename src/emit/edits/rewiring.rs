@@ -13,8 +13,8 @@ use super::wiring::{Literal, Signal, TapId, Wiring};
 use crate::diagnostic::Span;
 use crate::emit::Style;
 use crate::netlist::{
-    Access, CellId, Definition, Function, NetId, Netlist, Operand, Site, Source, StatementId,
-    StatementKind, SymbolKind, Value, WireId,
+    Access, CellId, Definition, Function, InstanceOutline, NetId, Netlist, Operand, Site, Source,
+    StatementId, StatementKind, SymbolKind, Value, WireId,
 };
 
 /// Puts `literal` in place of one wire's name.
@@ -112,6 +112,13 @@ impl<'a> Rewiring<'a> {
                     && !self.orphans.contains(&wire)
             }
         }
+    }
+
+    pub fn inlines(&self, instance: &InstanceOutline) -> bool {
+        let statement = statement_at(self.netlist, instance.span.start());
+        self.netlist.span.contains_range(instance.span)
+            && self.rewritten.contains(&statement)
+            && self.netlist.statements[statement].kind == StatementKind::Submodule
     }
 
     fn connect_ports(&mut self, touched: &FxHashSet<NetId>) {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use text_size::TextSize;
 
 use super::conventions::Conventions;
@@ -15,7 +16,7 @@ use crate::diagnostic::Span;
 use crate::netlist::{
     CellId, Definition, ModuleKind, Role, StatementId, StatementKind, SymbolKind, WireId,
 };
-use crate::syntax::verilog::{Lexer, TokenKind, escape};
+use crate::syntax::verilog::{Lexer, TokenKind, escape, is_marked_top};
 
 /// Directives whose effect reaches past the statement that they stand in.
 const STRUCTURAL_DIRECTIVES: [&str; 7] =
@@ -62,6 +63,7 @@ impl<'a, 'p> Writer<'a, 'p> {
             this.patch.insert_after(span, this.indent(span), &lines);
         }
         this.define_cells();
+        this.keep_top_module_known();
         Ok(())
     }
 
@@ -122,27 +124,25 @@ impl<'a, 'p> Writer<'a, 'p> {
     fn rewrite(&mut self, statement: StatementId, contents: &Contents) -> Result<(), Refusal> {
         let whole = self.subject.netlist.statements[statement].span;
         self.printer.position = whole.end();
-        let (span, mut lines) = match self.subject.netlist.statements[statement].kind {
+        let (span, declared) = match self.subject.netlist.statements[statement].kind {
             StatementKind::InitializedDeclaration => self.without_initializers(whole),
             StatementKind::Header | StatementKind::Declaration | StatementKind::Other => {
                 return Err(Refusal::Unwritable);
             }
-            _ => (whole, Vec::new()),
+            _ => (whole, None),
         };
-        let attributes = self.attributes_as_comments(span)?;
-        if !contents.cells.is_empty() {
-            lines.extend(attributes);
-        }
+        let mut lines = self.attributes_as_comments(span)?;
+        lines.retain(|_| !contents.cells.is_empty());
         for &cell in &contents.cells {
             lines.push(self.printer.cell(cell)?);
         }
         lines.extend(contents.aliases.iter().filter_map(|&wire| self.printer.alias(wire)));
-        self.patch.replace_statement(span, self.indent(whole), &lines);
+        self.patch.replace_statement(span, declared.as_deref(), self.indent(whole), &lines);
         Ok(())
     }
 
     /// Of `wire [1:0] s = a, t = b;`: the part from `s` on, and `s, t;` to put there.
-    fn without_initializers(&self, statement: Span) -> (Span, Vec<String>) {
+    fn without_initializers(&self, statement: Span) -> (Span, Option<String>) {
         let netlist = self.subject.netlist;
         let occurrences = occurrences_in(netlist, statement);
         let declared = occurrences.iter().filter_map(|occurrence| {
@@ -155,9 +155,9 @@ impl<'a, 'p> Writer<'a, 'p> {
         match occurrences.first() {
             Some(first) if !declared.is_empty() => {
                 let names = Span::new(first.span.start(), statement.end());
-                (names, vec![format!("{};", declared.join(", "))])
+                (names, Some(format!("{};", declared.join(", "))))
             }
-            _ => (statement, Vec::new()),
+            _ => (statement, None),
         }
     }
 
@@ -191,6 +191,22 @@ impl<'a, 'p> Writer<'a, 'p> {
         let lines: Vec<String> = definitions.lines().map(str::to_owned).collect();
         if !lines.is_empty() {
             self.patch.insert_lines(self.start_of_design(), "", &lines);
+        }
+    }
+
+    /// A module that loses its last instance would be a second candidate for the top.
+    fn keep_top_module_known(&mut self) {
+        let Subject { text, design, netlist, .. } = self.subject;
+        let (inlined, left): (Vec<_>, Vec<_>) = design
+            .instances
+            .iter()
+            .filter(|it| it.cell_type.is_none())
+            .partition(|it| self.rewiring.inlines(it));
+        let left: FxHashSet<_> = left.into_iter().map(|instance| &instance.type_name).collect();
+        let is_top = design.top_netlist().is_some_and(|top| top.span == netlist.span);
+        let is_known = netlist.name == "top" || is_marked_top(text, &netlist.statements.raw);
+        if is_top && !is_known && inlined.iter().any(|it| !left.contains(&it.type_name)) {
+            self.patch.replace(Span::empty(netlist.span.start()), "(* top *) ");
         }
     }
 

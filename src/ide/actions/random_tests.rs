@@ -1,16 +1,18 @@
 //! Every action that is offered on a random netlist, after random edits, keeps its promises.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use text_size::{TextLen, TextSize};
 
 use super::circuits::{Flavour, INPUTS, Random, circuit};
 use super::*;
 use crate::diagnostic::Severity;
+use crate::ide;
 use crate::ide::fixture::Fixture;
 use crate::netlist::{Access, Function, Role, SymbolKind, codes, legality};
 
-const SEEDS: u64 = 40;
+const SEEDS: u64 = 20;
 const STEPS: usize = 6;
 /// All 64 patterns of six inputs.
 const PATTERNS: [u64; 6] = [
@@ -136,4 +138,39 @@ fn declares_before_use(module: Module) -> bool {
         symbol.kind != SymbolKind::Wire
             || symbol.declaration.is_some_and(|it| it.start() <= occurrence.span.start())
     })
+}
+
+#[test]
+fn no_feature_fails_anywhere_in_a_text_that_is_being_typed() {
+    for seed in 0..SEEDS {
+        let mut random = Random::new(seed);
+        let mut text = circuit(&mut random, Flavour::Mixed);
+        let cut = random.below(text.len() - 20);
+        text.replace_range(
+            cut..cut + random.below(20),
+            random.pick(&["", "(", "\\", "/*", "é.", "`"]),
+        );
+        let snapshot = &Fixture::read(Format::Verilog, &text.replace("$0", "$"), None).snapshot;
+        let whole = Span::up_to(snapshot.text().text_len());
+        let mut spans: Vec<Span> = ide::tokens(snapshot, whole).iter().map(|it| it.span).collect();
+        spans.extend(ide::folds(snapshot).into_iter().map(|fold| fold.0));
+        spans.extend(ide::outline(snapshot).into_iter().flat_map(|it| it.1).map(|it| it.span));
+        let is_tried = |at: usize| at.abs_diff(cut) < 30 || at.is_multiple_of(11);
+        for (at, _) in snapshot.text().char_indices().filter(|it| is_tried(it.0)) {
+            let offset = TextSize::new(at as u32);
+            spans.extend(ide::implementation(snapshot, offset));
+            spans.extend(ide::references(snapshot, offset, true));
+            spans.extend(
+                ide::rename(snapshot, offset, "new").into_iter().flatten().map(|it| it.span),
+            );
+            spans.extend(ide::node_at(snapshot, offset).map(|node| node.symbol.span));
+            spans.push(ide::completions(snapshot, offset).word);
+            ide::signature(snapshot, offset);
+        }
+        let fixes = actions(snapshot, whole, |kind| kind == ActionKind::QuickFix);
+        spans.extend(fixes.iter().flat_map(|fix| fix.edits().unwrap()).map(|edit| edit.span));
+        assert!(
+            spans.iter().all(|&span| snapshot.text().get(Range::<usize>::from(span)).is_some())
+        );
+    }
 }

@@ -141,12 +141,15 @@ fn nets(module: Module, word: Span) -> Vec<Completion> {
     let (netlist, text) = (module.netlist, module.snapshot.text());
     let is_verilog = module.snapshot.format() == Format::Verilog;
     let typed = if is_verilog { identifier(&text[word]) } else { &text[word] };
-    // The word being typed is read as a net too.
+    // The word being typed is read as a net too, and so is every slip.
+    let mentions = |symbol| netlist.occurrences.iter().filter(move |it| it.symbol == symbol);
+    let half_typed = module.occurrence_at(word.end()).map(|occurrence| occurrence.symbol);
+    let half_typed = half_typed.filter(|&symbol| mentions(symbol).nth(1).is_none());
     let is_real = |symbol: &Symbol| {
-        let first = &netlist.wires[symbol.first_wire];
+        let is_driven = netlist.wires[symbol.first_wire].definition != Definition::Undriven;
         symbol.kind != SymbolKind::Generated
-            && (is_verilog && symbol.declaration.is_some()
-                || first.definition != Definition::Undriven)
+            && (symbol.declaration.is_some() || is_driven)
+            && half_typed.is_none_or(|it| netlist.symbols[it].name != symbol.name)
     };
     let found = netlist.symbols.iter().filter(|it| has_in_order(&it.name, typed) && is_real(it));
     let mut found: Vec<&Symbol> = found.collect();

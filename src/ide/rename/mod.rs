@@ -1,5 +1,6 @@
 //! Renaming a net, a port, an instance or a module.
 
+use rustc_hash::FxHashSet;
 use text_size::TextSize;
 
 use super::Snapshot;
@@ -8,7 +9,7 @@ use crate::diagnostic::Span;
 use crate::emit::edits::Edit;
 use crate::netlist::{Design, ModuleKind, ModuleOutline};
 use crate::syntax::Format;
-use crate::syntax::verilog::{Lexer, TokenKind, escape, identifier};
+use crate::syntax::verilog::{Lexer, Token, TokenKind, escape, identifier};
 
 /// What is renamed.
 enum Named<'a> {
@@ -41,6 +42,7 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, new: &str) -> Result<Vec<Ed
             return Err(format!("`{new}` is already the name of a module or a library cell"));
         }
         Named::Module(old) => {
+            check_instances_are_read(snapshot, old)?;
             let declared = module_named(design, old).map(|module| module.name_span);
             instances_of(design, old).map(|instance| instance.type_span).chain(declared).collect()
         }
@@ -48,6 +50,9 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, new: &str) -> Result<Vec<Ed
             return Err(format!("`{}` already has something called `{new}`", module.name));
         }
         Named::Member(module, old) => {
+            if module.ports.iter().any(|port| port.name == old) {
+                check_instances_are_read(snapshot, &module.name)?;
+            }
             let pins = pins_named(design, &module.name, old);
             mentions(snapshot, module, old)?.into_iter().chain(pins).collect()
         }
@@ -107,10 +112,35 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
         previous = token.kind;
     }
     let is_found = |span: Span| spans.binary_search_by_key(&span.start(), |it| it.start()).is_ok();
-    if read.into_iter().all(is_found) {
+    if read.into_iter().all(is_found) && !is_in_a_macro(text, name) {
         return Ok(spans);
     }
     Err(format!("`{name}` is also named by a macro or a pin without parentheses"))
+}
+
+fn is_in_a_macro(text: &str, name: &str) -> bool {
+    text.split("`define").skip(1).any(|rest| {
+        let line = rest.split(['\r', '\n']).next().unwrap_or_default();
+        Lexer::new(line).skip(1).any(|token| identifier(&line[token.span]) == name)
+    })
+}
+
+/// An instance in behavioural, broken or switched-off code would be left behind.
+fn check_instances_are_read(snapshot: &Snapshot, module: &str) -> Result<(), String> {
+    let text = snapshot.text();
+    let read: FxHashSet<Span> =
+        instances_of(snapshot.design(), module).map(|it| it.type_span).collect();
+    let tokens = || Lexer::new(text).filter(|token| token.kind != TokenKind::Comment);
+    let is_unread = |(token, next): (Token, Token)| {
+        identifier(&text[token.span]) == module
+            && matches!(next.kind, TokenKind::Identifier | TokenKind::Hash)
+            && !read.contains(&token.span)
+            && snapshot.design().modules.iter().all(|it| it.name_span != token.span)
+    };
+    if snapshot.format() == Format::Verilog && tokens().zip(tokens().skip(1)).any(is_unread) {
+        return Err(format!("`{module}` has an instance in code that is not read as a netlist"));
+    }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -116,6 +116,13 @@ fn collisions_and_impossible_names_are_refused() {
 }
 
 #[test]
+fn a_port_that_a_test_bench_connects_is_refused() {
+    let source =
+        "module m(input $0a); endmodule module bench; reg r; m under_test(.a(r)); endmodule";
+    check(source, "x", expect![[""]]);
+}
+
+#[test]
 fn blif_and_bench_have_no_escapes() {
     let blif = ".model m\n.inputs $0a\n.outputs y\n.names a y\n0 1\n.end\n";
     assert_eq!(

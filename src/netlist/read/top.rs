@@ -11,7 +11,7 @@ use crate::netlist::codes::NO_TOP;
 use crate::netlist::{Design, Function, ModuleKind, Scope};
 use crate::syntax::Format;
 use crate::syntax::tree::{ItemKind, Tree};
-use crate::syntax::verilog::Lexer;
+use crate::syntax::verilog::{Lexer, is_marked_top};
 
 const MOST_LISTED: usize = 8;
 
@@ -111,6 +111,9 @@ impl<'a, 's> Elaboration<'a, 's> {
         };
         prefer(&|id| self.is_root(id));
         prefer(&|id| !is_black_box(self.hierarchy.module(id)));
+        prefer(&|id| {
+            is_marked_top(self.hierarchy.input.text, &self.hierarchy.module(id).statements.raw)
+        });
         prefer(&|id| self.hierarchy.module(id).name == "top");
         // Modules that are all instantiated contain each other, which measuring any one reports.
         let has_root = candidates.iter().any(|&id| self.is_root(id));

@@ -12,4 +12,4 @@ mod words;
 pub use expression::parse_expression;
 pub use lexer::{Keyword, Lexer, Token, TokenKind};
 pub(super) use modules::parse;
-pub use words::{escape, identifier, is_keyword};
+pub use words::{escape, identifier, is_keyword, is_marked_top};

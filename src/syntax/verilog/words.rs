@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
-use super::lexer::continues_word;
+use super::lexer::{Lexer, TokenKind, continues_word};
+use crate::syntax::tree::Statement;
 
 /// Those of SystemVerilog too, since many tools read every file as that.
 const RESERVED: &str = "\
@@ -35,6 +36,17 @@ const RESERVED: &str = "\
 pub fn is_keyword(word: &str) -> bool {
     static WORDS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| RESERVED.split(' ').collect());
     WORDS.contains(word)
+}
+
+/// Whether the module of these statements has the attribute `(* top *)`, as Yosys writes it.
+pub fn is_marked_top(text: &str, statements: &[Statement]) -> bool {
+    let header = statements.first().into_iter().flat_map(|it| Lexer::within(text, it.span));
+    let mut attributes = header.take_while(|token| token.kind == TokenKind::Attribute);
+    attributes.any(|it| {
+        text[it.span][2..]
+            .split(',')
+            .any(|entry| entry.trim_start().split([' ', '=', '*']).next() == Some("top"))
+    })
 }
 
 /// The text that stands for `name`. An escaped name comes with the space that ends it.

@@ -2,6 +2,7 @@ use expect_test::expect;
 
 use super::*;
 use crate::ide::ActionKind::{InsertAll, InsertTree};
+use crate::netlist::{self, Library, Scope};
 
 #[test]
 fn a_tree_follows_its_driver_and_brings_the_modules_that_it_needs() {
@@ -368,4 +369,14 @@ fn too_many_cells_are_refused_at_once() {
 fn broken_text_gets_no_trees() {
     let source = "module m(input $0a, output y, z); assign y = a & a; assign z = ; endmodule";
     assert_eq!(outcomes(source, InsertTree) + &outcomes(source, InsertAll), "");
+}
+
+#[test]
+fn the_top_module_stays_known_once_its_last_instance_is_inlined() {
+    let source = "module twice(input x, output q); assign q = x & x; endmodule
+        module m(input a, output y); twice only(a, y); endmodule";
+    let outcome = outcomes(source, InsertAll);
+    let (library, text) = (Library::default(), outcome.split_once('\n').unwrap().1);
+    let design = netlist::read(text, Format::Verilog, &library, Scope::Top(None));
+    assert_eq!(design.top_netlist().map(|top| top.name.as_str()), Some("m"), "{text}");
 }
