@@ -109,9 +109,7 @@ fn collisions_and_impossible_names_are_refused() {
     check(
         "`define IN a\nmodule m(input $0a, output y); assign y = `IN; endmodule",
         "x",
-        expect![[r#"
-            `define IN a
-            module m(input x, output y); assign y = `IN; endmodule"#]],
+        expect!["`a` is also named by a macro or a pin without parentheses"],
     );
 }
 
@@ -119,7 +117,7 @@ fn collisions_and_impossible_names_are_refused() {
 fn a_port_that_a_test_bench_connects_is_refused() {
     let source =
         "module m(input $0a); endmodule module bench; reg r; m under_test(.a(r)); endmodule";
-    check(source, "x", expect![[""]]);
+    check(source, "x", expect!["`m` has an instance in code that is not read as a netlist"]);
 }
 
 #[test]

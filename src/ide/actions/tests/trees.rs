@@ -287,23 +287,23 @@ fn implied_gates_are_written_out_with_their_comments() {
         InsertAll,
         &format!("// aqfp: skip=4{source}"),
         expect![[r#"
-        Insert all planned cells in `m` (2 splitters)
-        module m(input p, q, output u, output [1:0] v);
-          wire p_w1, q_w1, t_1_w1, t_2_w1, u_1_w1;
-          buffer p_s1 (.i(p), .o(p_w1));
-          buffer q_s1 (.i(q), .o(q_w1));
-          wire /* parity */
-          t;
-          assign t_1_w1 = p_w1 & ~q_w1;
-          assign t_2_w1 = ~p_w1 & q_w1;
-          assign t = t_1_w1 | t_2_w1;
-          // result
-          // (* keep *)
-          assign u_1_w1 = t & p_w1;
-          assign u = ~u_1_w1 | ~q_w1;
-          assign v = {p_w1, q_w1};
-        endmodule
-    "#]],
+            Insert all planned cells in `m` (2 splitters)
+            module m(input p, q, output u, output [1:0] v);
+              wire p_w1, q_w1, t_1_w1, t_2_w1, u_1_w1;
+              buffer p_s1 (.i(p), .o(p_w1));
+              buffer q_s1 (.i(q), .o(q_w1));
+              wire t;
+              /* parity */
+              assign t_1_w1 = p_w1 & ~q_w1;
+              assign t_2_w1 = ~p_w1 & q_w1;
+              assign t = t_1_w1 | t_2_w1;
+              // result
+              // (* keep *)
+              assign u_1_w1 = t & p_w1;
+              assign u = ~u_1_w1 | ~q_w1;
+              assign v = {p_w1, q_w1};
+            endmodule
+        "#]],
     );
 }
 
