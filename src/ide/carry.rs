@@ -1,5 +1,6 @@
 //! Finds the cells of an edited netlist in the one before, so that they can keep their levels.
 
+use std::cmp::Reverse;
 use std::mem::{Discriminant, discriminant};
 
 use index_vec::IndexVec;
@@ -7,6 +8,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::netlist::{CellId, Function, Graph, Netlist, Role, Source, SymbolKind};
+
+/// Gates of one shape are told apart by name, among so many at a time.
+const MOST_TWINS: usize = 16;
 
 /// For each cell of the new netlist, the same cell of the old one.
 pub struct Matches<'a> {
@@ -83,7 +87,11 @@ impl<'a> Matches<'a> {
             if self.earlier[cell].is_none() {
                 let shape = shape(new, cell, |fanin| self.earlier[new_sources[fanin]]);
                 let alike = shape.and_then(|shape| shaped.get(&shape)).into_iter().flatten();
-                let found = alike.copied().find(|&earlier| !self.claimed[earlier]);
+                let free =
+                    alike.copied().filter(|&earlier| !self.claimed[earlier]).take(MOST_TWINS);
+                let found = free.min_by_key(|&earlier| {
+                    Reverse(shared_letters(&old.cell_name(earlier), &new.cell_name(cell)))
+                });
                 self.claim(cell, found.or_else(|| namesake(cell)));
             }
         }
@@ -98,6 +106,12 @@ fn name(netlist: &Netlist, cell: CellId) -> Option<Name<'_>> {
     }
     let wire = &netlist.wires[netlist.cell_wire(cell)?];
     Some((&netlist.symbols[wire.symbol].name, wire.bit, discriminant(&netlist.graph.role(cell))))
+}
+
+/// How far two names agree. The name that an edit gives a gate starts with the one that it had.
+fn shared_letters(one: &str, other: &str) -> usize {
+    let [one, other] = [one, other].map(|name| name.bytes().filter(u8::is_ascii_alphanumeric));
+    one.zip(other).take_while(|(one, other)| one == other).count()
 }
 
 fn has_generated_name(netlist: &Netlist, cell: CellId) -> bool {

@@ -190,7 +190,9 @@ impl<'a, 'p> Writer<'a, 'p> {
         let definitions: String = definitions.map(|definition| definition + "\n").collect();
         let lines: Vec<String> = definitions.lines().map(str::to_owned).collect();
         if !lines.is_empty() {
-            self.patch.insert_lines(self.start_of_design(), "", &lines);
+            let start = self.start_of_design();
+            let indent = self.patch.indent_at(start).unwrap_or_default();
+            self.patch.insert_lines(start - TextSize::of(indent), "", &lines);
         }
     }
 
