@@ -1,6 +1,7 @@
 //! The command line, a file per command.
 
 mod check;
+mod draw;
 mod failure;
 mod flags;
 mod input;
@@ -35,6 +36,8 @@ enum Command {
     Levels(levels::Arguments),
     /// Compare clock schemes: skips 0 to 4, beside chain reduction
     Sweep(sweep::Arguments),
+    /// Draw the schematic as SVG, with the cells that are still missing as ghosts
+    Draw(draw::Arguments),
     /// Serve the Language Server Protocol on standard input and output
     Lsp {
         /// Accepted because some editors pass it; it is the only transport
@@ -56,6 +59,7 @@ pub fn run() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Levels(arguments) => arguments.run(),
         Command::Sweep(arguments) => arguments.run(),
+        Command::Draw(arguments) => arguments.run(),
         Command::Lsp { .. } => return crate::server::serve(),
         Command::Schema => output::print(&format!("{:#}", Project::schema().as_value())),
         Command::Completions { shell } => print_completions(shell),

@@ -6,6 +6,7 @@ mod explain;
 mod figures;
 mod levels;
 mod names;
+pub mod schematic;
 mod skeleton;
 mod style;
 mod sweep;

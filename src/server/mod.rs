@@ -65,6 +65,7 @@ fn service(output: Output) -> (LspService<Backend>, ClientSocket) {
     LspService::build(|client| Backend::new(Editor::new(client, output)))
         .custom_method("aqfp/sweep", Backend::sweep)
         .custom_method("aqfp/setClock", Backend::set_clock)
+        .custom_method("aqfp/schematic", Backend::schematic)
         .finish()
 }
 

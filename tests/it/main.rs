@@ -5,3 +5,4 @@ mod support;
 mod cli;
 mod editing;
 mod protocol;
+mod schematic;

@@ -7,5 +7,6 @@ pub mod hover;
 pub mod lenses;
 pub mod navigation;
 pub mod outline;
+pub mod schematic;
 pub mod sweep;
 pub mod tokens;

@@ -1,0 +1,47 @@
+//! From the name that a user gives to the cell to draw around.
+
+use crate::netlist::{CellId, Netlist, Value};
+use crate::syntax::nearest;
+
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum UnknownNet {
+    #[error("there is no net `{0}`")]
+    Missing(String),
+    #[error("there is no net `{name}`; did you mean `{nearest}`?")]
+    Misspelt { name: String, nearest: String },
+    #[error("`{name}` is a vector; name one bit, such as `{bit}`")]
+    Vector { name: String, bit: String },
+    #[error("no cell drives `{0}`, so there is nothing around it to draw")]
+    Undriven(String),
+}
+
+/// The driver of the net called `n` or `bus[3]`. A backslash tells `\bus[3]` from that bit.
+pub fn driver_named(netlist: &Netlist, name: &str) -> Result<CellId, UnknownNet> {
+    let symbol = |name: &str| netlist.symbol_named.get(name).map(|&id| &netlist.symbols[id]);
+    let bit = || {
+        let (vector, index) = name.strip_suffix(']')?.rsplit_once('[')?;
+        let index = index.parse().ok()?;
+        symbol(vector)?.wires().find(|&wire| netlist.wires[wire].bit == Some(index))
+    };
+    let whole = symbol(name).or_else(|| symbol(name.strip_prefix('\\')?.trim_end()));
+    let wire = match (bit(), whole) {
+        (Some(wire), _) => wire,
+        (None, Some(symbol)) if symbol.width() == 1 => symbol.first_wire,
+        (None, Some(vector)) => {
+            let bit = netlist.wire_name(vector.first_wire);
+            return Err(UnknownNet::Vector { name: name.into(), bit });
+        }
+        (None, None) => {
+            return Err(match nearest(name, netlist.symbols.iter().map(|it| it.name.as_str())) {
+                Some(nearest) => {
+                    UnknownNet::Misspelt { name: name.into(), nearest: nearest.into() }
+                }
+                None => UnknownNet::Missing(name.into()),
+            });
+        }
+    };
+    match netlist.wires[wire].value {
+        Value::Net { net, .. } => Ok(netlist.graph.driver(net)),
+        Value::Constant(_) | Value::Unknown => Err(UnknownNet::Undriven(name.into())),
+    }
+}
