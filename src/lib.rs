@@ -23,3 +23,5 @@ mod server;
 mod cli;
 
 pub use cli::run;
+#[cfg(fuzzing)]
+pub use {netlist::fuzz, syntax::Format};

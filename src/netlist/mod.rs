@@ -14,6 +14,8 @@ pub use design::*;
 pub use graph::{CellId, Drive, Graph, GraphBuilder, Groups, LoadId, Loop, NetId, Role};
 pub use library::{CellType, Library, LibraryError};
 pub use model::*;
+#[cfg(fuzzing)]
+pub use read::invariants::fuzz;
 pub use read::{read, read_aiger};
 pub use strip::Stripped;
 

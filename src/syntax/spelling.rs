@@ -8,7 +8,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     if word.len() > LONGEST_WORD {
         return None;
     }
-    let mut allowed = (word.len() / 3).clamp(1, 3);
+    let mut allowed = ((word.len() + 1) / 3).min(3);
     let mut best = None;
     for candidate in candidates {
         if candidate == word || candidate.len().abs_diff(word.len()) > allowed {

@@ -115,7 +115,7 @@ impl ModuleScope<'_> {
             let Some(value) = connection.value else { continue };
             match pin {
                 Some(pin) if pin.is_input => self.resolve_value(value, pin.width, reporter),
-                Some(_) => _ = self.resolve(value, Access::Write, reporter),
+                Some(_) => self.resolve_target(value, reporter),
                 None => {
                     self.resolve(value, Access::Read, reporter);
                     self.doubt(value);

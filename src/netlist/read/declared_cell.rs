@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::callee::{Interface, Pin, Scheme, cell_pin};
 use super::declare::Overrides;
-use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, UnitId};
+use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, UnitId, is_black_box};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::netlist::codes::REDEFINED_CELL;
 use crate::netlist::{CellType, Library, Netlist, Source};
@@ -23,9 +23,11 @@ impl Hierarchy<'_> {
             let scheme = self.matching_scheme(unit, cell, module.items.is_empty());
             scheme.map(|scheme| Interface { schemes: vec![scheme], incomplete: false })
         };
-        if interface.is_some() {
+        if interface.is_some() || is_black_box(module) {
             self.leave_empty(unit);
-        } else if self.units[unit].behavioural.is_none() && module.name == cell.name {
+        }
+        if interface.is_none() && self.units[unit].behavioural.is_none() && module.name == cell.name
+        {
             let message = format!(
                 "this module is not the library cell `{}`, whose pins are `{}` and which computes \
                  `{}`; it is read as written, so give it another name",

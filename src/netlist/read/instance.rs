@@ -119,7 +119,7 @@ impl Lowering<'_, '_> {
         if typed.nature == Nature::Variable && !is_shared {
             if let (Callee::Unit(_), 1) = (call.callee, call.copies) {
                 let message =
-                    format!("this is {} bits wide, and the port {}", typed.width, pin.width);
+                    format!("this has width {}, but the port has width {}", typed.width, pin.width);
                 self.builder.reporter.warning(
                     PORT_WIDTH,
                     self.scope.module.exprs[value].span,

@@ -153,7 +153,7 @@ impl Lowering<'_, '_> {
 
     pub fn refuse_width(&mut self, expr: ExprId, wanted: u32) {
         let (width, span) = (self.scope.types[expr].width, self.scope.module.exprs[expr].span);
-        let message = format!("this is {width} bits wide, where the pin takes {wanted}");
+        let message = format!("this has width {width}, but the pin needs width {wanted}");
         self.builder.reporter.error(PORT_WIDTH, span, message);
         self.scope.doubt(expr);
     }

@@ -13,6 +13,8 @@ mod evaluate;
 mod flatten;
 mod hierarchy;
 mod instance;
+#[cfg(any(test, fuzzing))]
+pub mod invariants;
 mod link;
 mod logic;
 mod loops;
@@ -22,6 +24,8 @@ mod report;
 mod resolve;
 mod scope;
 mod synthesize;
+#[cfg(test)]
+mod tests;
 mod top;
 mod typing;
 mod written;

@@ -43,7 +43,7 @@ impl Resolved<'_> {
                 let copies = self.copies(gate.array, reporter);
                 let (outputs, inputs) = gate.split(lists);
                 for &output in outputs {
-                    self.scope.resolve(output, Access::Write, reporter);
+                    self.scope.resolve_target(output, reporter);
                 }
                 for &input in inputs {
                     self.scope.resolve_value(input, copies, reporter);

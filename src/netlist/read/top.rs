@@ -55,6 +55,13 @@ impl<'a, 's> Elaboration<'a, 's> {
         !self.instantiated.contains(self.hierarchy.module(id).name)
     }
 
+    /// An empty module that stands for a cell, unlike one whose body is yet to be written.
+    fn is_stub(&self, id: ModuleId) -> bool {
+        let module = self.hierarchy.module(id);
+        let is_cell = self.hierarchy.input.library.find(module.name).is_some();
+        is_black_box(module) && (is_cell || !self.is_root(id))
+    }
+
     /// A design may be named like a cell, as `maj5` might be, if it is asked for or is all there is.
     fn claim_design(&mut self) {
         let hierarchy = &self.hierarchy;
@@ -82,14 +89,13 @@ impl<'a, 's> Elaboration<'a, 's> {
         let standings = &self.hierarchy.standings;
         let mut designs: Vec<ModuleId> =
             standings.indices().filter(|&id| matches!(standings[id], Standing::Design)).collect();
+        designs.retain(|&id| !self.is_stub(id));
         if !matches!(self.scope, Scope::Top(Some(_))) {
             let in_modules = designs.iter().find_map(|&id| self.hierarchy.module(id).behavioural);
             self.behavioural = in_modules.or(self.hierarchy.tree.behavioural);
         }
         match self.scope {
-            Scope::EachModule => {
-                designs.retain(|&id| self.is_root(id) || !is_black_box(self.hierarchy.module(id)))
-            }
+            Scope::EachModule => {}
             Scope::Top(_) if self.behavioural.is_some() => designs.clear(),
             Scope::Top(name) => designs = Vec::from_iter(self.top(name, &designs)),
         }
@@ -126,7 +132,10 @@ impl<'a, 's> Elaboration<'a, 's> {
     fn top(&mut self, name: Option<&str>, designs: &[ModuleId]) -> Option<ModuleId> {
         let hierarchy = &self.hierarchy;
         let candidates = match name {
-            Some(name) => hierarchy.named.get(name).copied().into_iter().collect(),
+            Some(name) => {
+                let named = designs.iter().filter(|&&id| hierarchy.module(id).name == name);
+                named.copied().take(1).collect()
+            }
             None => self.candidates(designs),
         };
         let list = |modules: &[ModuleId]| {

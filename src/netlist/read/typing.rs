@@ -37,6 +37,12 @@ impl ModuleScope<'_> {
         }
     }
 
+    /// Resolves what an instance drives, and counts what that costs.
+    pub fn resolve_target(&mut self, root: ExprId, reporter: &mut Reporter) {
+        let widest = self.resolve(root, Access::Write, reporter);
+        self.work = self.work.saturating_add(widest as usize - 1);
+    }
+
     fn type_of(&mut self, id: ExprId, access: Access, reporter: &mut Reporter) -> Option<Typed> {
         let (expr, types) = (self.module.exprs[id], &self.types);
         Some(match expr.kind {

@@ -1,6 +1,6 @@
 //! Modules and their headers.
 
-use super::parser::{Parsed, Parser};
+use super::parser::{Parsed, Parser, Stop};
 use super::{Keyword, TokenKind, identifier, is_keyword};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::tree::{
@@ -74,13 +74,14 @@ impl<'a> Parser<'a> {
         self.module.forbids_implicit_nets = self.source.forbids_implicit_nets;
         let keyword = self.bump();
         self.module.name_span = keyword;
+        self.past_header = false;
         if self.header().is_err() {
-            self.module.incomplete = true;
             self.skip_statement();
         }
         let span = self.since(start);
         if self.recovering {
             self.doubt(span);
+            self.module.incomplete = true;
         }
         self.module.statements.push(Statement { span, kind: StatementKind::Header });
         self.body();
@@ -119,7 +120,6 @@ impl<'a> Parser<'a> {
             }
         }
         if self.eat(TokenKind::Hash) && self.header_parameters().is_err() {
-            self.module.incomplete = true;
             while !self.at_port_list() && !self.at(TokenKind::Semicolon) && !self.at(TokenKind::End)
             {
                 self.bump();
@@ -129,6 +129,7 @@ impl<'a> Parser<'a> {
             self.ports()?;
         } else if !self.at(TokenKind::Semicolon) {
             self.expected("`(` or `;`");
+            self.module.name = "";
             self.ports()?;
         }
         self.semicolon()
@@ -152,8 +153,9 @@ impl<'a> Parser<'a> {
         let mut port_type = None;
         while !self.eat(TokenKind::RightParen) {
             let before = self.position;
-            let whole = self.port(&mut port_type).is_ok();
-            self.module.incomplete |= !whole;
+            if self.port(&mut port_type).is_err() {
+                port_type = None;
+            }
             if self.comma_before_more() || self.at(TokenKind::RightParen) {
                 continue;
             }
@@ -176,6 +178,9 @@ impl<'a> Parser<'a> {
             let port_type =
                 port_type.insert(PortType { direction, data_type: DataType::default(), pin });
             port_type.data_type = self.data_type()?;
+        }
+        if self.at_type_name() && self.misspelt(&["input", "output"]) {
+            return Err(Stop);
         }
         let name = self.name("a port")?;
         self.module.ports.push(name);

@@ -32,6 +32,8 @@ pub(super) struct Parser<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// A mistake has been reported, and what follows may only be its wake.
     pub recovering: bool,
+    /// A statement of the module has been parsed to its end.
+    pub past_header: bool,
     pub nesting: usize,
     /// The entries of the lists that are open.
     pub open_lists: Vec<ExprId>,
@@ -51,6 +53,7 @@ impl<'a> Parser<'a> {
             module: Module::default(),
             diagnostics: Vec::new(),
             recovering: false,
+            past_header: false,
             nesting: 0,
             open_lists: Vec::new(),
         };

@@ -12,22 +12,14 @@ const STATEMENT_KEYWORDS: [&str; 6] =
 
 impl Parser<'_> {
     pub fn statement(&mut self) {
-        if self.recovering && self.at_statement() {
+        // The rest of a broken header looks like declarations, until one of them is sound.
+        let is_header_word = self.at_direction() || self.at(TokenKind::Keyword(Keyword::Parameter));
+        if self.recovering && (self.past_header || !is_header_word) && self.at_statement() {
             self.recovering = false;
         }
         let (start, first) = (self.start(), self.position);
         let (items_before, in_wake) = (self.module.items.len(), self.recovering);
-        let pin = self.level_pin();
-        let token = self.token.kind;
-        let (mut kind, parsed) = match token {
-            TokenKind::Keyword(Keyword::Assign) => (StatementKind::Assign, self.assigns(pin)),
-            TokenKind::Keyword(Keyword::Gate(gate)) => {
-                (StatementKind::Primitive, self.gates(gate, pin))
-            }
-            _ if self.at_declaration() => (StatementKind::Declaration, self.declaration(pin)),
-            TokenKind::Identifier => (StatementKind::Cell, self.instances(pin)),
-            _ => (StatementKind::Other, self.other_statement()),
-        };
+        let (mut kind, parsed) = self.statement_proper();
         if kind == StatementKind::Declaration && self.module.items.len() > items_before {
             kind = StatementKind::InitializedDeclaration;
         }
@@ -37,17 +29,35 @@ impl Parser<'_> {
                 self.bump();
             }
             // What was read may be the front of something else, unless a new statement follows.
-            if !self.at_statement() && kind != StatementKind::Declaration {
+            if !self.at_statement() {
                 self.module.items.truncate(items_before);
             }
             self.skip_statement();
+            self.module.incomplete |=
+                matches!(kind, StatementKind::Declaration | StatementKind::Other);
+        } else if in_wake {
+            self.module.items.truncate(items_before);
         }
         let span = self.since(start);
         if self.recovering {
             self.doubt(span);
             self.recovering = parsed.is_err() || !in_wake;
         }
+        self.past_header |= parsed.is_ok();
         self.module.statements.push(Statement { span, kind });
+    }
+
+    fn statement_proper(&mut self) -> (StatementKind, Parsed) {
+        let (pin, token) = (self.level_pin(), self.token.kind);
+        match token {
+            TokenKind::Keyword(Keyword::Assign) => (StatementKind::Assign, self.assigns(pin)),
+            TokenKind::Keyword(Keyword::Gate(gate)) => {
+                (StatementKind::Primitive, self.gates(gate, pin))
+            }
+            _ if self.at_declaration() => (StatementKind::Declaration, self.declaration(pin)),
+            TokenKind::Identifier => (StatementKind::Cell, self.instances(pin)),
+            _ => (StatementKind::Other, self.other_statement()),
+        }
     }
 
     fn other_statement(&mut self) -> Parsed {
@@ -121,9 +131,13 @@ impl Parser<'_> {
 
     /// These words are names in plain Verilog, so they count only in front of a name or a range.
     fn at_type_word(&mut self, words: &[&str]) -> bool {
+        self.at(TokenKind::Identifier) && words.contains(&self.spelling()) && self.at_type_name()
+    }
+
+    /// An identifier where a type would stand.
+    pub fn at_type_name(&mut self) -> bool {
         use TokenKind::{Identifier, Keyword as Word, LeftBracket};
         self.at(Identifier)
-            && words.contains(&self.spelling())
             && matches!(self.peek(1), Identifier | LeftBracket | Word(Keyword::Signed))
     }
 
@@ -224,7 +238,7 @@ impl Parser<'_> {
         self.bump();
         self.skip_delay()?;
         loop {
-            let target = self.operand()?;
+            let target = self.operand().inspect_err(|_| self.module.incomplete = true)?;
             self.expect(TokenKind::Equals, "`=`")?;
             let value = self.expression()?;
             self.module.add_item(ItemKind::Assign { target, value }, pin);

@@ -1,0 +1,97 @@
+//! Modules inside modules.
+
+use expect_test::expect;
+
+use super::*;
+use crate::netlist::StatementKind;
+
+const NESTED: &str = "
+    module m(input [1:0] a, input b, output [1:0] y, output z, w);
+      mask #(.W(2)) wide (.v(a), .by(b), .q(y), .same());
+      mask narrow (~b, a[0] | a[1], z, w);
+    endmodule
+    module mask #(parameter W = 1) (input [W-1:0] v, input by, output [W-1:0] q, output same);
+      wire late;
+      bfr delay (by, late);
+      assign q = v & {W{late}}, same = ~by;
+    endmodule";
+
+#[test]
+fn the_top_module_is_found_and_flattened() {
+    check(
+        NESTED,
+        expect![[r#"
+        wide_late = Buffer(b)
+        y[0] = And(a[0], wide_late)
+        y[1] = And(a[1], wide_late)
+        narrow_1 = Or(a[0], a[1])
+        narrow_late = Buffer(narrow_1)
+        z = And(~b, narrow_late)
+        w is ~narrow_1
+    "#]],
+    );
+}
+
+#[test]
+fn in_the_editor_each_module_is_a_circuit() {
+    let design = design_with(NESTED, Format::Verilog, &Library::default(), Scope::EachModule);
+    let names: Vec<_> = design.netlists.iter().map(|netlist| netlist.name.as_str()).collect();
+    assert_eq!((names, design.top), (vec!["m", "mask"], Some(0)));
+    let instances =
+        design.instances.iter().map(|it| (it.type_name.as_str(), it.cell_type.is_some()));
+    assert_eq!(instances.collect::<Vec<_>>(), [("mask", false), ("mask", false), ("bfr", true)]);
+    let top = &design.netlists[0];
+    assert!(top.statements.iter().skip(1).all(|it| it.kind == StatementKind::Submodule));
+    assert!(top.cells.iter().all(|cell| top.span.contains_range(cell.span)));
+}
+
+#[test]
+fn an_unclear_top_module_must_be_named() {
+    let text =
+        module("assign y = a;") + "module other(input a, output y); assign y = ~a; endmodule";
+    let with_top = |name: &str| {
+        let scope = Scope::Top(Some(name).filter(|&name| name != "-"));
+        show(&design_with(&text, Format::Verilog, &Library::default(), scope), &text)
+    };
+    expect![[r#"
+        -
+            Error no-top «m» choose the top module with `--top`: it could be `m`, `other`
+        other
+            y is ~a
+        third
+            Error no-top «» there is no module `third`, only `m`, `other`
+    "#]]
+    .assert_eq(&each(&["-", "other", "third"], with_top));
+}
+
+#[test]
+fn a_testbench_does_not_stop_a_named_top() {
+    let text = module("assign y = a;") + "module bench; reg a; m dut (.a(a)); endmodule";
+    let design = design_with(&text, Format::Verilog, &Library::default(), Scope::Top(Some("m")));
+    assert_eq!((design.diagnostics, design.top), (vec![], Some(0)));
+}
+
+#[test]
+fn ports_of_another_width_are_padded_or_cut() {
+    check(
+        "module m(input a, output [2:0] y); pass u (a, y); endmodule
+         module pass(input [1:0] v, output [1:0] q); assign q = ~v; endmodule",
+        expect![[r#"
+            y[2] is 0
+            y[1] is 1
+            y[0] is ~a
+            Warning port-width «a» this is 1 bits wide, and the port 2
+            Warning port-width «y» this is 3 bits wide, and the port 2
+        "#]],
+    );
+}
+
+#[test]
+fn a_mistake_in_a_submodule_is_reported_once() {
+    let text = NESTED.replace("{late}", "{lat}");
+    let design = design_with(&text, Format::Verilog, &Library::default(), Scope::EachModule);
+    expect![[r#"
+        Error no-driver «lat» `lat` has no driver → «late»
+    "#]]
+    .assert_eq(&show_diagnostics(&design, &text));
+}
