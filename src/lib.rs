@@ -23,5 +23,3 @@ mod server;
 mod cli;
 
 pub use cli::run;
-#[cfg(fuzzing)]
-pub use {netlist::fuzz, syntax::Format};

@@ -80,8 +80,8 @@ fn ports_of_another_width_are_padded_or_cut() {
             y[2] is 0
             y[1] is 1
             y[0] is ~a
-            Warning port-width «a» this is 1 bits wide, and the port 2
-            Warning port-width «y» this is 3 bits wide, and the port 2
+            Warning port-width «a» this has width 1, but the port has width 2
+            Warning port-width «y» this has width 3, but the port has width 2
         "#]],
     );
 }

@@ -56,7 +56,7 @@ fn mistakes_in_connections() {
                 Error bad-expression «v[2]» this is no part of `v[1:0]`
             assign y = v[0] & v[1];
                 y is ?
-                Error bad-declaration «v» `v` is not declared → «a»
+                Error bad-declaration «v» `v` is not declared
         "#]],
     );
 }
@@ -94,7 +94,7 @@ fn mistakes_in_instances() {
                 Error wrong-pin «y» `bfr` has 2 pins, but 3 are connected
             bfr u ({a, b}, y);
                 y = Buffer(b)
-                Error port-width «{a, b}» this is 2 bits wide, where the pin takes 1
+                Error port-width «{a, b}» this has width 2, but the pin needs width 1
             bfr u (a, ~y);
                 u_1 = Buffer(a)
                 y is ?
@@ -184,7 +184,7 @@ fn mistakes_in_headers() {
             module m(a, y); input [1:0] a; wire a; output y; assign y = a[1]; endmodule
                 Error bad-declaration «a» `a` is declared with two different ranges
             module m(input [W:0] a, output y); assign y = a[1]; endmodule
-                Error bad-declaration «W» `W` is not declared → «a»
+                Error bad-declaration «W» `W` is not declared
             module m(inout a, output y); assign y = a; endmodule
                 Error syntax «inout» an AQFP port is an `input` or an `output`, never both
             modul m(input a, output y); assign y = a; endmodule
