@@ -5,17 +5,18 @@ use index_vec::IndexVec;
 use serde::Serialize;
 
 use super::input::{DesignArguments, Reading, Unreadable};
+use super::planning::empty_plan;
 use super::report::{self, JsonDiagnostic};
 use super::{Failure, output};
 use crate::diagnostic::Diagnostic;
 use crate::emit::{Figures, explain};
-use crate::ide::diagnostics::missing_cells;
-use crate::netlist::{Netlist, legality};
-use crate::optimize::{Control, optimize, repair};
-use crate::technology::{Effort, Method, Settings};
+use crate::ide::diagnostics::of_plan;
+use crate::netlist::{CellId, Netlist, legality};
+use crate::optimize::{Control, optimize};
+use crate::technology::{Effort, Level, Method, Settings};
 
-/// Beyond this many cells, the missing ones are counted from the instant plan, without a search.
-const MOST_CELLS_SEARCHED: usize = 50_000;
+/// A larger netlist gets only its verdict, since finding the cells that it lacks takes a search.
+const MOST_CELLS_ADVISED: usize = 100_000;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -118,26 +119,31 @@ fn judge(reading: &Reading) -> Verdict {
     };
     let technology = &reading.settings.technology;
     let levels = legality::check(&netlist.graph, technology);
-    if let Err(violation) = &levels {
-        diagnostics.push(violation.diagnostic(netlist, technology));
-        diagnostics.extend(remedy(netlist, &reading.settings));
-    }
     let depth = levels.as_ref().map_or(0, |levels| legality::depth(&netlist.graph, levels));
     let figures = Figures::as_written(netlist, &reading.library, technology, depth);
+    diagnostics.extend(levels.as_ref().err().map(|it| it.diagnostic(netlist, technology)));
+    if netlist.graph.cells().len() <= MOST_CELLS_ADVISED {
+        diagnostics.extend(advice(netlist, &reading.settings, levels.as_ref().ok()));
+    }
     Verdict { legal: levels.is_ok(), figures: Some(figures), diagnostics }
 }
 
-/// The cells that an illegal netlist lacks, or why no cells would mend it.
-fn remedy(netlist: &Netlist, settings: &Settings) -> Vec<Diagnostic> {
-    let graph = &netlist.graph;
-    let plan = if graph.cells().len() <= MOST_CELLS_SEARCHED {
-        let settings = Settings { effort: Effort::Quick, method: Method::Default, ..*settings };
-        optimize(graph, &settings, &Control::default()).map(|outcome| outcome.plan)
-    } else {
-        let unknown: IndexVec<_, _> = graph.cells().map(|_| None).collect();
-        repair(graph, &settings.technology, &unknown)
+/// What the editor says once it has a plan, or why no plan would mend the netlist.
+fn advice(
+    netlist: &Netlist,
+    settings: &Settings,
+    levels: Option<&IndexVec<CellId, Level>>,
+) -> Vec<Diagnostic> {
+    let (graph, technology) = (&netlist.graph, &settings.technology);
+    let quick = Settings { effort: Effort::Quick, method: Method::Default, ..*settings };
+    let plan = match levels {
+        Some(levels) => empty_plan(graph, technology, levels),
+        None => optimize(graph, &quick, &Control::default()).map(|outcome| outcome.plan),
     };
-    plan.map_or_else(|error| vec![explain(&error, netlist)], |plan| missing_cells(netlist, &plan))
+    plan.map_or_else(
+        |error| vec![explain(&error, netlist)],
+        |plan| of_plan(netlist, technology, &plan),
+    )
 }
 
 impl Report {

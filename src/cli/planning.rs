@@ -9,9 +9,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::input::Loaded;
 use super::{Failure, report};
 use crate::emit::explain;
-use crate::netlist::{Netlist, legality};
+use crate::netlist::{CellId, Graph, Netlist, legality};
 use crate::optimize::{Control, OptimizeError, Outcome, Plan, optimize, repair};
-use crate::technology::{MaxDepth, Method, Technology};
+use crate::technology::{Level, MaxDepth, Method, Technology};
 
 const BAR_STEPS: u64 = 1000;
 
@@ -37,14 +37,11 @@ impl Search {
     /// The plan for the netlist as it is written. A legal one needs no search, however large.
     pub fn complete(&self, loaded: &Loaded) -> Result<Plan, Failure> {
         let (netlist, technology) = (loaded.netlist(), &loaded.settings.technology);
-        let Ok(levels) = legality::check(&netlist.graph, technology) else {
-            return Ok(self.run(loaded, netlist)?.plan);
-        };
-        let known: IndexVec<_, _> = levels.into_iter().map(Some).collect();
-        // A legal netlist that is deeper than it could be still has its levels.
-        let technology = Technology { max_depth: MaxDepth::Unlimited, ..*technology };
-        repair(&netlist.graph, &technology, &known)
-            .map_err(|error| refusal(&error, loaded, netlist))
+        match legality::check(&netlist.graph, technology) {
+            Ok(levels) => empty_plan(&netlist.graph, technology, &levels)
+                .map_err(|error| refusal(&error, loaded, netlist)),
+            Err(_) => Ok(self.run(loaded, netlist)?.plan),
+        }
     }
 
     /// The same search, with what is left of its time.
@@ -72,6 +69,16 @@ impl Search {
         bar.finish_and_clear();
         Ok(result)
     }
+}
+
+/// The plan of a graph that is legal at `levels`, even if it is deeper than it could be.
+pub fn empty_plan(
+    graph: &Graph,
+    technology: &Technology,
+    levels: &IndexVec<CellId, Level>,
+) -> Result<Plan, OptimizeError> {
+    let known: IndexVec<CellId, _> = levels.iter().copied().map(Some).collect();
+    repair(graph, &Technology { max_depth: MaxDepth::Unlimited, ..*technology }, &known)
 }
 
 /// Prints why there is no plan.

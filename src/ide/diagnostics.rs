@@ -5,6 +5,7 @@ use super::markup::{cell_counts, count};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::netlist::{NetId, Netlist};
 use crate::optimize::{End, Plan};
+use crate::technology::Technology;
 
 pub const UNFINISHED_NET: Code = Code("unfinished-net");
 pub const UNFINISHED_MODULE: Code = Code("unfinished-module");
@@ -21,15 +22,19 @@ pub fn diagnostics(snapshot: &Snapshot) -> Vec<Diagnostic> {
             diagnostics.extend(module.planning().fault.clone());
         }
         if let Some(plan) = module.sound_plan() {
-            diagnostics.extend(missing_cells(module.netlist, plan));
-            diagnostics.extend(super::waste::waste(module, plan));
+            diagnostics.extend(of_plan(module.netlist, snapshot.technology(), plan));
         }
     }
     diagnostics
 }
 
+/// The cells that a netlist lacks, and those that it could do without.
+pub fn of_plan(netlist: &Netlist, technology: &Technology, plan: &Plan) -> Vec<Diagnostic> {
+    [missing_cells(netlist, plan), super::waste::waste(netlist, technology, plan)].concat()
+}
+
 /// A warning for each net that `plan` adds cells to, or one note if there are many.
-pub fn missing_cells(netlist: &Netlist, plan: &Plan) -> Vec<Diagnostic> {
+fn missing_cells(netlist: &Netlist, plan: &Plan) -> Vec<Diagnostic> {
     let unfinished = netlist.graph.nets().filter(|&net| plan.tree_cells(net) > 0);
     let unfinished: Vec<NetId> = unfinished.collect();
     if unfinished.len() <= MOST_WARNINGS {

@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Module;
 use crate::diagnostic::{Code, Diagnostic, Severity};
-use crate::netlist::{CellId, Function, LoadId, Role, StatementKind};
+use crate::netlist::{CellId, Function, LoadId, Netlist, Role, StatementKind};
 use crate::optimize::Plan;
+use crate::technology::Technology;
 
 pub const UNUSED_LOGIC: Code = Code("unused-logic");
 pub const NEEDLESS_BUFFER: Code = Code("needless-buffer");
@@ -13,16 +13,15 @@ pub const NEEDLESS_BUFFER: Code = Code("needless-buffer");
 /// Of each kind in a module. Past that, re-optimizing is the better cure.
 const MOST_NOTES: usize = 20;
 
-pub fn waste(module: Module, plan: &Plan) -> Vec<Diagnostic> {
-    let netlist = module.netlist;
+pub fn waste(netlist: &Netlist, technology: &Technology, plan: &Plan) -> Vec<Diagnostic> {
     let note = |code, cell: CellId, message| {
         Diagnostic::new(Severity::Note, code, netlist.cells[cell].span, message)
     };
-    let unused = netlist.graph.cells().filter(|&cell| is_unread(module, cell));
+    let unused = netlist.graph.cells().filter(|&cell| is_unread(netlist, cell));
     let unused = unused.take(MOST_NOTES).map(|cell| {
         note(UNUSED_LOGIC, cell, format!("nothing reads `{}`", netlist.cell_name(cell)))
     });
-    let needless = needless_buffers(module, plan).into_iter().map(|cell| {
+    let needless = needless_buffers(netlist, technology, plan).into_iter().map(|cell| {
         let name = netlist.cell_name(cell);
         note(
             NEEDLESS_BUFFER,
@@ -36,13 +35,13 @@ pub fn waste(module: Module, plan: &Plan) -> Vec<Diagnostic> {
 }
 
 /// Whether `cell` ends a piece of logic that reaches no output.
-pub fn is_unread(module: Module, cell: CellId) -> bool {
-    module.netlist.graph.fanouts(cell).next().is_none() && is_own_cell(module, cell)
+pub fn is_unread(netlist: &Netlist, cell: CellId) -> bool {
+    netlist.graph.fanouts(cell).next().is_none() && is_own_cell(netlist, cell)
 }
 
 /// `heads` and the cells that feed nothing else.
-pub fn cone_feeding_only(module: Module, heads: &[CellId]) -> Vec<CellId> {
-    let graph = &module.netlist.graph;
+pub fn cone_feeding_only(netlist: &Netlist, heads: &[CellId]) -> Vec<CellId> {
+    let graph = &netlist.graph;
     let mut loads_left: FxHashMap<CellId, usize> = FxHashMap::default();
     let mut cone = heads.to_vec();
     let mut next = 0;
@@ -51,23 +50,22 @@ pub fn cone_feeding_only(module: Module, heads: &[CellId]) -> Vec<CellId> {
         for fanin in graph.fanins(cell) {
             let left = loads_left.entry(fanin).or_insert_with(|| graph.fanouts(fanin).count());
             *left -= 1;
-            cone.extend((*left == 0 && is_own_cell(module, fanin)).then_some(fanin));
+            cone.extend((*left == 0 && is_own_cell(netlist, fanin)).then_some(fanin));
         }
     }
     cone
 }
 
 /// A gate or buffer of this module's text. Another instance may need a submodule's.
-fn is_own_cell(module: Module, cell: CellId) -> bool {
-    let netlist = module.netlist;
+fn is_own_cell(netlist: &Netlist, cell: CellId) -> bool {
     let statement = netlist.cells[cell].statement.map(|it| netlist.statements[it].kind);
     matches!(netlist.graph.role(cell), Role::Gate | Role::Buffer)
         && statement != Some(StatementKind::Submodule)
 }
 
 /// No two share a net, so all of them can go.
-fn needless_buffers(module: Module, plan: &Plan) -> Vec<CellId> {
-    let graph = &module.netlist.graph;
+fn needless_buffers(netlist: &Netlist, technology: &Technology, plan: &Plan) -> Vec<CellId> {
+    let graph = &netlist.graph;
     let mut involved = FxHashSet::default();
     let is_apart = |&cell: &CellId| {
         let nets = [graph.net_of(graph.inputs(cell)[0]), graph.outputs(cell)[0]];
@@ -75,15 +73,15 @@ fn needless_buffers(module: Module, plan: &Plan) -> Vec<CellId> {
         involved.extend(nets.into_iter().filter(|_| is_apart));
         is_apart
     };
-    let needless = graph.cells().filter(|&cell| is_needless(module, plan, cell));
+    let needless = graph.cells().filter(|&cell| is_needless(netlist, technology, plan, cell));
     needless.filter(is_apart).take(MOST_NOTES).collect()
 }
 
 /// Whether the source of a buffer could drive its loads itself, with every level as it is.
-fn is_needless(module: Module, plan: &Plan, cell: CellId) -> bool {
-    let (graph, technology) = (&module.netlist.graph, module.snapshot.technology());
+fn is_needless(netlist: &Netlist, technology: &Technology, plan: &Plan, cell: CellId) -> bool {
+    let graph = &netlist.graph;
     let (&[input], &[output]) = (graph.inputs(cell), graph.outputs(cell)) else { return false };
-    if module.netlist.cells[cell].function != Function::Buffer || graph.pinned(cell).is_some() {
+    if netlist.cells[cell].function != Function::Buffer || graph.pinned(cell).is_some() {
         return false;
     }
     let (source, loads) = (graph.net_of(input), graph.loads_of(output));
@@ -93,5 +91,5 @@ fn is_needless(module: Module, plan: &Plan, cell: CellId) -> bool {
         && loads.iter().all(is_in_reach)
         && graph.loads_of(source).len() - 1 + loads.len()
             <= graph.capacity(source, technology) as usize
-        && is_own_cell(module, cell)
+        && is_own_cell(netlist, cell)
 }

@@ -2,6 +2,8 @@
 
 mod comments;
 mod lines;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod writer;
 

@@ -81,8 +81,8 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
         }
         UNUSED_LOGIC => {
             let heads: Vec<CellId> =
-                cells().filter(|&cell| waste::is_unread(module, cell)).collect();
-            let cone = waste::cone_feeding_only(module, &heads);
+                cells().filter(|&cell| waste::is_unread(netlist, cell)).collect();
+            let cone = waste::cone_feeding_only(netlist, &heads);
             let jj: u32 =
                 cone.iter().map(|&it| module.snapshot.library().jj(&netlist.cells[it])).sum();
             let title =

@@ -65,7 +65,7 @@ fn skipping_makes_uneven_paths_legal() {
     expect![[r#"
         in.v: legal with 12 phases, skip 2 (gates 1, buffers and splitters 2, JJ 10, depth 3)
     "#]]
-    .assert_eq(&(run.stderr + &run.stdout));
+    .assert_eq(&run.stdout);
 }
 
 #[test]
@@ -148,6 +148,12 @@ fn limits_on_levels_are_named() {
             unbalanced-paths: paths disagree at `y`: `n` is pinned at level 7; `n -> y` spans at least 1 level; `b -> y` spans at most 3 levels; the input `b` must be at level 0
         "#]],
     );
+}
+
+#[test]
+fn the_editor_s_notes_leave_a_netlist_legal() {
+    let text = "module top(input a, b, c, output y); wire n = a & b; assign y = c; endmodule";
+    Sandbox::with("in.v", text).aqfp("check in.v").fails(0, "note[unused-logic]");
 }
 
 #[test]

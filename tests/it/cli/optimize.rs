@@ -187,6 +187,24 @@ fn pins_are_kept_or_refused_with_the_least_level_that_works() {
 }
 
 #[test]
+fn a_large_result_is_streamed_and_an_enormous_one_refused() {
+    let text = |level: u32| {
+        format!(
+            "module top(input a, b, c, output y, z);
+             (* aqfp_level = {level} *) and_bb g (a, b, y); assign z = c; endmodule"
+        )
+    };
+    let sandbox = Sandbox::with("in.v", text(170_000));
+    let report = sandbox.aqfp("optimize in.v --effort quick --json -o out.v").exits(0).json();
+    let written = sandbox.read("out.v");
+    assert_eq!(count(&report, "buffers"), 2 * 169_999 + 170_000);
+    assert_eq!(written.matches("\n  bfr ").count() as u64, count(&report, "buffers"));
+    sandbox.write("in.v", text(100_000_000));
+    sandbox.aqfp("optimize in.v --effort quick -o out.v").fails(2, "past the output limit");
+    assert_eq!(sandbox.read("out.v").len(), written.len());
+}
+
+#[test]
 fn the_ilp_of_the_paper_says_whether_it_finished() {
     let sandbox = Sandbox::with("in.v", example("full_adder_cells.v"));
     let finished = optimize(&sandbox, "in.v --skip 1 --method paper --ilp");
