@@ -3,9 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::planning::written_cells;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::emit::Style;
-use crate::netlist::{self, CellId, Design, Groups, Library, Netlist, Scope, StatementKind};
+use crate::netlist::{
+    self, CellId, Design, Groups, Library, Netlist, Role, Scope, StatementKind, codes,
+};
 use crate::syntax::Format;
 use crate::technology::{Layer, Method, Settings};
 
@@ -49,7 +51,8 @@ impl Analysis {
         environment: Environment,
         previous: Option<&Settings>,
     ) -> Self {
-        let design = netlist::read(&text, format, &environment.library, Scope::EachModule);
+        let mut design = netlist::read(&text, format, &environment.library, Scope::EachModule);
+        leave_rtl_alone(&mut design);
         let (comment, mut diagnostics) = Layer::from_comments(&text, &design.comments);
         let anchor = design.top_netlist().map_or(Span::default(), |top| top.name_span);
         let project_errors = environment.errors.iter().filter(|_| !design.netlists.is_empty());
@@ -76,6 +79,29 @@ impl Analysis {
     pub fn netlist(&self, index: usize) -> &Netlist {
         &self.design.netlists[index]
     }
+}
+
+/// An editor shows this server every Verilog file, and one of RTL gets a single note.
+fn leave_rtl_alone(design: &mut Design) {
+    let note = design.diagnostics.iter().find(|it| it.code == codes::NEEDS_SYNTHESIS).cloned();
+    if let Some(note) = note.filter(|_| design.netlists.is_empty()).or_else(|| rtl_wiring(design)) {
+        (design.netlists, design.top, design.diagnostics) = (Vec::new(), None, vec![note]);
+    }
+}
+
+/// The upper levels of RTL only wire up modules from other files. What tells them from a netlist
+/// of misspelt cells is a clock, which no AQFP netlist has.
+fn rtl_wiring(design: &Design) -> Option<Diagnostic> {
+    let unknown = design.diagnostics.iter().find(|it| it.code == codes::UNKNOWN_CELL)?;
+    let has_cells = design.netlists.iter().any(|Netlist { graph, .. }| {
+        graph.cells().any(|cell| matches!(graph.role(cell), Role::Gate | Role::Buffer))
+    });
+    let has_clock = design.modules.iter().flat_map(|module| &module.ports).any(|port| {
+        ["clk", "clock"].iter().any(|word| port.name.to_ascii_lowercase().contains(word))
+    });
+    let message = "this wires up clocked modules from other files, so it is RTL and not a netlist";
+    (has_clock && !has_cells)
+        .then(|| Diagnostic::new(Severity::Note, codes::NEEDS_SYNTHESIS, unknown.span, message))
 }
 
 /// The errors of a design, in the order of the text.

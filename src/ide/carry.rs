@@ -33,12 +33,15 @@ impl<'a> Matches<'a> {
         let earlier = new.graph.cells().map(|_| None).collect();
         let claimed = old.graph.cells().map(|_| false).collect();
         let mut matches = Self { old, new, earlier, claimed };
-        let mut named = FxHashMap::default();
-        named.reserve(old.cells.len());
-        named.extend(old.graph.cells().filter_map(|cell| Some((name(old, cell)?, cell))));
+        matches.match_ends();
+        let unclaimed = old.graph.cells().filter(|&cell| !matches.claimed[cell]);
+        let named: FxHashMap<Name, CellId> =
+            unclaimed.filter_map(|cell| Some((name(old, cell)?, cell))).collect();
         let namesake = |cell| named.get(&name(new, cell)?).copied();
-        for cell in new.graph.cells().filter(|&cell| !has_generated_name(new, cell)) {
-            matches.claim(cell, namesake(cell));
+        for cell in new.graph.cells() {
+            if matches.earlier[cell].is_none() && !has_generated_name(new, cell) {
+                matches.claim(cell, namesake(cell));
+            }
         }
         if matches.earlier.iter().any(Option::is_none) && matches.claimed.iter().any(|&it| !it) {
             matches.match_by_shape(namesake);
@@ -71,6 +74,25 @@ impl<'a> Matches<'a> {
     fn claim(&mut self, cell: CellId, earlier: Option<CellId>) {
         if let Some(earlier) = earlier.filter(|&earlier| !self.claimed[earlier]) {
             (self.earlier[cell], self.claimed[earlier]) = (Some(earlier), true);
+        }
+    }
+
+    /// Most edits leave both ends of the text as they were, which spares looking those up.
+    fn match_ends(&mut self) {
+        let (old, new) = (self.old, self.new);
+        let is_named_alike = |&(earlier, cell): &(CellId, CellId)| {
+            name(old, earlier) == name(new, cell) && !has_generated_name(new, cell)
+        };
+        let from_start = old.graph.cells().zip(new.graph.cells());
+        let from_end = old.graph.cells().rev().zip(new.graph.cells().rev());
+        let mut found = 0;
+        for (earlier, cell) in from_start.take_while(is_named_alike) {
+            self.claim(cell, Some(earlier));
+            found += 1;
+        }
+        let left = old.cells.len().min(new.cells.len()) - found;
+        for (earlier, cell) in from_end.take(left).take_while(is_named_alike) {
+            self.claim(cell, Some(earlier));
         }
     }
 

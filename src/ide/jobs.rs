@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::planning::{Key, Memo, Pending, Planned, Planning, Reoptimized};
+use super::planning::{Key, Memo, Pending, Planning, Reoptimized};
 use super::{Module, Snapshot};
 use crate::emit::Figures;
 use crate::netlist::Graph;
@@ -67,6 +67,12 @@ impl Snapshot {
     }
 }
 
+impl JobKey {
+    pub fn is_same_task(self, other: Self) -> bool {
+        self.0 == other.0
+    }
+}
+
 impl Task {
     fn key(self, planning: &Planning) -> JobKey {
         JobKey(self, if self == Self::Reoptimize { planning.logic_key } else { planning.graph_key })
@@ -103,9 +109,9 @@ impl Planning {
 
     /// A plan that is merely as good would move hints for nothing.
     fn take_if_cheaper(&mut self, plan: Plan) -> bool {
-        let is_cheaper = self.plan().is_none_or(|shown| plan.cells() < shown.cells());
+        let is_cheaper = self.plan.as_ref().is_none_or(|shown| plan.cells() < shown.cells());
         if is_cheaper {
-            self.planned = Some(Planned::new(plan));
+            self.plan = Some(Arc::new(plan));
         }
         is_cheaper
     }
@@ -114,7 +120,7 @@ impl Planning {
         self.take_if_cheaper(plan);
         (self.pending, self.seconds) = (Pending::Nothing, Some(seconds));
         let Some((graph, bound)) = logic else { return };
-        self.memo.plan = self.plan().map(|plan| (graph.clone(), plan.clone()));
+        self.memo.plan = self.plan.as_ref().map(|plan| (graph.clone(), plan.clone()));
         if let Some(bound) = bound {
             self.set_lower_bound(graph, bound);
         }

@@ -26,7 +26,7 @@ pub struct Critical {
 impl<'a> Module<'a> {
     /// The plan to show. While the text is broken, it covers what still parses.
     pub fn plan(self) -> Option<&'a Plan> {
-        self.planning().plan().map(|plan| &**plan)
+        self.planning().plan.as_deref()
     }
 
     /// The plan to make edits from; none while blocked.
@@ -91,11 +91,11 @@ impl<'a> Module<'a> {
     }
 
     pub fn critical(self) -> Option<&'a Critical> {
-        let planned = self.planning().planned.as_ref()?;
+        let plan = self.plan()?;
         let (graph, technology) = (&self.netlist.graph, self.snapshot.technology());
-        Some(planned.critical.get_or_init(|| Critical {
-            cells: optimize::critical_cells(graph, technology, &planned.plan),
-            path: optimize::critical_path(graph, technology, &planned.plan),
+        Some(self.planning().critical.get_or_init(|| Critical {
+            cells: optimize::critical_cells(graph, technology, plan),
+            path: optimize::critical_path(graph, technology, plan),
         }))
     }
 

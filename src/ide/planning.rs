@@ -25,7 +25,9 @@ pub(super) struct Planning {
     pub graph_key: Key,
     /// The same for as long as the signs and cell types are too.
     pub logic_key: Key,
-    pub planned: Option<Arc<Planned>>,
+    pub plan: Option<Arc<Plan>>,
+    /// Follows from the graph, so every plan of it shares this.
+    pub critical: Arc<OnceLock<Critical>>,
     /// Why no insertion can make the module legal, although its text is sound.
     pub fault: Option<Diagnostic>,
     pub pending: Pending,
@@ -46,11 +48,6 @@ impl Default for Key {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         Self(COUNT.fetch_add(1, Ordering::Relaxed))
     }
-}
-
-pub(super) struct Planned {
-    pub plan: Arc<Plan>,
-    pub critical: OnceLock<Critical>,
 }
 
 /// The search that the plan is still owed.
@@ -81,12 +78,6 @@ pub(super) struct Memo {
     pub plan: Option<(Arc<Graph>, Arc<Plan>)>,
 }
 
-impl Planned {
-    pub fn new(plan: Plan) -> Arc<Self> {
-        Arc::new(Self { plan: Arc::new(plan), critical: OnceLock::new() })
-    }
-}
-
 impl Planning {
     /// A legal plan at once, as near as can be to that of the `earlier` state of this module.
     pub fn new(analysis: &Analysis, index: usize, earlier: Option<Module>) -> Self {
@@ -113,10 +104,6 @@ impl Planning {
         Self { memo: earlier.planning().memo.clone(), ..planning }.owing(pending)
     }
 
-    pub fn plan(&self) -> Option<&Arc<Plan>> {
-        self.planned.as_ref().map(|planned| &planned.plan)
-    }
-
     fn repaired(
         analysis: &Analysis,
         index: usize,
@@ -131,16 +118,14 @@ impl Planning {
         let too_wide =
             too_wide.map(|cell| Violation::WideSplitter(cell).diagnostic(netlist, technology));
         match repair(graph, technology, known) {
-            Ok(plan) => {
-                Self { planned: Some(Planned::new(plan)), fault: too_wide, ..Self::default() }
-            }
+            Ok(plan) => Self { plan: Some(Arc::new(plan)), fault: too_wide, ..Self::default() },
             Err(error) => Self { fault: Some(emit::explain(&error, netlist)), ..Self::default() },
         }
     }
 
     /// Nothing is cheaper than an empty plan, so that is owed no search.
     fn owing(self, pending: Pending) -> Self {
-        if self.plan().is_some_and(|plan| plan.cells() > 0) {
+        if self.plan.as_ref().is_some_and(|plan| plan.cells() > 0) {
             Self { pending, ..self }
         } else {
             self
@@ -182,7 +167,9 @@ impl Planning {
     /// Whether the edit wrote cells that were planned. Searching again would then only move the
     /// other hints about, under the eyes of someone who is inserting them one by one.
     fn is_insertion_into(&self, earlier: Module, netlist: &Netlist) -> bool {
-        let (Some(old_plan), Some(plan)) = (earlier.plan(), self.plan()) else { return false };
+        let (Some(old_plan), Some(plan)) = (earlier.plan(), self.plan.as_ref()) else {
+            return false;
+        };
         let (old_written, written) = (earlier.written_cells(), written_cells(&netlist.graph));
         let others = |netlist: &Netlist, written: u64| netlist.cells.len() as u64 - written;
         written > old_written

@@ -100,7 +100,7 @@ impl Snapshot {
     }
 
     pub fn has_plans_of(&self, other: &Self) -> bool {
-        let address = |planning: &Arc<Planning>| planning.plan().map(Arc::as_ptr);
+        let address = |planning: &Arc<Planning>| planning.plan.as_ref().map(Arc::as_ptr);
         self.plannings.iter().map(address).eq(other.plannings.iter().map(address))
     }
 

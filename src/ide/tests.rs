@@ -4,6 +4,7 @@ use expect_test::{Expect, expect};
 
 use super::fixture::Fixture;
 use super::*;
+use crate::diagnostic::Severity;
 use crate::optimize::Control;
 
 const LOGIC: &str = "module m(input a, b, c, d, output y, z);
@@ -206,4 +207,18 @@ fn lenses_offer_only_what_would_help() {
         No totals until the errors are mended
     "#]]
     .assert_eq(&titles(&source.replace("& b", "&")));
+}
+
+#[test]
+fn rtl_gets_one_note_and_no_plan() {
+    let register = "`include \"widths.vh\"
+        module r(input clk, d, output reg q); always @(posedge clk) q <= d; endmodule";
+    let wiring =
+        "module soc(input clk, a, output y); cpu u(clk, a, t); ram v(clk, t, y); endmodule";
+    for rtl in [register, wiring] {
+        let snapshot = Fixture::new(rtl).snapshot;
+        let severities: Vec<_> = diagnostics(&snapshot).iter().map(|it| it.severity).collect();
+        assert_eq!((severities, snapshot.modules().count()), (vec![Severity::Note], 0));
+    }
+    assert!(Fixture::new(&wiring.replace("clk", "b")).top().blocked().is_some());
 }

@@ -5,7 +5,7 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, mpsc};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ropey::Rope;
 
@@ -14,12 +14,15 @@ use super::project::{self, ProjectFile};
 use super::publisher::Publisher;
 use super::runner::Run;
 use super::{Editor, STACK_BYTES, View, fault};
-use crate::ide::{Environment, Finding, JobKey, Snapshot};
+use crate::ide::{Environment, Finding, Job, JobKey, Snapshot};
 use crate::syntax::Format;
 use crate::technology::Layer;
 
 /// How often `aqfp.toml` is looked at for a client that does not watch files.
 const PROJECT_CHECK: Duration = Duration::from_secs(1);
+/// News from amid the optimizer's work waits for this many times what publishing last took, lest
+/// a file of hundreds of modules be published once for each.
+const INTERIM_SPACING: u32 = 8;
 
 /// All that the protocol task knows of a document at one moment.
 #[derive(Clone)]
@@ -51,6 +54,7 @@ pub fn spawn(format: Format, publisher: Publisher) -> mpsc::Sender<Event> {
         input: None,
         view: None,
         run: None,
+        next_interim: Instant::now(),
     };
     let thread = thread::Builder::new().name("analyzer".to_owned()).stack_size(STACK_BYTES);
     if let Err(error) = thread.spawn(move || analyzer.serve(&events)) {
@@ -69,6 +73,7 @@ struct Analyzer {
     /// None before the first analysis and after one that panicked.
     view: Option<View>,
     run: Option<Run>,
+    next_interim: Instant,
 }
 
 impl Analyzer {
@@ -97,6 +102,7 @@ impl Analyzer {
     /// An empty batch means that it is time to look at `aqfp.toml`.
     fn step(&mut self, batch: Vec<Event>) {
         let is_idle = batch.is_empty();
+        let has_input = batch.iter().any(|event| matches!(event, Event::Input(_)));
         let mut is_outdated = false;
         for event in batch {
             match event {
@@ -110,7 +116,9 @@ impl Analyzer {
         if is_outdated {
             self.analyse();
         }
-        if is_outdated || !is_idle {
+        let is_interim = self.schedule();
+        let has_news = !is_idle && (!is_interim || Instant::now() >= self.next_interim);
+        if is_outdated || has_input || has_news {
             self.publish();
         }
     }
@@ -156,18 +164,24 @@ impl Analyzer {
         });
     }
 
-    /// Publishes the view, and leaves the optimizer running just the job that it needs next.
+    /// Leaves the optimizer running just the job that the view needs next. Returns whether that
+    /// is the same kind of work as before.
+    fn schedule(&mut self) -> bool {
+        let job = self.view.as_ref().and_then(|view| view.snapshot.next_job());
+        let (old, new) = (self.run.as_ref().map(|run| run.key), job.as_ref().map(Job::key));
+        if old != new {
+            self.run = None;
+            self.run = job.map(|job| Run::start(job, &self.editor, &self.sender));
+        }
+        old.zip(new).is_some_and(|(old, new)| old.is_same_task(new))
+    }
+
     fn publish(&mut self) {
         let (Some(input), Some(view)) = (&self.input, &self.view) else { return };
-        let job = view.snapshot.next_job();
-        self.run.take_if(|run| job.as_ref().is_none_or(|job| job.key() != run.key));
-        let percent = self.run.as_ref().map_or(0, Run::percent);
-        let retired = self.publisher.publish(input.sequence, view, percent);
-        if let (Some(job), None) = (job, &self.run) {
-            self.run = Some(Run::start(job, &self.editor, &self.sender));
-        }
+        let started = Instant::now();
         view.snapshot.prepare_queries();
-        // Freeing a large netlist takes milliseconds, so it comes last.
-        drop(retired);
+        let percent = self.run.as_ref().map_or(0, Run::percent);
+        self.publisher.publish(input.sequence, view, percent);
+        self.next_interim = Instant::now() + started.elapsed() * INTERIM_SPACING;
     }
 }

@@ -77,9 +77,8 @@ impl Publisher {
         COUNT.fetch_add(1, Ordering::Relaxed)
     }
 
-    /// Lets requests read `view`, and sends its diagnostics and status. Returns the views that
-    /// this replaces, for the caller to free.
-    pub fn publish(&mut self, sequence: u64, view: &View, percent: u32) -> Published {
+    /// Lets requests read `view`, and sends its diagnostics and status.
+    pub fn publish(&mut self, sequence: u64, view: &View, percent: u32) {
         let mut views = self.published.borrow().views.clone();
         views.retain(|kept| {
             kept.revision != view.revision && kept.snapshot.reads_as(&view.snapshot)
@@ -95,7 +94,8 @@ impl Publisher {
         if let Some(previous) = retired.views.last() {
             self.refresh(previous, view);
         }
-        retired
+        // Freeing a large netlist takes milliseconds, so it comes last.
+        drop(retired);
     }
 
     /// Withdraws all that was shown, when the text could not be analysed.
@@ -123,6 +123,8 @@ impl Publisher {
         self.outlet.editor.refresh(Shown::Lenses);
         if !previous.snapshot.has_plans_of(&view.snapshot) {
             self.outlet.editor.refresh(Shown::Hints);
+        }
+        if !previous.snapshot.reads_as(&view.snapshot) {
             self.outlet.editor.refresh(Shown::Tokens);
         }
     }

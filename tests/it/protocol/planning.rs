@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{SMALL, circuit, errors, hinted_cells, labels};
+use super::{SMALL, circuit, errors, hinted_cells, label, labels};
 use crate::support::lsp::{Client, all_capabilities};
 
 #[test]
@@ -78,7 +78,7 @@ fn a_broken_text_is_blocked_and_keeps_its_other_hints() {
     let levels = |hints: &[Value]| -> Vec<(Value, String)> {
         let drivers =
             hints.iter().filter(|it| it["kind"] == 1 && it["position"]["line"] != broken_line);
-        let level = |hint| super::label(hint).split(' ').next().unwrap().to_owned();
+        let level = |hint| label(hint).split(' ').next().unwrap().to_owned();
         drivers.map(|hint| (hint["position"].clone(), level(hint))).collect()
     };
     assert_eq!(levels(&client.hints(&uri)), levels(&before));
@@ -86,4 +86,44 @@ fn a_broken_text_is_blocked_and_keeps_its_other_hints() {
     client.replace(&uri, "= = ", "= ");
     assert_eq!(client.status_where(&uri, |_| true)["missing"], settled["missing"]);
     assert_eq!(labels(&client.hints(&uri)), labels(&before));
+}
+
+/// The level of each gate that is written as an `assign`, in the order of the text.
+fn gate_levels(client: &mut Client, uri: &str) -> Vec<String> {
+    let hints = client.hints(uri);
+    let is_on_gate = |hint: &&Value| {
+        let before = &client.text(uri)[..client.offset(uri, &hint["position"])];
+        hint["kind"] == 1 && before.rsplit(' ').nth(1) == Some("assign")
+    };
+    let level = |hint| label(hint).split(' ').next().unwrap().to_owned();
+    hints.iter().filter(is_on_gate).map(level).collect()
+}
+
+#[test]
+fn inserting_trees_one_by_one_keeps_the_total_and_the_levels() {
+    for (skip, splitter_fanout) in [(0, 4), (1, 2), (3, 3)] {
+        let options = json!({ "skip": skip, "splitter_fanout": splitter_fanout });
+        let mut client = Client::with(all_capabilities(), options);
+        let uri = client.open("a.v", &circuit(24));
+        let mut before = client.settled(&uri);
+        let levels = gate_levels(&mut client, &uri);
+        assert_eq!(levels.len(), 24);
+        while before["missing"] != 0 {
+            let hints = client.hints(&uri);
+            let unfinished: Vec<_> = hints.chunks(1).filter(|it| hinted_cells(it) > 0).collect();
+            let position = &unfinished[unfinished.len() / 2][0]["position"];
+            let kind = "refactor.rewrite.aqfp.insertTree";
+            let arguments = json!([{ "uri": uri, "kind": kind, "position": position }]);
+            let command = json!({ "command": "aqfp.applyAction", "arguments": arguments });
+            assert_eq!(client.request("workspace/executeCommand", command)["applied"], true);
+
+            let after = client.status_where(&uri, |_| true);
+            assert_eq!(after["state"], "settled", "{}", client.text(&uri));
+            assert!(after["missing"].as_u64() < before["missing"].as_u64());
+            let total = |status: &Value| status["buffers_and_splitters"].as_u64();
+            assert!(total(&after) <= total(&before));
+            assert_eq!(gate_levels(&mut client, &uri), levels);
+            before = after;
+        }
+    }
 }
