@@ -132,6 +132,17 @@ impl<'a> Circuit<'a> {
         (self.freedom.len() + self.graph.loads().len()) as u64
     }
 
+    pub fn is_pinned(&self, node: NodeId) -> bool {
+        match self.freedom[node] {
+            Freedom::Fixed(level) => level > 0 || !self.inputs(node).is_empty(),
+            _ => false,
+        }
+    }
+
+    pub fn has_pins(&self) -> bool {
+        self.nodes().any(|node| self.is_pinned(node))
+    }
+
     pub fn phases(&self) -> i32 {
         self.technology.phases as i32
     }
@@ -152,6 +163,13 @@ impl<'a> Circuit<'a> {
         let Net { driver, capacity } = self.nets[net];
         let loads = self.loads(net).iter().map(|&load| levels[load]);
         sweep.cost(self.rules, capacity, levels[driver], loads)
+    }
+
+    /// The splitters that are needed whatever the levels.
+    pub fn least_splitters(&self) -> u64 {
+        let of =
+            |net: NetId| self.rules.least_splitters(self.nets[net].capacity, self.loads(net).len());
+        self.graph.nets().map(|net| u64::from(of(net))).sum()
     }
 
     /// The cells that legal levels need.

@@ -33,7 +33,7 @@ impl Control {
         Self { on_progress: Some(Box::new(move |share| observer(*share))), ..self }
     }
 
-    /// Hears of better plans on the way, a few in each run.
+    /// Hears of the best plan so far, a few times in each run.
     pub fn on_plan(self, observer: impl Fn(&Plan) + Send + Sync + 'static) -> Self {
         Self { on_plan: Some(Box::new(observer)), ..self }
     }

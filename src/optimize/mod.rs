@@ -1,26 +1,29 @@
 //! From a graph and a technology to a plan. Knows no text, no names and no async.
 
-mod anneal;
+mod bound;
 mod circuit;
 mod control;
+mod dice;
 mod levels;
 mod paper;
 mod plan;
-mod relaxation;
 mod repair;
 mod retime;
 mod search;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod tree;
 
 use index_vec::IndexSlice;
 
-use self::circuit::Circuit;
+use self::circuit::{Circuit, NodeId};
 pub use self::control::Control;
 use self::levels::Depths;
 pub use self::plan::{Branch, End, Plan};
+use self::search::Search;
 pub use self::timing::{critical_cells, critical_path, mobility};
-use crate::netlist::{CellId, Graph};
+use crate::netlist::{CellId, Graph, legality};
 use crate::technology::{Level, Method, Settings, Technology};
 
 #[derive(Clone, Debug)]
@@ -54,26 +57,45 @@ pub fn optimize(
 ) -> Result<Outcome, OptimizeError> {
     let circuit = Circuit::new(graph, &settings.technology);
     let depths = Depths::new(&circuit)?;
-    let found = match settings.method {
-        Method::Default => {
-            let (levels, lower_bound) = search::search(&circuit, depths, settings.effort, control);
-            let plan = circuit.plan(&levels);
-            return Ok(Outcome {
-                plan,
-                lower_bound,
-                proven_levels: None,
-                cut_short: control.stopped(),
-            });
-        }
-        Method::Paper => paper::optimize(&circuit, depths, control)?,
-        Method::ChainReduction => paper::reduce_chains(graph, &settings.technology, control)?,
+    let search = Search::new(&circuit, depths, settings.effort, control);
+    let proven_levels =
+        |proven| (control.integer_levels && settings.method != Method::Default).then_some(proven);
+    if let Some(plan) = empty_plan(&circuit, depths) {
+        return Ok(Outcome {
+            plan,
+            lower_bound: 0,
+            proven_levels: proven_levels(true),
+            cut_short: false,
+        });
+    }
+    let (plan, lower_bound, proven) = if settings.method == Method::Default {
+        let (levels, lower_bound) = search.run();
+        (circuit.plan(&levels), lower_bound, false)
+    } else {
+        // The bound goes first, so that a solver that uses up the time limit leaves it intact.
+        let lower_bound = search.lower_bound();
+        let found = match settings.method {
+            Method::ChainReduction => paper::reduce_chains(graph, &settings.technology, control)?,
+            _ => paper::optimize(&circuit, depths, control)?,
+        };
+        (found.plan, lower_bound, found.proven)
     };
     Ok(Outcome {
-        plan: found.plan,
+        plan,
+        lower_bound,
+        proven_levels: proven_levels(proven),
         cut_short: control.stopped(),
-        lower_bound: lower_bound(graph, settings, control),
-        proven_levels: control.integer_levels.then_some(found.proven),
     })
+}
+
+/// The plan of a graph that is legal as it is.
+fn empty_plan(circuit: &Circuit, depths: Depths) -> Option<Plan> {
+    if circuit.least_splitters() > 0 {
+        return None;
+    }
+    let levels = circuit.levels_of(&legality::check(circuit.graph, &circuit.technology).ok()?);
+    let sampling = levels[circuit.sampling()];
+    (depths.clamp(sampling) == sampling).then(|| circuit.plan(&levels))
 }
 
 /// A legal plan in linear time, which keeps the `known` levels where it can.
@@ -86,7 +108,7 @@ pub fn repair(
     Ok(circuit.plan(&repair::repaired_levels(&circuit, Depths::new(&circuit)?, known)))
 }
 
-/// A plan no worse than `start`, found by searching around the `changed` cells.
+/// A plan no worse than `start`, which moves few cells, most of them near the `changed` ones.
 pub fn improve(
     graph: &Graph,
     settings: &Settings,
@@ -95,15 +117,16 @@ pub fn improve(
     control: &Control,
 ) -> Plan {
     let circuit = Circuit::new(graph, &settings.technology);
-    let seeds = changed.iter().map(|&cell| circuit.node_of[cell]);
-    let annealer = anneal::Annealer::new(&circuit, circuit.levels_of(start.levels()), 0);
-    let plan = circuit.plan(&annealer.run(seeds, 0.0, &mut control::Budget::new(control, 10_000)));
-    if plan.cells() < start.cells() { plan } else { start.clone() }
+    let Ok(depths) = Depths::new(&circuit) else { return start.clone() };
+    let changed: Vec<NodeId> = changed.iter().map(|&cell| circuit.node_of[cell]).collect();
+    let search = Search::new(&circuit, depths, settings.effort, control);
+    let best = search.improve(circuit.levels_of(start.levels()), &changed);
+    if best.cost < start.cells() { circuit.plan(&best.levels) } else { start.clone() }
 }
 
-/// No plan for `graph` has fewer cells.
+/// No plan for `graph` has fewer cells. It is the bound that [`optimize`] gives.
 pub fn lower_bound(graph: &Graph, settings: &Settings, control: &Control) -> u64 {
     let circuit = Circuit::new(graph, &settings.technology);
-    Depths::new(&circuit)
-        .map_or(0, |depths| search::search(&circuit, depths, settings.effort, control).1)
+    let bound = |depths| Search::new(&circuit, depths, settings.effort, control).lower_bound();
+    Depths::new(&circuit).map_or(0, bound)
 }

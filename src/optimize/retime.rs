@@ -47,10 +47,16 @@ pub fn tie_loose_ports(circuit: &Circuit, levels: &Levels, points: &Points, prog
     }
 }
 
-/// The best levels in which every cell has moved by whole reaches; never worse than `levels`.
+/// The best levels in which every cell has moved by whole reaches, and as little as it can.
 ///
-/// On that lattice the buffers of a chain are linear in its span, so the count is exact.
-pub fn retime(circuit: &Circuit, depths: Depths, levels: &Levels, budget: &mut Budget) -> Levels {
+/// On that lattice the buffers of a chain are linear in its span, so the count is exact. If the
+/// budget runs out the levels are legal but may be worse; if the run is stopped there are none.
+pub fn retime(
+    circuit: &Circuit,
+    depths: Depths,
+    levels: &Levels,
+    budget: &mut Budget,
+) -> Option<Levels> {
     let reach = circuit.rules.reach;
     let (mut program, points) = Program::of_nodes(circuit, depths, levels);
     tie_loose_ports(circuit, levels, &points, &mut program);
@@ -65,13 +71,14 @@ pub fn retime(circuit: &Circuit, depths: Depths, levels: &Levels, budget: &mut B
         arc.gap = -(slack / reach);
     }
     program.start.fill(0);
-    budget.spend(8 * program.arcs.len());
-    let mut flow = Flow::new(program);
-    if !flow.solve(budget) {
-        return levels.clone();
+    if !budget.spend(4 * program.arcs.len()) {
+        return None;
     }
+    let mut flow = Flow::new(program);
+    flow.solve(budget);
+    flow.draw_toward_zero(budget);
     let moved = |node| levels[node] + reach * flow.level(Point { offset: 0, ..points[node] });
-    circuit.nodes().map(moved).collect()
+    budget.spend(0).then(|| circuit.nodes().map(moved).collect())
 }
 
 /// The least depth that the very cells of `levels` allow, which is the depth a checker reports.
@@ -82,7 +89,7 @@ pub fn shallowest(
     budget: &mut Budget,
 ) -> Levels {
     let sampling = circuit.sampling();
-    while levels[sampling] > depths.least && circuit.rules.reach > 1 {
+    while levels[sampling] > depths.least && circuit.rules.reach > 1 && budget.spend(0) {
         let (mut program, points) = Program::of_nodes(circuit, depths, &levels);
         tie_loose_ports(circuit, &levels, &points, &mut program);
         let plan = circuit.plan(&levels);

@@ -26,6 +26,9 @@ struct Vertex {
     distance: i32,
     label: u32,
     relabels: u32,
+    /// The first edge not yet tried under this label, and the lowest label behind those tried.
+    next_edge: u32,
+    lowest_tried: u32,
     surplus: i64,
 }
 
@@ -42,7 +45,7 @@ pub struct Flow {
 
 const UNREACHED: u32 = u32::MAX;
 /// Surplus that keeps climbing is trapped, and waits for the next change of levels.
-const RELABELS_PER_ROUND: u32 = 4;
+const RELABELS_PER_ROUND: u32 = 2;
 
 impl Flow {
     pub fn new(program: Program) -> Self {
@@ -95,6 +98,10 @@ impl Flow {
         self.edges[edge.twin as usize].room = [flow, price - flow];
     }
 
+    pub fn carried(&self, arc: usize) -> i32 {
+        self.edges[self.arc_edges[arc] as usize].room[1]
+    }
+
     pub fn level(&self, point: Point) -> i32 {
         self.vertices[point.variable as usize].level - self.vertices[0].level + point.offset
     }
@@ -107,20 +114,57 @@ impl Flow {
 
     /// True if the levels are optimal, false if the budget ran out first.
     pub fn solve(&mut self, budget: &mut Budget) -> bool {
-        let mut rounds = 0;
-        let result = loop {
-            if self.vertices.iter().all(|vertex| vertex.surplus == 0) {
-                break true;
-            }
+        while self.vertices.iter().any(|vertex| vertex.surplus != 0) {
             if budget.exhausted() {
-                break false;
+                return false;
             }
             // Searching from each side in turn serves many surpluses near one deficit, and the reverse.
             self.round::<0>(budget);
             self.round::<1>(budget);
-            rounds += 2;
-        };
-        result
+        }
+        true
+    }
+
+    /// Among the levels that cost the same under this flow, moves to those nearest to 0.
+    pub fn draw_toward_zero(&mut self, budget: &mut Budget) {
+        self.draw::<0>(budget);
+        self.draw::<1>(budget);
+    }
+
+    /// Lowers the levels above 0, or with `SIDE` 1 raises those below, as far as slack allows.
+    fn draw<const SIDE: usize>(&mut self, budget: &mut Budget) {
+        let sign = 1 - 2 * SIDE as i32;
+        let Self { vertices, starts, edges, .. } = self;
+        let edges_of = |at: usize| &edges[starts[at] as usize..starts[at + 1] as usize];
+        let mut nearest = BinaryHeap::new();
+        vertices.iter_mut().for_each(|vertex| vertex.distance = (sign * vertex.level).max(0));
+        for at in (0..vertices.len()).filter(|&at| sign * vertices[at].level > 0) {
+            let held_by = |edge: &Edge| {
+                let other = &vertices[edge.to as usize];
+                other.distance + sign * (vertices[at].level - other.level + edge.gap)
+            };
+            let held =
+                edges_of(at).iter().filter(|edge| edge.room[1 - SIDE] > 0).map(held_by).min();
+            nearest.extend(
+                held.filter(|&held| held < vertices[at].distance).map(|held| Reverse((held, at))),
+            );
+        }
+        while let Some(Reverse((distance, at))) = nearest.pop() {
+            if distance >= vertices[at].distance {
+                continue;
+            }
+            vertices[at].distance = distance;
+            for edge in edges_of(at).iter().filter(|edge| edge.room[SIDE] > 0) {
+                let other = &vertices[edge.to as usize];
+                let held = distance + sign * (other.level - vertices[at].level - edge.gap);
+                nearest
+                    .extend((held < other.distance).then_some(Reverse((held, edge.to as usize))));
+            }
+            if !budget.spend(edges_of(at).len()) {
+                return;
+            }
+        }
+        vertices.iter_mut().for_each(|vertex| vertex.level -= sign * vertex.distance);
     }
 
     /// With `SIDE` 1 the network is read backwards, so deficits travel instead of surpluses.
@@ -139,6 +183,7 @@ impl Flow {
         for (at, vertex) in (0..).zip(vertices.iter_mut()) {
             let surplus = vertex.surplus * i64::from(sign);
             (vertex.distance, vertex.label, vertex.relabels) = (i32::MAX, UNREACHED, 0);
+            (vertex.next_edge, vertex.lowest_tried) = (starts[at as usize], UNREACHED);
             surpluses += usize::from(surplus > 0);
             if surplus < 0 {
                 (vertex.distance, vertex.label) = (0, 0);
@@ -206,43 +251,39 @@ impl Flow {
     fn discharge<const SIDE: usize>(&mut self, at: usize, active: &mut VecDeque<u32>) -> usize {
         let sign = 1 - 2 * SIDE as i64;
         let Self { vertices, starts, edges, .. } = self;
-        let range = starts[at] as usize..starts[at + 1] as usize;
         let mut here = vertices[at];
         let mut steps = 0;
         while here.surplus * sign > 0 && here.label != UNREACHED {
-            let mut lowest = UNREACHED;
-            for index in range.clone() {
-                steps += 1;
-                let edge = edges[index];
-                let other = &mut vertices[edge.to as usize];
-                if edge.room[SIDE] == 0
-                    || other.level - here.level != edge.gap
-                    || edge.to as usize == at
-                {
-                    continue;
-                }
-                if other.label >= here.label {
-                    lowest = lowest.min(other.label);
-                    continue;
-                }
+            if here.next_edge == starts[at + 1] {
+                here.relabels += 1;
+                let trapped = here.relabels > RELABELS_PER_ROUND;
+                here.label = if trapped { UNREACHED } else { here.lowest_tried.saturating_add(1) };
+                (here.next_edge, here.lowest_tried) = (starts[at], UNREACHED);
+                continue;
+            }
+            steps += 1;
+            let edge = edges[here.next_edge as usize];
+            let other = &mut vertices[edge.to as usize];
+            if edge.room[SIDE] == 0
+                || other.level - here.level != edge.gap
+                || edge.to as usize == at
+            {
+                here.next_edge += 1;
+            } else if other.label >= here.label {
+                here.lowest_tried = here.lowest_tried.min(other.label);
+                here.next_edge += 1;
+            } else {
                 let amount = (here.surplus * sign).min(i64::from(edge.room[SIDE]));
                 if other.surplus * sign <= 0 && other.surplus * sign + amount > 0 {
                     active.push_back(edge.to);
                 }
+                other.lowest_tried = other.lowest_tried.min(here.label);
                 other.surplus += amount * sign;
                 here.surplus -= amount * sign;
                 let moved = (amount * sign) as i32;
                 let room = [edge.room[0] - moved, edge.room[1] + moved];
-                edges[index].room = room;
+                edges[here.next_edge as usize].room = room;
                 edges[edge.twin as usize].room = [room[1], room[0]];
-                if here.surplus == 0 {
-                    break;
-                }
-            }
-            if here.surplus != 0 {
-                here.relabels += 1;
-                let trapped = here.relabels > RELABELS_PER_ROUND;
-                here.label = if trapped { UNREACHED } else { lowest.saturating_add(1) };
             }
         }
         vertices[at] = here;

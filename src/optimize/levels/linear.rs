@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use good_lp::solvers::{SolutionStatus, WithTimeLimit};
-use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, variable};
+use good_lp::{Constraint, Expression, ProblemVariables, Solution, SolverModel, variable};
 
+use super::program::Arc;
 use super::{Point, Program};
 
 /// A constraint that is no difference: the `highs` are together at least `total` levels above `low`.
@@ -41,41 +42,106 @@ impl Solved {
 }
 
 pub fn solve(program: &Program, options: &Options) -> Result<Solved, good_lp::ResolutionError> {
-    let mut variables = ProblemVariables::new();
-    let mut levels: Vec<Variable> = vec![variables.add(variable().min(0).max(0))];
-    levels.extend(variables.add_vector(variable().min(0), program.weights.len() - 1));
-    let weighted = levels.iter().zip(&program.weights).filter(|(_, weight)| **weight != 0);
-    let mut objective: Expression = weighted.map(|(&level, &weight)| level * weight as f64).sum();
-    let mut rows = Vec::new();
-    for arc in &program.arcs {
-        let mut rise = levels[arc.head as usize] - levels[arc.tail as usize];
-        if arc.price != Program::REQUIRED {
-            let (shortfall, unit) = match options.whole_multiples {
-                Some(unit) => (variables.add(variable().integer().min(0)), unit),
-                None => (variables.add(variable().min(0)), 1),
-            };
-            rise += shortfall * unit;
-            objective += shortfall * arc.price;
+    let mut model = Model::new(program, options.whole_multiples);
+    let mut arcs = program.arcs.iter().peekable();
+    while let Some(arc) = arcs.next() {
+        let charges_excess = |next: &&Arc| {
+            let reversed = (next.tail, next.head) == (arc.head, arc.tail);
+            reversed && arc.price == Program::REQUIRED && next.price != Program::REQUIRED
+        };
+        match arcs.next_if(charges_excess) {
+            Some(excess) => model.add_chain(arc, excess),
+            None => model.add_arc(arc),
         }
-        rows.push(rise.geq(arc.gap));
     }
-    let level = |point: &Point| levels[point.variable as usize] + point.offset;
     for SumRow { low, highs, total } in options.sums {
-        let rise: Expression = highs.iter().map(|high| level(high) - level(low)).sum();
-        rows.push(rise.geq(*total as f64));
+        let rise: Expression =
+            highs.iter().map(|&high| model.point(high) - model.point(*low)).sum();
+        model.rows.push(rise.geq(*total as f64));
+    }
+    let levels: Vec<Expression> =
+        (0..program.weights.len() as u32).map(|at| model.level(at)).collect();
+    let Model { variables, mut objective, rows, .. } = model;
+    for (level, &weight) in levels.iter().zip(&program.weights).filter(|(_, weight)| **weight != 0)
+    {
+        objective += level.clone() * weight as f64;
     }
 
     #[cfg(feature = "highs")]
-    let mut model = (variables.minimise(objective).using(good_lp::highs))
+    let mut solver = (variables.minimise(objective).using(good_lp::highs))
         .set_threads(1)
         .set_option("mip_rel_gap", 0.0);
     #[cfg(not(feature = "highs"))]
-    let mut model = variables.minimise(objective).using(good_lp::microlp);
+    let mut solver = variables.minimise(objective).using(good_lp::microlp);
 
     if let Some(limit) = options.time_limit {
-        model = model.with_time_limit(limit.as_secs_f64());
+        solver = solver.with_time_limit(limit.as_secs_f64());
     }
-    let solution = model.with_all(rows).solve()?;
-    let values = levels.iter().map(|&level| solution.value(level)).collect();
+    let solution = solver.with_all(rows).solve()?;
+    let values = levels.iter().map(|level| solution.eval(level)).collect();
     Ok(Solved { values, proven: matches!(solution.status(), SolutionStatus::Optimal) })
+}
+
+/// The simplex method slows with the number of rows, so this keeps them few.
+struct Model {
+    variables: ProblemVariables,
+    /// Each level once it has been used, with the number of chains that it is the sum of.
+    levels: Vec<Option<(Expression, usize)>>,
+    objective: Expression,
+    rows: Vec<Constraint>,
+    whole_multiples: Option<i32>,
+}
+
+impl Model {
+    /// Longer sums make the rows dense.
+    const MOST_CHAINS_IN_A_LEVEL: usize = 8;
+
+    fn new(program: &Program, whole_multiples: Option<i32>) -> Self {
+        let mut levels = vec![None; program.weights.len()];
+        levels[0] = Some((Expression::from(0), 0));
+        let (variables, objective) = (ProblemVariables::new(), Expression::from(0));
+        Self { variables, levels, objective, rows: Vec::new(), whole_multiples }
+    }
+
+    fn level(&mut self, at: u32) -> Expression {
+        let fresh = || (self.variables.add(variable().min(0)).into(), 0);
+        self.levels[at as usize].get_or_insert_with(fresh).0.clone()
+    }
+
+    fn point(&mut self, point: Point) -> Expression {
+        self.level(point.variable) + point.offset
+    }
+
+    /// A number of levels that is paid for.
+    fn paid(&mut self, price: i32) -> Expression {
+        let amount = variable().min(0);
+        let amount = self.variables.add(if self.whole_multiples.is_some() {
+            amount.integer()
+        } else {
+            amount
+        });
+        self.objective += amount * price;
+        amount * self.whole_multiples.unwrap_or(1)
+    }
+
+    fn add_arc(&mut self, arc: &Arc) {
+        let mut rise = self.level(arc.head) - self.level(arc.tail);
+        if arc.price != Program::REQUIRED {
+            rise += self.paid(arc.price);
+        }
+        self.rows.push(rise.geq(arc.gap));
+    }
+
+    /// Both ends of a chain's range take one row, or none if the chain can define its upper level.
+    fn add_chain(&mut self, least: &Arc, excess: &Arc) {
+        let free = self.variables.add(variable().min(0).max((-excess.gap - least.gap).max(0)));
+        let end = self.level(least.tail) + least.gap + free + self.paid(excess.price);
+        let chains = self.levels[least.tail as usize].as_ref().map_or(0, |level| level.1);
+        if self.levels[least.head as usize].is_none() && chains < Self::MOST_CHAINS_IN_A_LEVEL {
+            self.levels[least.head as usize] = Some((end, chains + 1));
+        } else {
+            let head = self.level(least.head);
+            self.rows.push(head.eq(end));
+        }
+    }
 }

@@ -53,7 +53,7 @@ impl Program {
         let points: Points = circuit.nodes().map(point).collect();
         let sampling = points[circuit.sampling()];
         for node in circuit.nodes() {
-            if circuit.inputs(node).is_empty() {
+            if circuit.inputs(node).is_empty() && points[node].variable != 0 {
                 program.require(Point::ZERO, points[node], 0);
             } else if circuit.freedom[node] == Freedom::LooseOutput {
                 program.require(points[node], sampling, 0);
@@ -74,16 +74,13 @@ impl Program {
 
     /// `high` is at least `gap` above `low`.
     pub fn require(&mut self, low: Point, high: Point, gap: i32) {
-        if low.variable != high.variable {
-            self.charge_shortfall(low, high, gap, Self::REQUIRED);
-        }
+        self.charge_shortfall(low, high, gap, Self::REQUIRED);
     }
 
-    /// Charges `price` for each level by which `high` is less than `gap` above `low`. Gives the arc.
-    pub fn charge_shortfall(&mut self, low: Point, high: Point, gap: i32, price: i32) -> usize {
+    /// Charges `price` for each level by which `high` is less than `gap` above `low`.
+    pub fn charge_shortfall(&mut self, low: Point, high: Point, gap: i32, price: i32) {
         let gap = gap + low.offset - high.offset;
         self.arcs.push(Arc { tail: low.variable, head: high.variable, gap, price });
-        self.arcs.len() - 1
     }
 
     /// Charges `price` for each level by which `high` is more than `free` above `low`.

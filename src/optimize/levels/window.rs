@@ -28,6 +28,10 @@ impl Depths {
         Ok(Self { least, most })
     }
 
+    pub fn only(sampling: i32) -> Self {
+        Self { least: sampling, most: Some(sampling) }
+    }
+
     pub fn clamp(self, sampling: i32) -> i32 {
         sampling.clamp(self.least, self.most.unwrap_or(i32::MAX))
     }
@@ -97,7 +101,7 @@ fn latest_under(
 
 fn least_sampling_level(circuit: &Circuit) -> Result<i32, OptimizeError> {
     let shortfall = |sampling| latest_under(circuit, sampling, |node| circuit.freedom[node]).1;
-    let pins: Vec<NodeId> = circuit.nodes().filter(|&node| is_pin(circuit, node)).collect();
+    let pins: Vec<NodeId> = circuit.nodes().filter(|&node| circuit.is_pinned(node)).collect();
     // Without pins, raising the outputs raises every node by as much.
     let estimate = 1 + shortfall(1);
     if pins.is_empty() {
@@ -109,16 +113,12 @@ fn least_sampling_level(circuit: &Circuit) -> Result<i32, OptimizeError> {
     Ok(least_where(estimate, |sampling| shortfall(sampling) == 0))
 }
 
-fn is_pin(circuit: &Circuit, node: NodeId) -> bool {
-    matches!(circuit.freedom[node], Freedom::Fixed(_)) && !circuit.inputs(node).is_empty()
-}
-
 /// The first pin that cannot be met together with those before it.
 fn blame_pin(circuit: &Circuit, pins: &[NodeId]) -> OptimizeError {
     let works = |last: NodeId, last_freedom: Freedom| {
         let freedom = |node: NodeId| match node {
             _ if node == last => last_freedom,
-            _ if node > last && is_pin(circuit, node) => Freedom::Any,
+            _ if node > last && circuit.is_pinned(node) => Freedom::Any,
             _ => circuit.freedom[node],
         };
         latest_under(circuit, 2 * ANYWHERE, freedom).1 == 0

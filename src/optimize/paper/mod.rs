@@ -1,7 +1,7 @@
 //! The algorithm of Aviles and Beerel (ICCD 2024), and the baseline that they compare it with.
 
 mod initial;
-mod table;
+pub mod table;
 
 use index_vec::IndexVec;
 

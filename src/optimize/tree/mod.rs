@@ -2,6 +2,8 @@
 
 mod histogram;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 pub use histogram::Histogram;
 pub use sweep::Sweep;

@@ -1,0 +1,12 @@
+//! Lower bounds on the number of cells, and the levels that come with them.
+
+mod depths;
+mod relaxation;
+mod rent;
+mod staircase;
+
+pub use depths::bound_over_depths;
+pub use relaxation::{Detail, Relaxation};
+
+/// The price of one level of chain. Rents are whole numbers on this scale.
+const UNIT: i32 = 256;

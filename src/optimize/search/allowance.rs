@@ -1,0 +1,67 @@
+//! What each effort may spend, in the steps of a [`crate::optimize::control::Budget`].
+
+use crate::optimize::circuit::Circuit;
+use crate::technology::Effort;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Allowance {
+    /// For one flow. Real circuits stay far below it; it keeps the worst case linear.
+    pub flow: u64,
+    /// For adjusting rents, and the most rounds of that.
+    pub rents: u64,
+    pub rent_rounds: usize,
+    /// For alternating levels and trees.
+    pub retiming: u64,
+    /// Fresh starts at other depths and rents, and the annealing that each gets at first.
+    pub starts: usize,
+    pub first_heat: u64,
+    /// Rounds in which two annealers work on the best so far, and what each gets in one round.
+    pub rounds: usize,
+    pub annealing: u64,
+    /// For the staircase bound.
+    pub bound: u64,
+}
+
+impl Allowance {
+    pub fn new(circuit: &Circuit, effort: Effort) -> Self {
+        let size = circuit.size();
+        // A small circuit is searched harder, since that costs little; a huge one less.
+        let scale = size.clamp(300, 200_000);
+        let flow = 2_000 * size + 50_000_000;
+        match effort {
+            Effort::Quick => Self {
+                flow,
+                rents: if size < 30_000 { 300 * scale } else { 0 },
+                rent_rounds: 8,
+                retiming: 60 * size.max(scale),
+                starts: 0,
+                first_heat: 0,
+                rounds: 1,
+                annealing: 60 * size.max(scale),
+                bound: 0,
+            },
+            Effort::Normal => Self {
+                flow,
+                rents: 1_000 * scale,
+                rent_rounds: 20,
+                retiming: 300 * size.max(scale),
+                starts: (200_000 / size).min(6) as usize,
+                first_heat: 150 * scale,
+                rounds: 3,
+                annealing: (350 * scale).max(60 * size),
+                bound: if size < 30_000 { 700 * scale } else { 0 },
+            },
+            Effort::Thorough => Self {
+                flow,
+                rents: 5_000 * scale,
+                rent_rounds: 60,
+                retiming: 1_000 * size.max(scale),
+                starts: (200_000 / size).min(200) as usize,
+                first_heat: 300 * scale,
+                rounds: 16,
+                annealing: (1_500 * scale.min(40_000)).max(60 * size),
+                bound: 25_000 * scale.min(20_000),
+            },
+        }
+    }
+}

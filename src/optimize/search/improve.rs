@@ -1,0 +1,105 @@
+//! A short search after an edit, which moves few nodes.
+//!
+//! Hints that jump all over the file are worse than a few cells, so a change that moves many nodes
+//! has to save a real share of the total. A gain that is passed over is taken once enough has gathered.
+
+use index_vec::IndexVec;
+
+use super::{Allowance, Annealer, Candidate, Search};
+use crate::optimize::circuit::{Circuit, Levels, NodeId};
+use crate::optimize::dice::Dice;
+use crate::optimize::retime::retime;
+use crate::technology::Effort;
+
+/// The nodes around an edit that are annealed, and the steps for each.
+const NEIGHBORHOOD: usize = 300;
+const STEPS_PER_NODE: u64 = 600;
+/// A sweeping change has to save one cell in this many.
+const SWEEPING_GAIN: u64 = 300;
+/// Of the edits that seem harmless, one in this many is compared with a fresh start all the same.
+const SPOT_CHECK: usize = 4;
+
+impl Search<'_> {
+    /// Levels no worse than `start`.
+    pub fn improve(&self, start: Levels, changed: &[NodeId]) -> Candidate {
+        let mut best = Candidate::new(self.circuit, start);
+        let repaired = best.cost;
+        self.improve_nearby(&mut best, changed);
+        let disturbed = (repaired - best.cost) * SWEEPING_GAIN >= repaired;
+        let seed =
+            changed.iter().fold(repaired, |seed, node| seed.rotate_left(7) ^ node.index() as u64);
+        if disturbed || Dice::new(seed).one_in(4usize) {
+            self.report(&best.levels, 0.0);
+            self.compare_with_fresh_start(&mut best);
+        }
+        best
+    }
+
+    fn improve_nearby(&self, best: &mut Candidate, changed: &[NodeId]) {
+        let circuit = self.circuit;
+        let before = best.levels.clone();
+        let mut budget = self.budget(1_000_000 + 100 * circuit.size());
+        let Some(retimed) = retime(circuit, self.depths, &before, &mut budget) else { return };
+        self.absorb_calmly(best, &retimed);
+        let retimed = circuit.nodes().filter(|&node| best.levels[node] != before[node]);
+        let seeds = neighborhood(circuit, changed.iter().copied().chain(retimed));
+        let most = STEPS_PER_NODE * NEIGHBORHOOD as u64 + 100 * circuit.size();
+        let steps = (STEPS_PER_NODE * seeds.len() as u64).min(most);
+        let mut annealer = Annealer::new(circuit, best.levels.clone(), best.cost);
+        annealer.run(seeds.into_iter(), 0.0, &mut self.budget(steps));
+        annealer.return_toward(&best.levels, &mut self.budget(steps / 2));
+        self.absorb_calmly(best, &annealer.into_levels());
+    }
+
+    /// Edits add up to trees and a depth that no local change mends. A quick run tells whether
+    /// that has happened, and only then does a full one follow.
+    fn compare_with_fresh_start(&self, best: &mut Candidate) {
+        let quick = Search {
+            allowance: Allowance::new(self.circuit, Effort::Quick),
+            silent: true,
+            ..*self
+        };
+        let (mut fresh, bound) = quick.search();
+        // A full run closes about this share of the gap that a quick one leaves.
+        let hoped = fresh.cost - (fresh.cost - bound) / 6;
+        if best.cost.saturating_sub(hoped) * SWEEPING_GAIN < best.cost {
+            return;
+        }
+        if self.allowance != quick.allowance && fresh.cost > bound {
+            let full = Search {
+                allowance: Allowance { bound: 0, ..self.allowance },
+                silent: true,
+                ..*self
+            };
+            fresh.absorb(self.circuit, &full.search().0.levels);
+        }
+        if fresh.cost < best.cost && !self.control.stopped() {
+            let mut annealer = Annealer::new(self.circuit, fresh.levels, 0);
+            annealer.return_toward(&best.levels, &mut self.budget(200 * self.circuit.size()));
+            self.absorb_calmly(best, &annealer.into_levels());
+        }
+    }
+
+    fn absorb_calmly(&self, best: &mut Candidate, other: &Levels) {
+        let (few_nodes, cost) = ((best.levels.len() / 50).max(4), best.cost);
+        let worth = |saved: u64, moved: usize| {
+            saved > 0 && (moved <= few_nodes || saved * SWEEPING_GAIN >= cost)
+        };
+        best.absorb_if(self.circuit, other, worth);
+    }
+}
+
+/// `seeds` and the nodes nearest to them.
+fn neighborhood(circuit: &Circuit, seeds: impl Iterator<Item = NodeId>) -> Vec<NodeId> {
+    let mut seen: IndexVec<NodeId, bool> = circuit.nodes().map(|_| false).collect();
+    let mut is_new = |&node: &NodeId| !std::mem::replace(&mut seen[node], true);
+    let mut found: Vec<NodeId> = seeds.filter(&mut is_new).collect();
+    let wanted = found.len() + NEIGHBORHOOD;
+    let mut next = 0;
+    while next < found.len() && found.len() < wanted {
+        let neighbors = circuit.nets_at(found[next]).flat_map(|net| circuit.ends(net));
+        found.extend(neighbors.filter(&mut is_new).take(wanted - found.len()));
+        next += 1;
+    }
+    found
+}
