@@ -29,6 +29,7 @@ pub struct Search {
 impl Search {
     /// The plan for `netlist`, which is the loaded one or that stripped.
     pub fn run(&self, loaded: &Loaded, netlist: &Netlist) -> Result<Outcome, Failure> {
+        refuse_wide_splitters(loaded, netlist)?;
         let outcome =
             self.watch(loaded, 1, |control| optimize(&netlist.graph, &loaded.settings, control))?;
         outcome.map_err(|error| refusal(&error, loaded, netlist))
@@ -79,6 +80,15 @@ pub fn empty_plan(
 ) -> Result<Plan, OptimizeError> {
     let known: IndexVec<CellId, _> = levels.iter().copied().map(Some).collect();
     repair(graph, &Technology { max_depth: MaxDepth::Unlimited, ..*technology }, &known)
+}
+
+/// Fails on a splitter that is too wide and has to stay, as a pinned one does.
+pub fn refuse_wide_splitters(loaded: &Loaded, netlist: &Netlist) -> Result<(), Failure> {
+    let technology = &loaded.settings.technology;
+    legality::check_splitters(&netlist.graph, technology).map_err(|violation| {
+        report::diagnostics(&loaded.sources, &[violation.diagnostic(netlist, technology)]);
+        Failure::Netlist
+    })
 }
 
 /// Prints why there is no plan.

@@ -4,7 +4,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::input::DesignArguments;
-use super::planning::{Search, refusal};
+use super::planning::{Search, refusal, refuse_wide_splitters};
 use super::{Failure, output};
 use crate::emit::{LAST_SWEPT_SKIP, Style, SweepError, SweepRow, sweep};
 
@@ -31,6 +31,7 @@ impl Arguments {
     pub fn run(self) -> Result<(), Failure> {
         let loaded = self.design.load()?;
         let netlist = loaded.netlist().strip(Style::of(loaded.netlist()) == Style::Cells).netlist;
+        refuse_wide_splitters(&loaded, &netlist)?;
         let run = |control: &_| sweep(&netlist, &loaded.library, &loaded.settings, control);
         let rows =
             self.search.watch(&loaded, LAST_SWEPT_SKIP + 1, run)?.map_err(|error| match error {

@@ -13,18 +13,24 @@ pub enum Style {
 }
 
 impl Style {
-    /// The style of most of the netlist's gates or, failing that, of its buffers.
+    /// The style of most of the gates that could be written in either. Failing that, the style of
+    /// the buffers, or the cell style if all that there is are instances.
     pub fn of(netlist: &Netlist) -> Self {
         let graph = &netlist.graph;
-        let votes = |role: Role, is_cell: &dyn Fn(_) -> bool| -> isize {
-            let cells = graph.cells().filter(|&cell| graph.role(cell) == role);
-            cells.map(|cell| if is_cell(cell) { 1 } else { -1 }).sum()
-        };
-        let gates = votes(Role::Gate, &|cell| netlist.cells[cell].instance.is_some());
-        let buffers = votes(Role::Buffer, &|cell| {
-            graph.outputs(cell).iter().all(|&net| graph.drive(net) == Drive::One)
-        });
-        if (gates, buffers) > (0, 0) { Self::Cells } else { Self::Assign }
+        let (mut gates, mut buffers, mut others) = (0, 0, 0);
+        let vote = |is_cell: bool| if is_cell { 1 } else { -1 };
+        for (id, cell) in netlist.cells.iter_enumerated() {
+            match graph.role(id) {
+                Role::Gate if has_expression(netlist, id) => gates += vote(cell.instance.is_some()),
+                Role::Gate => others += 1,
+                Role::Buffer => {
+                    buffers +=
+                        vote(graph.outputs(id).iter().all(|&net| graph.drive(net) == Drive::One));
+                }
+                Role::Input | Role::Output => {}
+            }
+        }
+        if (gates, buffers, others) > (0, 0, 0) { Self::Cells } else { Self::Assign }
     }
 
     /// The library cell that repeats its input for `loads` loads.
@@ -82,14 +88,15 @@ impl<'a> Dialect<'a> {
     }
 }
 
-/// A sum of products reads back as one majority only if it has three different nets.
+/// Whether a gate can be an `assign`. A sum of products is a majority only of three different nets.
 fn has_expression(netlist: &Netlist, cell: CellId) -> bool {
     let graph = &netlist.graph;
-    let nets: SmallVec<[_; 5]> =
-        graph.inputs(cell).iter().map(|&load| graph.net_of(load)).collect();
-    match (netlist.cells[cell].operands.len(), nets.as_slice()) {
-        (2, _) => true,
-        (3, [a, b, c]) => a != b && a != c && b != c,
+    let net = |at: usize| graph.net_of(graph.inputs(cell)[at]);
+    match (netlist.cells[cell].function, netlist.cells[cell].operands.len()) {
+        (Function::And | Function::Or, _) => true,
+        (Function::Majority, 3) if graph.inputs(cell).len() == 3 => {
+            net(0) != net(1) && net(0) != net(2) && net(1) != net(2)
+        }
         _ => false,
     }
 }

@@ -84,9 +84,7 @@ impl<'a> Writer<'a> {
         let mut driven = FxHashMap::default();
         for (net, &root) in self.expansion.roots.iter_enumerated() {
             let Wire::Own(wire) = root else { continue };
-            let wire = &self.netlist.wires[wire];
-            let level = if wire.bit.is_none() { self.wire_level(net) } else { Attribute(None) };
-            driven.insert(wire.symbol, level);
+            driven.insert(self.netlist.wires[wire].symbol, self.wire_level(net));
         }
         let symbols = &self.netlist.symbols;
         let is_wire =
@@ -174,19 +172,8 @@ impl<'a> Writer<'a> {
 
     fn declare_added(&self, lines: &mut Lines, net: NetId) -> io::Result<()> {
         let (root, level) = (self.expansion.roots[net], self.wire_level(net));
-        match root {
-            Wire::Added(..) => {
-                lines.statement(None, |line| write!(line, "{level}wire {};", self.plain(root)))?;
-            }
-            // One bit of an input has no declaration to carry its level, so it gets another name.
-            Wire::Own(wire) if level.0.is_some() && self.netlist.wires[wire].bit.is_some() => {
-                let alias = self.expansion.series[net].gate(0);
-                lines.statement(None, |line| write!(line, "{level}wire {alias};"))?;
-                lines.statement(None, |line| {
-                    write!(line, "assign {alias} = {};", self.plain(root))
-                })?;
-            }
-            Wire::Own(_) => {}
+        if matches!(root, Wire::Added(..)) {
+            lines.statement(None, |line| write!(line, "{level}wire {};", self.plain(root)))?;
         }
         let mut batch = Vec::new();
         self.expansion.repeaters(net, |repeater| {
@@ -265,8 +252,8 @@ impl<'a> Writer<'a> {
 
     fn level(&self, cell: CellId) -> Attribute {
         let (graph, skeleton) = (&self.netlist.graph, self.expansion.skeleton);
-        let is_known = graph.role(cell) == Role::Input && skeleton.technology.balance_inputs;
-        let asked = (self.extras.levels && !is_known).then(|| skeleton.level(cell));
+        let is_asked = self.extras.levels && graph.role(cell) != Role::Input;
+        let asked = is_asked.then(|| skeleton.level(cell));
         Attribute(graph.pinned(cell).or(asked))
     }
 

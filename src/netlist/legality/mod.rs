@@ -55,13 +55,7 @@ pub fn check_with_chains(
     if let Some(net) = graph.nets().find(overloaded) {
         return Err(Violation::Overloaded(net));
     }
-    let too_wide = |&cell: &CellId| {
-        graph.role(cell) == Role::Buffer
-            && graph.outputs(cell).len() > technology.splitter_fanout as usize
-    };
-    if let Some(cell) = graph.cells().find(too_wide) {
-        return Err(Violation::WideSplitter(cell));
-    }
+    check_splitters(graph, technology)?;
     let solver = Solver::new(graph, technology, chains);
     let mut levels = solver.lowest_levels().map_err(Violation::Levels)?;
     let sampled_at = Level(depth(graph, &levels) + 1);
@@ -71,6 +65,15 @@ pub fn check_with_chains(
         }
     }
     Ok(levels)
+}
+
+/// The one rule that no added cell can mend.
+pub fn check_splitters(graph: &Graph, technology: &Technology) -> Result<(), Violation> {
+    let too_wide = |&cell: &CellId| {
+        graph.role(cell) == Role::Buffer
+            && graph.outputs(cell).len() > technology.splitter_fanout as usize
+    };
+    graph.cells().find(too_wide).map_or(Ok(()), |cell| Err(Violation::WideSplitter(cell)))
 }
 
 /// The level before the one at which the last outputs are sampled.

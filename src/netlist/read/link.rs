@@ -113,6 +113,12 @@ impl Builder<'_> {
         for &(wire, pin) in &self.pins {
             let Value::Net { net, .. } = self.netlist.wires[wire].value else { continue };
             let cell = self.drivers[net].0;
+            if self.netlist.cells[cell].function == Function::Input {
+                let name = self.netlist.net_name(net);
+                let message = format!("`{name}` is an input, and only cells can be pinned");
+                self.reporter.add(Diagnostic::error(BAD_LEVEL, pin.span, message));
+                continue;
+            }
             let first = *pinned.entry(cell).or_insert(pin);
             graph.pin(cell, first.level);
             if first.level != pin.level {

@@ -187,6 +187,19 @@ fn pins_are_kept_or_refused_with_the_least_level_that_works() {
 }
 
 #[test]
+fn a_pin_on_an_input_or_on_a_splitter_that_is_too_wide_is_refused() {
+    let text = "module top(a, x, y, z); input a; output x, y, z; spl3L s (a, x, y, z); endmodule";
+    let pinned =
+        |at: &str| Sandbox::with("in.v", text.replace(at, &format!("(* aqfp_level = 4 *) {at}")));
+    pinned("input").aqfp("optimize in.v").fails(1, "`a` is an input");
+    for command in ["optimize", "levels", "sweep"] {
+        pinned("spl3L")
+            .aqfp(&format!("{command} in.v --splitter-fanout 2"))
+            .fails(1, "has 3 outputs");
+    }
+}
+
+#[test]
 fn a_large_result_is_streamed_and_an_enormous_one_refused() {
     let text = |level: u32| {
         format!(
