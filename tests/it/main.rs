@@ -2,6 +2,7 @@
 
 mod support;
 
+mod cell_counts;
 mod cli;
 mod editing;
 mod protocol;

@@ -25,26 +25,26 @@ pub struct Allowance {
 impl Allowance {
     pub fn new(circuit: &Circuit, effort: Effort) -> Self {
         let size = circuit.size();
-        // A small circuit is searched harder, since that costs little; a huge one less.
-        let scale = size.clamp(300, 200_000);
+        // A huge circuit is searched less hard, so that the wait stays within minutes.
+        let scale = size.min(200_000);
         let flow = 2_000 * size + 50_000_000;
         match effort {
             Effort::Quick => Self {
                 flow,
                 rents: if size < 30_000 { 300 * scale } else { 0 },
                 rent_rounds: 8,
-                retiming: 60 * size.max(scale),
+                retiming: 60 * size,
                 starts: 0,
                 first_heat: 0,
                 rounds: 1,
-                annealing: 60 * size.max(scale),
+                annealing: 60 * size,
                 bound: 0,
             },
             Effort::Normal => Self {
                 flow,
                 rents: 1_000 * scale,
                 rent_rounds: 20,
-                retiming: 300 * size.max(scale),
+                retiming: 300 * size,
                 starts: (200_000 / size).min(6) as usize,
                 first_heat: 150 * scale,
                 rounds: 3,
@@ -55,7 +55,7 @@ impl Allowance {
                 flow,
                 rents: 5_000 * scale,
                 rent_rounds: 60,
-                retiming: 1_000 * size.max(scale),
+                retiming: 1_000 * size,
                 starts: (200_000 / size).min(200) as usize,
                 first_heat: 300 * scale,
                 rounds: 16,

@@ -28,7 +28,7 @@ impl Search<'_> {
         let disturbed = (repaired - best.cost) * SWEEPING_GAIN >= repaired;
         let seed =
             changed.iter().fold(repaired, |seed, node| seed.rotate_left(7) ^ node.index() as u64);
-        if disturbed || Dice::new(seed).one_in(4usize) {
+        if disturbed || Dice::new(seed).one_in(SPOT_CHECK) {
             self.report(&best.levels, 0.0);
             self.compare_with_fresh_start(&mut best);
         }
