@@ -1,3 +1,11 @@
+local REFRESH_LENSES = "workspace/codeLens/refresh"
+
+---@param command lsp.Command
+---@param context { bufnr: integer }
+local function run_lens(command, context)
+  require("aqfp.commands").run_lens(command, context.bufnr)
+end
+
 ---@type vim.lsp.Config
 return {
   cmd = { "aqfp", "lsp" },
@@ -8,17 +16,11 @@ return {
     ["aqfp/status"] = function(_, status)
       require("aqfp.status").receive(status)
     end,
-    ["workspace/codeLens/refresh"] = function(_, _, context)
+    -- Neovim's own handler, in the releases that have one.
+    [REFRESH_LENSES] = vim.lsp.handlers[REFRESH_LENSES] or function(_, _, context)
       require("aqfp.lenses").refresh_all(context.client_id)
       return vim.NIL
     end,
   },
-  commands = {
-    ["aqfp.compareClocks"] = function(command, context)
-      require("aqfp.commands").run_lens(command, context.bufnr)
-    end,
-    ["aqfp.applyAction"] = function(command, context)
-      require("aqfp.commands").run_lens(command, context.bufnr)
-    end,
-  },
+  commands = { ["aqfp.compareClocks"] = run_lens, ["aqfp.applyAction"] = run_lens },
 }

@@ -90,25 +90,37 @@ export class SchematicPanel {
   }
 
   private async draw(): Promise<void> {
-    const { document, params } = Target.atCursor(this.editor);
+    const { document } = this.editor;
     try {
-      const client = await this.server.running();
-      const schematic = await client.sendRequest(protocol.schematic, { ...params, theme: theme() });
-      this.present(document, schematic);
+      this.present(document, await this.request());
     } catch (error) {
       // The edit that overtook the request brings a status, and with it another drawing.
       const overtaken: number = lsp.LSPErrorCodes.ContentModified;
       if (error instanceof lsp.ResponseError && error.code === overtaken) return;
-      if (this.shown?.document !== document) this.shown = undefined;
+      if (!this.shownFor(document)) this.shown = undefined;
       this.post({ note: messageOf(error), svg: this.shown ? undefined : "" });
     }
   }
 
-  private present(document: vscode.TextDocument, schematic: protocol.Schematic): void {
-    const old = this.shown?.document === document ? this.shown.schematic : undefined;
+  private async request(): Promise<protocol.Schematic> {
+    const client = await this.server.running();
+    const { document, params } = Target.atCursor(this.editor);
+    const position = followsCursor() ? params.position : undefined;
+    const ask = (around?: string): Promise<protocol.Schematic> =>
+      client.sendRequest(protocol.schematic, { ...params, position, around, theme: theme() });
+    const schematic = await ask();
     // Passing over a blank line must not leave the neighbourhood that the user is in.
-    const isAimless = !schematic.whole && schematic.focus === null && Boolean(old?.focus);
-    if (isAimless && old?.version === schematic.version) return;
+    const last = this.shownFor(document)?.focus;
+    const isAimless = !schematic.whole && schematic.focus === null;
+    return isAimless && last ? ask(last).catch(() => schematic) : schematic;
+  }
+
+  private shownFor(document: vscode.TextDocument): protocol.Schematic | undefined {
+    return this.shown?.document === document ? this.shown.schematic : undefined;
+  }
+
+  private present(document: vscode.TextDocument, schematic: protocol.Schematic): void {
+    const old = this.shownFor(document);
     this.shown = { document, schematic };
     const status = this.server.status(document);
     this.post({

@@ -17,7 +17,7 @@ local SCREEN = [[
 ]]
 -- A tall command line keeps messages on the screen, with no prompt to answer.
 local OPTIONS = [[
-  vim.cmd("set lines=90 columns=180 cmdheight=12 nomore noswapfile")
+  vim.cmd("set lines=90 columns=260 cmdheight=12 nomore noswapfile")
   vim.o.statusline = "%t%m %{v:lua.require'aqfp'.statusline()}"
   vim.diagnostic.config({ virtual_text = true })
 ]]

@@ -62,9 +62,11 @@ local function usage(scenario)
     end)
     step("has help tags that are up to date", function()
       local doc = Editor.repository .. "/editors/nvim/doc"
-      assert(vim.uv.fs_copyfile(doc .. "/aqfp.txt", editor.home .. "/aqfp.txt"))
-      vim.cmd.helptags(editor.home)
-      assert(Editor.read(editor.home .. "/tags") == Editor.read(doc .. "/tags"))
+      local copy = editor.home .. "/doc"
+      vim.fn.mkdir(copy)
+      assert(vim.uv.fs_copyfile(doc .. "/aqfp.txt", copy .. "/aqfp.txt"))
+      vim.cmd.helptags(copy)
+      assert(Editor.read(copy .. "/tags") == Editor.read(doc .. "/tags"))
     end)
   end)
 end
@@ -85,7 +87,7 @@ return function(scenario)
     step("a message and :checkhealth say what to do", function()
       editor:see("the server `absent%-aqfp` was not found. Run `cargo install")
       editor:type(":checkhealth aqfp<CR>")
-      editor:see("ERROR The server `absent%-aqfp` was not found")
+      editor:see("ERROR The server `?absent%-aqfp`? was not found")
     end)
   end)
 

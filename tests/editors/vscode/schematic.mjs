@@ -38,8 +38,19 @@ class Panel {
   }
 
   async click(name) {
-    await this.cell(name).locator("path").click();
+    // Forced, because the word MAJ lies over the middle of its gate.
+    await this.cell(name).locator("path").click({ force: true });
   }
+}
+
+/** Scrolls the module's lens to the top, and takes the pointer off any tooltip. */
+async function photograph(code, path) {
+  await code.page.mouse.move(20, 600);
+  await waitFor("the module at the top", async () => {
+    await code.page.keyboard.press("Control+ArrowDown");
+    return !(await code.texts(LINE)).some((line) => /endmodule/.test(line));
+  });
+  await code.page.screenshot({ path });
 }
 
 export async function browseSchematic(code, step, locate) {
@@ -84,8 +95,7 @@ export async function browseSchematic(code, step, locate) {
     await panel.frame.locator(".splitter:not(.planned)").waitFor();
     await code.settled(({ cells, missing }) => missing < cells);
     await code.see(LINE, /buffer x1_s1.*L\d+/);
-    if (process.env.AQFP_SCREENSHOT)
-      await code.page.screenshot({ path: process.env.AQFP_SCREENSHOT });
+    if (process.env.AQFP_SCREENSHOT) await photograph(code, process.env.AQFP_SCREENSHOT);
   });
   await step("its page allows no inline code", async () => {
     const meta = panel.frame.locator("meta[http-equiv=Content-Security-Policy]");
@@ -107,9 +117,10 @@ export async function walkLargeSchematic(code, step) {
     await code.see(CURSOR, /Ln 204,/);
     await panel.frame.getByText("ladder, around n202").waitFor();
   });
-  await step("the schematic follows the colour theme", async () => {
-    const ink = () => panel.frame.getByText("ladder, around").getAttribute("fill");
+  await step("off any cell it stays there, and follows the colour theme", async () => {
+    const ink = () => panel.frame.getByText("ladder, around n202").getAttribute("fill");
     const light = await ink();
+    await code.goTo(1, 1);
     await code.command("Preferences: Toggle between Light/Dark Themes");
     await waitFor("other colours", async () => (await ink()) !== light);
   });

@@ -31,7 +31,7 @@ async function readAndMend(code, step) {
   const { keyboard } = code.page;
   await step("highlighting, hints, a lens and the figures appear", async () => {
     await code.see(LANGUAGE, /Verilog Netlist/);
-    await seeHighlighting(code, "assign", "ripple-carry");
+    await seeHighlighting(code, "wire", "ripple-carry");
     const { phases, cells, missing } = await code.settled();
     assert.ok(phases === 4 && cells > 0 && missing === cells);
     await code.see(LINE, LEVEL_HINT);

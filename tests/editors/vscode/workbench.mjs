@@ -7,7 +7,7 @@ import { setTimeout as pause } from "node:timers/promises";
 
 import { chromium } from "playwright-core";
 
-const TIMEOUT_MS = 120_000;
+const TIMEOUT_MS = 50_000;
 const { AQFP_CODE_SERVER, AQFP_SCRATCH } = process.env;
 
 const USER_SETTINGS = {
@@ -99,7 +99,7 @@ export class Workbench {
   /** The text of each visible match of `selector`, with ordinary spaces. */
   async texts(selector) {
     const texts = await this.page.locator(`${selector}:visible`).allTextContents();
-    return texts.map((text) => text.replaceAll("\u00a0", " "));
+    return texts.map((text) => text.replace(/\s/g, " "));
   }
 
   /** Waits for `pattern` in a match of `selector`, and gives what it captured. */
@@ -145,7 +145,7 @@ export class Workbench {
   settled(wanted = () => true) {
     const pattern = /^\s*(\d+) phases · (\d+) cells(?: \((\d+) to insert\))? · \d+ JJ · depth \d+/;
     return waitFor("settled figures", async () => {
-      const match = pattern.exec(await this.texts(STATUS));
+      const match = pattern.exec((await this.texts(STATUS)).join().replaceAll(",", ""));
       const [phases, cells, missing] = match?.slice(1).map((it) => Number(it ?? 0)) ?? [];
       return match && wanted({ phases, cells, missing }) && { phases, cells, missing };
     });

@@ -7,8 +7,11 @@ local M = {}
 function M.refresh(client, buffer)
   if vim.g.aqfp_lenses == false then
     return
-  elseif vim.fn.has("nvim-0.12") == 1 then
-    return vim.lsp.codelens.refresh({ bufnr = buffer })
+  end
+  -- Later releases keep lenses fresh themselves, once enabled.
+  local enable = vim.tbl_get(vim.lsp.codelens, "enable")
+  if enable then
+    return enable(true, { bufnr = buffer })
   end
   local params = { textDocument = vim.lsp.util.make_text_document_params(buffer) }
   client:request("textDocument/codeLens", params, function(failure, lenses, context)
