@@ -58,11 +58,18 @@ pub fn critical_cells(
     critical
 }
 
-/// One path of critical cells, from an input to an output.
+/// One path of critical cells, from an input to an output: that with the most gates, since in a
+/// legal netlist even a bare chain of buffers is as long as any.
 pub fn critical_path(graph: &Graph, technology: &Technology, _plan: &Plan) -> Vec<CellId> {
     let heights = Heights::new(graph, technology);
-    let first = heights.starts().next();
-    std::iter::successors(first, |&cell| heights.most_urgent_after(cell).next()).collect()
+    let mut gates: IndexVec<CellId, u32> = graph.cells().map(|_| 0).collect();
+    for &cell in graph.order().iter().rev() {
+        let after = heights.most_urgent_after(cell).map(|next| gates[next]).max();
+        gates[cell] = after.unwrap_or(0) + u32::from(graph.role(cell) == Role::Gate);
+    }
+    let rank = |cell: &CellId| std::cmp::Reverse(gates[*cell]);
+    let first = heights.starts().min_by_key(rank);
+    std::iter::successors(first, |&cell| heights.most_urgent_after(cell).min_by_key(rank)).collect()
 }
 
 /// The fewest levels from each cell to the outputs, trees included; none if it reaches no output.

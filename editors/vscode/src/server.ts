@@ -18,6 +18,7 @@ export class Server implements vscode.Disposable {
     vscode.workspace.onDidCloseTextDocument((it) => this.statuses.delete(it.uri.toString())),
     vscode.workspace.onDidChangeConfiguration((change) => {
       if (change.affectsConfiguration("aqfp.server") && this.client) this.restart();
+      else if (change.affectsConfiguration("aqfp")) void this.sendSettings();
     }),
   );
 
@@ -73,8 +74,7 @@ export class Server implements vscode.Disposable {
     this.output.appendLine(`Starting ${command}`);
     const options: lsp.LanguageClientOptions = {
       documentSelector: DOCUMENTS,
-      initializationOptions: () => vscode.workspace.getConfiguration().get<unknown>("aqfp"),
-      synchronize: { configurationSection: "aqfp" },
+      initializationOptions: settings,
       outputChannel: this.output,
       revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
       middleware: this.middleware,
@@ -90,10 +90,21 @@ export class Server implements vscode.Disposable {
     return client;
   }
 
+  private async sendSettings(): Promise<void> {
+    const client = await this.client;
+    if (!client?.isRunning()) return;
+    const params = { settings: { aqfp: settings() } };
+    await client.sendNotification(lsp.DidChangeConfigurationNotification.type, params);
+  }
+
   private forgetStatuses(): void {
     this.statuses.clear();
     this.statusChanged.fire();
   }
+}
+
+function settings(): unknown {
+  return vscode.workspace.getConfiguration().get("aqfp");
 }
 
 export function messageOf(error: unknown): string {

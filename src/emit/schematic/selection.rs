@@ -64,6 +64,13 @@ pub fn neighbourhood(schematic: Schematic, centre: CellId) -> Vec<CellId> {
             }
         }
     }
+    // Small cones leave room for the other inputs of the gates in them.
+    let sides: Vec<CellId> = cells.iter().flat_map(|&cell| graph.fanins(cell)).collect();
+    for cell in sides.into_iter().map(|fanin| root(graph, fanin)).filter(|&cell| is_near(cell)) {
+        if cells.len() < NEIGHBOURS && !cells.contains(&cell) {
+            cells.push(cell);
+        }
+    }
     cells.sort_unstable();
     cells
 }

@@ -129,6 +129,14 @@ fn the_critical_path_is_one_line_from_an_input_to_an_output() {
 }
 
 #[test]
+fn in_a_legal_netlist_the_critical_path_goes_through_the_gates() {
+    let text = "module m(input a, b, c, output y); wire late, g = b & c;
+        buffer u(.i(a), .o(late)); assign y = late | g; endmodule";
+    let planned = Planned::new(text, 0);
+    assert!(planned.plan.cells() == 0 && planned.critical_path.contains(&planned.cell("g")));
+}
+
+#[test]
 fn symbols_and_wires_never_overlap() {
     let planned = Planned::new(ADDER, 1);
     for focus in [Focus::None, Focus::Around(planned.cell("c2"))] {

@@ -23,8 +23,8 @@ return function(scenario)
 
   scenario("file types", { files = files }, function(editor, step)
     local function assert_highlight(line, column, expected)
-      local code = "return vim.fn.synIDattr(vim.fn.synID(select(1, ...), select(2, ...), 1), 'name')"
-      local group = editor:lua(code, line, column)
+      local code = "return vim.fn.synIDattr(vim.fn.synID(...), 'name')"
+      local group = editor:lua(code, line, column, 1)
       assert(group == expected, group)
     end
     for _, case in ipairs(CASES) do

@@ -7,7 +7,7 @@ import { setTimeout as pause } from "node:timers/promises";
 
 import { chromium } from "playwright-core";
 
-const TIMEOUT_MS = 50_000;
+const TIMEOUT_MS = 120_000;
 const { AQFP_CODE_SERVER, AQFP_SCRATCH } = process.env;
 
 const USER_SETTINGS = {

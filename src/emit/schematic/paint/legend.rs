@@ -77,7 +77,7 @@ impl Page<'_> {
             Sample::Written(shape) => has_node(shape, false),
             Sample::Planned(shape) => has_node(shape, true),
             Sample::Negation => has_edge(&|edge| edge.is_negated),
-            Sample::Critical => has_edge(&|edge| edge.is_critical),
+            Sample::Critical => self.scene.nodes.iter().any(|node| node.is_critical),
             Sample::Skip => has_edge(&|edge| self.skips(edge)),
             Sample::Fold(_) => true,
         }
