@@ -15,7 +15,7 @@ use crate::technology::{Level, MaxDepth, Method, Technology};
 
 const BAR_STEPS: u64 = 1000;
 
-#[derive(Args, Default)]
+#[derive(Args)]
 #[command(next_help_heading = "Search")]
 pub struct Search {
     /// Assign levels by the exact integer program (with --method paper or chain-reduction)
@@ -43,6 +43,10 @@ impl Search {
                 .map_err(|error| refusal(&error, loaded, netlist)),
             Err(_) => Ok(self.run(loaded, netlist)?.plan),
         }
+    }
+
+    pub fn is_out_of_time(&self, spent: Duration) -> bool {
+        self.time_limit.is_some_and(|limit| spent >= limit)
     }
 
     /// The same search, with what is left of its time.

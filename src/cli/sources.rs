@@ -41,10 +41,6 @@ impl Sources {
         &self.text
     }
 
-    pub fn files(&self) -> impl Iterator<Item = (&Path, Span)> {
-        self.files.iter().map(|(path, span)| (path.as_path(), *span))
-    }
-
     pub fn file_at(&self, offset: TextSize) -> (&Path, Span) {
         let after = self.files.partition_point(|(_, span)| span.start() <= offset);
         let (path, span) = &self.files[after - 1];

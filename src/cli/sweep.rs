@@ -1,11 +1,13 @@
 //! `aqfp sweep`
 
+use std::time::Instant;
+
 use clap::Args;
 use serde::Serialize;
 
 use super::input::DesignArguments;
 use super::planning::{Search, refusal, refuse_wide_splitters};
-use super::{Failure, output};
+use super::{Failure, output, report};
 use crate::emit::{LAST_SWEPT_SKIP, Style, SweepError, SweepRow, sweep};
 
 #[derive(Args)]
@@ -25,6 +27,7 @@ struct Report<'a> {
     module: &'a str,
     rows: &'a [SweepRow],
     current_skip: u32,
+    cut_short: bool,
 }
 
 impl Arguments {
@@ -32,6 +35,7 @@ impl Arguments {
         let loaded = self.design.load()?;
         let netlist = loaded.netlist().strip(Style::of(loaded.netlist()) == Style::Cells).netlist;
         refuse_wide_splitters(&loaded, &netlist)?;
+        let started = Instant::now();
         let run = |control: &_| sweep(&netlist, &loaded.library, &loaded.settings, control);
         let rows =
             self.search.watch(&loaded, LAST_SWEPT_SKIP + 1, run)?.map_err(|error| match error {
@@ -43,7 +47,11 @@ impl Arguments {
             module: &netlist.name,
             rows: &rows,
             current_skip: loaded.settings.technology.skip,
+            cut_short: self.search.is_out_of_time(started.elapsed()),
         };
+        if report.cut_short && !self.json {
+            report::note("the time limit stopped the search, so the later rows may be poor");
+        }
         output::print(&if self.json { output::json(&report) } else { table(&rows) })
     }
 }

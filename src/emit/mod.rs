@@ -21,4 +21,4 @@ pub use skeleton::{Skeleton, Unsound};
 pub use style::{Dialect, Style};
 pub use sweep::{LAST_SWEPT_SKIP, SweepError, SweepRow, sweep};
 use whole::same_function;
-pub use whole::{Extras, Original, WholeNetlist, WriteError};
+pub use whole::{Extras, Original, WholeNetlist};

@@ -39,7 +39,8 @@ fn a_sweep_has_the_figures_of_optimizing_for_each_skip() {
     let sandbox = adder();
     let sweep = sandbox.aqfp("sweep in.v --json --effort quick").exits(0).json();
     let rows = sweep["rows"].as_array().unwrap();
-    assert_eq!(rows.len(), 5);
+    assert_eq!((rows.len(), &sweep["cut_short"]), (5, &false.into()));
+    sandbox.aqfp("sweep in.v --time-limit 0").fails(0, "the time limit stopped the search");
     for (skip, row) in rows.iter().enumerate() {
         let report = optimize(&sandbox, &format!("in.v --skip {skip}"));
         let keys = ["phases", "buffers_and_splitters", "jj", "depth"];

@@ -36,7 +36,7 @@ fn skip<T>(reason: &str) -> Option<T> {
     assert!(env::var_os("CI").is_none(), "{reason}");
     let test = std::thread::current();
     // Unlike `eprintln!`, this is shown for a test that passes.
-    writeln!(std::io::stderr(), "skipped {}: {reason}", test.name().unwrap_or_default()).unwrap();
+    _ = writeln!(std::io::stderr(), "skipped {}: {reason}", test.name().unwrap_or_default());
     None
 }
 
