@@ -12,7 +12,8 @@ use super::output::{self, Destination};
 use super::planning::Search;
 use super::{Failure, report};
 use crate::emit::{Dialect, Extras, Figures, Skeleton, Style, WholeNetlist};
-use crate::netlist::{Graph, ModuleKind, Role, Stripped};
+use crate::ide::written_cells;
+use crate::netlist::{ModuleKind, Stripped};
 use crate::optimize::{Control, Outcome, lower_bound};
 use crate::syntax::Format;
 use crate::technology::{Effort, Method};
@@ -196,10 +197,6 @@ impl Report {
         let limit = if self.cut_short { ", stopped by the time limit" } else { "" };
         format!("{method}{effort}, {seconds:.2} s{limit}")
     }
-}
-
-fn written_cells(graph: &Graph) -> u64 {
-    graph.cells().filter(|&cell| graph.role(cell) == Role::Buffer).count() as u64
 }
 
 fn destination(path: &Path) -> Result<Destination, Failure> {

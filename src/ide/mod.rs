@@ -41,6 +41,7 @@ pub use lenses::{Lens, LensAction, lenses};
 pub use markup::Markup;
 pub use module::Module;
 pub use navigation::{definition, highlights, implementation, references};
+pub use planning::written_cells;
 pub use rename::{prepare_rename, rename};
 pub use signature::signature;
 pub use snapshot::Snapshot;

@@ -11,7 +11,7 @@ use super::carry::Matches;
 use super::module::Critical;
 use crate::diagnostic::Diagnostic;
 use crate::emit;
-use crate::netlist::legality::{self, Violation};
+use crate::netlist::legality;
 use crate::netlist::{Cell, CellId, Graph, Netlist, Operand, Role};
 use crate::optimize::{self, OptimizeError, Plan};
 use crate::technology::{Level, MaxDepth, Technology};
@@ -111,12 +111,8 @@ impl Planning {
     ) -> Self {
         let (netlist, technology) = (analysis.netlist(index), &analysis.settings.technology);
         let graph = &netlist.graph;
-        let too_wide = graph.cells().find(|&cell| {
-            graph.outputs(cell).len() > technology.splitter_fanout as usize
-                && graph.role(cell) == Role::Buffer
-        });
-        let too_wide =
-            too_wide.map(|cell| Violation::WideSplitter(cell).diagnostic(netlist, technology));
+        let too_wide = legality::check_splitters(graph, technology).err();
+        let too_wide = too_wide.map(|violation| violation.diagnostic(netlist, technology));
         match repair(graph, technology, known) {
             Ok(plan) => Self { plan: Some(Arc::new(plan)), fault: too_wide, ..Self::default() },
             Err(error) => Self { fault: Some(emit::explain(&error, netlist)), ..Self::default() },
@@ -179,7 +175,7 @@ impl Planning {
 }
 
 /// The buffers, inverters and splitters in the text.
-pub(super) fn written_cells(graph: &Graph) -> u64 {
+pub fn written_cells(graph: &Graph) -> u64 {
     graph.cells().filter(|&cell| graph.role(cell) == Role::Buffer).count() as u64
 }
 
