@@ -95,8 +95,9 @@ async function insert(code, step) {
 }
 
 async function rework(code, step) {
-  await step("re-optimizing shows a diff first", async () => {
-    await code.command("AQFP: Compare Clock Schemes");
+  await step("after a lens sets more phases, re-optimizing shows a diff first", async () => {
+    await code.goTo(...locate(await code.save("adder4.v"), "module adder4"));
+    await code.page.locator(".codelens-decoration a", { hasText: /compare.clocks/ }).click();
     await code.pick("16 phases");
     const before = await code.settled(({ phases }) => phases === 16);
     const text = await code.save("adder4.v");
