@@ -92,12 +92,15 @@ impl<'a> Conventions<'a> {
         if let Some(module) = self.declared.get(&id) {
             return module.name.clone();
         }
-        match self.example_for(id).filter(|_| !cell.from_user) {
+        let is_built_in = |id: CellTypeId| !self.subject.library[id].from_user;
+        match self.example_for(id).filter(|example| is_built_in(id) && is_built_in(example.0)) {
             Some((same, example)) if same == id => example.type_name.clone(),
             Some((_, example)) if !example.type_name.contains(char::is_lowercase) => {
                 cell.name.to_ascii_uppercase().into()
             }
-            _ if self.examples.iter().any(|(_, it)| is_small_splitter(&it.type_name)) => {
+            _ if is_built_in(id)
+                && self.examples.iter().any(|(_, it)| is_small_splitter(&it.type_name)) =>
+            {
                 cell.name.to_ascii_lowercase().into()
             }
             _ => cell.name.clone(),

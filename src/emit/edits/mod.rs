@@ -33,7 +33,7 @@ use crate::optimize::Plan;
 use crate::syntax::verilog::{escape, identifier};
 use crate::technology::Technology;
 
-/// The most cells that one edit adds, about 7 MB of text.
+/// The most cells that one edit adds, about 6 MB of text.
 pub const MOST_ADDED_CELLS: u64 = 100_000;
 /// Past this many, neighbouring edits are joined.
 const MOST_EDITS: usize = 500;

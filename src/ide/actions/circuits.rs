@@ -88,11 +88,16 @@ pub fn circuit(random: &mut Random, flavour: Flavour) -> String {
 }
 
 fn settings(random: &mut Random) -> String {
-    let (skip, fanout, input_fanout) =
-        (random.below(5), 2 + random.below(4), 1 + random.below(4) / 3);
-    format!(
-        "// aqfp: effort=quick skip={skip} splitter_fanout={fanout} input_fanout={input_fanout}"
-    )
+    let (skip, fanout) = (random.below(5), 2 + random.below(4));
+    let more = [
+        "",
+        "",
+        "input_fanout=2",
+        "input_fanout=3",
+        "balance_inputs=false",
+        "balance_outputs=false",
+    ];
+    format!("// aqfp: effort=quick skip={skip} splitter_fanout={fanout} {}", random.pick(&more))
 }
 
 impl Generator<'_> {

@@ -78,18 +78,21 @@ pub fn actions(
 
 /// The one action of `kind` on `module`, or why there is none.
 pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<Action<'_>, String> {
-    let plan = module.sound_plan();
-    let plan =
-        plan.ok_or_else(|| format!("mend this first: {}", module.blocked().unwrap_or("no plan")))?;
+    let mend = |fault: &str| format!("mend this first: {fault}");
+    module.error().map_or(Ok(()), |error| Err(mend(error)))?;
+    // Stripping needs no plan, and can be the cure for a netlist that has none.
+    let plan = || module.sound_plan().ok_or_else(|| mend(module.blocked().unwrap_or_default()));
     let (found, otherwise) = match (kind, module.snapshot.format() == Format::Verilog) {
-        (ActionKind::CreateVerilog, false) => return Ok(create_verilog(module, plan)),
+        (ActionKind::CreateVerilog, false) => return Ok(create_verilog(module, plan()?)),
         (_, false) => (None, "only Verilog can hold buffers and splitters"),
         (ActionKind::CreateVerilog, true) => (None, "the file is Verilog already"),
         (ActionKind::QuickFix, true) => (None, "a quick fix belongs to a diagnostic"),
         (ActionKind::InsertTree, true) => {
-            (insert_trees(module, plan, selection), "no net here needs a buffer or a splitter")
+            (insert_trees(module, plan()?, selection), "no net here needs a buffer or a splitter")
         }
-        (ActionKind::InsertAll, true) => (insert_all(module, plan), "the netlist is legal already"),
+        (ActionKind::InsertAll, true) => {
+            (insert_all(module, plan()?), "the netlist is legal already")
+        }
         (ActionKind::Reoptimize, true) => (reoptimize(module), "no cheaper netlist is known yet"),
         (ActionKind::Strip, true) => (strip(module), "there is no buffer or splitter to strip"),
     };

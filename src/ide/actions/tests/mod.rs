@@ -1,3 +1,4 @@
+mod conventions;
 mod fixes;
 mod removal;
 mod trees;

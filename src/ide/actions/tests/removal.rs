@@ -150,3 +150,12 @@ fn reoptimizing_is_offered_when_it_saves() {
     let best = outcomes(source, Reoptimize);
     assert_eq!(outcomes(best.split_once('\n').unwrap().1, Reoptimize), "");
 }
+
+#[test]
+fn buffers_that_exceed_the_depth_can_still_be_stripped() {
+    let source = "// aqfp: max_depth=1
+        module m(input a, output y); wire p; bfr one(a, p); bfr two(p, y); endmodule";
+    assert!(
+        outcomes(source, Strip).ends_with("module m(input a, output y); assign y = a; endmodule\n")
+    );
+}
