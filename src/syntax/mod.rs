@@ -6,6 +6,7 @@ mod blif;
 mod decode;
 pub mod limits;
 mod lines;
+mod names;
 mod spelling;
 pub mod tree;
 pub mod verilog;

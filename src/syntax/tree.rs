@@ -6,16 +6,12 @@
 use std::marker::PhantomData;
 
 use index_vec::{IndexVec, define_index_type};
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub use super::names::{NameId, Names};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::technology::Level;
 
-define_index_type! {
-    /// A distinct identifier of one module.
-    pub struct NameId = u32;
-}
 define_index_type! {
     pub struct ExprId = u32;
 }
@@ -65,31 +61,6 @@ pub struct Module<'a> {
     pub forbids_implicit_nets: bool,
     /// The first construct that only a synthesis tool reads. After it, only ports are parsed.
     pub behavioural: Option<Span>,
-}
-
-#[derive(Debug, Default)]
-pub struct Names<'a> {
-    texts: IndexVec<NameId, &'a str>,
-    ids: FxHashMap<&'a str, NameId>,
-}
-
-impl<'a> Names<'a> {
-    pub fn intern(&mut self, text: &'a str, span: Span) -> Name {
-        Name { id: *self.ids.entry(text).or_insert_with(|| self.texts.push(text)), span }
-    }
-
-    pub fn text(&self, id: NameId) -> &'a str {
-        self.texts[id]
-    }
-
-    pub fn find(&self, text: &str) -> Option<NameId> {
-        self.ids.get(text).copied()
-    }
-
-    /// A table with `value` for every name.
-    pub fn table<T: Clone>(&self, value: T) -> IndexVec<NameId, T> {
-        IndexVec::from_vec(vec![value; self.texts.len()])
-    }
 }
 
 #[derive(Clone, Copy, Debug)]

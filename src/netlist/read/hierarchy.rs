@@ -247,7 +247,13 @@ impl<'a> Hierarchy<'a> {
         let is_empty = self.named.contains_key(name);
         let nearest = self.reporter.nearest(name, cells.chain(modules).filter(|_| !is_empty));
         let problem = if is_empty { "has an empty body" } else { "is not a known cell or module" };
-        let advice = if nearest.is_none() { "; a cell of your own goes in aqfp.toml" } else { "" };
+        let advice = match nearest {
+            _ if name.starts_with('$') => {
+                "; have Yosys write its own cells as logic, without `-noexpr` or `-icells`"
+            }
+            Some(_) => "",
+            None => "; a cell of your own goes in aqfp.toml",
+        };
         let error = Diagnostic::error(UNKNOWN_CELL, span, format!("`{name}` {problem}{advice}"));
         self.reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.input.format))));
     }

@@ -125,7 +125,8 @@ pub struct Lexer<'a> {
 impl Iterator for Lexer<'_> {
     type Item = Token;
 
-    #[inline]
+    // Out of line, passing each token through memory takes a tenth of all reading time.
+    #[inline(always)]
     fn next(&mut self) -> Option<Token> {
         loop {
             self.skip_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r'));
@@ -165,6 +166,11 @@ impl<'a> Lexer<'a> {
     /// Lexes only the given part of `text`.
     pub fn within(text: &'a str, part: Span) -> Self {
         Self { text: &text[..part.end().into()], at: part.start().into() }
+    }
+
+    /// Goes back to the start of the token just read.
+    pub(super) fn rewind(&mut self, token: Token) {
+        self.at = token.span.start().into();
     }
 
     fn rest(&self) -> &'a [u8] {

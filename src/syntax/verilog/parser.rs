@@ -67,7 +67,10 @@ impl<'a> Parser<'a> {
         self.previous = self.token.span;
         self.attributes = None;
         loop {
-            self.token = self.ahead.pop_front().unwrap_or_else(|| self.source.next());
+            self.token = match self.ahead.pop_front() {
+                Some(token) => token,
+                None => self.source.next(),
+            };
             if self.token.kind != TokenKind::Attribute {
                 return self.previous;
             }

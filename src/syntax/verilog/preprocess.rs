@@ -70,6 +70,21 @@ impl<'a> Preprocessor<'a> {
     /// The next token of live text. An undefined macro is left for the parser to report.
     #[inline]
     pub fn next(&mut self) -> Lexeme {
+        use TokenKind::{Comment, Directive, UnclosedComment};
+        if self.pending.is_empty()
+            && self.is_live()
+            && let Some(token) = self.lexer.next()
+        {
+            if !matches!(token.kind, Comment | UnclosedComment | Directive) {
+                return token.into();
+            }
+            self.lexer.rewind(token);
+        }
+        self.next_after_directives()
+    }
+
+    #[inline(never)]
+    fn next_after_directives(&mut self) -> Lexeme {
         loop {
             let token = self.raw();
             match token.kind {
@@ -81,7 +96,6 @@ impl<'a> Preprocessor<'a> {
         }
     }
 
-    #[inline]
     fn raw(&mut self) -> Lexeme {
         if let Some(token) = self.pending.pop() {
             return token;

@@ -7,6 +7,7 @@ mod files;
 mod judge;
 mod optimize;
 mod properties;
+mod reading;
 mod settings;
 mod tables;
 mod tools;

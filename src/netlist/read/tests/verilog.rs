@@ -84,6 +84,7 @@ fn expressions_become_balanced_trees_of_gates() {
             "assign y = ~&{a, b, c, d};",
             "nor g (y, a, b, c);",
             "not (y, a);",
+"wire [1:0] v; nand g [1:0] (v, {a, b}, c); assign y = v[0];",
         ],
         expect![[r#"
             assign y = a ~^ b;

@@ -1,0 +1,52 @@
+//! Numbers the identifiers of a module, so that each mention costs one lookup.
+
+use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+
+use super::tree::Name;
+use crate::diagnostic::Span;
+
+define_index_type! {
+    /// A distinct identifier of one module.
+    pub struct NameId = u32;
+}
+
+#[derive(Debug, Default)]
+pub struct Names<'a> {
+    texts: IndexVec<NameId, &'a str>,
+    /// Most names fit in the key itself, which spares a lookup the cache miss in the text.
+    short: FxHashMap<Packed, NameId>,
+    long: FxHashMap<&'a str, NameId>,
+}
+
+type Packed = (u32, u32, u32);
+
+/// Distinct names differ, since none has a zero byte.
+fn pack(text: &str) -> Option<Packed> {
+    let bytes = Some(text.as_bytes()).filter(|bytes| bytes.len() <= size_of::<Packed>())?;
+    let packed = bytes.iter().fold(0u128, |packed, &byte| packed << 8 | u128::from(byte));
+    Some((packed as u32, (packed >> 32) as u32, (packed >> 64) as u32))
+}
+
+impl<'a> Names<'a> {
+    pub fn intern(&mut self, text: &'a str, span: Span) -> Name {
+        let id = match pack(text) {
+            Some(packed) => self.short.entry(packed).or_insert_with(|| self.texts.push(text)),
+            None => self.long.entry(text).or_insert_with(|| self.texts.push(text)),
+        };
+        Name { id: *id, span }
+    }
+
+    pub fn text(&self, id: NameId) -> &'a str {
+        self.texts[id]
+    }
+
+    pub fn find(&self, text: &str) -> Option<NameId> {
+        pack(text).map_or_else(|| self.long.get(text), |packed| self.short.get(&packed)).copied()
+    }
+
+    /// A table with `value` for every name.
+    pub fn table<T: Clone>(&self, value: T) -> IndexVec<NameId, T> {
+        IndexVec::from_vec(vec![value; self.texts.len()])
+    }
+}
