@@ -1,0 +1,5 @@
+#![no_main]
+
+use aqfp_fuzz::{netlist, syntax::Format};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| netlist::fuzz(bytes, Format::Blif));

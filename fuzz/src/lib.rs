@@ -1,0 +1,16 @@
+//! The layers of the main crate that read netlists.
+//!
+//! They are compiled from their sources, so that the crate need not export them and a fuzz build
+//! leaves out the server, the optimizer and all that those depend on.
+
+#[path = "../../src/diagnostic.rs"]
+pub mod diagnostic;
+
+#[path = "../../src/technology/mod.rs"]
+pub mod technology;
+
+#[path = "../../src/syntax/mod.rs"]
+pub mod syntax;
+
+#[path = "../../src/netlist/mod.rs"]
+pub mod netlist;
