@@ -75,7 +75,8 @@ impl ModuleScope<'_> {
             None => self.constant(parameter.value, width.unwrap_or(0), reporter)?,
         };
         if let Some(width) = width {
-            number.padding = if number.signed { number.bit(number.width - 1) } else { Some(false) };
+            let is_extended = number.signed || number.fills;
+            number.padding = if is_extended { number.bit(number.width - 1) } else { Some(false) };
             number.width = width;
         }
         number.signed = data_type.signed || number.signed && range.is_none();

@@ -120,7 +120,8 @@ impl ModuleScope<'_> {
         let (width, signed) = (self.types[root].width.max(width).max(1), self.types[root].signed);
         let bits = self.evaluate(root, width, &mut Logic::default());
         let digits = bits.into_iter().map(Bit::constant).collect();
-        Some(Number { width, signed, digits, padding: Some(false), fills: false })
+        let fills = matches!(self.module.exprs[root].kind, ExprKind::Number(id) if self.module.numbers[id].fills);
+        Some(Number { width, signed, digits, padding: Some(false), fills })
     }
 
     pub fn integer(&mut self, root: ExprId, reporter: &mut Reporter) -> Option<i64> {

@@ -18,6 +18,8 @@ const SEARCHED_NODES: usize = 128;
 #[derive(Clone, Copy, Default)]
 struct Usage {
     uses: u32,
+    /// The ways in which the results depend on it. Text that has several cannot be replaced.
+    paths: u8,
     /// It is an operand of the same operator.
     continues_run: bool,
     /// Its gate drives this target, with the node's value or the complement.
@@ -80,6 +82,7 @@ impl<'s, 'a> Synthesis<'s, 'a> {
         for (at, &bit) in bits.iter().enumerate() {
             let Bit::Node { node, negated } = bit else { continue };
             self.usage[node].uses += 1;
+            self.usage[node].paths = self.usage[node].paths.saturating_add(1);
             if at < targets.len() && matches!(self.logic.nodes[node], Node::Operation { .. }) {
                 self.usage[node].target.get_or_insert((at as u32, negated));
             }
@@ -92,7 +95,7 @@ impl<'s, 'a> Synthesis<'s, 'a> {
                 (Target { exact: target.exact && uses == 1, ..target }, negated)
             });
             let signal = match *node {
-                Node::Leaf(signal) => signal,
+                Node::Leaf(signal) => self.leaf(id, signal),
                 Node::Operation { span, .. } if uses == 0 || self.is_inside_run(id) => {
                     Signal::implied(Term::Broken, span)
                 }
@@ -112,6 +115,10 @@ impl<'s, 'a> Synthesis<'s, 'a> {
     fn count_uses(&mut self) {
         for (id, node) in self.logic.nodes.iter_enumerated().rev() {
             let Node::Operation { operator, operands, .. } = *node else { continue };
+            for (operand, _) in operands {
+                self.usage[operand].paths =
+                    self.usage[operand].paths.saturating_add(self.usage[id].paths);
+            }
             if self.usage[id].uses == 0 || self.is_single_gate(id) && !self.is_inside_run(id) {
                 continue;
             }
@@ -130,6 +137,13 @@ impl<'s, 'a> Synthesis<'s, 'a> {
             if operands.iter().all(|&(it, _)| matches!(self.logic.nodes[it], Node::Leaf(_))));
         let Usage { uses, continues_run, .. } = self.usage[node];
         uses == 1 && continues_run && (is_plain || !self.is_single_gate(node))
+    }
+
+    fn leaf(&self, node: NodeId, signal: Signal) -> Signal {
+        match self.usage[node].paths {
+            ..=1 => signal,
+            _ => Signal::implied(signal.term, signal.site.span()),
+        }
     }
 
     fn signal(&self, bit: Bit, span: Span) -> Signal {
@@ -156,7 +170,7 @@ impl<'s, 'a> Synthesis<'s, 'a> {
         for at in 0..SEARCHED_NODES {
             match nodes.get(at).map(|&node| self.logic.nodes[node]) {
                 None => return leaves,
-                Some(Node::Leaf(signal)) => leaves.push(signal),
+                Some(Node::Leaf(signal)) => leaves.push(self.leaf(nodes[at], signal)),
                 Some(Node::Operation { operands, .. }) => nodes.extend(operands.map(|it| it.0)),
             }
         }
@@ -230,7 +244,6 @@ fn site_of(wire: WireId, leaves: &[Signal]) -> Option<Site> {
     let mut sites: SmallVec<[Site; 4]> =
         leaves.iter().filter(reads).map(|leaf| leaf.site).collect();
     sites.sort_by_key(|site| site.span().start());
-    sites.dedup();
     Some(match sites[..] {
         [only] => only,
         [Site::Name { span, .. }, Site::Name { span: again, .. }] => {

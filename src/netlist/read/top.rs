@@ -188,13 +188,15 @@ impl<'a, 's> Elaboration<'a, 's> {
             reporter.add(diagnostic);
         }
         // What else is wrong in behavioural code is for a tool that reads all of Verilog to say.
+        let is_all_behavioural = note.is_some() && design.netlists.is_empty();
         reporter.retain(|diagnostic| {
             let after = modules.partition_point(|it| it.span.start() <= diagnostic.span.start());
             let is_unread = |at: usize| {
                 modules[at].kind == ModuleKind::Behavioural
                     && modules[at].span.contains_range(diagnostic.span)
             };
-            diagnostic.code == NO_TOP || !after.checked_sub(1).is_some_and(is_unread)
+            diagnostic.code == NO_TOP
+                || !(is_all_behavioural || after.checked_sub(1).is_some_and(is_unread))
         });
         design.diagnostics = reporter.finish(note.into_iter().chain(refusal));
         Design { modules, ..design }

@@ -83,11 +83,19 @@ impl Parser<'_> {
     pub fn operand(&mut self) -> Parsed<ExprId> {
         match self.token.kind {
             TokenKind::Identifier => self.reference(),
+            TokenKind::String => self.opaque(),
+            TokenKind::Decimal if self.spelling().contains('.') => self.opaque(),
             TokenKind::Decimal | TokenKind::Based => self.number(),
             TokenKind::LeftParen => self.parenthesized(),
             TokenKind::LeftBrace => self.concatenation(),
             _ => self.unary(),
         }
+    }
+
+    /// A string or a real number may be a parameter, such as a delay, but has no logic value.
+    fn opaque(&mut self) -> Parsed<ExprId> {
+        let (number, span) = (self.module.numbers.push(number::undefined()), self.bump());
+        Ok(self.module.add_expr(ExprKind::Number(number), span))
     }
 
     fn parenthesized(&mut self) -> Parsed<ExprId> {

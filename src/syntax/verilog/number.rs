@@ -21,6 +21,10 @@ pub(super) fn plain(value: u128) -> Number {
     Number { width, signed: true, digits, padding: Some(false), fills: false }
 }
 
+pub(super) fn undefined() -> Number {
+    Number { width: 1, signed: false, digits: SmallVec::new(), padding: None, fills: true }
+}
+
 /// `text` starts at the apostrophe.
 pub(super) fn based(size: Option<u32>, text: &str) -> Option<Number> {
     let text = text.strip_prefix('\'')?;

@@ -87,6 +87,15 @@ fn ports_of_another_width_are_padded_or_cut() {
 }
 
 #[test]
+fn an_override_takes_the_width_of_its_parameter() {
+    check(
+        "module m(output [2:0] y, z); give #('1) u (y); give #(1'b1) v (z); endmodule
+         module give #(parameter [2:0] K = 0) (output [2:0] q); assign q = K; endmodule",
+        expect![""],
+    );
+}
+
+#[test]
 fn a_mistake_in_a_submodule_is_reported_once() {
     let text = NESTED.replace("{late}", "{lat}");
     let design = design_with(&text, Format::Verilog, &Library::default(), Scope::EachModule);

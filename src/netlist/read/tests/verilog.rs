@@ -84,7 +84,7 @@ fn expressions_become_balanced_trees_of_gates() {
             "assign y = ~&{a, b, c, d};",
             "nor g (y, a, b, c);",
             "not (y, a);",
-"wire [1:0] v; nand g [1:0] (v, {a, b}, c); assign y = v[0];",
+            "wire [1:0] v; nand g [1:0] (v, {a, b}, c); assign y = v[0];",
         ],
         expect![[r#"
             assign y = a ~^ b;
@@ -164,6 +164,7 @@ fn directives_delays_and_attributes_are_passed_over() {
              (x & y)
          (* top, src = \"a;b *)\" *) module m(input wire [`WIDTH-1:0] a, output logic y, z);
            supply1 high;
+           parameter DELAY = 0.5, NOTE = \"text\";
            specify (a => y) = 1; endspecify
          `ifdef MISSING
            always nonsense
@@ -248,6 +249,7 @@ fn only_text_that_one_operand_reads_can_be_replaced() {
         "assign y = a & (b | c) | b & c;",
         "assign y = (a ^ b) & c;",
         "assign y = |({2{a}} & {b, c});",
+        "assign y = ^({2{a}} & {b & a & a, c});",
     ];
     expect![[r#"
         assign y = ~a & `A;
@@ -289,7 +291,7 @@ fn behavioural_code_is_said_once() {
          module n(input c, output q); vendor v (c, q); initial $stop; endmodule",
         "module m(input [1:0] a, b, output [1:0] y); assign y = a + b; endmodule",
         "module m(input [1:0] a, input s, output y); assign y = a[s]; endmodule",
-        "module m(input a, output y); integer i; assign y = a; endmodule",
+        "`include \"widths.vh\"\n`HEADER module m(input a, output y); integer i; assign y = a; endmodule",
         "package p; typedef logic t; endpackage
          module m(input p::t a, output y); always_comb y = a; endmodule",
         "module inner(input a, output reg y); always @* y = a; endmodule
