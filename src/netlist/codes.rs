@@ -14,4 +14,4 @@ pub const IMPLICIT_NET: Code = Code("implicit-net");
 pub const BAD_DECLARATION: Code = Code("bad-declaration");
 pub const BAD_EXPRESSION: Code = Code("bad-expression");
 pub const PORT_WIDTH: Code = Code("port-width");
-pub use crate::syntax::{BAD_LEVEL, SYNTAX, limits::LIMIT};
+pub use crate::syntax::{BAD_LEVEL, limits::LIMIT};

@@ -93,5 +93,4 @@ pub struct InstanceOutline {
 pub struct ConnectionOutline {
     /// None if positional.
     pub pin: Option<(SmolStr, Span)>,
-    pub value: Option<Span>,
 }

@@ -12,7 +12,7 @@ mod strip;
 
 pub use design::*;
 pub use graph::{CellId, Drive, Graph, GraphBuilder, Groups, LoadId, Loop, NetId, Role};
-pub use library::{CellType, Library, LibraryError};
+pub use library::{CellType, Library};
 pub use model::*;
 #[cfg(fuzzing)]
 pub use read::invariants::fuzz;

@@ -90,12 +90,6 @@ fn is_blank(character: char) -> bool {
     character <= ' ' || character == '\u{feff}' || character.is_whitespace()
 }
 
-pub(super) fn comments(text: &str) -> Vec<Span> {
-    let (mut lines, mut words) = (Lines::new(text, &[]), Vec::new());
-    while lines.next(&mut words) {}
-    lines.comments
-}
-
 /// From the first word through the last.
 pub(super) fn extent(words: &[Word<'_>]) -> Span {
     words.iter().map(|word| word.span).reduce(Span::cover).unwrap_or_default()

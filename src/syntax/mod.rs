@@ -47,18 +47,6 @@ impl Format {
     }
 }
 
-/// Every comment, with its delimiters.
-pub fn comments(text: &str, format: Format) -> Vec<Span> {
-    match format {
-        Format::Verilog => verilog::Lexer::new(text)
-            .filter(|token| token.kind == verilog::TokenKind::Comment)
-            .map(|token| token.span)
-            .collect(),
-        Format::Blif | Format::Bench => lines::comments(text),
-        Format::Aiger => Vec::new(),
-    }
-}
-
 /// AIGER has no tree of this kind: see [`aiger::parse`].
 pub fn parse(text: &str, format: Format) -> tree::Tree<'_> {
     match format {

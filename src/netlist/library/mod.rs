@@ -8,7 +8,6 @@ use std::ops::Index;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
-pub use user::LibraryError;
 
 use super::{Cell, CellTypeId, Drive, Function};
 

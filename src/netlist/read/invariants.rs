@@ -1,5 +1,7 @@
 //! What holds for every design, however broken its text. Tests and fuzz targets check it.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashSet;
 
 use super::{read, read_aiger};
@@ -11,16 +13,17 @@ use crate::syntax::{Format, decode};
 
 /// Reads `bytes` as the editor and the command line would, and panics if an invariant fails.
 pub fn fuzz(bytes: &[u8], format: Format) {
-    let (library, text) = (Library::default(), decode(bytes).text);
+    static LIBRARY: LazyLock<Library> = LazyLock::new(Library::default);
+    let (library, text) = (&*LIBRARY, decode(bytes).text);
     if format == Format::Aiger {
-        return check(&read_aiger(bytes), &text, &library);
+        return check(&read_aiger(bytes), &text, library);
     }
     // An editor sends text as it is, with any line ends.
     let unconverted = String::from_utf8_lossy(bytes);
-    check(&read(&unconverted, format, &library, Scope::EachModule), &unconverted, &library);
-    let design = read(&text, format, &library, Scope::Top(None));
+    check(&read(&unconverted, format, library, Scope::EachModule), &unconverted, library);
+    let design = read(&text, format, library, Scope::Top(None));
     assert!(design.top_netlist().is_some() || design.has_errors(), "no netlist and no reason");
-    check(&design, &text, &library);
+    check(&design, &text, library);
 }
 
 pub(super) fn check(design: &Design, text: &str, library: &Library) {

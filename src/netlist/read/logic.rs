@@ -122,6 +122,9 @@ impl Logic {
     }
 }
 
+/// Wires, and whether each is negated.
+pub(super) type Literals = SmallVec<[(WireId, bool); 5]>;
+
 /// The rows in which each variable is 1.
 const VARIABLES: [u32; 5] = [0xaaaa_aaaa, 0xcccc_cccc, 0xf0f0_f0f0, 0xff00_ff00, 0xffff_0000];
 
@@ -172,7 +175,7 @@ impl TruthTable {
     }
 
     /// The one gate that has this function, and which of its wires it negates.
-    pub fn gate(&self) -> Option<(Function, SmallVec<[(WireId, bool); 5]>)> {
+    pub fn gate(&self) -> Option<(Function, Literals)> {
         let ones = self.rows.count_ones();
         let negated = |at: usize| 2 * (self.rows & VARIABLES[at]).count_ones() < ones;
         let is_majority = || {

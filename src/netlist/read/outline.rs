@@ -47,7 +47,6 @@ pub(super) fn instances(hierarchy: &Hierarchy<'_>) -> Vec<InstanceOutline> {
     for module in &hierarchy.tree.modules {
         let connection = |connection: &Connection| ConnectionOutline {
             pin: connection.pin.map(|pin| located(module, pin)),
-            value: connection.value.map(|_| connection.span),
         };
         for item in &module.items {
             let ItemKind::Instance(instance) = &item.kind else { continue };

@@ -81,8 +81,8 @@ fn random_expressions_follow_the_rules_of_width_and_sign() {
 const HIERARCHY: &str = "
 `define MASK(v, by) ((v) & {W{by}})
 module m(a, s, y, z, w, k);
-  input [5:0] a; input [0:1] s;
-  output [2:0] y; output [0:3] z; output [1:0] w; output [7:0] k;
+  input [5:0] a; input [1:0] s;
+  output [2:0] y; output [3:0] z; output [1:0] w; output [7:0] k;
   localparam signed [3:0] N = -2;
   localparam [7:0] WIDE = N, CUT = 9'h1a5 >> 1;
   choose #(3) low (.q(y), .by(s[0]), .one(a[2:0]), .other(~a[5:3]));

@@ -91,7 +91,14 @@ fn an_override_takes_the_width_of_its_parameter() {
     check(
         "module m(output [2:0] y, z); give #('1) u (y); give #(1'b1) v (z); endmodule
          module give #(parameter [2:0] K = 0) (output [2:0] q); assign q = K; endmodule",
-        expect![""],
+        expect![[r#"
+            y[2] is 1
+            y[1] is 1
+            y[0] is 1
+            z[2] is 0
+            z[1] is 0
+            z[0] is 1
+        "#]],
     );
 }
 

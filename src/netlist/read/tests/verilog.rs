@@ -104,6 +104,10 @@ fn expressions_become_balanced_trees_of_gates() {
                 y = And(~y_1, ~c)
             not (y, a);
                 y is ~a
+            wire [1:0] v; nand g [1:0] (v, {a, b}, c); assign y = v[0];
+                v[0] = Or(~b, ~c)
+                v[1] = Or(~a, ~c)
+                y is v[0]
         "#]],
     );
 }
@@ -259,6 +263,8 @@ fn only_text_that_one_operand_reads_can_be_replaced() {
         assign y = (a ^ b) & c;
             c
         assign y = |({2{a}} & {b, c});
+            c b
+        assign y = ^({2{a}} & {b & a & a, c});
             c b
     "#]]
     .assert_eq(&each(&bodies, sites));
