@@ -90,6 +90,10 @@ impl<'a> Parser<'a> {
             self.diagnostics.truncate(errors_before);
         }
         self.module.span = self.since(keyword);
+        // Spare capacity is most of a file of many small modules.
+        self.module.items.shrink_to_fit();
+        self.module.connections.shrink_to_fit();
+        self.module.declarations.shrink_to_fit();
         std::mem::take(&mut self.module)
     }
 
