@@ -165,7 +165,7 @@ impl Session {
     }
 
     fn process_file(&self, name: &str) -> Option<String> {
-        fs::read_to_string(format!("/proc/{}/{name}", self.client.process_id())).ok()
+        fs::read_to_string(format!("/proc/{}/{name}", self.client.server.id())).ok()
     }
 
     fn below(&mut self, end: usize) -> usize {

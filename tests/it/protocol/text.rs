@@ -70,6 +70,12 @@ fn a_burst_of_edits_is_applied_in_order() {
         );
     }
     assert_eq!(client.settled(&uri)["gates"], 23);
+    for (gate, id) in hovers.into_iter().enumerate() {
+        match client.response(id) {
+            Ok(hover) => assert!(hover.to_string().contains(&format!("`g{gate}` · AND gate"))),
+            Err(overtaken) => assert_eq!(overtaken["code"], -32801),
+        }
+    }
     let versions: Vec<_> = (client.drain().iter())
         .filter(|message| message["method"] == "aqfp/status")
         .map(|status| status["params"]["version"].as_i64())

@@ -15,7 +15,7 @@ use tempfile::TempDir;
 const PATIENCE: Duration = Duration::from_secs(300);
 
 pub struct Client {
-    server: Child,
+    pub server: Child,
     incoming: Receiver<Vec<u8>>,
     /// Messages from the server that nobody has waited for yet.
     unread: VecDeque<Value>,
@@ -109,10 +109,6 @@ impl Client {
         client.initialized = client.request("initialize", params);
         client.notify("initialized", json!({}));
         client
-    }
-
-    pub fn process_id(&self) -> u32 {
-        self.server.id()
     }
 
     /// A path in this client's own empty folder.
