@@ -120,7 +120,7 @@ pub fn improve(
     let Ok(depths) = Depths::new(&circuit) else { return start.clone() };
     let changed: Vec<NodeId> = changed.iter().map(|&cell| circuit.node_of[cell]).collect();
     let search = Search::new(&circuit, depths, settings.effort, control);
-    let best = search.improve(circuit.levels_of(start.levels()), &changed);
+    let best = search.improve(&circuit.levels_of(start.levels()), &changed);
     if best.cost < start.cells() { circuit.plan(&best.levels) } else { start.clone() }
 }
 

@@ -45,5 +45,24 @@ pub fn repaired_levels(
             }
         };
     }
-    legalize(circuit, &wishes, sampling)
+    // A connection that points backwards is mended by raising all that follows it, or by lowering
+    // all that leads to it.
+    let moved = |levels: &Levels| {
+        graph
+            .cells()
+            .filter(|&cell| {
+                known_level(cell).is_some_and(|known| known != levels[circuit.node_of[cell]])
+            })
+            .count()
+    };
+    let raised = legalize(circuit, &wishes, sampling);
+    if moved(&raised) * 100 <= raised.len() {
+        return raised;
+    }
+    for node in circuit.nodes().rev() {
+        for &net in circuit.outputs(node) {
+            wishes[node] = wishes[node].min(latest_driver(circuit, net, &wishes, &mut histogram));
+        }
+    }
+    std::cmp::min_by_key(raised, legalize(circuit, &wishes, sampling), moved)
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use index_vec::IndexVec;
 
 use super::Plan;
-use super::circuit::Circuit;
+use super::circuit::{Circuit, Freedom};
 use super::levels::latest;
 use super::tree::{Histogram, Rules};
 use crate::netlist::{CellId, Graph, NetId, Role};
@@ -58,38 +58,46 @@ pub fn critical_cells(
     critical
 }
 
-/// One path of critical cells, from an input to an output: that with the most gates, since in a
-/// legal netlist even a bare chain of buffers is as long as any.
-pub fn critical_path(graph: &Graph, technology: &Technology, _plan: &Plan) -> Vec<CellId> {
+/// One path of critical cells, from an input to an output.
+pub fn critical_path(graph: &Graph, technology: &Technology) -> Vec<CellId> {
     let heights = Heights::new(graph, technology);
-    let mut gates: IndexVec<CellId, u32> = graph.cells().map(|_| 0).collect();
-    for &cell in graph.order().iter().rev() {
-        let after = heights.most_urgent_after(cell).map(|next| gates[next]).max();
-        gates[cell] = after.unwrap_or(0) + u32::from(graph.role(cell) == Role::Gate);
-    }
-    let rank = |cell: &CellId| std::cmp::Reverse(gates[*cell]);
-    let first = heights.starts().min_by_key(rank);
-    std::iter::successors(first, |&cell| heights.most_urgent_after(cell).min_by_key(rank)).collect()
+    let first = heights.starts().next();
+    std::iter::successors(first, |&cell| heights.most_urgent_after(cell).next()).collect()
 }
 
-/// The fewest levels from each cell to the outputs, trees included; none if it reaches no output.
+/// The fewest levels from a cell to the outputs, trees included. Gates on the way break ties,
+/// since in a legal netlist even a bare chain of buffers is as long as any path.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Height {
+    levels: i32,
+    gates: u32,
+}
+
 struct Heights<'a> {
     graph: &'a Graph,
-    of: IndexVec<CellId, Option<i32>>,
+    /// None for a cell that reaches no output.
+    of: IndexVec<CellId, Option<Height>>,
 }
 
 impl<'a> Heights<'a> {
     fn new(graph: &'a Graph, technology: &Technology) -> Self {
         let mut circuit = Circuit::new(graph, technology);
-        circuit.freedom.iter_mut().for_each(super::circuit::Freedom::release);
+        circuit.freedom.iter_mut().for_each(Freedom::release);
         let latest = latest(&circuit, 0);
-        let of = circuit.node_of.iter().map(|&node| (latest[node] <= 0).then(|| -latest[node]));
-        Self { graph, of: of.collect() }
+        let mut of: IndexVec<CellId, Option<Height>> = graph.cells().map(|_| None).collect();
+        for &cell in graph.order().iter().rev() {
+            let after = graph.fanouts(cell).filter_map(|next| of[next]).max();
+            let gates =
+                after.map_or(0, |after| after.gates) + u32::from(graph.role(cell) == Role::Gate);
+            let levels = -latest[circuit.node_of[cell]];
+            of[cell] = (levels >= 0).then_some(Height { levels, gates });
+        }
+        Self { graph, of }
     }
 
     fn starts(&self) -> impl Iterator<Item = CellId> {
-        let most = self.of.iter().copied().max().flatten();
-        self.graph.cells().filter(move |&cell| most > Some(0) && self.of[cell] == most)
+        let most = self.of.iter().copied().max().flatten().filter(|most| most.levels > 0);
+        self.graph.cells().filter(move |&cell| most.is_some() && self.of[cell] == most)
     }
 
     fn most_urgent_after(&self, cell: CellId) -> impl Iterator<Item = CellId> {

@@ -121,9 +121,13 @@ impl Staircase {
             window(link.low.variable).end.max(window(link.high.variable).end) < ANYWHERE
         };
         let links = || relaxation.links.iter().filter(bounded);
-        let labels =
-            links().map(|link| window(link.low.variable).len() + window(link.high.variable).len());
-        if labels.sum::<usize>() > MOST_LABELS {
+        let labels = |link: &Link| {
+            let (low, high) = (window(link.low.variable), window(link.high.variable));
+            let between =
+                if low.len().min(high.len()) > 1 { (low.end..high.start).len() } else { 0 };
+            low.len() + between + high.len()
+        };
+        if links().map(labels).sum::<usize>() > MOST_LABELS {
             return None;
         }
         let mut own_costs = Vec::new();

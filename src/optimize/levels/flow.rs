@@ -45,7 +45,7 @@ pub struct Flow {
 
 const UNREACHED: u32 = u32::MAX;
 /// Surplus that keeps climbing is trapped, and waits for the next change of levels.
-const RELABELS_PER_ROUND: u32 = 2;
+const RELABELS_PER_ROUND: u32 = 16;
 
 impl Flow {
     pub fn new(program: Program) -> Self {
@@ -240,7 +240,11 @@ impl Flow {
     /// Push-relabel on the tight edges: one wave from far to near, then whatever flowed back.
     fn push_along_paths<const SIDE: usize>(&mut self, budget: &mut Budget) {
         let mut active: VecDeque<u32> = VecDeque::new();
-        while let Some(at) = self.reached.pop().or_else(|| active.pop_front()) {
+        // Beyond this, a new round's exact labels do more for the work.
+        let limit = budget.spent() + self.edges.len() as u64 / 3;
+        while let Some(at) =
+            self.reached.pop().or_else(|| active.pop_front().filter(|_| budget.spent() <= limit))
+        {
             if !budget.spend(self.discharge::<SIDE>(at as usize, &mut active)) {
                 return;
             }

@@ -42,6 +42,25 @@ pub fn legalize(circuit: &Circuit, wishes: &Levels, sampling: i32) -> Levels {
     pass.levels
 }
 
+/// Loose ports can drift by whole clock cycles at no cost. This takes back the cycles in which
+/// nothing happens, before the first input and after the last output.
+pub fn drop_idle_cycles(circuit: &Circuit, levels: &mut Levels) {
+    let (phases, sampling) = (circuit.phases(), circuit.sampling());
+    let nodes_that =
+        |freedom: Freedom| circuit.nodes().filter(move |&node| circuit.freedom[node] == freedom);
+    if let Some(last) = nodes_that(Freedom::LooseOutput).map(|node| levels[node]).max() {
+        levels[sampling] = last;
+    }
+    let is_unused = |&node: &NodeId| circuit.nets_at(node).all(|net| circuit.loads(net).is_empty());
+    if !circuit.technology.balance_inputs && !circuit.has_pins() {
+        let used = || circuit.nodes().filter(|node| !is_unused(node));
+        let first = used().map(|node| levels[node]).fold(levels[sampling] - 1, i32::min);
+        let idle = first - first % phases;
+        levels.iter_mut().for_each(|level| *level = (*level - idle).max(0));
+    }
+    nodes_that(Freedom::LooseInput).filter(is_unused).for_each(|node| levels[node] = 0);
+}
+
 struct Pass<'a> {
     circuit: &'a Circuit<'a>,
     wishes: &'a Levels,

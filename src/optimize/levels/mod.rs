@@ -7,6 +7,6 @@ mod program;
 mod window;
 
 pub use flow::Flow;
-pub use legalize::{ANYWHERE, legalize};
+pub use legalize::{ANYWHERE, drop_idle_cycles, legalize};
 pub use program::{Point, Points, Program};
 pub use window::{Depths, earliest, latest, latest_driver, least_where};

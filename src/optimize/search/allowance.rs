@@ -27,17 +27,17 @@ impl Allowance {
         let size = circuit.size();
         // A huge circuit is searched less hard, so that the wait stays within minutes.
         let scale = size.min(200_000);
-        let flow = 2_000 * size + 50_000_000;
+        let flow = 1_000 * size + 50_000_000;
         match effort {
             Effort::Quick => Self {
                 flow,
-                rents: if size < 30_000 { 300 * scale } else { 0 },
+                rents: if size < 200_000 { 400 * scale } else { 0 },
                 rent_rounds: 8,
-                retiming: 60 * size,
+                retiming: if size < 500_000 { 60 * size } else { 0 },
                 starts: 0,
                 first_heat: 0,
                 rounds: 1,
-                annealing: 60 * size,
+                annealing: (60 * scale).max(20 * size),
                 bound: 0,
             },
             Effort::Normal => Self {

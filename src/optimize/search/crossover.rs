@@ -33,7 +33,7 @@ impl Candidate {
         &mut self,
         circuit: &Circuit,
         other: &Levels,
-        worth: impl Fn(u64, usize) -> bool,
+        mut worth: impl FnMut(u64, usize) -> bool,
     ) {
         let same = self.levels.iter().zip(other).map(|(own, other)| own == other);
         let mut seen_nodes: IndexVec<NodeId, bool> = same.collect();

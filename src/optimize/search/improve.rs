@@ -15,45 +15,48 @@ use crate::technology::Effort;
 const NEIGHBORHOOD: usize = 300;
 const STEPS_PER_NODE: u64 = 600;
 /// A sweeping change has to save one cell in this many.
-const SWEEPING_GAIN: u64 = 300;
+const SWEEPING_GAIN: u64 = 150;
+/// Any other change leaves all but one node in this many where it was.
+const CALM_SHARE: usize = 32;
+/// A repair of which one cell in this many can be saved has upset the whole plan.
+const DISTURBANCE: u64 = 300;
 /// Of the edits that seem harmless, one in this many is compared with a fresh start all the same.
 const SPOT_CHECK: usize = 4;
 
 impl Search<'_> {
     /// Levels no worse than `start`.
-    pub fn improve(&self, start: Levels, changed: &[NodeId]) -> Candidate {
-        let mut best = Candidate::new(self.circuit, start);
+    pub fn improve(&self, start: &Levels, changed: &[NodeId]) -> Candidate {
+        let mut best = Candidate::new(self.circuit, start.clone());
         let repaired = best.cost;
-        self.improve_nearby(&mut best, changed);
-        let disturbed = (repaired - best.cost) * SWEEPING_GAIN >= repaired;
+        self.improve_nearby(&mut best, start, changed);
+        let disturbed = (repaired - best.cost) * DISTURBANCE >= repaired;
         let seed =
             changed.iter().fold(repaired, |seed, node| seed.rotate_left(7) ^ node.index() as u64);
         if disturbed || Dice::new(seed).one_in(SPOT_CHECK) {
             self.report(&best.levels, 0.0);
-            self.compare_with_fresh_start(&mut best);
+            self.compare_with_fresh_start(&mut best, start);
         }
         best
     }
 
-    fn improve_nearby(&self, best: &mut Candidate, changed: &[NodeId]) {
+    fn improve_nearby(&self, best: &mut Candidate, home: &Levels, changed: &[NodeId]) {
         let circuit = self.circuit;
-        let before = best.levels.clone();
         let mut budget = self.budget(1_000_000 + 100 * circuit.size());
-        let Some(retimed) = retime(circuit, self.depths, &before, &mut budget) else { return };
-        self.absorb_calmly(best, &retimed);
-        let retimed = circuit.nodes().filter(|&node| best.levels[node] != before[node]);
+        let Some(retimed) = retime(circuit, self.depths, home, &mut budget) else { return };
+        self.absorb_calmly(best, &retimed, home);
+        let retimed = circuit.nodes().filter(|&node| best.levels[node] != home[node]);
         let seeds = neighborhood(circuit, changed.iter().copied().chain(retimed));
         let most = STEPS_PER_NODE * NEIGHBORHOOD as u64 + 100 * circuit.size();
         let steps = (STEPS_PER_NODE * seeds.len() as u64).min(most);
         let mut annealer = Annealer::new(circuit, best.levels.clone(), best.cost);
         annealer.run(seeds.into_iter(), 0.0, &mut self.budget(steps));
         annealer.return_toward(&best.levels, &mut self.budget(steps / 2));
-        self.absorb_calmly(best, &annealer.into_levels());
+        self.absorb_calmly(best, &annealer.into_levels(), home);
     }
 
     /// Edits add up to trees and a depth that no local change mends. A quick run tells whether
     /// that has happened, and only then does a full one follow.
-    fn compare_with_fresh_start(&self, best: &mut Candidate) {
+    fn compare_with_fresh_start(&self, best: &mut Candidate, home: &Levels) {
         let quick = Search {
             allowance: Allowance::new(self.circuit, Effort::Quick),
             silent: true,
@@ -62,7 +65,7 @@ impl Search<'_> {
         let (mut fresh, bound) = quick.search();
         // A full run closes about this share of the gap that a quick one leaves.
         let hoped = fresh.cost - (fresh.cost - bound) / 6;
-        if best.cost.saturating_sub(hoped) * SWEEPING_GAIN < best.cost {
+        if !is_sweeping_gain(best.cost, hoped) {
             return;
         }
         if self.allowance != quick.allowance && fresh.cost > bound {
@@ -76,17 +79,29 @@ impl Search<'_> {
         if fresh.cost < best.cost && !self.control.stopped() {
             let mut annealer = Annealer::new(self.circuit, fresh.levels, 0);
             annealer.return_toward(&best.levels, &mut self.budget(200 * self.circuit.size()));
-            self.absorb_calmly(best, &annealer.into_levels());
+            self.absorb_calmly(best, &annealer.into_levels(), home);
         }
     }
 
-    fn absorb_calmly(&self, best: &mut Candidate, other: &Levels) {
-        let (few_nodes, cost) = ((best.levels.len() / 50).max(4), best.cost);
-        let worth = |saved: u64, moved: usize| {
-            saved > 0 && (moved <= few_nodes || saved * SWEEPING_GAIN >= cost)
-        };
-        best.absorb_if(self.circuit, other, worth);
+    /// Takes every gain of `other` if together they are worth a sweeping change, and otherwise
+    /// those that keep all but a few nodes at `home`.
+    fn absorb_calmly(&self, best: &mut Candidate, other: &Levels, home: &Levels) {
+        let mut sweeping = best.clone();
+        sweeping.absorb_if(self.circuit, other, |saved, _| saved > 0);
+        if is_sweeping_gain(best.cost, sweeping.cost) {
+            return *best = sweeping;
+        }
+        let mut moved = best.levels.iter().zip(home).filter(|(level, home)| level != home).count();
+        best.absorb_if(self.circuit, &sweeping.levels, |_, nodes| {
+            let is_calm = (moved + nodes) * CALM_SHARE <= home.len();
+            moved += if is_calm { nodes } else { 0 };
+            is_calm
+        });
     }
+}
+
+fn is_sweeping_gain(before: u64, after: u64) -> bool {
+    before.saturating_sub(after) * SWEEPING_GAIN >= before
 }
 
 /// `seeds` and the nodes nearest to them.

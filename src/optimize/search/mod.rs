@@ -18,7 +18,7 @@ use self::crossover::Candidate;
 use super::bound::{Detail, Relaxation, bound_over_depths};
 use super::circuit::{Circuit, Levels};
 use super::control::{Budget, Control};
-use super::levels::{Depths, legalize};
+use super::levels::{Depths, drop_idle_cycles, legalize};
 use super::repair::first_levels;
 use super::retime::{retime, shallowest};
 use crate::technology::Effort;
@@ -54,7 +54,8 @@ impl<'a> Search<'a> {
     pub fn run(&self) -> (Levels, u64) {
         let (best, bound) = self.search();
         let mut budget = self.budget(self.allowance.flow);
-        let levels = shallowest(self.circuit, self.depths, best.levels, &mut budget);
+        let mut levels = shallowest(self.circuit, self.depths, best.levels, &mut budget);
+        drop_idle_cycles(self.circuit, &mut levels);
         self.control.report_progress(1.0);
         (levels, bound)
     }
