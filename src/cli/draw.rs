@@ -9,7 +9,7 @@ use super::output::Destination;
 use super::planning::Search;
 use super::{Failure, report};
 use crate::emit::schematic::{Focus, Schematic, Theme, driver_named};
-use crate::optimize::critical_path;
+use crate::optimize::Critical;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -37,7 +37,7 @@ impl Arguments {
         let centre = centre.map_err(|error| Failure::Message(error.to_string()))?;
 
         let plan = &self.search.complete(&loaded)?;
-        let critical_path = &critical_path(&netlist.graph, technology, plan);
+        let critical_path = &Critical::new(&netlist.graph, technology).path;
         let schematic =
             Schematic { netlist, library: &loaded.library, technology, plan, critical_path };
         let drawing = schematic.draw(centre.map_or(Focus::None, Focus::Around), self.theme);

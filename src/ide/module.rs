@@ -1,26 +1,19 @@
 //! One module of a snapshot, which is planned as a circuit of its own.
 
-use index_vec::{Idx, IndexVec};
+use index_vec::Idx;
 use text_size::TextSize;
 
 use super::Snapshot;
 use super::planning::{Pending, Planning, Reoptimized};
 use crate::emit::{Figures, Style};
 use crate::netlist::{CellId, Groups, Netlist, Occurrence, StatementId, Value};
-use crate::optimize::{self, Plan};
+use crate::optimize::{Critical, Plan};
 
 #[derive(Clone, Copy)]
 pub struct Module<'a> {
     pub snapshot: &'a Snapshot,
     pub netlist: &'a Netlist,
     pub(super) index: usize,
-}
-
-/// What sets the least depth.
-pub struct Critical {
-    pub cells: IndexVec<CellId, bool>,
-    /// One path of such cells, from an input to an output.
-    pub path: Vec<CellId>,
 }
 
 impl<'a> Module<'a> {
@@ -91,12 +84,9 @@ impl<'a> Module<'a> {
     }
 
     pub fn critical(self) -> Option<&'a Critical> {
-        let plan = self.plan()?;
+        self.plan()?;
         let (graph, technology) = (&self.netlist.graph, self.snapshot.technology());
-        Some(self.planning().critical.get_or_init(|| Critical {
-            cells: optimize::critical_cells(graph, technology, plan),
-            path: optimize::critical_path(graph, technology, plan),
-        }))
+        Some(self.planning().critical.get_or_init(|| Critical::new(graph, technology)))
     }
 
     /// The name that `offset` is in or just behind.

@@ -8,12 +8,11 @@ use index_vec::IndexVec;
 use super::Module;
 use super::analysis::Analysis;
 use super::carry::Matches;
-use super::module::Critical;
 use crate::diagnostic::Diagnostic;
 use crate::emit;
 use crate::netlist::legality;
 use crate::netlist::{Cell, CellId, Graph, Netlist, Operand, Role};
-use crate::optimize::{self, OptimizeError, Plan};
+use crate::optimize::{self, Critical, OptimizeError, Plan};
 use crate::technology::{Level, MaxDepth, Technology};
 
 /// An edit that changes more than one cell in this many is planned from scratch.

@@ -22,7 +22,7 @@ pub use self::control::Control;
 use self::levels::Depths;
 pub use self::plan::{Branch, End, Plan};
 use self::search::Search;
-pub use self::timing::{critical_cells, critical_path, mobility};
+pub use self::timing::{Critical, mobility};
 use crate::netlist::{CellId, Graph, legality};
 use crate::technology::{Level, Method, Settings, Technology};
 

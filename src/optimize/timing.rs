@@ -40,29 +40,27 @@ pub fn mobility(
     Level(lowest as u32)..=Level(highest.unwrap_or(plan.depth().max(level.0)))
 }
 
-/// The cells that set the least depth: those on the paths from the most distant inputs through
-/// the most urgent load of each net.
-pub fn critical_cells(
-    graph: &Graph,
-    technology: &Technology,
-    _plan: &Plan,
-) -> IndexVec<CellId, bool> {
-    let heights = Heights::new(graph, technology);
-    let mut critical: IndexVec<CellId, bool> = graph.cells().map(|_| false).collect();
-    heights.starts().for_each(|cell| critical[cell] = true);
-    for &cell in graph.order() {
-        if critical[cell] {
-            heights.most_urgent_after(cell).for_each(|next| critical[next] = true);
-        }
-    }
-    critical
+/// What sets the least depth: the paths from the most distant inputs through the most urgent load
+/// of each net.
+pub struct Critical {
+    pub cells: IndexVec<CellId, bool>,
+    /// One of those paths, from an input to an output.
+    pub path: Vec<CellId>,
 }
 
-/// One path of critical cells, from an input to an output.
-pub fn critical_path(graph: &Graph, technology: &Technology) -> Vec<CellId> {
-    let heights = Heights::new(graph, technology);
-    let first = heights.starts().next();
-    std::iter::successors(first, |&cell| heights.most_urgent_after(cell).next()).collect()
+impl Critical {
+    pub fn new(graph: &Graph, technology: &Technology) -> Self {
+        let heights = Heights::new(graph, technology);
+        let mut cells: IndexVec<CellId, bool> = graph.cells().map(|_| false).collect();
+        heights.starts().for_each(|cell| cells[cell] = true);
+        for &cell in graph.order() {
+            if cells[cell] {
+                heights.most_urgent_after(cell).for_each(|next| cells[next] = true);
+            }
+        }
+        let next = |&cell: &CellId| heights.most_urgent_after(cell).next();
+        Self { cells, path: std::iter::successors(heights.starts().next(), next).collect() }
+    }
 }
 
 /// The fewest levels from a cell to the outputs, trees included. Gates on the way break ties,

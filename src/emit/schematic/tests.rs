@@ -7,7 +7,7 @@ use super::paint::Histogram;
 use super::scene::{EdgeKind, Node, NodeId, Shape};
 use super::*;
 use crate::netlist::{self, Role, Scope};
-use crate::optimize::{critical_path, repair};
+use crate::optimize::{Critical, repair};
 use crate::syntax::Format;
 
 const ADDER: &str = include_str!("../../../examples/adder4.v");
@@ -29,7 +29,7 @@ impl Planned {
         let netlist = design.top_netlist().unwrap().clone();
         let unknown = index_vec::index_vec![None; netlist.cells.len()];
         let plan = repair(&netlist.graph, &technology, &unknown).unwrap();
-        let critical_path = critical_path(&netlist.graph, &technology, &plan);
+        let critical_path = Critical::new(&netlist.graph, &technology).path;
         Self { netlist, library, technology, plan, critical_path }
     }
 

@@ -31,7 +31,7 @@ impl Allowance {
         match effort {
             Effort::Quick => Self {
                 flow,
-                rents: if size < 200_000 { 400 * scale } else { 0 },
+                rents: if size < 100_000 { 400 * scale } else { 0 },
                 rent_rounds: 8,
                 retiming: if size < 500_000 { 60 * size } else { 0 },
                 starts: 0,
