@@ -116,11 +116,14 @@ fn a_hopeless_file_gives_a_bounded_list() {
     assert!((MOST_ERRORS..MOST_ERRORS + 2).contains(&design.diagnostics.len()));
 }
 
-/// Inputs on which fuzzing once found a fault.
+/// The checks of the fuzz targets. An input on which they find a fault belongs in this list.
 #[test]
-fn findings_of_fuzzing_stay_fixed() {
-    let findings: &[(&[u8], Format)] = &[(b"", Format::Verilog)];
-    for &(bytes, format) in findings {
-        invariants::fuzz(bytes, format);
+fn odd_bytes_keep_the_invariants() {
+    let inputs: [&[u8]; 6] =
+        [b"", b"\xff\xfe\x00", b"\\\r", b"(*\"\xb5", b"`define A(\n`A", b"aig 1 0 0 0 1\n\x80"];
+    for bytes in inputs {
+        for format in [Format::Verilog, Format::Blif, Format::Bench, Format::Aiger] {
+            invariants::fuzz(bytes, format);
+        }
     }
 }
