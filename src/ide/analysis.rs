@@ -2,12 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
+use index_vec::Idx;
+
 use super::planning::written_cells;
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::emit::Style;
 use crate::netlist::{
     self, CellId, Design, Groups, Library, Netlist, Role, Scope, StatementKind, codes,
 };
+use crate::optimize::Critical;
 use crate::syntax::Format;
 use crate::technology::{Layer, Method, Settings};
 
@@ -39,8 +42,15 @@ pub(super) struct ModuleFacts {
     /// The first error that bears on the module.
     pub error: Option<String>,
     pub written_cells: u64,
-    pub style: OnceLock<Style>,
-    pub statement_cells: OnceLock<Groups<CellId>>,
+    lookups: OnceLock<Lookups>,
+}
+
+/// What requests need of a module, and planning does not.
+pub(super) struct Lookups {
+    pub style: Style,
+    pub critical: Critical,
+    /// Cells by statement. The last group holds those that have none.
+    pub statement_cells: Groups<CellId>,
 }
 
 impl Analysis {
@@ -68,8 +78,7 @@ impl Analysis {
         let facts = |netlist: &Netlist| ModuleFacts {
             error: setting_error.or_else(|| errors.first_for(netlist)).cloned(),
             written_cells: written_cells(&netlist.graph),
-            style: OnceLock::new(),
-            statement_cells: OnceLock::new(),
+            lookups: OnceLock::new(),
         };
         let modules = design.netlists.iter().map(facts).collect();
         diagnostics.extend(design.diagnostics.iter().cloned());
@@ -78,6 +87,17 @@ impl Analysis {
 
     pub fn netlist(&self, index: usize) -> &Netlist {
         &self.design.netlists[index]
+    }
+
+    pub fn lookups(&self, index: usize) -> &Lookups {
+        let netlist = self.netlist(index);
+        let none = netlist.statements.len();
+        let statements = netlist.cells.iter().map(|cell| cell.statement.map_or(none, Idx::index));
+        self.modules[index].lookups.get_or_init(|| Lookups {
+            style: Style::of(netlist),
+            critical: Critical::new(&netlist.graph, &self.settings.technology),
+            statement_cells: Groups::new(none + 1, statements),
+        })
     }
 }
 

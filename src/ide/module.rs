@@ -1,12 +1,12 @@
 //! One module of a snapshot, which is planned as a circuit of its own.
 
-use index_vec::Idx;
 use text_size::TextSize;
 
 use super::Snapshot;
+use super::analysis::Lookups;
 use super::planning::{Pending, Planning, Reoptimized};
 use crate::emit::{Figures, Style};
-use crate::netlist::{CellId, Groups, Netlist, Occurrence, StatementId, Value};
+use crate::netlist::{CellId, Netlist, Occurrence, StatementId, Value};
 use crate::optimize::{Critical, Plan};
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl<'a> Module<'a> {
     }
 
     pub fn style(self) -> Style {
-        *self.snapshot.analysis.modules[self.index].style.get_or_init(|| Style::of(self.netlist))
+        self.lookups().style
     }
 
     /// The argument for [`Netlist::strip`]: the cell style has no bare negation.
@@ -84,9 +84,7 @@ impl<'a> Module<'a> {
     }
 
     pub fn critical(self) -> Option<&'a Critical> {
-        self.plan()?;
-        let (graph, technology) = (&self.netlist.graph, self.snapshot.technology());
-        Some(self.planning().critical.get_or_init(|| Critical::new(graph, technology)))
+        self.plan().map(|_| &self.lookups().critical)
     }
 
     /// The name that `offset` is in or just behind.
@@ -104,7 +102,7 @@ impl<'a> Module<'a> {
 
     /// The cells that a statement gives rise to.
     pub fn cells_of(self, statement: StatementId) -> &'a [CellId] {
-        self.statement_cells().get(statement.index())
+        self.lookups().statement_cells.get(statement.index())
     }
 
     /// The driver of the wire at `offset`, or else the cell that the statement there describes.
@@ -129,11 +127,7 @@ impl<'a> Module<'a> {
         &self.snapshot.plannings[self.index]
     }
 
-    /// Cells by statement. The last group holds those that have none.
-    pub(super) fn statement_cells(self) -> &'a Groups<CellId> {
-        let (cells, none) = (&self.netlist.cells, self.netlist.statements.len());
-        self.snapshot.analysis.modules[self.index].statement_cells.get_or_init(|| {
-            Groups::new(none + 1, cells.iter().map(|it| it.statement.map_or(none, Idx::index)))
-        })
+    fn lookups(self) -> &'a Lookups {
+        self.snapshot.analysis.lookups(self.index)
     }
 }

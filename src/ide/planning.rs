@@ -1,7 +1,7 @@
 //! What is known of one module's plan, and what of that outlasts an edit.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use index_vec::IndexVec;
 
@@ -12,7 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::emit;
 use crate::netlist::legality;
 use crate::netlist::{Cell, CellId, Graph, Netlist, Operand, Role};
-use crate::optimize::{self, Critical, OptimizeError, Plan};
+use crate::optimize::{self, OptimizeError, Plan};
 use crate::technology::{Level, MaxDepth, Technology};
 
 /// An edit that changes more than one cell in this many is planned from scratch.
@@ -25,8 +25,6 @@ pub(super) struct Planning {
     /// The same for as long as the signs and cell types are too.
     pub logic_key: Key,
     pub plan: Option<Arc<Plan>>,
-    /// Follows from the graph, so every plan of it shares this.
-    pub critical: Arc<OnceLock<Critical>>,
     /// Why no insertion can make the module legal, although its text is sound.
     pub fault: Option<Diagnostic>,
     pub pending: Pending,

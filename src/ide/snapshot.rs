@@ -1,6 +1,7 @@
 //! One text with a plan for each of its modules: all that a feature reads.
 
 use std::sync::Arc;
+use std::thread;
 
 use rustc_hash::FxHashMap;
 use text_size::TextSize;
@@ -34,7 +35,11 @@ impl Snapshot {
         let mut earlier = previous.map(Snapshot::best_states).unwrap_or_default();
         let paired = pair(&analysis, &mut earlier);
         let plan = |(index, &earlier)| Arc::new(Planning::new(&analysis, index, earlier));
-        let plannings = paired.iter().enumerate().map(plan).collect();
+        let plannings = thread::scope(|scope| {
+            // Built meanwhile, so that neither the hints nor the first hover wait for them.
+            scope.spawn(|| (0..paired.len()).for_each(|index| _ = analysis.lookups(index)));
+            paired.iter().enumerate().map(plan).collect()
+        });
         let snapshot = Self { analysis, plannings, last_good: Arc::default() };
 
         let is_blocked = |module: &Module| module.blocked().is_some();
@@ -102,15 +107,6 @@ impl Snapshot {
     pub fn has_plans_of(&self, other: &Self) -> bool {
         let address = |planning: &Arc<Planning>| planning.plan.as_ref().map(Arc::as_ptr);
         self.plannings.iter().map(address).eq(other.plannings.iter().map(address))
-    }
-
-    /// Builds now what the first hover would otherwise wait for.
-    pub fn prepare_queries(&self) {
-        for module in self.modules() {
-            module.critical();
-            module.style();
-            module.statement_cells();
-        }
     }
 
     pub(super) fn module(&self, index: usize) -> Module<'_> {

@@ -179,7 +179,6 @@ impl Analyzer {
     fn publish(&mut self) {
         let (Some(input), Some(view)) = (&self.input, &self.view) else { return };
         let started = Instant::now();
-        view.snapshot.prepare_queries();
         let percent = self.run.as_ref().map_or(0, Run::percent);
         self.publisher.publish(input.sequence, view, percent);
         self.next_interim = Instant::now() + started.elapsed() * INTERIM_SPACING;

@@ -81,7 +81,16 @@ pub fn threads() -> Result<ThreadPool, ThreadPoolBuildError> {
         .num_threads((cores - 1).clamp(1, MOST_THREADS))
         .thread_name(|_| "optimizer".to_owned())
         .stack_size(STACK_BYTES)
+        .start_handler(|_| give_way())
         .build()
+}
+
+/// Lets keystrokes and requests go first. Only on Linux does `nice` apply to just this thread.
+fn give_way() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::nice(10) {
+        tracing::debug!("the optimizer keeps its priority: {error}");
+    }
 }
 
 /// In steps that are worth a message.
