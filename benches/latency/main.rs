@@ -9,7 +9,7 @@ mod session;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
-use std::{env, fs};
+use std::{env, fs, thread};
 
 use serde_json::json;
 
@@ -22,6 +22,7 @@ const RANDOM_EDITS: usize = 200;
 const SETTLING_TIME: Duration = Duration::from_secs(60);
 const BUSY_EDITS: usize = 60;
 const HOVERS_PER_EDIT: usize = 5;
+const HOVER_SPACING: Duration = Duration::from_millis(5);
 const QUIET_EDITS: usize = 10;
 const MEMORY_EDITS: [usize; 2] = [1_000, 10_000];
 
@@ -120,8 +121,17 @@ fn while_busy(session: &mut Session, target: &str) {
         busy += usize::from(session.is_optimizing());
     }
     row("edit to diagnostics and hints, p95", &milliseconds(percentile(edits, 95)), target);
-    row("hover, p95", &milliseconds(percentile(hovers, 95)), "2 ms");
+    row("hover just after an edit, p95", &milliseconds(percentile(hovers, 95)), "2 ms");
     row("  with the optimizer busy for", &format!("{busy} of {BUSY_EDITS} edits"), "");
+
+    session.configure(json!({ "effort": "thorough", "skip": 3 }));
+    let spaced_hover = |_| {
+        thread::sleep(HOVER_SPACING);
+        session.random_hover()
+    };
+    let hovers = (0..BUSY_EDITS * HOVERS_PER_EDIT).map(spaced_hover).collect();
+    row("hover during a full run, p95", &milliseconds(percentile(hovers, 95)), "2 ms");
+    row("  with the run still going", &session.is_optimizing().to_string(), "");
 }
 
 fn memory(text: &str) {

@@ -43,9 +43,10 @@ fn write(
         inputs.chain(outputs).collect::<Vec<String>>().join(",\n  ")
     )?;
     for (net, [one, other]) in driven.zip(operands) {
-        let (keyword, operator) =
-            (if is_read[net] { "wire" } else { "assign" }, ["&", "|"][net % 2]);
-        writeln!(file, "  {keyword} n{net} = n{one} {operator} ~n{other};")?;
+        if is_read[net] {
+            writeln!(file, "  wire n{net};")?;
+        }
+        writeln!(file, "  assign n{net} = n{one} {} ~n{other};", ["&", "|"][net % 2])?;
     }
     writeln!(file, "endmodule")?;
     file.flush()?;

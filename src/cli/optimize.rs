@@ -126,9 +126,9 @@ impl Arguments {
         if stripped.origins.iter().all(Option::is_some) {
             return Ok(written_cells(&stripped.netlist.graph) + outcome.lower_bound);
         }
-        let graph = loaded.netlist().strip(false).netlist.graph;
-        let bound = |control: &Control| lower_bound(&graph, &loaded.settings, control);
-        Ok(written_cells(&graph) + self.search.after(started.elapsed()).watch(loaded, 1, bound)?)
+        let graph = &loaded.netlist().strip(false).netlist.graph;
+        let bound = |control: &Control| lower_bound(graph, &loaded.settings, control);
+        Ok(written_cells(graph) + self.search.after(started.elapsed()).watch(loaded, 1, bound)?)
     }
 }
 

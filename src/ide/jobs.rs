@@ -175,7 +175,7 @@ fn settle(module: Module, control: &Control) -> Option<Settled> {
 }
 
 fn lower_bound(module: Module, memo: &Memo, control: &Control) -> Finding {
-    let graph = module.netlist.strip(false).netlist.graph;
+    let graph = module.netlist.strip(false).netlist.graph.clone();
     let bound = recall(&memo.lower_bound, &graph)
         .unwrap_or_else(|| optimize::lower_bound(&graph, module.snapshot.settings(), control));
     Finding::LowerBound(Arc::new(graph), bound)
@@ -192,7 +192,7 @@ fn reoptimize(module: Module, memo: &Memo, control: &Control) -> Option<Finding>
     let figures = Figures::new(&stripped, snapshot.library(), snapshot.technology(), &plan);
     let reoptimized =
         Reoptimized { keep_output_inverters, plan, cells: figures.buffers_and_splitters };
-    Some(Finding::Reoptimized(Arc::new(stripped.graph), reoptimized))
+    Some(Finding::Reoptimized(Arc::new(stripped.graph.clone()), reoptimized))
 }
 
 fn recall<T: Clone>(memo: &Option<(Arc<Graph>, T)>, graph: &Graph) -> Option<T> {

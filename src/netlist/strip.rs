@@ -1,5 +1,7 @@
 //! A netlist without its written buffers, splitters and inverters.
 
+use std::borrow::Cow;
+
 use index_vec::IndexVec;
 use smallvec::smallvec;
 use smol_str::{SmolStr, format_smolstr};
@@ -9,9 +11,9 @@ use super::{
     Source, Symbol, SymbolKind, Value, Wire, WireId,
 };
 
-pub struct Stripped {
+pub struct Stripped<'a> {
     /// Has the same wires, symbols and statements. The wires of dropped cells are aliases.
-    pub netlist: Netlist,
+    pub netlist: Cow<'a, Netlist>,
     /// The cell that each one was. None for an added inverter.
     pub origins: IndexVec<CellId, Option<CellId>>,
 }
@@ -21,7 +23,11 @@ impl Netlist {
     ///
     /// With `keep_inverters`, a net gets one inverter for all that read its complement and cannot
     /// negate for free: outputs, the user's own gates and pinned buffers.
-    pub fn strip(&self, keep_inverters: bool) -> Stripped {
+    pub fn strip(&self, keep_inverters: bool) -> Stripped<'_> {
+        let cells = || self.graph.cells();
+        if !keep_inverters && cells().all(|cell| self.graph.role(cell) != Role::Buffer) {
+            return Stripped { netlist: Cow::Borrowed(self), origins: cells().map(Some).collect() };
+        }
         let mut stripper = Stripper::new(self, keep_inverters);
         stripper.keep_cells();
         stripper.follow_dropped_cells();
@@ -29,7 +35,7 @@ impl Netlist {
         stripper.rewire_operands();
         let Stripper { mut new, graph, origins, .. } = stripper;
         new.graph = graph.finish().expect("dropping cells closes no loop");
-        Stripped { netlist: new, origins }
+        Stripped { netlist: Cow::Owned(new), origins }
     }
 }
 

@@ -15,6 +15,7 @@ pub struct Control {
     deadline: Option<Instant>,
     on_progress: Observer<f32>,
     on_plan: Observer<Plan>,
+    gives_way: bool,
     pub(super) integer_levels: bool,
 }
 
@@ -43,7 +44,15 @@ impl Control {
         Self { integer_levels, ..self }
     }
 
+    /// Has the run offer its core to other threads several times in each millisecond.
+    pub fn giving_way(self) -> Self {
+        Self { gives_way: true, ..self }
+    }
+
     pub(super) fn stopped(&self) -> bool {
+        if self.gives_way {
+            std::thread::yield_now();
+        }
         self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
             || self.time_left() == Some(Duration::ZERO)
     }
@@ -76,7 +85,7 @@ pub struct Budget<'a> {
 
 impl<'a> Budget<'a> {
     /// Steps between two looks at the control: well under a millisecond.
-    const LOOK_INTERVAL: u64 = 10_000;
+    const LOOK_INTERVAL: u64 = 4_000;
 
     pub fn new(control: &'a Control, allowed: u64) -> Self {
         Self { control, allowed, spent: 0, next_look: 0, stopped: false }

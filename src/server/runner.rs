@@ -35,7 +35,7 @@ impl Run {
         let delay = if job.is_warm() { WARM_PROGRESS_DELAY } else { Duration::ZERO };
         let progress = job.title().map(|title| editor.progress(title, delay));
         let cancellation = Cancellation::default();
-        let control = reporting(key, events).cancelled_by(cancellation.flag());
+        let control = reporting(key, events).giving_way().cancelled_by(cancellation.flag());
         let (editor, found, cancelled) = (editor.clone(), events.clone(), cancellation.flag());
         let work = move || {
             let finding = panic::catch_unwind(AssertUnwindSafe(|| {
@@ -81,16 +81,7 @@ pub fn threads() -> Result<ThreadPool, ThreadPoolBuildError> {
         .num_threads((cores - 1).clamp(1, MOST_THREADS))
         .thread_name(|_| "optimizer".to_owned())
         .stack_size(STACK_BYTES)
-        .start_handler(|_| give_way())
         .build()
-}
-
-/// Lets keystrokes and requests go first. Only on Linux does `nice` apply to just this thread.
-fn give_way() {
-    #[cfg(target_os = "linux")]
-    if let Err(error) = rustix::process::nice(10) {
-        tracing::debug!("the optimizer keeps its priority: {error}");
-    }
 }
 
 /// In steps that are worth a message.

@@ -152,7 +152,7 @@ impl<'a> Wiring<'a> {
         style: impl Fn(NetId) -> Style,
     ) {
         let mut inverters = self.bypass_all(stripped);
-        let Netlist { graph, .. } = &stripped.netlist;
+        let Netlist { graph, .. } = &*stripped.netlist;
         let mut sources: IndexVec<LoadId, Option<Root>> = graph.loads().map(|_| None).collect();
         for &cell in graph.order() {
             let roots = match (stripped.origins[cell], graph.inputs(cell)) {
