@@ -75,6 +75,9 @@ pub struct PortOutline {
     /// In the header.
     pub span: Span,
     pub direction: Direction,
+    /// If the module declares a library cell, which of its pins this is, counting inputs first.
+    /// None for a supply or a clock.
+    pub cell_pin: Option<usize>,
 }
 
 /// An instance of a library cell or a module, as written.

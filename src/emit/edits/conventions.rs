@@ -6,8 +6,8 @@ use smol_str::SmolStr;
 use super::Subject;
 use crate::emit::{Style, verilog};
 use crate::netlist::{
-    CellId, CellType, CellTypeId, Direction, Drive, Function, InstanceOutline, ModuleKind,
-    ModuleOutline, NetId, PortOutline, Role,
+    CellId, CellType, CellTypeId, Drive, Function, InstanceOutline, ModuleKind, ModuleOutline,
+    NetId, Role,
 };
 use crate::syntax::verilog::escape;
 
@@ -109,12 +109,14 @@ impl<'a> Conventions<'a> {
 
     /// The names of a cell's pins in the scheme of the file, inputs first.
     pub fn pins(&self, id: CellTypeId) -> Vec<SmolStr> {
-        if let Some(module) = self.declared.get(&id) {
-            let ports = |direction| module.ports.iter().filter(move |it| it.direction == direction);
-            let ports = ports(Direction::Input).chain(ports(Direction::Output));
-            return ports.map(|port| port.name.clone()).collect();
-        }
         let library = self.subject.library;
+        let declared = |at: usize| {
+            let port = self.declared.get(&id)?.ports.iter().find(|it| it.cell_pin == Some(at))?;
+            Some(port.name.clone())
+        };
+        if let Some(pins) = (0..library[id].pins().count()).map(declared).collect() {
+            return pins;
+        }
         let usual = || library[id].pins().cloned().collect();
         let Some((other, example)) = self.example_for(id) else { return usual() };
         let is_usual = |pin: &SmolStr| library[other].pins().any(|it| it.eq_ignore_ascii_case(pin));
@@ -135,7 +137,7 @@ impl<'a> Conventions<'a> {
         let same_pins = instance.cell_type.is_some_and(|written| self.pins(written) == pins);
         let is_fixed = |id| self.declared.contains_key(&id) || self.is_self_contained();
         match named_pins(instance).next() {
-            None => instance.cell_type.into_iter().chain([id]).all(|it| self.has_inputs_first(it)),
+            None => instance.cell_type.into_iter().chain([id]).all(|it| self.has_usual_order(it)),
             Some(_) if instance.cell_type.is_some_and(is_fixed) || is_fixed(id) => same_pins,
             Some(_) => true,
         }
@@ -145,7 +147,7 @@ impl<'a> Conventions<'a> {
     pub fn instance(&self, id: CellTypeId, name: &str, wires: &[String]) -> String {
         let example = self.example_for(id);
         let is_positional = example.is_some_and(|(_, it)| named_pins(it).next().is_none());
-        let is_positional = is_positional && self.has_inputs_first(id);
+        let is_positional = is_positional && self.has_usual_order(id);
         let connect = |(at, pin): (usize, &SmolStr)| {
             let wire = wires.get(at).map_or("", String::as_str);
             if is_positional { wire.to_owned() } else { format!(".{}({wire})", escape(pin)) }
@@ -180,9 +182,10 @@ impl<'a> Conventions<'a> {
         self.examples.iter().all(|(id, _)| self.declared.contains_key(id))
     }
 
-    fn has_inputs_first(&self, id: CellTypeId) -> bool {
-        let is_output = |port: &PortOutline| port.direction == Direction::Output;
-        self.declared.get(&id).is_none_or(|module| module.ports.is_sorted_by_key(is_output))
+    /// Whether positional connections go in the order of [`Self::pins`].
+    fn has_usual_order(&self, id: CellTypeId) -> bool {
+        let ports = self.declared.get(&id).into_iter().flat_map(|module| &module.ports);
+        ports.enumerate().all(|(at, port)| port.cell_pin.is_none_or(|pin| pin == at))
     }
 
     /// The instance most like one of `id`.

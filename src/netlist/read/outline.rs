@@ -23,21 +23,26 @@ pub(super) fn modules(hierarchy: &Hierarchy<'_>) -> Vec<ModuleOutline> {
             _ if module.behavioural.is_some() => ModuleKind::Behavioural,
             _ => ModuleKind::Design,
         },
-        ports: ports(module),
+        ports: ports(module, standing),
         parameters: module.parameters.iter().map(|it| located(module, it.name)).collect(),
     };
     hierarchy.tree.modules.iter().zip(&hierarchy.standings).map(outline).collect()
 }
 
-fn ports(module: &Module<'_>) -> Vec<PortOutline> {
+fn ports(module: &Module<'_>, standing: &Standing) -> Vec<PortOutline> {
     let mut directions = module.names.table(None);
     for declaration in &module.declarations {
         let direction = &mut directions[declaration.name.id];
         *direction = direction.or(declaration.direction);
     }
+    let cell_pin = |name: &str| {
+        let Standing::Cell(_, interface) = standing else { return None };
+        let scheme = &interface.schemes[0];
+        Some(scheme.pins[scheme.find(name)?].1?.index as usize)
+    };
     let port = |&port: &Name| {
         let (name, span) = located(module, port);
-        Some(PortOutline { name, span, direction: directions[port.id]? })
+        Some(PortOutline { cell_pin: cell_pin(&name), name, span, direction: directions[port.id]? })
     };
     module.ports.iter().filter_map(port).collect()
 }

@@ -69,6 +69,31 @@ fn a_file_that_defines_its_cells_goes_on_doing_so() {
 }
 
 #[test]
+fn the_clock_pins_of_a_declared_cell_stay_open() {
+    let buffer = |declaration: &str| {
+        let source = format!(
+            "{declaration}\nmodule m(input a, $0b, output x, y);
+             and_bb g(a, 1'b1, x); assign y = b; endmodule"
+        );
+        let outcome = outcomes(&source, InsertTree);
+        outcome.lines().find(|line| line.contains(" b_b")).expect(&outcome).trim().to_owned() + "\n"
+    };
+    let lines = [
+        "module bfr(input xin, din, output xout, dout); endmodule",
+        "module bfr(input a, clock, output q); assign q = a; endmodule",
+        "module bfr(input a, output q, input clock); endmodule",
+        "module bfr; endmodule",
+    ];
+    expect![[r#"
+        bfr b_b1 (.din(b), .dout(b_w1));
+        bfr b_b1 (.a(b), .q(b_w1));
+        bfr b_b1 (b, b_w1);
+        bfr b_b1 (b, b_w1);
+    "#]]
+    .assert_eq(&lines.map(buffer).concat());
+}
+
+#[test]
 fn the_cells_of_the_users_library_are_followed() {
     let (project, errors) = Project::from_toml(
         r#"[cells]
