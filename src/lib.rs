@@ -5,6 +5,7 @@
 
 // Each module uses only those listed above it.
 mod diagnostic;
+mod spelling;
 
 mod technology;
 

@@ -6,6 +6,9 @@
 #[path = "../../src/diagnostic.rs"]
 pub mod diagnostic;
 
+#[path = "../../src/spelling.rs"]
+pub mod spelling;
+
 #[path = "../../src/technology/mod.rs"]
 pub mod technology;
 

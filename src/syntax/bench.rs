@@ -2,8 +2,9 @@
 
 use super::lines::{Lines, Word, extent};
 use super::tree::{Direction, Gate, ItemKind, List, Module, Primitive, StatementKind, Tree};
-use super::{MOST_ERRORS, nearest, span};
+use super::{MOST_ERRORS, span};
 use crate::diagnostic::Diagnostic;
+use crate::spelling::nearest;
 
 const GATES: [&str; 11] =
     ["AND", "OR", "NAND", "NOR", "XOR", "XNOR", "NOT", "BUFF", "MAJ", "LUT", "DFF"];

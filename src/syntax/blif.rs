@@ -2,10 +2,11 @@
 
 use text_size::TextSize;
 
+use super::MOST_ERRORS;
 use super::lines::{Lines, Word, extent};
 use super::tree::{Connection, Direction, Instance, ItemKind, List, Module, StatementKind, Tree};
-use super::{MOST_ERRORS, nearest};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::spelling::nearest;
 
 const DIRECTIVES: [&str; 9] =
     [".model", ".inputs", ".outputs", ".names", ".subckt", ".gate", ".conn", ".latch", ".end"];

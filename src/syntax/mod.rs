@@ -7,7 +7,6 @@ mod decode;
 pub mod limits;
 mod lines;
 mod names;
-mod spelling;
 pub mod tree;
 pub mod verilog;
 
@@ -15,7 +14,6 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use decode::{LineEnding, decode};
-pub use spelling::nearest;
 
 use crate::diagnostic::{Code, Span};
 

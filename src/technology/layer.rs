@@ -3,8 +3,9 @@
 use serde::de::{DeserializeOwned, IntoDeserializer, value};
 use serde_json::Value;
 
-use super::{Effort, MaxDepth, Method, Setting, SettingError, Settings, Technology, nearest};
+use super::{Effort, MaxDepth, Method, Setting, SettingError, Settings, Technology};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::spelling::nearest_keyword;
 
 pub const UNKNOWN_SETTING: Code = Code("unknown-setting");
 pub const BAD_SETTING: Code = Code("bad-setting");
@@ -75,7 +76,7 @@ impl Layer {
             let (code, span, nearest) = match error {
                 SettingError::UnknownKey { nearest, .. } => (UNKNOWN_SETTING, key_span, nearest),
                 SettingError::BadValue { setting, .. } => {
-                    (BAD_SETTING, value_span, nearest(value, setting.words.iter().copied()))
+                    (BAD_SETTING, value_span, nearest_keyword(value, setting.words.iter().copied()))
                 }
             };
             Diagnostic::error(code, span, error.to_string())

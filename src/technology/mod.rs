@@ -18,7 +18,7 @@ pub use layer::{BAD_SETTING, Layer};
 pub use level::{Level, Phase};
 pub use project::Project;
 use serde::{Deserialize, Serialize};
-pub use setting::{SETTINGS, Setting, SettingError, nearest};
+pub use setting::{SETTINGS, Setting, SettingError};
 
 /// Every assumption about the circuit technology, in one place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

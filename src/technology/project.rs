@@ -10,8 +10,9 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use super::layer::{BAD_SETTING, UNKNOWN_SETTING};
-use super::{CellDefinition, Layer, nearest};
+use super::{CellDefinition, Layer};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::spelling::nearest_keyword;
 
 const CELLS: &str = "cells";
 
@@ -56,7 +57,7 @@ impl Project {
             let name = (key.get_ref().as_ref(), span(key.span()));
             if name.0 == CELLS {
                 project.read_cells(value, &mut errors);
-            } else if nearest(name.0, [CELLS]).is_some() {
+            } else if nearest_keyword(name.0, [CELLS]).is_some() {
                 errors.push(unknown_key(name, &[CELLS]));
             } else {
                 errors.extend(project.read_setting(&text, name, value).err());
@@ -119,7 +120,7 @@ fn read_cell(name: &str, cell: &Spanned<DeValue>) -> Result<CellDefinition, Diag
 }
 
 fn unknown_key((key, span): (&str, Span), known: &[&str]) -> Diagnostic {
-    let nearest = nearest(key, known.iter().copied());
+    let nearest = nearest_keyword(key, known.iter().copied());
     let message = match nearest {
         Some(nearest) => format!("unknown key `{key}`; did you mean `{nearest}`?"),
         None => format!("unknown key `{key}`; the keys here are {}", known.join(", ")),

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Level;
+use crate::spelling::nearest_keyword;
 
 /// One key of `aqfp.toml`, of an `// aqfp:` comment and of the editor settings.
 #[derive(Debug, PartialEq, Eq)]
@@ -115,7 +116,7 @@ fn advice(nearest: Option<&str>) -> String {
 impl Setting {
     pub fn named(key: &str) -> Result<&'static Self, SettingError> {
         SETTINGS.iter().find(|setting| setting.key == key).ok_or_else(|| {
-            let nearest = nearest(key, SETTINGS.iter().map(|setting| setting.key));
+            let nearest = nearest_keyword(key, SETTINGS.iter().map(|setting| setting.key));
             SettingError::UnknownKey { key: key.to_owned(), nearest }
         })
     }
@@ -141,19 +142,4 @@ impl Setting {
     pub(super) fn is_boolean(&self) -> bool {
         self.words == BOOLEAN
     }
-}
-
-/// The candidate that `word` is most likely a misspelling of, if one is close.
-pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const LONGEST_WORD: usize = 64;
-    if word.len() > LONGEST_WORD {
-        return None;
-    }
-    let word = word.to_lowercase();
-    let close = candidates.into_iter().filter_map(|candidate| {
-        let is_part = word.len() >= 4 && candidate.contains(&word);
-        let distance = if is_part { 1 } else { strsim::osa_distance(&word, candidate) };
-        (distance <= candidate.len().div_ceil(3)).then_some((distance, candidate))
-    });
-    close.min_by_key(|&(distance, _)| distance).map(|(_, candidate)| candidate)
 }

@@ -1,7 +1,7 @@
 //! From the name that a user gives to the cell to draw around.
 
 use crate::netlist::{CellId, Netlist, Value};
-use crate::syntax::nearest;
+use crate::spelling::nearest;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum UnknownNet {

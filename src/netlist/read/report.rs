@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::netlist::codes::NEEDS_SYNTHESIS;
-use crate::syntax::{Format, MOST_ERRORS, nearest};
+use crate::spelling::nearest;
+use crate::syntax::{Format, MOST_ERRORS};
 
 /// Once this many names have been compared, diagnostics come without suggestions.
 const COMPARISONS: usize = 100_000;

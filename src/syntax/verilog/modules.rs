@@ -3,10 +3,11 @@
 use super::parser::{Parsed, Parser, Stop};
 use super::{Keyword, TokenKind, identifier, is_keyword};
 use crate::diagnostic::Diagnostic;
+use crate::spelling::nearest;
+use crate::syntax::SYNTAX;
 use crate::syntax::tree::{
     DataType, Declaration, Direction, LevelPin, Module, Statement, StatementKind, Tree,
 };
-use crate::syntax::{SYNTAX, nearest};
 
 const MODULE: TokenKind = TokenKind::Keyword(Keyword::Module);
 const ENDMODULE: TokenKind = TokenKind::Keyword(Keyword::Endmodule);

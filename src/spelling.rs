@@ -27,6 +27,16 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     best
 }
 
+/// Like [`nearest`] among a few lower-case words, where a part of one is enough: `fanout`.
+pub fn nearest_keyword<'a>(
+    word: &str,
+    keywords: impl IntoIterator<Item = &'a str> + Clone,
+) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let has_part = |keyword: &&str| word.len() >= 4 && keyword.contains(&word) || *keyword == word;
+    keywords.clone().into_iter().find(has_part).or_else(|| nearest(&word, keywords))
+}
+
 /// A cheap bound that rules out most candidates: one slip changes it by two at most.
 fn unshared_bytes(one: &str, other: &str) -> usize {
     let set = |word: &str| word.bytes().fold(0u64, |set, byte| set | 1 << (byte % 64));
@@ -35,7 +45,7 @@ fn unshared_bytes(one: &str, other: &str) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::nearest;
+    use super::{nearest, nearest_keyword};
 
     #[test]
     fn picks_the_closest_and_only_if_close() {
@@ -44,5 +54,7 @@ mod tests {
         assert_eq!(nearest("SUM", names), Some("sum"));
         assert_eq!(nearest("borrow", names), None);
         assert_eq!(nearest("sum", names), None);
+        assert_eq!(nearest_keyword("Carry", names), Some("carry_in"));
+        assert_eq!(nearest_keyword("SUN", names), Some("sum"));
     }
 }
