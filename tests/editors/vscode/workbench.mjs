@@ -117,13 +117,16 @@ export class Workbench {
 
   /** Clicks the row of the open picker that has `text`. */
   async pick(text) {
-    const rows = this.page.locator(".quick-input-list .monaco-list-row:visible");
-    await rows.filter({ hasText: text }).first().click();
+    await this.page.locator(PICKER_ROW).filter({ hasText: text }).first().click();
+  }
+
+  async #type(query) {
+    await this.page.keyboard.press("F1");
+    await this.page.locator(".quick-input-box input:visible").fill(query);
   }
 
   async #quickOpen(query, row) {
-    await this.page.keyboard.press("F1");
-    await this.page.locator(".quick-input-box input:visible").fill(query);
+    await this.#type(query);
     await this.pick(row);
   }
 
@@ -137,7 +140,16 @@ export class Workbench {
   }
 
   async goTo(line, column) {
-    await this.#quickOpen(`:${line}:${column}`, "Go to line");
+    // A webview reports its focus late, so one that was just clicked can become active again.
+    await waitFor("a text editor to be active", async () => {
+      await this.#type(`:${line}:${column}`);
+      const [row] = await this.see(PICKER_ROW, /Go to line \d|Open a text editor/);
+      if (row.startsWith("Go")) return true;
+      await this.page.keyboard.press("Escape");
+      await this.command("View: Focus First Editor Group");
+      return false;
+    });
+    await this.pick("Go to line");
     await this.see(CURSOR, new RegExp(`Ln ${line}, Col ${column}`));
   }
 
@@ -160,6 +172,7 @@ export class Workbench {
 }
 
 export const STATUS = '[id="aqfp-lsp.aqfp.status"]';
+const PICKER_ROW = ".quick-input-list .monaco-list-row:visible";
 export const CURSOR = '[id="status.editor.selection"]';
 export const LANGUAGE = '[id="status.editor.mode"]';
 export const LINE = ".view-line";
