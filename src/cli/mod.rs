@@ -8,6 +8,7 @@ mod input;
 mod levels;
 mod optimize;
 mod output;
+mod overwrite;
 mod planning;
 mod report;
 mod sources;

@@ -10,10 +10,10 @@ use serde::Serialize;
 use super::input::{DesignArguments, Loaded};
 use super::output::{self, Destination};
 use super::planning::Search;
-use super::{Failure, report};
+use super::{Failure, overwrite, report};
 use crate::emit::{Dialect, Extras, Figures, Skeleton, Style, WholeNetlist};
 use crate::ide::written_cells;
-use crate::netlist::{ModuleKind, Stripped};
+use crate::netlist::Stripped;
 use crate::optimize::{Control, Outcome, lower_bound};
 use crate::syntax::Format;
 use crate::technology::{Effort, Method};
@@ -61,9 +61,7 @@ impl Arguments {
     pub fn run(self) -> Result<(), Failure> {
         let destination = self.output.as_deref().map(destination).transpose()?;
         let loaded = self.design.load()?;
-        destination
-            .iter()
-            .try_for_each(|destination| self.spare_other_modules(destination, &loaded))?;
+        destination.iter().try_for_each(|destination| overwrite::check(destination, &loaded))?;
 
         let started = Instant::now();
         let dialect = Dialect::new(loaded.netlist(), &loaded.library, self.style);
@@ -88,31 +86,6 @@ impl Arguments {
             return Ok(());
         }
         output::print(&text)
-    }
-
-    /// The output has only the flattened top module, so it may not replace text that it lacks.
-    fn spare_other_modules(
-        &self,
-        destination: &Destination,
-        loaded: &Loaded,
-    ) -> Result<(), Failure> {
-        // Without `--top`, the top was found by being the one module that no other instantiates.
-        let may_be_lost = |kind| match kind {
-            ModuleKind::Cell(_) => false,
-            ModuleKind::Design => self.design.top.is_some() || self.design.files.len() > 1,
-            ModuleKind::Behavioural => true,
-        };
-        let others = loaded.design.modules.iter().filter(|it| it.name != loaded.netlist().name);
-        for module in others.filter(|module| may_be_lost(module.kind)) {
-            let (path, _) = loaded.sources.file_at(module.span.start());
-            if destination.replaces(path) {
-                let (path, name) = (path.display(), &module.name);
-                return Err(Failure::Message(format!(
-                    "replacing {path} would lose its module `{name}`; write to another file"
-                )));
-            }
-        }
-        Ok(())
     }
 
     /// The bound on any netlist of this logic, which need not have the cell style's inverters.

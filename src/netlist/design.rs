@@ -4,7 +4,7 @@ use smol_str::SmolStr;
 
 use super::{CellTypeId, Netlist};
 use crate::diagnostic::{Diagnostic, Span};
-pub use crate::syntax::tree::Direction;
+pub use crate::syntax::tree::{Branch, Direction};
 
 /// Which modules become netlists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +24,7 @@ pub struct Design {
     /// In the order of the text.
     pub diagnostics: Vec<Diagnostic>,
     pub comments: Vec<Span>,
+    pub branches: Vec<Branch>,
     /// Every module of the text, whether or not it is a netlist.
     pub modules: Vec<ModuleOutline>,
     /// In the order of the text. Kept only for [`Scope::EachModule`].
@@ -46,6 +47,8 @@ pub struct ModuleOutline {
     pub name_span: Span,
     pub span: Span,
     pub kind: ModuleKind,
+    /// The top module is this one, or has an instance of it at some depth.
+    pub is_in_top: bool,
     /// In the order of the header.
     pub ports: Vec<PortOutline>,
     pub parameters: Vec<(SmolStr, Span)>,
@@ -88,6 +91,7 @@ pub struct InstanceOutline {
     pub type_name: SmolStr,
     pub type_span: Span,
     pub cell_type: Option<CellTypeId>,
+    pub sets_parameters: bool,
     pub name: Option<(SmolStr, Span)>,
     pub connections: Vec<ConnectionOutline>,
 }

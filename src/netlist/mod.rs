@@ -2,6 +2,7 @@
 
 pub mod codes;
 mod design;
+mod fingerprint;
 mod graph;
 pub mod legality;
 mod library;

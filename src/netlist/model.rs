@@ -187,6 +187,7 @@ pub struct Symbol {
     pub kind: SymbolKind,
     /// `[left:right]` of a vector.
     pub range: Option<(i32, i32)>,
+    pub signed: bool,
     /// Its wires are consecutive, from `left` to `right`.
     pub first_wire: WireId,
     /// The name in its declaration; none for an implicit or generated net.

@@ -9,6 +9,20 @@ impl Netlist {
     /// Takes a word of 64 patterns for each of [`Self::inputs`], and gives one for each of
     /// [`Self::outputs`]. Unknown sources, which come with an error, read as 0.
     pub fn simulate(&self, library: &Library, inputs: &[u64]) -> Vec<u64> {
+        self.propagate(inputs, |function, words| match function {
+            Function::Custom(cell_type) => look_up(&library[cell_type].truth_table, words),
+            Function::And => words[0] & words[1],
+            Function::Or => words[0] | words[1],
+            _ => majority(words),
+        })
+    }
+
+    /// Passes words from the inputs to the outputs, with `gate` giving that of each gate.
+    pub(super) fn propagate(
+        &self,
+        inputs: &[u64],
+        gate: impl Fn(Function, &[u64]) -> u64,
+    ) -> Vec<u64> {
         let mut values: IndexVec<CellId, u64> = self.cells.iter().map(|_| 0).collect();
         for (cell, &word) in self.inputs().zip(inputs) {
             values[cell] = word;
@@ -27,10 +41,7 @@ impl Netlist {
                 Function::Input => continue,
                 Function::Output(_) | Function::Buffer => words[0],
                 Function::Inverter => !words[0],
-                Function::And => words[0] & words[1],
-                Function::Or => words[0] | words[1],
-                Function::Majority => majority(&words),
-                Function::Custom(cell_type) => look_up(&library[cell_type].truth_table, &words),
+                function => gate(function, &words),
             };
         }
         self.outputs().map(|cell| values[cell]).collect()

@@ -203,6 +203,7 @@ impl<'a> Stripper<'a> {
             name: name.clone(),
             kind: SymbolKind::Generated,
             range: None,
+            signed: false,
             first_wire: self.new.wires.next_idx(),
             declaration: None,
         });

@@ -27,11 +27,20 @@ define_index_type! {
 pub struct Tree<'a> {
     pub modules: Vec<Module<'a>>,
     pub comments: Vec<Span>,
+    pub branches: Vec<Branch>,
     pub diagnostics: Vec<Diagnostic>,
     /// A module may have been lost to a syntax error.
     pub incomplete: bool,
     /// The first construct outside any module that only a synthesis tool reads.
     pub behavioural: Option<Span>,
+}
+
+/// Text that some tools read and others do not: part of an `` `ifdef ``, or a `translate_off` region.
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    /// Between its two directives.
+    pub span: Span,
+    pub is_read: bool,
 }
 
 #[derive(Debug, Default)]

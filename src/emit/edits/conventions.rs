@@ -9,6 +9,7 @@ use crate::netlist::{
     CellId, CellType, CellTypeId, Drive, Function, InstanceOutline, ModuleKind, ModuleOutline,
     NetId, Role,
 };
+use crate::syntax::INCLUDE;
 use crate::syntax::verilog::escape;
 
 pub struct Conventions<'a> {
@@ -16,6 +17,7 @@ pub struct Conventions<'a> {
     /// That of most of the module.
     pub style: Style,
     declared: FxHashMap<CellTypeId, &'a ModuleOutline>,
+    designs_named_like_cells: Vec<&'a SmolStr>,
     /// The first instance of each library cell, those of this module first.
     examples: Vec<(CellTypeId, &'a InstanceOutline)>,
 }
@@ -34,7 +36,17 @@ impl<'a> Conventions<'a> {
             let is_new = |new: &CellTypeId| examples.iter().all(|(known, _)| known != new);
             examples.extend(instance.cell_type.filter(is_new).map(|it| (it, instance)));
         }
-        Self { subject, style: Style::of(netlist), declared: declared.collect(), examples }
+        let designs = design.modules.iter().filter(|it| !matches!(it.kind, ModuleKind::Cell(_)));
+        let names = designs.map(|module| &module.name);
+        Self {
+            subject,
+            style: Style::of(netlist),
+            declared: declared.collect(),
+            designs_named_like_cells: names
+                .filter(|it| subject.library.find(it).is_some())
+                .collect(),
+            examples,
+        }
     }
 
     /// The style of the driver of `net` or else of a load, where one of them has any.
@@ -158,7 +170,7 @@ impl<'a> Conventions<'a> {
 
     /// The module of a cell, if the file lacks it and takes no other cell from a library.
     pub fn missing_definition(&self, id: CellTypeId) -> Option<String> {
-        if self.declared.contains_key(&id) || !self.is_self_contained() {
+        if self.declared.contains_key(&id) || self.is_name_taken(id) || !self.is_self_contained() {
             return None;
         }
         let cell = &self.subject.library[id];
@@ -178,8 +190,15 @@ impl<'a> Conventions<'a> {
         Some(verilog::definition(&CellType { name, inputs, outputs, expression, ..cell.clone() }))
     }
 
+    /// Whether a module that is not this cell has its name.
+    pub fn is_name_taken(&self, id: CellTypeId) -> bool {
+        !self.designs_named_like_cells.is_empty()
+            && self.designs_named_like_cells.contains(&&self.type_name(id))
+    }
+
     fn is_self_contained(&self) -> bool {
         self.examples.iter().all(|(id, _)| self.declared.contains_key(id))
+            && self.subject.design.diagnostics.iter().all(|it| it.code != INCLUDE)
     }
 
     /// Whether positional connections go in the order of [`Self::pins`].

@@ -22,12 +22,17 @@ pub struct Places<'a> {
 }
 
 impl<'a> Places<'a> {
-    pub fn new(netlist: &Netlist, patch: &Patch<'a>) -> Self {
+    pub fn new(subject: Subject, patch: &Patch<'a>) -> Self {
         use StatementKind::{Declaration, Header, Other};
+        let netlist = subject.netlist;
         let statements = netlist.statements.iter_enumerated();
         let opening =
             statements.take_while(|(_, it)| matches!(it.kind, Header | Declaration | Other));
-        let last = opening.filter(|(_, statement)| statement.kind != Other).last();
+        let last = opening
+            .filter(|(_, it)| {
+                it.kind != Other && !subject.is_conditional(Span::empty(it.span.end()))
+            })
+            .last();
         let after_declarations = last.map_or(StatementId::new(0), |(id, _)| id);
         let ports = netlist.ports.iter().filter_map(|&port| netlist.symbols[port].declaration);
         let after_ports = ports.map(|span| statement_at(netlist, span.start())).max();

@@ -28,7 +28,10 @@ use self::wiring::Wiring;
 use self::writer::Writer;
 use super::Style;
 use crate::diagnostic::Span;
-use crate::netlist::{CellId, Design, Library, NetId, Netlist, Occurrence, StatementId, Stripped};
+use crate::netlist::{
+    Branch, CellId, Design, InstanceOutline, Library, NetId, Netlist, Occurrence, StatementId,
+    Stripped,
+};
 use crate::optimize::Plan;
 use crate::syntax::verilog::{escape, identifier};
 use crate::technology::Technology;
@@ -48,8 +51,35 @@ pub struct Subject<'a> {
     pub netlist: &'a Netlist,
 }
 
+impl Subject<'_> {
+    /// Its plan is for the default values, and so is any statement that an edit writes out.
+    pub fn has_other_parameter_values(self) -> bool {
+        let is_instance = |it: &&InstanceOutline| it.type_name == self.netlist.name;
+        self.design.instances.iter().filter(is_instance).any(|it| it.sets_parameters)
+    }
+
+    /// The branches that hold a part of the module, but not all of it.
+    fn branches(self) -> impl Iterator<Item = Branch> {
+        let module = self.netlist.span;
+        let splits =
+            move |it: &Branch| it.span.intersect(module).is_some_and(|part| part != module);
+        self.design.branches.iter().copied().filter(splits)
+    }
+
+    fn is_conditional(self, span: Span) -> bool {
+        self.branches().any(|branch| branch.span.intersect(span).is_some())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
+    #[error(
+        "an instance sets this module's parameters, and the edit would hold only for their \
+         defaults; act on the module that has the instance"
+    )]
+    ParametersAreSet,
+    #[error("the module `{0}` is not the library cell of that name; rename it")]
+    CellNameTaken(SmolStr),
     #[error(
         "{0} cells are more than an editor can take, the limit being {MOST_ADDED_CELLS}; \
          run `aqfp optimize FILE -o OUT` instead"
@@ -164,6 +194,13 @@ impl<'a> Change<'a> {
         }
         Writer::write(&self.conventions, &rewiring, &mut patch)?;
         let edits = patch.finish().ok_or(Refusal::Unwritable)?;
+        // Under other macros the text is another circuit, which must stay whole.
+        let may_be_read_elsewhere = self.wiring.removed.iter().any(|&removed| removed)
+            && subject.branches().any(|branch| !branch.is_read);
+        let mut own = edits.iter().filter(|edit| subject.netlist.span.contains_range(edit.span));
+        if may_be_read_elsewhere || own.any(|edit| subject.is_conditional(edit.span)) {
+            return Err(Refusal::Unwritable);
+        }
         verify::check(subject, &self.wiring, &self.promise, &apply(subject.text, &edits))?;
         Ok(patch::coalesce(subject.text, edits, MOST_EDITS))
     }
@@ -182,7 +219,7 @@ pub fn check_size(added_cells: u64) -> Result<(), Refusal> {
 pub fn declare_wire(subject: Subject, name: Span) -> Vec<Edit> {
     let mut patch = Patch::new(subject.text, &subject.design.comments);
     let line = format!("wire {};", escape(identifier(&subject.text[name])));
-    Places::new(subject.netlist, &patch).declare(subject.netlist, &[line], &mut patch);
+    Places::new(subject, &patch).declare(subject.netlist, &[line], &mut patch);
     patch.finish().unwrap_or_default()
 }
 

@@ -169,6 +169,9 @@ impl<'a> Printer<'a> {
         wires: &[String],
     ) -> Result<String, Refusal> {
         let cell_type = cell_type.ok_or(Refusal::Unsound("the library lacks a cell".into()))?;
+        if self.conventions.is_name_taken(cell_type) {
+            return Err(Refusal::CellNameTaken(self.conventions.type_name(cell_type)));
+        }
         self.used_types.insert(cell_type);
         Ok(self.conventions.instance(cell_type, name, wires))
     }

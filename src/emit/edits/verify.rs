@@ -31,7 +31,7 @@ pub fn check(
     }
     let new = design.netlists.iter().find(|netlist| netlist.name == old.name);
     let new = new.ok_or_else(|| unsound("it would lose the module"))?;
-    same_function(old, new, library).map_err(|fault| Refusal::Unsound(fault.0))?;
+    same_function(old, new).map_err(|fault| Refusal::Unsound(fault.0))?;
     let stays = |role| {
         old.graph.cells().filter(|&it| old.graph.role(it) == role && !wiring.removed[it]).count()
     };

@@ -19,8 +19,7 @@ use crate::netlist::{
 use crate::syntax::verilog::{Lexer, TokenKind, escape, is_marked_top};
 
 /// Directives whose effect reaches past the statement that they stand in.
-const STRUCTURAL_DIRECTIVES: [&str; 7] =
-    ["`ifdef", "`ifndef", "`elsif", "`else", "`endif", "`define", "`undef"];
+const STRUCTURAL_DIRECTIVES: [&str; 2] = ["`define", "`undef"];
 
 /// What one statement defines.
 #[derive(Default)]
@@ -46,7 +45,7 @@ impl<'a, 'p> Writer<'a, 'p> {
     ) -> Result<(), Refusal> {
         let subject = conventions.subject;
         let printer = Printer::new(conventions, rewiring);
-        let places = Places::new(subject.netlist, patch);
+        let places = Places::new(subject, patch);
         let mut this = Self { subject, conventions, rewiring, printer, places, patch };
         let added = this.print_added_cells()?;
         rewiring.replacements.iter().for_each(|replacement| this.replace(replacement));

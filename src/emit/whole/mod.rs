@@ -43,6 +43,8 @@ pub struct Extras {
 pub enum WriteError {
     #[error("the netlist would have {0} cells, past the output limit of {MOST_CELLS} cells")]
     TooLarge(u64),
+    #[error("the module is named `{0}`, like a cell that it needs; rename it")]
+    NamedLikeCell(String),
     #[error(transparent)]
     Unsound(#[from] Unsound),
 }
@@ -68,8 +70,11 @@ impl<'a> WholeNetlist<'a> {
             return Err(WriteError::TooLarge(cells));
         }
         let writer = Writer::new(original, netlist, skeleton, dialect, extras);
+        if writer.used_types().into_iter().any(|it| dialect.library[it].name == netlist.name) {
+            return Err(WriteError::NamedLikeCell(netlist.name.to_string()));
+        }
         if cells > MOST_CELLS_READ_BACK {
-            verify::same_function(original.netlist, netlist, dialect.library)?;
+            verify::same_function(original.netlist, netlist)?;
             return Ok(Self { writer, text: None });
         }
         let mut text = Vec::new();

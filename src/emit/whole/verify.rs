@@ -1,15 +1,9 @@
 //! The last check before a netlist is written: what another run would make of its text.
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
 use crate::emit::{Figures, Unsound};
 use crate::netlist::{self, Library, Netlist, Scope, legality};
 use crate::syntax::{Format, decode};
 use crate::technology::{Layer, Settings, Technology};
-
-/// Each word holds 64 patterns.
-const SIMULATED_WORDS: usize = 12;
 
 /// Checks that `bytes` read as a legal netlist with the promised figures and the same function.
 pub(super) fn text(
@@ -41,28 +35,22 @@ pub(super) fn text(
     if found != *promised {
         return Err(Unsound(format!("the result has {found:?}, not {promised:?}")));
     }
-    same_function(original, written, library)
+    same_function(original, written)
 }
 
-/// Compares the ports, then simulates sparse, even and dense patterns.
-pub fn same_function(one: &Netlist, other: &Netlist, library: &Library) -> Result<(), Unsound> {
+/// Compares the ports, then the logic behind each output.
+pub fn same_function(one: &Netlist, other: &Netlist) -> Result<(), Unsound> {
     let ports = |netlist: &Netlist| -> Vec<_> {
         let symbols = netlist.ports.iter().map(|&port| &netlist.symbols[port]);
-        symbols.map(|symbol| (symbol.name.clone(), symbol.kind, symbol.range)).collect()
+        symbols
+            .map(|symbol| (symbol.name.clone(), symbol.kind, symbol.range, symbol.signed))
+            .collect()
     };
     if ports(one) != ports(other) {
         return Err(Unsound("the result has other ports than its source".into()));
     }
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
-    for round in 0..SIMULATED_WORDS {
-        let word = |_| {
-            let [a, b, c] = [(); 3].map(|()| random.next_u64());
-            [a & b & c, a, a | b | c][round % 3]
-        };
-        let inputs: Vec<u64> = one.inputs().map(word).collect();
-        if one.simulate(library, &inputs) != other.simulate(library, &inputs) {
-            return Err(Unsound("the result computes something else than its source".into()));
-        }
+    if one.fingerprints() != other.fingerprints() {
+        return Err(Unsound("the result computes something else than its source".into()));
     }
     Ok(())
 }

@@ -128,15 +128,19 @@ impl<'a> Writer<'a> {
         if !self.extras.definitions {
             return Vec::new();
         }
-        let library = self.dialect.library;
-        let written =
-            self.statements.iter().filter_map(|&it| self.dialect.cell_type(self.netlist, it));
-        let mut used: BTreeSet<_> = written.chain(self.repeaters.values().copied()).collect();
+        let (library, mut used) = (self.dialect.library, self.used_types());
         if self.dialect.style == Style::Assign {
             // mockturtle needs both, used or not.
             used.extend(["buffer", "inverter"].into_iter().filter_map(|name| library.find(name)));
         }
-        used.into_iter().map(|cell_type| &library[cell_type]).collect()
+        let used = used.into_iter().map(|cell_type| &library[cell_type]);
+        used.filter(|cell| cell.name != self.netlist.name).collect()
+    }
+
+    pub fn used_types(&self) -> BTreeSet<CellTypeId> {
+        let written =
+            self.statements.iter().filter_map(|&it| self.dialect.cell_type(self.netlist, it));
+        written.chain(self.repeaters.values().copied()).collect()
     }
 
     fn header(&self, lines: &mut Lines) -> io::Result<()> {
@@ -158,11 +162,12 @@ impl<'a> Writer<'a> {
                 SymbolKind::Output => "output",
                 SymbolKind::Wire | SymbolKind::Generated => "wire",
             };
+            let sign = if symbol.signed && keyword != "wire" { "signed " } else { "" };
             let range = symbol.range.map(|(left, right)| format!("[{left}:{right}] "));
             lines.statement(Some(Anchor::Declaration(id)), |line| {
                 write!(
                     line,
-                    "{level}{keyword} {}{};",
+                    "{level}{keyword} {sign}{}{};",
                     range.unwrap_or_default(),
                     escape(&symbol.name)
                 )

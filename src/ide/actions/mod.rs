@@ -133,11 +133,18 @@ impl ActionKind {
 
 impl<'a> Action<'a> {
     fn new(kind: ActionKind, title: String, operation: Operation<'a>) -> Self {
-        let refusal = edits::check_size(operation.added_cells()).err();
-        Self { kind, title: title + &operation.inlining_note(), fixes: None, refusal, operation }
+        let module = operation.changed_module();
+        let refusal = if module.is_some_and(|it| subject(it).has_other_parameter_values()) {
+            Some(Refusal::ParametersAreSet)
+        } else {
+            edits::check_size(operation.added_cells()).err()
+        };
+        let title = title + &operation.inlining_note() + module.map_or("", parameter_note);
+        Self { kind, title, fixes: None, refusal, operation }
     }
 
     pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
+        self.refusal.clone().map_or(Ok(()), Err)?;
         match &self.operation {
             Operation::Replace(edit) => Ok(vec![edit.clone()]),
             &Operation::Declare(module, name) => Ok(edits::declare_wire(subject(module), name)),
@@ -171,17 +178,22 @@ impl<'a> Operation<'a> {
         }
     }
 
+    /// The module whose cells it changes.
+    fn changed_module(&self) -> Option<Module<'a>> {
+        match *self {
+            Self::Replace(_) | Self::Declare(..) | Self::CreateVerilog => None,
+            Self::InsertTrees(module, ..)
+            | Self::InsertAll(module, _)
+            | Self::Reoptimize { module, .. }
+            | Self::Strip(module)
+            | Self::Bypass(module, _)
+            | Self::Remove(module, _) => Some(module),
+        }
+    }
+
     /// A submodule is never changed for one of its instances. That instance gives way to its gates.
     fn inlining_note(&self) -> String {
-        let (Self::InsertTrees(module, ..)
-        | Self::InsertAll(module, _)
-        | Self::Reoptimize { module, .. }
-        | Self::Strip(module)
-        | Self::Bypass(module, _)
-        | Self::Remove(module, _)) = self
-        else {
-            return String::new();
-        };
+        let Some(module) = self.changed_module() else { return String::new() };
         let has_instances =
             module.netlist.statements.iter().any(|it| it.kind == StatementKind::Submodule);
         let change = has_instances.then(|| self.change().ok().flatten()).flatten();
@@ -192,6 +204,17 @@ impl<'a> Operation<'a> {
             }
             names => format!(", inlining {} instances", names.len()),
         }
+    }
+}
+
+/// An instance in another file could give other values.
+fn parameter_note(module: Module) -> &'static str {
+    let outlines = &module.snapshot.design().modules;
+    let own = outlines.iter().find(|outline| outline.span == module.netlist.span);
+    if own.is_some_and(|it| !it.parameters.is_empty()) {
+        ", for the present parameter values"
+    } else {
+        ""
     }
 }
 

@@ -1,6 +1,7 @@
 //! Cells from the `[cells.NAME]` tables of `aqfp.toml`.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
@@ -10,7 +11,7 @@ use super::{CellType, Library};
 use crate::netlist::{CellTypeId, Drive, Function};
 use crate::syntax::limits::{CELL_INPUTS, SPLITTER_OUTPUTS};
 use crate::syntax::tree::{Binary, Bitwise, ExprId, ExprKind, Module, Unary};
-use crate::syntax::verilog::parse_expression;
+use crate::syntax::verilog::{Lexer, TokenKind, parse_expression};
 use crate::technology::CellDefinition;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -78,9 +79,19 @@ fn cell_type(name: &str, definition: &CellDefinition, id: CellTypeId) -> Result<
         drive: Drive::One,
         jj: definition.jj,
         from_user: true,
-        expression: definition.function.clone(),
+        expression: without_comments(&definition.function),
         truth_table,
     })
+}
+
+/// A line comment would swallow the semicolon that is written after the expression.
+fn without_comments(expression: &str) -> String {
+    let comments = Lexer::new(expression).filter(|token| token.kind == TokenKind::Comment);
+    let mut text = expression.to_owned();
+    for comment in comments.collect::<Vec<_>>().into_iter().rev() {
+        text.replace_range(Range::<usize>::from(comment.span), " ");
+    }
+    text.trim().to_owned()
 }
 
 fn check_names(name: &str, definition: &CellDefinition) -> Result<(), String> {

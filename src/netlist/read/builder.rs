@@ -215,6 +215,7 @@ impl<'a> Builder<'a> {
             name: name.clone(),
             kind: SymbolKind::Generated,
             range: None,
+            signed: false,
             first_wire: self.netlist.wires.next_idx(),
             declaration: None,
         });
@@ -306,7 +307,7 @@ impl Netlist {
         declaration: Option<Span>,
     ) -> SymbolId {
         let first_wire = WireId::new(self.declared_wires());
-        self.symbols.push(Symbol { name, kind, range, first_wire, declaration })
+        self.symbols.push(Symbol { name, kind, range, signed: false, first_wire, declaration })
     }
 
     pub(super) fn declared_wires(&self) -> usize {

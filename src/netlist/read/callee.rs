@@ -7,7 +7,7 @@ use smol_str::SmolStr;
 use super::hierarchy::UnitId;
 use super::link::spelling;
 use super::report::Reporter;
-use super::scope::{Binding, ModuleScope};
+use super::scope::ModuleScope;
 use crate::diagnostic::Diagnostic;
 use crate::netlist::codes::WRONG_PIN;
 use crate::netlist::{Access, CellType, CellTypeId, SymbolKind};
@@ -82,12 +82,10 @@ impl Interface {
         let incomplete = module.incomplete || netlist.ports.len() < module.ports.len();
         let pins = netlist.ports.iter().zip(0..).map(|(&port, index)| {
             let port = &netlist.symbols[port];
-            let binding = module.names.find(&port.name).map(|name| scope.bindings[name]);
-            let signed = matches!(binding, Some(Binding::Symbol { signed: true, .. }));
             let pin = Pin {
                 index,
                 width: port.width(),
-                signed,
+                signed: port.signed,
                 is_input: port.kind == SymbolKind::Input,
             };
             (port.name.clone(), Some(pin))

@@ -40,7 +40,7 @@ impl ModuleScope<'_> {
     fn refuse(&mut self, name: Name, problem: &str, reporter: &mut Reporter) {
         let message = format!("`{}` {problem}", self.text(name.id));
         let mut error = Diagnostic::error(BAD_DECLARATION, name.span, message);
-        if let Binding::Symbol { symbol, .. } = self.bindings[name.id] {
+        if let Binding::Symbol(symbol) = self.bindings[name.id] {
             let first = self.netlist.symbols[symbol].declaration.filter(|&span| span != name.span);
             error.related.extend(first.map(|span| (span, "declared here".into())));
         }
@@ -104,12 +104,12 @@ impl ModuleScope<'_> {
             self.bindings[name.id] = Binding::Broken;
         }
         let (kind, range) = (kind_of(direction), range.flatten());
-        let (symbol, was_signed) = match self.bindings[name.id] {
+        let symbol = match self.bindings[name.id] {
             Binding::Free => {
                 let text = self.text(name.id).into();
-                (self.netlist.declare(text, kind, range, Some(name.span)), false)
+                self.netlist.declare(text, kind, range, Some(name.span))
             }
-            Binding::Symbol { symbol, signed } => {
+            Binding::Symbol(symbol) => {
                 if self.netlist.symbols[symbol].range != range {
                     self.refuse(name, "is declared with two different ranges", reporter);
                     self.netlist.symbols[symbol].kind = SymbolKind::Wire;
@@ -117,12 +117,13 @@ impl ModuleScope<'_> {
                     return;
                 }
                 self.declare_again(symbol, name, kind, reporter);
-                (symbol, signed)
+                symbol
             }
             Binding::Broken => return,
             _ => return self.refuse(name, "is already a parameter", reporter),
         };
-        self.bindings[name.id] = Binding::Symbol { symbol, signed: was_signed || data_type.signed };
+        self.bindings[name.id] = Binding::Symbol(symbol);
+        self.netlist.symbols[symbol].signed |= data_type.signed;
         self.pins.extend(pin.map(|pin| (symbol, pin)));
         self.mention(symbol, name.span, Access::Declaration);
     }
@@ -154,7 +155,7 @@ impl ModuleScope<'_> {
             let is_repeat = std::mem::replace(&mut listed[name.id], true);
             match self.bindings[name.id] {
                 _ if is_repeat => self.refuse(name, "is in the port list twice", reporter),
-                Binding::Symbol { symbol, .. }
+                Binding::Symbol(symbol)
                     if self.netlist.symbols[symbol].kind != SymbolKind::Wire =>
                 {
                     self.netlist.ports.push(symbol);
@@ -172,7 +173,7 @@ impl ModuleScope<'_> {
     /// A port that is misspelt in one of its two places is both undirected and unlisted.
     fn report_ports(&mut self, undirected: &[Name], unlisted: &[Name], reporter: &mut Reporter) {
         for &name in unlisted {
-            if let Binding::Symbol { symbol, .. } = self.bindings[name.id] {
+            if let Binding::Symbol(symbol) = self.bindings[name.id] {
                 self.netlist.symbols[symbol].kind = SymbolKind::Wire;
             }
         }
@@ -192,10 +193,10 @@ impl ModuleScope<'_> {
                 let name = declaration.name;
                 match self.bindings[name.id] {
                     _ if declaration.direction != Some(direction) => {}
-                    Binding::Symbol { symbol, .. } if direction == Direction::Output => {
+                    Binding::Symbol(symbol) if direction == Direction::Output => {
                         self.repeat_port(symbol, name);
                     }
-                    Binding::Symbol { .. } => self.declare(declaration, reporter),
+                    Binding::Symbol(_) => self.declare(declaration, reporter),
                     _ => {
                         let next = self.netlist.symbols.next_idx();
                         self.declare(declaration, reporter);

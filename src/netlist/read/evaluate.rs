@@ -7,8 +7,8 @@ use super::logic::{Bit, Logic};
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, Place};
 use crate::diagnostic::Span;
-use crate::netlist::Access;
 use crate::netlist::codes::BAD_EXPRESSION;
+use crate::netlist::{Access, Site};
 use crate::syntax::limits::CONSTANT_BITS;
 use crate::syntax::tree::{Arithmetic, Binary, Bitwise, ExprId, ExprKind, Number, Unary};
 
@@ -120,8 +120,12 @@ impl ModuleScope<'_> {
         let (width, signed) = (self.types[root].width.max(width).max(1), self.types[root].signed);
         let bits = self.evaluate(root, width, &mut Logic::default());
         let digits = bits.into_iter().map(Bit::constant).collect();
-        let fills = matches!(self.module.exprs[root].kind, ExprKind::Number(id) if self.module.numbers[id].fills);
-        Some(Number { width, signed, digits, padding: Some(false), fills })
+        Some(Number { width, signed, digits, padding: Some(false), fills: self.fills(root) })
+    }
+
+    /// Whether `expr` is `'0` or `'1`, which take any width.
+    pub fn fills(&self, expr: ExprId) -> bool {
+        matches!(self.module.exprs[expr].kind, ExprKind::Number(id) if self.module.numbers[id].fills)
     }
 
     pub fn integer(&mut self, root: ExprId, reporter: &mut Reporter) -> Option<i64> {
@@ -192,7 +196,7 @@ impl Machine<'_, '_> {
         let (expr, typed) = (self.scope.module.exprs[id], self.scope.types[id]);
         let span = expr.span;
         match expr.kind {
-            ExprKind::Name(_) | ExprKind::Select(..) => self.place(id),
+            ExprKind::Name(_) | ExprKind::Select(..) => self.place(id, context),
             ExprKind::Integer(value) => self.result(Some(value.into()), typed.width, span),
             ExprKind::Number(number) => {
                 let number = &self.scope.module.numbers[number];
@@ -219,14 +223,17 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn place(&mut self, id: ExprId) -> Bits {
+    fn place(&mut self, id: ExprId, context: Context) -> Bits {
         let (scope, typed) = (self.scope, self.scope.types[id]);
         match typed.place {
             Place::Wires(first) => {
                 let wires = (0..typed.width as usize).rev().map(|at| first + at);
+                // Where a name is widened, `~other` or an unsigned name would not mean the same.
+                let is_replaceable = context.width == 1 && !context.signed;
+                let implied = Site::Implied(scope.module.exprs[id].span);
                 let signal = |wire| Signal {
                     term: Term::Wire { wire, negated: false },
-                    site: scope.site(id, wire),
+                    site: if is_replaceable { scope.site(id, wire) } else { implied },
                 };
                 wires.map(|wire| self.logic.leaf(signal(wire))).collect()
             }

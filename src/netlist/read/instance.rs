@@ -6,6 +6,7 @@ use smol_str::{SmolStr, format_smolstr};
 use super::builder::{Signal, Target, Term};
 use super::callee::{Callee, Pin};
 use super::flatten::Ports;
+use super::logic::Bit;
 use super::lower::Lowering;
 use super::resolve::Call;
 use super::scope::Nature;
@@ -103,7 +104,12 @@ impl Lowering<'_, '_> {
             return Connected::Output(targets.into_iter().take(width).collect());
         }
         self.logic.nodes.clear();
-        let bits = self.evaluate(value, width);
+        // Yosys and Icarus Verilog compute a narrow connection at its own width, and then pad it.
+        let typed = self.scope.types[value];
+        let own =
+            if self.scope.fills(value) { width } else { width.min(typed.width.max(1) as usize) };
+        let mut bits = self.evaluate(value, own);
+        bits.resize(width, if typed.signed { bits[own - 1] } else { Bit::Constant(false) });
         let span = self.scope.module.exprs[value].span;
         Connected::Input(self.builder.synthesize(&self.logic, &bits, placement.name, span).into())
     }

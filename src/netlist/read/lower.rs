@@ -186,7 +186,7 @@ impl Lowering<'_, '_> {
         let Self { scope, builder, .. } = self;
         let mut doubtful = vec![scope.incomplete; builder.netlist.symbols.len()];
         for (binding, &is_doubtful) in scope.bindings.iter().zip(&scope.doubtful) {
-            if let (Binding::Symbol { symbol, .. }, true) = (binding, is_doubtful) {
+            if let (Binding::Symbol(symbol), true) = (binding, is_doubtful) {
                 doubtful[symbol.index()] = true;
             }
         }
@@ -202,7 +202,7 @@ impl Lowering<'_, '_> {
             (output, Term::Wire { wire: symbols[port].first_wire, negated: false })
         });
         let supplies = self.scope.module.supplies.iter().filter_map(|&(name, value)| {
-            let Binding::Symbol { symbol, .. } = self.scope.bindings[name] else { return None };
+            let Binding::Symbol(symbol) = self.scope.bindings[name] else { return None };
             Some((symbol, Term::Constant(value)))
         });
         for (symbol, term) in repeats.chain(supplies).collect::<Vec<_>>() {

@@ -30,6 +30,8 @@ mod top;
 mod typing;
 mod written;
 
+use std::mem::take;
+
 pub use aiger::read_aiger;
 
 use super::{Design, Library, Scope};
@@ -46,9 +48,9 @@ pub fn read(text: &str, format: Format, library: &Library, scope: Scope<'_>) -> 
         return read_aiger(text.as_bytes());
     }
     let mut tree = syntax::parse(text, format);
-    let comments = std::mem::take(&mut tree.comments);
+    let (comments, branches) = (take(&mut tree.comments), take(&mut tree.branches));
     let input = Input { text, format, library };
-    Design { comments, ..top::elaborate(input, &tree, scope) }
+    Design { comments, branches, ..top::elaborate(input, &tree, scope) }
 }
 
 /// What a tree was parsed from, and the library that it is read with.

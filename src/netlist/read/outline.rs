@@ -23,6 +23,7 @@ pub(super) fn modules(hierarchy: &Hierarchy<'_>) -> Vec<ModuleOutline> {
             _ if module.behavioural.is_some() => ModuleKind::Behavioural,
             _ => ModuleKind::Design,
         },
+        is_in_top: false,
         ports: ports(module, standing),
         parameters: module.parameters.iter().map(|it| located(module, it.name)).collect(),
     };
@@ -59,6 +60,7 @@ pub(super) fn instances(hierarchy: &Hierarchy<'_>) -> Vec<InstanceOutline> {
             instances.push(InstanceOutline {
                 span: instance.span,
                 cell_type: cell_type(hierarchy, &type_name),
+                sets_parameters: !instance.overrides.of(&module.connections).is_empty(),
                 type_name,
                 type_span,
                 name: instance.name.map(|name| located(module, name)),

@@ -17,10 +17,7 @@ define_index_type! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Binding {
     Free,
-    Symbol {
-        symbol: SymbolId,
-        signed: bool,
-    },
+    Symbol(SymbolId),
     Parameter(ParameterId),
     Instance,
     /// Its declaration has an error, so its uses are passed over in silence.
@@ -140,7 +137,7 @@ impl<'a> ModuleScope<'a> {
     /// Keeps navigation alive in text that did not parse, and puts the mentions in order.
     pub fn finish_mentions(&mut self) {
         for name in &self.module.doubtful {
-            if let Binding::Symbol { symbol, .. } = self.bindings[name.id] {
+            if let Binding::Symbol(symbol) = self.bindings[name.id] {
                 self.mention(symbol, name.span, Access::Read);
             }
         }

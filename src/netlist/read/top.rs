@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::netlist::codes::NO_TOP;
 use crate::netlist::{Design, Function, ModuleKind, Scope};
 use crate::syntax::Format;
-use crate::syntax::tree::{ItemKind, Tree};
+use crate::syntax::tree::{ItemKind, Module, Name, Tree};
 use crate::syntax::verilog::{Lexer, is_marked_top};
 
 const MOST_LISTED: usize = 8;
@@ -40,11 +40,7 @@ impl<'a, 's> Elaboration<'a, 's> {
     fn new(hierarchy: Hierarchy<'a>, scope: Scope<'s>) -> Self {
         let (modules, mut instantiated) = (&hierarchy.tree.modules, FxHashSet::default());
         for module in modules.iter().filter(|_| modules.len() > 1) {
-            let instances = module.items.iter().filter_map(|item| match item.kind {
-                ItemKind::Instance(instance) => Some(instance.type_name),
-                _ => None,
-            });
-            let names = instances.chain(module.doubtful.iter().copied());
+            let names = instance_types(module).chain(module.doubtful.iter().copied());
             let names = names.map(|name| module.names.text(name.id));
             instantiated.extend(names.filter(|&name| name != module.name));
         }
@@ -171,6 +167,14 @@ impl<'a, 's> Elaboration<'a, 's> {
         let tops = self.chosen.iter().enumerate().filter(|(_, (id, _))| candidates.contains(id));
         design.top =
             tops.max_by_key(|(_, (_, unit))| self.hierarchy.units[*unit].size).map(|(at, _)| at);
+        let mut pending = Vec::from_iter(design.top.map(|at| designs[at]));
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut modules[id.index()].is_in_top, true) && modules.len() > 1 {
+                let module = self.hierarchy.module(id);
+                let named = |name: Name| self.hierarchy.named.get(module.names.text(name.id));
+                pending.extend(instance_types(module).filter_map(named));
+            }
+        }
         if is_editor {
             design.instances = outline::instances(&self.hierarchy);
         }
@@ -208,6 +212,25 @@ impl<'a, 's> Elaboration<'a, 's> {
             .any(|it| matches!(&text[it.span], "posedge" | "negedge" | "always_ff"));
         let severity =
             if self.scope == Scope::EachModule { Severity::Note } else { Severity::Error };
-        needs_synthesis(severity, span, format, has_registers)
+        let mut note = needs_synthesis(severity, span, format, has_registers);
+        let designs = self.hierarchy.tree.modules.iter().zip(&self.hierarchy.standings);
+        let mut netlists = designs.filter(|(module, standing)| {
+            matches!(standing, Standing::Design)
+                && module.behavioural.is_none()
+                && !module.span.contains_range(span)
+        });
+        if let (Scope::Top(None), Some((module, _))) = (self.scope, netlists.next()) {
+            let advice =
+                format!("if that is a test bench, choose this with `--top {}`", module.name);
+            note = note.with_related(module.name_span, advice);
+        }
+        note
     }
+}
+
+fn instance_types(module: &Module<'_>) -> impl Iterator<Item = Name> {
+    module.items.iter().filter_map(|item| match item.kind {
+        ItemKind::Instance(instance) => Some(instance.type_name),
+        _ => None,
+    })
 }

@@ -129,14 +129,14 @@ impl ModuleScope<'_> {
     }
 
     fn name(&mut self, name: Name, access: Access, reporter: &mut Reporter) -> Option<Typed> {
-        let (symbol, signed) = match self.bindings[name.id] {
-            Binding::Symbol { symbol, signed } => (symbol, signed),
+        let symbol = match self.bindings[name.id] {
+            Binding::Symbol(symbol) => symbol,
             Binding::Free if self.has_nets => {
                 let text = self.text(name.id).into();
                 let symbol = self.netlist.declare(text, SymbolKind::Wire, None, None);
-                self.bindings[name.id] = Binding::Symbol { symbol, signed: false };
+                self.bindings[name.id] = Binding::Symbol(symbol);
                 self.implicit.push((symbol, name));
-                (symbol, false)
+                symbol
             }
             Binding::Parameter(id) => {
                 let number = &self.parameters[id].number;
@@ -155,7 +155,12 @@ impl ModuleScope<'_> {
         self.mention(symbol, name.span, access);
         let symbol = &self.netlist.symbols[symbol];
         let place = Place::Wires(symbol.first_wire);
-        Some(Typed { width: symbol.width(), signed, nature: Nature::Variable, place })
+        Some(Typed {
+            width: symbol.width(),
+            signed: symbol.signed,
+            nature: Nature::Variable,
+            place,
+        })
     }
 
     /// Reports a name that cannot be an implicit net, being indexed or needed as a constant.
@@ -175,7 +180,7 @@ impl ModuleScope<'_> {
 
     fn implicit_name(&self, expr: ExprId) -> Option<Name> {
         let ExprKind::Name(id) = self.module.exprs[expr].kind else { return None };
-        let Binding::Symbol { symbol, .. } = self.bindings[id] else { return None };
+        let Binding::Symbol(symbol) = self.bindings[id] else { return None };
         let name = Name { id, span: self.module.exprs[expr].span };
         self.netlist.symbols[symbol].declaration.is_none().then_some(name)
     }
@@ -214,7 +219,7 @@ impl ModuleScope<'_> {
         }
         let ExprKind::Name(name) = self.module.exprs[base].kind else { return None };
         let declared = match self.bindings[name] {
-            Binding::Symbol { symbol, .. } => self.netlist.symbols[symbol].range,
+            Binding::Symbol(symbol) => self.netlist.symbols[symbol].range,
             Binding::Parameter(parameter) => Some(self.parameters[parameter].range),
             _ => return None,
         };

@@ -23,6 +23,7 @@ pub fn parse(text: &str) -> Tree<'_> {
         }
     }
     tree.comments = parser.source.comments;
+    tree.branches = parser.source.branches;
     tree.diagnostics = parser.diagnostics;
     tree.diagnostics.append(&mut parser.source.diagnostics);
     tree

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Lexer, Token, TokenKind};
 use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::syntax::tree::Branch;
 use crate::syntax::{INCLUDE, SYNTAX, limits, span};
 
 /// A token as the parser sees it.
@@ -30,6 +31,7 @@ struct Macro<'a> {
 
 /// An open `` `ifdef ``.
 struct Condition {
+    /// The directive that opened the present branch.
     span: Span,
     /// No later branch can be the live one.
     settled: bool,
@@ -44,7 +46,11 @@ pub(super) struct Preprocessor<'a> {
     pending: Vec<Lexeme>,
     expanded_tokens: usize,
     conditions: Vec<Condition>,
+    /// The `translate_off` comment in force.
+    translated_off: Option<Span>,
+    /// Those of live text.
     pub comments: Vec<Span>,
+    pub branches: Vec<Branch>,
     pub diagnostics: Vec<Diagnostic>,
     pub forbids_implicit_nets: bool,
     /// The text ended early, and that has been reported.
@@ -60,7 +66,9 @@ impl<'a> Preprocessor<'a> {
             pending: Vec::new(),
             expanded_tokens: 0,
             conditions: Vec::new(),
+            translated_off: None,
             comments: Vec::new(),
+            branches: Vec::new(),
             diagnostics: Vec::new(),
             forbids_implicit_nets: false,
             cut_short: false,
@@ -105,7 +113,7 @@ impl<'a> Preprocessor<'a> {
             let token =
                 self.lexer.next().unwrap_or(Token { kind: TokenKind::End, span: span(end..end) });
             match token.kind {
-                TokenKind::Comment => self.comments.push(token.span),
+                TokenKind::Comment => self.comment(token.span),
                 TokenKind::UnclosedComment => {
                     let opening = Span::at(token.span.start(), 2.into());
                     self.give_up(Diagnostic::error(SYNTAX, opening, "this comment has no `*/`"));
@@ -116,7 +124,27 @@ impl<'a> Preprocessor<'a> {
     }
 
     fn is_live(&self) -> bool {
-        self.conditions.last().is_none_or(|condition| condition.live)
+        self.translated_off.is_none() && self.conditions.last().is_none_or(|it| it.live)
+    }
+
+    /// What a synthesis tool is told to pass over is no part of the circuit.
+    fn comment(&mut self, span: Span) {
+        let mut words = self.text[span].trim_matches(['/', '*']).split_ascii_whitespace();
+        let is_pragma = matches!(words.next(), Some("synthesis" | "synopsys"));
+        match (words.next().filter(|_| is_pragma), self.translated_off) {
+            (Some("translate_on"), Some(opening)) => {
+                self.translated_off = None;
+                self.end_branch(opening, span, false);
+            }
+            _ if !self.is_live() => {}
+            (Some("translate_off"), _) => self.translated_off = Some(span),
+            _ => self.comments.push(span),
+        }
+    }
+
+    fn end_branch(&mut self, opening: Span, closing: Span, is_read: bool) {
+        let span = Span::new(opening.end().min(closing.start()), closing.start());
+        self.branches.push(Branch { span, is_read });
     }
 
     fn give_up(&mut self, reason: Diagnostic) {
@@ -125,12 +153,15 @@ impl<'a> Preprocessor<'a> {
         }
         self.pending.clear();
         self.conditions.clear();
+        self.translated_off = None;
         self.lexer = Lexer::new("");
     }
 
     #[cold]
     fn end(&mut self, token: Lexeme) -> Lexeme {
-        if let Some(open) = self.conditions.pop() {
+        if let Some(opening) = self.translated_off {
+            self.give_up(Diagnostic::error(SYNTAX, opening, "this has no `translate_on`"));
+        } else if let Some(open) = self.conditions.pop() {
             self.give_up(Diagnostic::error(SYNTAX, open.span, "this has no `endif"));
         }
         token
@@ -156,11 +187,16 @@ impl<'a> Preprocessor<'a> {
             name @ ("elsif" | "else") => {
                 let word = (name == "elsif").then(|| self.word());
                 let holds = word.is_none_or(|word| self.macros.contains_key(word));
-                let Some(open) = self.conditions.last_mut() else { return false };
-                open.live = holds && !open.settled;
-                open.settled |= holds;
+                let Some(Condition { settled, .. }) = self.leave(directive.span) else {
+                    return false;
+                };
+                self.conditions.push(Condition {
+                    span: directive.span,
+                    settled: settled || holds,
+                    live: holds && !settled,
+                });
             }
-            "endif" => return self.conditions.pop().is_some(),
+            "endif" => return self.leave(directive.span).is_some(),
             _ if !self.is_live() => {}
             "define" => self.define(),
             "undef" => {
@@ -189,6 +225,13 @@ impl<'a> Preprocessor<'a> {
             name => return self.expand(name, directive.span).is_some(),
         }
         true
+    }
+
+    /// Ends the innermost branch of an `` `ifdef ``.
+    fn leave(&mut self, directive: Span) -> Option<Condition> {
+        let open = self.conditions.pop()?;
+        self.end_branch(open.span, directive, open.live);
+        Some(open)
     }
 
     fn skip_timescale(&mut self) {

@@ -225,6 +225,9 @@ impl Parser<'_> {
     }
 
     fn parameter_type(&mut self) -> Parsed<DataType> {
+        if self.at_type_word(&["real", "realtime", "time", "string"]) {
+            self.bump();
+        }
         if !self.at_type_word(&["integer", "int"]) {
             return self.data_type();
         }

@@ -124,3 +124,22 @@ fn standard_output_is_appended_to_and_never_replaced() {
     assert!(sandbox.read("log.v").starts_with("// first\n// A 4-bit"));
     sandbox.aqfp("check log.v").exits(0);
 }
+
+#[test]
+fn an_input_is_not_replaced_by_a_result_that_lacks_some_of_it() {
+    const TOP: &str = "module top(input a, output y); part u (a, y); endmodule
+        module part(input a, output y); bfr g (a, y); endmodule\n";
+    for (rest, lost) in [
+        ("module other(input a, output y); assign y = ~a; endmodule", "its module `other`"),
+        ("module bfr(input a, output q); assign #5 q = a; endmodule", "its module `bfr`"),
+        ("`ifdef SIMULATION module bench; endmodule `endif", "the text that line 3"),
+        ("// synopsys translate_off\nmodule b; endmodule // synopsys translate_on", "the text"),
+    ] {
+        let sandbox = Sandbox::with("in.v", format!("{TOP}{rest}"));
+        sandbox.aqfp("optimize in.v -o in.v").fails(2, &format!("would lose {lost}"));
+        assert_eq!(sandbox.read("in.v"), format!("{TOP}{rest}"));
+        sandbox.aqfp("optimize in.v -o out.v").exits(0);
+    }
+    let plain = format!("{TOP}module bfr(input a, output q); assign q = a; endmodule");
+    Sandbox::with("in.v", plain).aqfp("optimize in.v -o in.v").exits(0);
+}

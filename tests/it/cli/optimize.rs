@@ -260,3 +260,30 @@ fn added_names_avoid_every_name_in_use() {
         );
     }
 }
+
+#[test]
+fn ports_keep_their_sign() {
+    let text = "module top(input signed [1:0] a, output signed [1:0] y); assign y = ~a; endmodule";
+    let sandbox = Sandbox::with("in.v", text);
+    optimize(&sandbox, "in.v");
+    assert!(sandbox.read("out.v").contains("  input signed [1:0] a;\n  output signed [1:0] y;"));
+}
+
+#[test]
+fn a_design_may_have_the_name_of_a_cell_that_it_does_not_need() {
+    let named = |name: &str| {
+        let text = format!("module {name}(input a, output y, z); assign y = a, z = a; endmodule");
+        Sandbox::with("in.v", text).aqfp("optimize in.v -o out.v")
+    };
+    named("inverter").exits(0);
+    named("buffer").fails(2, "like a cell that it needs");
+}
+
+#[test]
+fn a_comment_in_the_function_of_a_cell_is_not_written() {
+    let sandbox = Sandbox::with("in.v", "module m(input a, b, output y); nd g(a, b, y); endmodule");
+    let cell = "{ inputs = ['a', 'b'], outputs = ['q'], function = '~(a & b) // nand', jj = 6 }";
+    sandbox.write("aqfp.toml", format!("cells.nd = {cell}"));
+    optimize(&sandbox, "in.v");
+    assert!(sandbox.read("out.v").contains("assign q = ~(a & b);"));
+}

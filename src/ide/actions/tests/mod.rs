@@ -2,6 +2,7 @@ mod conventions;
 mod fixes;
 mod removal;
 mod trees;
+mod variants;
 
 use expect_test::Expect;
 

@@ -111,3 +111,28 @@ fn a_mistake_in_a_submodule_is_reported_once() {
     "#]]
     .assert_eq(&show_diagnostics(&design, &text));
 }
+
+#[test]
+fn a_narrow_connection_is_computed_before_it_is_padded() {
+    check(
+        "module part(input [1:0] a, output [1:0] y); assign y = a; endmodule
+         module top(input x, output [1:0] y, z); part u (~x, y), v ('1, z); endmodule",
+        expect![[r#"
+            y[1] is 0
+            y[0] is ~x
+            z[1] is 1
+            z[0] is 1
+            Warning port-width «~» this has width 1, but the port has width 2
+        "#]],
+    );
+}
+
+#[test]
+fn a_test_bench_leads_to_the_flag_that_passes_over_it() {
+    let text =
+        "module part #(parameter real D = 1.5) (input a, output y); assign #D y = a; endmodule
+        module bench; reg a; part u (a, y); endmodule";
+    assert!(design(text).diagnostics[0].related[0].1.ends_with("`--top part`"));
+    let part = design_with(text, Format::Verilog, &Library::default(), Scope::Top(Some("part")));
+    assert_eq!(part.diagnostics, []);
+}

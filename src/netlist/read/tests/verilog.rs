@@ -317,3 +317,24 @@ fn behavioural_code_is_said_once() {
         }
     }
 }
+
+#[test]
+fn what_synthesis_passes_over_is_not_read() {
+    check_bodies(
+        &[
+            "/* synopsys translate_off */ initial $stop; /* synopsys translate_on */ assign y = a;",
+            "`ifdef X // synthesis translate_off\n`endif assign y = a;",
+            "assign y = a; // synthesis translate_off",
+        ],
+        expect![[r#"
+            /* synopsys translate_off */ initial $stop; /* synopsys translate_on */ assign y = a;
+                y is a
+            `ifdef X // synthesis translate_off ⏎ `endif assign y = a;
+                y is a
+            assign y = a; // synthesis translate_off
+                y is a
+                Error syntax «// synthesis translate_off» this has no `translate_on`
+        "#]],
+    );
+    assert_eq!(design(&module("`ifdef X // aqfp: skip=1\n`endif")).comments, []);
+}

@@ -1,0 +1,38 @@
+//! The result holds only the flattened top module, so it may not replace text that it lacks.
+
+use super::Failure;
+use super::input::Loaded;
+use super::output::Destination;
+use crate::diagnostic::Span;
+use crate::netlist::{ModuleKind, ModuleOutline};
+use crate::syntax::verilog::{Keyword, Lexer, TokenKind};
+
+pub fn check(destination: &Destination, loaded: &Loaded) -> Result<(), Failure> {
+    let (design, sources) = (&loaded.design, &loaded.sources);
+    let file = |span: Span| sources.file_at(span.start()).0;
+    let is_lacking = |module: &&ModuleOutline| match module.kind {
+        ModuleKind::Cell(_) => is_model(sources.text(), module.span),
+        ModuleKind::Design => !module.is_in_top || file(module.span) != loaded.path(),
+        ModuleKind::Behavioural => true,
+    };
+    let modules = design.modules.iter().filter(is_lacking);
+    let modules = modules.map(|module| (module.span, format!("its module `{}`", module.name)));
+    let unread = design.branches.iter().filter(|branch| !branch.is_read).map(|branch| {
+        let line = sources.locate(branch.span.start()).line;
+        (branch.span, format!("the text that line {line} switches off"))
+    });
+    match modules.chain(unread).find(|(span, _)| destination.replaces(file(*span))) {
+        Some((span, lost)) => Err(Failure::Message(format!(
+            "replacing {} would lose {lost}; write to another file",
+            file(span).display()
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Whether the module of a library cell says more than its function, which the result restates.
+fn is_model(text: &str, module: Span) -> bool {
+    use TokenKind::{Hash, Keyword as Word};
+    Lexer::within(text, module)
+        .any(|token| matches!(token.kind, Hash | Word(Keyword::Specify | Keyword::Behavioural)))
+}
