@@ -162,16 +162,16 @@ impl<'a> Writer<'a> {
                 SymbolKind::Output => "output",
                 SymbolKind::Wire | SymbolKind::Generated => "wire",
             };
-            let sign = if symbol.signed && keyword != "wire" { "signed " } else { "" };
             let range = symbol.range.map(|(left, right)| format!("[{left}:{right}] "));
+            let name = range.unwrap_or_default() + &escape(&symbol.name);
             lines.statement(Some(Anchor::Declaration(id)), |line| {
-                write!(
-                    line,
-                    "{level}{keyword} {sign}{}{};",
-                    range.unwrap_or_default(),
-                    escape(&symbol.name)
-                )
-            })
+                write!(line, "{level}{keyword} {name};")
+            })?;
+            // Declared apart, since simple readers take `signed` after `output` for a port's name.
+            if symbol.signed && keyword != "wire" {
+                lines.statement(None, |line| write!(line, "wire signed {name};"))?;
+            }
+            Ok(())
         })
     }
 
