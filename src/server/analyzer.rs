@@ -116,10 +116,17 @@ impl Analyzer {
         if is_outdated {
             self.analyse();
         }
-        let is_interim = self.schedule();
+        let job = self.view.as_ref().and_then(|view| view.snapshot.next_job());
+        let (old, new) = (self.run.as_ref().map(|run| run.key), job.as_ref().map(Job::key));
+        let threads = self.run.take_if(|_| old != new).and_then(Run::cancel);
+        let is_interim = old.zip(new).is_some_and(|(old, new)| old.is_same_task(new));
         let has_news = !is_idle && (!is_interim || Instant::now() >= self.next_interim);
         if is_outdated || has_input || has_news {
             self.publish();
+        }
+        // After publishing, and on the threads of the last run, so that a core is left for requests.
+        if let Some(job) = job.filter(|_| old != new) {
+            self.run = Some(Run::start(job, threads, &self.editor, &self.sender));
         }
     }
 
@@ -162,18 +169,6 @@ impl Analyzer {
             snapshot,
             client,
         });
-    }
-
-    /// Leaves the optimizer running just the job that the view needs next. Returns whether that
-    /// is the same kind of work as before.
-    fn schedule(&mut self) -> bool {
-        let job = self.view.as_ref().and_then(|view| view.snapshot.next_job());
-        let (old, new) = (self.run.as_ref().map(|run| run.key), job.as_ref().map(Job::key));
-        if old != new {
-            self.run = None;
-            self.run = job.map(|job| Run::start(job, &self.editor, &self.sender));
-        }
-        old.zip(new).is_some_and(|(old, new)| old.is_same_task(new))
     }
 
     fn publish(&mut self) {

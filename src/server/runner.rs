@@ -18,7 +18,7 @@ use crate::optimize::Control;
 /// The run after an edit is mostly over before a progress indicator could be read.
 const WARM_PROGRESS_DELAY: Duration = Duration::from_millis(500);
 const PERCENT_STEP: u32 = 5;
-/// Threads are started for each run, so their number is kept small.
+/// Threads are started whenever a document needs work, so their number is kept small.
 const MOST_THREADS: usize = 8;
 
 /// A job in progress. Dropping it cancels the job.
@@ -26,11 +26,17 @@ pub struct Run {
     pub key: JobKey,
     percent: u32,
     progress: Option<Progress>,
+    threads: Option<ThreadPool>,
     _cancellation: Cancellation,
 }
 
 impl Run {
-    pub fn start(job: Job, editor: &Editor, events: &mpsc::Sender<Event>) -> Self {
+    pub fn start(
+        job: Job,
+        spare: Option<ThreadPool>,
+        editor: &Editor,
+        events: &mpsc::Sender<Event>,
+    ) -> Self {
         let key = job.key();
         let delay = if job.is_warm() { WARM_PROGRESS_DELAY } else { Duration::ZERO };
         let progress = job.title().map(|title| editor.progress(title, delay));
@@ -52,14 +58,20 @@ impl Run {
                 let _ = found.send(Event::Found(key, finding));
             }
         };
-        match threads() {
+        let threads = spare.map_or_else(threads, Ok);
+        match &threads {
             Ok(threads) => threads.spawn(work),
             Err(error) => {
                 tracing::error!("cannot start the optimizer: {error}");
                 let _ = events.send(Event::Found(key, Finding::Nothing));
             }
         }
-        Self { key, percent: 0, progress, _cancellation: cancellation }
+        Self { key, percent: 0, progress, threads: threads.ok(), _cancellation: cancellation }
+    }
+
+    /// Gives its threads, which are free once the job has noticed.
+    pub fn cancel(self) -> Option<ThreadPool> {
+        self.threads
     }
 
     pub fn percent(&self) -> u32 {
@@ -74,7 +86,7 @@ impl Run {
     }
 }
 
-/// A pool for one job, which leaves a core to the editor and to requests.
+/// A pool for the optimizer, which leaves a core to the editor and to requests.
 pub fn threads() -> Result<ThreadPool, ThreadPoolBuildError> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     ThreadPoolBuilder::new()
