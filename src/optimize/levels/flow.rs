@@ -7,6 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use prefetch_index::prefetch_index;
+
 use super::{Point, Program};
 use crate::optimize::control::Budget;
 
@@ -45,7 +47,8 @@ pub struct Flow {
 
 const UNREACHED: u32 = u32::MAX;
 /// Surplus that keeps climbing is trapped, and waits for the next change of levels.
-const RELABELS_PER_ROUND: u32 = 16;
+const RELABELS_PER_ROUND: u32 = 64;
+const VERTICES_IN_CACHE: usize = 30_000;
 
 impl Flow {
     pub fn new(program: Program) -> Self {
@@ -210,6 +213,7 @@ impl Flow {
             }
             let at = reached[next] as usize;
             next += 1;
+            prefetch(vertices, starts, edges, |turns| reached.get(next + turns).copied(), |_| true);
             let here = vertices[at];
             surpluses -= usize::from(here.surplus * i64::from(sign) > 0);
             let edges = &edges[starts[at] as usize..starts[at + 1] as usize];
@@ -245,6 +249,8 @@ impl Flow {
         while let Some(at) =
             self.reached.pop().or_else(|| active.pop_front().filter(|_| budget.spent() <= limit))
         {
+            let due_in = |turns| self.reached.iter().nth_back(turns).copied();
+            prefetch(&self.vertices, &self.starts, &self.edges, due_in, |it| it.surplus != 0);
             if !budget.spend(self.discharge::<SIDE>(at as usize, &mut active)) {
                 return;
             }
@@ -292,5 +298,34 @@ impl Flow {
         }
         vertices[at] = here;
         steps
+    }
+}
+
+/// A large network waits on memory more than it computes. `due_in` gives the vertex whose turn
+/// comes so many turns from now; each stage finds its addresses in what the one before it fetched.
+#[inline(always)]
+fn prefetch(
+    vertices: &[Vertex],
+    starts: &[u32],
+    edges: &[Edge],
+    due_in: impl Fn(usize) -> Option<u32>,
+    reads_edges: impl Fn(&Vertex) -> bool,
+) {
+    if vertices.len() < VERTICES_IN_CACHE {
+        return;
+    }
+    let due_in = |turns| due_in(turns).map(|at| at as usize);
+    let reader_due_in = |turns| due_in(turns).filter(|&at| reads_edges(&vertices[at]));
+    if let Some(at) = due_in(16) {
+        prefetch_index(starts, at);
+        prefetch_index(vertices, at);
+    }
+    if let Some(at) = reader_due_in(8) {
+        // Three cache lines hold the edges of most vertices.
+        [0, 3, 6].into_iter().for_each(|edge| prefetch_index(edges, starts[at] as usize + edge));
+    }
+    if let Some(at) = reader_due_in(3) {
+        let edges = &edges[starts[at] as usize..starts[at + 1] as usize];
+        edges.iter().for_each(|edge| prefetch_index(vertices, edge.to as usize));
     }
 }
