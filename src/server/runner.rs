@@ -93,7 +93,17 @@ pub fn threads() -> Result<ThreadPool, ThreadPoolBuildError> {
         .num_threads((cores - 1).clamp(1, MOST_THREADS))
         .thread_name(|_| "optimizer".to_owned())
         .stack_size(STACK_BYTES)
+        .start_handler(|_| lower_priority())
         .build()
+}
+
+/// Lets a request take the core amid a pass that does not give way. A lower priority still would
+/// starve the optimizer on a busy machine. Only on Linux has each thread a priority of its own.
+fn lower_priority() {
+    #[cfg(target_os = "linux")]
+    if let Err(error) = rustix::process::nice(10) {
+        tracing::debug!("the optimizer keeps its priority: {error}");
+    }
 }
 
 /// In steps that are worth a message.
