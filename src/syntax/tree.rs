@@ -31,6 +31,8 @@ pub struct Tree<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// A module may have been lost to a syntax error.
     pub incomplete: bool,
+    /// The place of an error that stands for all that is missing at the end of the text.
+    pub cut_short: Option<Span>,
     /// The first construct outside any module that only a synthesis tool reads.
     pub behavioural: Option<Span>,
 }

@@ -179,7 +179,7 @@ impl<'a, 's> Elaboration<'a, 's> {
             design.instances = outline::instances(&self.hierarchy);
         }
         let note = self.behavioural.map(|span| self.synthesis_note(span));
-        let Hierarchy { input, mut reporter, mut netlists, redefined, .. } = self.hierarchy;
+        let Hierarchy { input, tree, mut reporter, mut netlists, redefined, .. } = self.hierarchy;
         design.netlists =
             self.chosen.iter().map(|&(_, unit)| std::mem::take(&mut netlists[unit])).collect();
         for (cell, mut diagnostic) in redefined {
@@ -198,6 +198,7 @@ impl<'a, 's> Elaboration<'a, 's> {
             let is_unread = |at: usize| {
                 modules[at].kind == ModuleKind::Behavioural
                     && modules[at].span.contains_range(diagnostic.span)
+                    && tree.cut_short != Some(diagnostic.span)
             };
             diagnostic.code == NO_TOP
                 || !(is_all_behavioural || after.checked_sub(1).is_some_and(is_unread))

@@ -24,6 +24,7 @@ pub fn parse(text: &str) -> Tree<'_> {
     }
     tree.comments = parser.source.comments;
     tree.branches = parser.source.branches;
+    tree.cut_short = parser.source.cut_short;
     tree.diagnostics = parser.diagnostics;
     tree.diagnostics.append(&mut parser.source.diagnostics);
     tree

@@ -156,7 +156,8 @@ impl<'a> Parser<'a> {
 
     #[cold]
     pub fn report(&mut self, diagnostic: Diagnostic) -> Stop {
-        let explained = self.recovering || self.at(TokenKind::End) && self.source.cut_short;
+        let explained =
+            self.recovering || self.at(TokenKind::End) && self.source.cut_short.is_some();
         if !explained && self.diagnostics.len() <= MOST_ERRORS {
             self.diagnostics.push(diagnostic);
         }

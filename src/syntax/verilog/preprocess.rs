@@ -53,8 +53,8 @@ pub(super) struct Preprocessor<'a> {
     pub branches: Vec<Branch>,
     pub diagnostics: Vec<Diagnostic>,
     pub forbids_implicit_nets: bool,
-    /// The text ended early, and that has been reported.
-    pub cut_short: bool,
+    /// The place of the error that ended the text early.
+    pub cut_short: Option<Span>,
 }
 
 impl<'a> Preprocessor<'a> {
@@ -71,7 +71,7 @@ impl<'a> Preprocessor<'a> {
             branches: Vec::new(),
             diagnostics: Vec::new(),
             forbids_implicit_nets: false,
-            cut_short: false,
+            cut_short: None,
         }
     }
 
@@ -148,7 +148,8 @@ impl<'a> Preprocessor<'a> {
     }
 
     fn give_up(&mut self, reason: Diagnostic) {
-        if !std::mem::replace(&mut self.cut_short, true) {
+        if self.cut_short.is_none() {
+            self.cut_short = Some(reason.span);
             self.diagnostics.push(reason);
         }
         self.pending.clear();

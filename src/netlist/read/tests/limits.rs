@@ -119,8 +119,15 @@ fn a_hopeless_file_gives_a_bounded_list() {
 /// The checks of the fuzz targets. An input on which they find a fault belongs in this list.
 #[test]
 fn odd_bytes_keep_the_invariants() {
-    let inputs: [&[u8]; 6] =
-        [b"", b"\xff\xfe\x00", b"\\\r", b"(*\"\xb5", b"`define A(\n`A", b"aig 1 0 0 0 1\n\x80"];
+    let inputs: [&[u8]; 7] = [
+        b"",
+        b"\xff\xfe\x00",
+        b"\\\r",
+        b"(*\"\xb5",
+        b"`define A(\n`A",
+        b"aig 1 0 0 0 1\n\x80",
+        b"modul`ifdef]`else always@module r(q);output q",
+    ];
     for bytes in inputs {
         for format in [Format::Verilog, Format::Blif, Format::Bench, Format::Aiger] {
             invariants::fuzz(bytes, format);

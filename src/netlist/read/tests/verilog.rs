@@ -291,6 +291,15 @@ fn comments_and_spacing_leave_the_graph_equal() {
 }
 
 #[test]
+fn a_directive_left_open_in_behavioural_code_is_an_error_for_a_netlist_after_it() {
+    let text = "module bench; `ifndef X initial $stop; endmodule module m(input a, output y);";
+    for scope in [Scope::EachModule, Scope::Top(Some("m"))] {
+        let design = design_with(text, Format::Verilog, &Library::default(), scope);
+        assert!(show_diagnostics(&design, text).contains("«`ifndef» this has no `endif"));
+    }
+}
+
+#[test]
 fn behavioural_code_is_said_once() {
     let texts = [
         "module m(input c, output reg [3:0] q); always @(posedge c) q <= q + 1; endmodule
