@@ -5,17 +5,22 @@
 
 // Each module uses only those listed above it.
 mod diagnostic;
+mod sources;
 mod spelling;
 
 mod technology;
 
 mod syntax;
 
-mod netlist;
+mod circuit;
+
+mod elaborate;
 
 mod optimize;
 
 mod emit;
+
+mod engine;
 
 mod ide;
 

@@ -2,4 +2,4 @@
 
 use aqfp_fuzz::{netlist, syntax::Format};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| netlist::fuzz(bytes, Format::Bench));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| elaborate::fuzz(bytes, Format::Bench));

@@ -3,8 +3,11 @@
 //! They are compiled from their sources, so that the crate need not export them and a fuzz build
 //! leaves out the server, the optimizer and all that those depend on.
 
-#[path = "../../src/diagnostic.rs"]
+#[path = "../../src/diagnostic/mod.rs"]
 pub mod diagnostic;
+
+#[path = "../../src/sources.rs"]
+pub mod sources;
 
 #[path = "../../src/spelling.rs"]
 pub mod spelling;
@@ -15,5 +18,8 @@ pub mod technology;
 #[path = "../../src/syntax/mod.rs"]
 pub mod syntax;
 
-#[path = "../../src/netlist/mod.rs"]
-pub mod netlist;
+#[path = "../../src/circuit/mod.rs"]
+pub mod circuit;
+
+#[path = "../../src/elaborate/mod.rs"]
+pub mod elaborate;

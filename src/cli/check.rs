@@ -1,22 +1,13 @@
 //! `aqfp check`
 
 use clap::Args;
-use index_vec::IndexVec;
 use serde::Serialize;
 
-use super::input::{DesignArguments, Reading, Unreadable};
-use super::planning::empty_plan;
+use super::input::DesignArguments;
 use super::report::{self, JsonDiagnostic};
 use super::{Failure, output};
-use crate::diagnostic::Diagnostic;
-use crate::emit::{Figures, explain};
-use crate::ide::diagnostics::of_plan;
-use crate::netlist::{CellId, Netlist, legality};
-use crate::optimize::{Control, optimize};
-use crate::technology::{Effort, Level, Method, Settings};
-
-/// A larger netlist gets only its verdict, since finding the cells that it lacks takes a search.
-const MOST_CELLS_ADVISED: usize = 100_000;
+use crate::emit::Figures;
+use crate::engine::{Reading, Unreadable, Verdict};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -44,13 +35,6 @@ struct Report {
     diagnostics: Vec<JsonDiagnostic>,
 }
 
-struct Verdict {
-    legal: bool,
-    /// None if the netlist could not be read. Its depth counts only if it is legal.
-    figures: Option<Figures>,
-    diagnostics: Vec<Diagnostic>,
-}
-
 impl Arguments {
     pub fn run(self) -> Result<(), Failure> {
         let files_per_design = if self.design.top.is_some() { self.design.files.len() } else { 1 };
@@ -59,7 +43,7 @@ impl Arguments {
             let design = DesignArguments { files: files.to_vec(), ..self.design.clone() };
             let printed = match design.read() {
                 Ok(reading) => {
-                    let verdict = judge(&reading);
+                    let verdict = reading.check();
                     all_legal &= verdict.legal;
                     self.print_verdict(&reading, &verdict)
                 }
@@ -100,7 +84,7 @@ impl Arguments {
     }
 
     fn print_unreadable(&self, file: String, error: Unreadable) -> Result<(), Failure> {
-        error.print();
+        report::unreadable(&error);
         if !self.json {
             return Ok(());
         }
@@ -110,40 +94,6 @@ impl Arguments {
         };
         output::print(&output::json(&Report { file, diagnostics, ..Report::default() }))
     }
-}
-
-fn judge(reading: &Reading) -> Verdict {
-    let mut diagnostics = reading.design.diagnostics.clone();
-    let Some(netlist) = reading.netlist() else {
-        return Verdict { legal: false, figures: None, diagnostics };
-    };
-    let technology = &reading.settings.technology;
-    let levels = legality::check(&netlist.graph, technology);
-    let depth = levels.as_ref().map_or(0, |levels| legality::depth(&netlist.graph, levels));
-    let figures = Figures::as_written(netlist, &reading.library, technology, depth);
-    diagnostics.extend(levels.as_ref().err().map(|it| it.diagnostic(netlist, technology)));
-    if netlist.graph.cells().len() <= MOST_CELLS_ADVISED {
-        diagnostics.extend(advice(netlist, &reading.settings, levels.as_ref().ok()));
-    }
-    Verdict { legal: levels.is_ok(), figures: Some(figures), diagnostics }
-}
-
-/// What the editor says once it has a plan, or why no plan would mend the netlist.
-fn advice(
-    netlist: &Netlist,
-    settings: &Settings,
-    levels: Option<&IndexVec<CellId, Level>>,
-) -> Vec<Diagnostic> {
-    let (graph, technology) = (&netlist.graph, &settings.technology);
-    let quick = Settings { effort: Effort::Quick, method: Method::Default, ..*settings };
-    let plan = match levels {
-        Some(levels) => empty_plan(graph, technology, levels),
-        None => optimize(graph, &quick, &Control::default()).map(|outcome| outcome.plan),
-    };
-    plan.map_or_else(
-        |error| vec![explain(&error, netlist)],
-        |plan| of_plan(netlist, technology, &plan),
-    )
 }
 
 impl Report {

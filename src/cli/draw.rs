@@ -6,7 +6,7 @@ use clap::{Args, ValueHint};
 
 use super::input::DesignArguments;
 use super::output::Destination;
-use super::planning::Search;
+use super::search::Search;
 use super::{Failure, report};
 use crate::emit::schematic::{Focus, Schematic, Theme, driver_named};
 use crate::optimize::Critical;
@@ -36,7 +36,7 @@ impl Arguments {
         let centre = self.around.as_deref().map(|name| driver_named(netlist, name)).transpose();
         let centre = centre.map_err(|error| Failure::Message(error.to_string()))?;
 
-        let plan = &self.search.complete(&loaded)?;
+        let plan = &self.search.run(&loaded, |engine, control| engine.complete(control))?.plan;
         let critical_path = &Critical::new(&netlist.graph, technology).path;
         let schematic =
             Schematic { netlist, library: &loaded.library, technology, plan, critical_path };

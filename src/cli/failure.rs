@@ -5,7 +5,6 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use super::report;
-use crate::emit::Unsound;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -37,11 +36,5 @@ impl Failure {
                 ExitCode::from(2)
             }
         }
-    }
-}
-
-impl From<Unsound> for Failure {
-    fn from(error: Unsound) -> Self {
-        Self::Message(error.to_string())
     }
 }

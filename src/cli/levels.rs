@@ -5,8 +5,8 @@ use clap::Args;
 use super::Failure;
 use super::input::DesignArguments;
 use super::output::Destination;
-use super::planning::Search;
-use crate::emit::{Skeleton, write_levels};
+use super::search::Search;
+use crate::emit::write_levels;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -20,8 +20,7 @@ impl Arguments {
     pub fn run(self) -> Result<(), Failure> {
         let loaded = self.design.load()?;
         let netlist = loaded.netlist();
-        let plan = self.search.complete(&loaded)?;
-        let skeleton = Skeleton::new(&netlist.graph, &loaded.settings.technology, &plan)?;
+        let skeleton = self.search.run(&loaded, |engine, control| engine.complete(control))?;
         Destination::StandardOutput
             .write(|out| write_levels(out, netlist, &loaded.library, &skeleton))
     }

@@ -9,9 +9,8 @@ mod levels;
 mod optimize;
 mod output;
 mod overwrite;
-mod planning;
 mod report;
-mod sources;
+mod search;
 mod sweep;
 
 use std::process::ExitCode;
@@ -62,7 +61,7 @@ pub fn run() -> ExitCode {
         Command::Sweep(arguments) => arguments.run(),
         Command::Draw(arguments) => arguments.run(),
         Command::Lsp { .. } => return crate::server::serve(),
-        Command::Schema => output::print(&format!("{:#}", Project::schema().as_value())),
+        Command::Schema => output::print(&format!("{:#}", Project::schema())),
         Command::Completions { shell } => print_completions(shell),
     };
     result.map_or_else(Failure::exit, |()| ExitCode::SUCCESS)

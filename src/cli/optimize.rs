@@ -1,20 +1,17 @@
 //! `aqfp optimize`
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use serde::Serialize;
 
-use super::input::{DesignArguments, Loaded};
+use super::input::DesignArguments;
 use super::output::{self, Destination};
-use super::planning::Search;
+use super::search::Search;
 use super::{Failure, overwrite, report};
-use crate::emit::{Dialect, Extras, Figures, Skeleton, Style, WholeNetlist};
-use crate::ide::written_cells;
-use crate::netlist::Stripped;
-use crate::optimize::{Control, Outcome, lower_bound};
+use crate::emit::{Extras, Figures, Style};
+use crate::engine::{Loaded, Memo, Optimized};
 use crate::syntax::Format;
 use crate::technology::{Effort, Method};
 
@@ -63,56 +60,33 @@ impl Arguments {
         let loaded = self.design.load()?;
         destination.iter().try_for_each(|destination| overwrite::check(destination, &loaded))?;
 
-        let started = Instant::now();
-        let dialect = Dialect::new(loaded.netlist(), &loaded.library, self.style);
-        let stripped = loaded.netlist().strip(dialect.style == Style::Cells);
-        let netlist = &stripped.netlist;
-        let outcome = self.search.run(&loaded, netlist)?;
-        let skeleton = Skeleton::new(&netlist.graph, &loaded.settings.technology, &outcome.plan)?;
-        let figures = Figures::rewritten(netlist, &dialect, &skeleton);
-        let bound = self.bound(&loaded, &stripped, &outcome, started)?;
-        let report = Report::new(&loaded, figures, bound, &outcome, started);
-        tracing::info!(cells = figures.buffers_and_splitters, report.seconds, "optimized");
+        let memo = &mut Memo::default();
+        let optimized = self
+            .search
+            .run(&loaded, |engine, control| engine.optimize(self.style, memo, control))?;
+        let report = Report::new(&loaded, &optimized);
+        tracing::info!(cells = report.figures.buffers_and_splitters, report.seconds, "optimized");
 
         if let Some(destination) = &destination {
             let extras = Extras { levels: self.levels, definitions: !self.no_cell_definitions };
-            let whole = WholeNetlist::new(loaded.original(), netlist, &skeleton, dialect, extras)
+            let whole = loaded
+                .text_of(&optimized, extras)
                 .map_err(|error| Failure::Message(error.to_string()))?;
             destination.write(|out| whole.write(out))?;
         }
-        let text = if self.json { output::json(&report) } else { report.table(&loaded, &stripped) };
+        let text =
+            if self.json { output::json(&report) } else { report.table(&loaded, &optimized) };
         if matches!(destination, Some(Destination::StandardOutput)) {
             report::line(&text);
             return Ok(());
         }
         output::print(&text)
     }
-
-    /// The bound on any netlist of this logic, which need not have the cell style's inverters.
-    fn bound(
-        &self,
-        loaded: &Loaded,
-        stripped: &Stripped,
-        outcome: &Outcome,
-        started: Instant,
-    ) -> Result<u64, Failure> {
-        if stripped.origins.iter().all(Option::is_some) {
-            return Ok(written_cells(&stripped.netlist.graph) + outcome.lower_bound);
-        }
-        let graph = &loaded.netlist().strip(false).netlist.graph;
-        let bound = |control: &Control| lower_bound(graph, &loaded.settings, control);
-        Ok(written_cells(graph) + self.search.after(started.elapsed()).watch(loaded, 1, bound)?)
-    }
 }
 
 impl Report {
-    fn new(
-        loaded: &Loaded,
-        figures: Figures,
-        lower_bound: u64,
-        outcome: &Outcome,
-        started: Instant,
-    ) -> Self {
+    fn new(loaded: &Loaded, optimized: &Optimized) -> Self {
+        let Optimized { figures, lower_bound, .. } = *optimized;
         Self {
             file: loaded.path().display().to_string(),
             module: loaded.netlist().name.to_string(),
@@ -121,17 +95,17 @@ impl Report {
             optimal: figures.buffers_and_splitters == lower_bound,
             method: loaded.settings.method,
             effort: loaded.settings.effort,
-            seconds: started.elapsed().as_micros() as f64 / 1e6,
-            cut_short: outcome.cut_short,
-            ilp_proven_optimal: outcome.proven_levels,
+            seconds: optimized.time.as_micros() as f64 / 1e6,
+            cut_short: optimized.cut_short,
+            ilp_proven_optimal: optimized.proven_levels,
         }
     }
 
-    fn table(&self, loaded: &Loaded, stripped: &Stripped) -> String {
+    fn table(&self, loaded: &Loaded, optimized: &Optimized) -> String {
         let Figures { gates, buffers, splitters, buffers_and_splitters, jj, depth, phases, skip } =
             self.figures;
-        let graph = &stripped.netlist.graph;
-        let before = written_cells(&loaded.netlist().graph);
+        let graph = &optimized.logic.graph;
+        let before = loaded.netlist().graph.repeaters();
         let pinned = graph.cells().filter(|&cell| graph.pinned(cell).is_some()).count();
         let ilp =
             |proven| if proven { "proven optimal for their trees" } else { "not proven optimal" };

@@ -1,10 +1,10 @@
 //! The result holds only the flattened top module, so it may not replace text that it lacks.
 
 use super::Failure;
-use super::input::Loaded;
 use super::output::Destination;
 use crate::diagnostic::Span;
-use crate::netlist::{ModuleKind, ModuleOutline};
+use crate::elaborate::{ModuleKind, ModuleOutline};
+use crate::engine::Loaded;
 use crate::syntax::verilog::{Keyword, Lexer, TokenKind};
 
 pub fn check(destination: &Destination, loaded: &Loaded) -> Result<(), Failure> {

@@ -6,8 +6,10 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 use serde::Serialize;
 use text_size::{TextLen, TextSize};
 
-use super::sources::{Location, Sources};
+use crate::diagnostic::codes::UNREADABLE_FILE;
 use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::engine::Unreadable;
+use crate::sources::{Location, Sources};
 
 const MOST_SHOWN: usize = 50;
 const MOST_IN_JSON: usize = 1000;
@@ -21,6 +23,13 @@ pub fn error(message: &str) {
 
 pub fn note(message: &str) {
     print(Group::with_title(Level::NOTE.primary_title(message)));
+}
+
+pub fn unreadable(unreadable: &Unreadable) {
+    match unreadable {
+        Unreadable::Message(message) => error(message),
+        Unreadable::Settings(sources, errors) => diagnostics(sources, errors),
+    }
 }
 
 /// Prints the gravest first, and each severity in the order of the text.
@@ -56,7 +65,7 @@ fn group<'a>(sources: &'a Sources, diagnostic: &'a Diagnostic) -> Group<'a> {
         Severity::Note => Level::NOTE,
     };
     let message = first_letters(&diagnostic.message, LONGEST_MESSAGE);
-    let mut group = Group::with_title(level.primary_title(message).id(diagnostic.code.0));
+    let mut group = Group::with_title(level.primary_title(message).id(diagnostic.code.name()));
     if sources.text().is_empty() {
         return group.element(Origin::path(sources.locate(0.into()).file));
     }
@@ -157,7 +166,7 @@ impl JsonDiagnostic {
                 Severity::Warning => "warning",
                 Severity::Note => "note",
             },
-            code: diagnostic.code.0,
+            code: diagnostic.code.name(),
             remark: remark(diagnostic.span, &diagnostic.message),
             related: diagnostic.related.iter().map(|(span, label)| remark(*span, label)).collect(),
             suggestion: diagnostic.suggestion.clone(),
@@ -169,7 +178,7 @@ impl JsonDiagnostic {
         let remark = Remark { message, location: None };
         Self {
             severity: "error",
-            code: "unreadable-file",
+            code: UNREADABLE_FILE.name(),
             remark,
             related: Vec::new(),
             suggestion: None,

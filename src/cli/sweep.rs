@@ -1,14 +1,12 @@
 //! `aqfp sweep`
 
-use std::time::Instant;
-
 use clap::Args;
 use serde::Serialize;
 
 use super::input::DesignArguments;
-use super::planning::{Search, refusal, refuse_wide_splitters};
+use super::search::Search;
 use super::{Failure, output, report};
-use crate::emit::{LAST_SWEPT_SKIP, Style, SweepError, SweepRow, sweep};
+use crate::engine::SweepRow;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -33,21 +31,15 @@ struct Report<'a> {
 impl Arguments {
     pub fn run(self) -> Result<(), Failure> {
         let loaded = self.design.load()?;
-        let netlist = loaded.netlist().strip(Style::of(loaded.netlist()) == Style::Cells).netlist;
-        refuse_wide_splitters(&loaded, &netlist)?;
-        let started = Instant::now();
-        let run = |control: &_| sweep(&netlist, &loaded.library, &loaded.settings, control);
-        let rows =
-            self.search.watch(&loaded, LAST_SWEPT_SKIP + 1, run)?.map_err(|error| match error {
-                SweepError::Optimize(error) => refusal(&error, &loaded, &netlist),
-                SweepError::Unsound(error) => error.into(),
-            })?;
+        let (rows, cut_short) = self
+            .search
+            .run(&loaded, |engine, control| Ok((engine.sweep(control)?, control.stopped())))?;
         let report = Report {
             file: loaded.path().display().to_string(),
-            module: &netlist.name,
+            module: &loaded.netlist().name,
             rows: &rows,
             current_skip: loaded.settings.technology.skip,
-            cut_short: self.search.is_out_of_time(started.elapsed()),
+            cut_short,
         };
         if report.cut_short && !self.json {
             report::note("the time limit stopped the search, so the later rows may be poor");
@@ -69,12 +61,12 @@ fn table(rows: &[SweepRow]) -> String {
     ];
     let cells = |row: &SweepRow| {
         [
-            row.skip.to_string(),
-            row.phases.to_string(),
-            row.buffers_and_splitters.to_string(),
+            row.figures.skip.to_string(),
+            row.figures.phases.to_string(),
+            row.figures.buffers_and_splitters.to_string(),
             format!("{:.1}%", row.saving_percent),
-            row.jj.to_string(),
-            row.depth.to_string(),
+            row.figures.jj.to_string(),
+            row.figures.depth.to_string(),
             format!("{:.2}", row.latency_cycles),
             row.chain_reduction.to_string(),
         ]

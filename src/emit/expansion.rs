@@ -8,7 +8,8 @@ use index_vec::IndexVec;
 use smallvec::{SmallVec, smallvec};
 
 use super::{Names, Series, Skeleton, Style};
-use crate::netlist::{CellId, Function, LoadId, NetId, Netlist, SymbolKind, WireId};
+use crate::circuit::{CellId, LoadId, NetId};
+use crate::elaborate::{Netlist, SymbolKind, WireId};
 use crate::optimize::{Branch, End};
 use crate::technology::Level;
 
@@ -32,7 +33,7 @@ pub(super) struct Repeater {
 
 pub(super) struct Expansion<'a> {
     pub netlist: &'a Netlist,
-    pub skeleton: &'a Skeleton<'a>,
+    pub skeleton: &'a Skeleton,
     pub style: Style,
     pub series: IndexVec<NetId, Series>,
     /// The wire on the output pin of each net's driver.
@@ -44,7 +45,7 @@ impl<'a> Expansion<'a> {
     /// `needs_scalar` tells the cells whose wire must have a declaration to itself.
     pub fn new(
         netlist: &'a Netlist,
-        skeleton: &'a Skeleton<'a>,
+        skeleton: &'a Skeleton,
         style: Style,
         needs_scalar: impl Fn(CellId) -> bool,
     ) -> Self {
@@ -93,10 +94,8 @@ impl<'a> Expansion<'a> {
     /// The output port that `branch` ends in, if it reads the net as it is.
     fn port_at(&self, branch: &Branch) -> Option<WireId> {
         let End::Load(load) = branch.end else { return None };
-        match self.netlist.cells[self.netlist.graph.reader(load)].function {
-            Function::Output(port) if !self.netlist.operand(load).negated => Some(port),
-            _ => None,
-        }
+        let port = self.netlist.map[self.netlist.graph.reader(load)].port;
+        port.filter(|_| !self.netlist.operand(load).negated)
     }
 
     /// Returns how many of the net's series of names it used.

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::{Dialect, Skeleton};
-use crate::netlist::{Cell, CellId, Graph, Library, Netlist, Role};
+use crate::circuit::{Cell, CellId, Graph, Library, Role};
+use crate::elaborate::Netlist;
 use crate::optimize::Plan;
 use crate::technology::Technology;
 
@@ -49,7 +50,7 @@ impl Figures {
         let loads = |cell| branches(cell).filter(|branch| branch.parent.is_none()).count();
         let jj = |cell| match dialect.cell_type(netlist, cell) {
             Some(cell_type) => dialect.library[cell_type].jj,
-            None => dialect.library.jj(&Cell { instance: None, ..netlist.cells[cell].clone() }),
+            None => dialect.library.jj(&Cell { cell_type: None, ..netlist.cells[cell].clone() }),
         };
         let mut figures = Self::count(netlist, technology, skeleton.depth(), loads, jj);
         figures.add_plan(&netlist.graph, dialect, plan);
@@ -81,7 +82,7 @@ impl Figures {
     fn add_plan(&mut self, graph: &Graph, dialect: &Dialect, plan: &Plan) {
         self.buffers += plan.buffers();
         self.splitters += plan.splitters();
-        self.buffers_and_splitters += plan.cells();
+        self.buffers_and_splitters += plan.added_cells();
         for (loads, cells) in planned_widths(graph, plan) {
             self.jj += cells * u64::from(dialect.library[dialect.repeater(loads)].jj);
         }

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use super::expansion::{Expansion, Repeater};
 use super::{Skeleton, Style};
-use crate::netlist::{CellId, Function, Library, Netlist, Role};
+use crate::circuit::{CellId, Function, Library, Role};
+use crate::elaborate::Netlist;
 use crate::technology::Level;
 
 const COLUMNS: [&str; 7] = ["name", "kind", "level", "phase", "cycle", "instance", "planned"];
@@ -45,7 +46,7 @@ pub fn write_levels(
     for cell in graph.cells() {
         let is_constant = graph.role(cell) == Role::Output && graph.inputs(cell).is_empty();
         let level = (!is_constant).then(|| skeleton.level(cell));
-        let instance = netlist.cells[cell].instance.as_ref().map_or("", |it| &it.name);
+        let instance = &netlist.map[cell].instance;
         row(&netlist.cell_name(cell), kind(netlist, library, cell), level, instance, false)?;
         for &net in graph.outputs(cell) {
             expansion.repeaters(net, |&Repeater { index, level, loads, .. }| {
@@ -60,7 +61,7 @@ pub fn write_levels(
 fn kind<'a>(netlist: &Netlist, library: &'a Library, cell: CellId) -> &'a str {
     match netlist.cells[cell].function {
         Function::Input => "input",
-        Function::Output(_) => "output",
+        Function::Output => "output",
         Function::And => "and",
         Function::Or => "or",
         Function::Majority => "majority",

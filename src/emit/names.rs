@@ -9,7 +9,7 @@ use std::fmt::{self, Display};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
-use crate::netlist::{Netlist, SymbolId};
+use crate::elaborate::{Netlist, SymbolId};
 
 /// A net's name is cut to this, since it is repeated for each cell of the tree.
 const LONGEST_STEM: usize = 64;
@@ -41,8 +41,8 @@ impl Names {
     /// For a rewritten netlist, in which the wires of dropped cells are free again.
     pub(super) fn avoiding(netlist: &Netlist, symbols: impl Iterator<Item = SymbolId>) -> Self {
         let mut names = Self::default();
-        let instances = netlist.cells.iter().filter_map(|cell| cell.instance.as_ref());
-        instances.for_each(|instance| names.reserve(&instance.name));
+        let instances = netlist.map.origins.iter().map(|origin| &origin.instance);
+        instances.filter(|name| !name.is_empty()).for_each(|name| names.reserve(name));
         symbols.for_each(|symbol| names.reserve(&netlist.symbols[symbol].name));
         names
     }

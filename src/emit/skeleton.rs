@@ -3,32 +3,34 @@
 //! Splitters become cells, and chains of buffers stay counts, so this is never much larger than
 //! the logic.
 
+use std::sync::Arc;
+
 use index_vec::IndexVec;
 
-use crate::netlist::legality::{self, Violation};
-use crate::netlist::{CellId, Drive, Graph, GraphBuilder, LoadId, NetId, Role};
+use crate::circuit::legality::{self, Violation};
+use crate::circuit::{CellId, Drive, Graph, GraphBuilder, LoadId, NetId, Role};
 use crate::optimize::{End, Plan};
 use crate::technology::{Level, Technology};
 
 /// A fault of this program, caught before it reached a file.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("internal error: {0}, so nothing was written; please report this with the input")]
 pub struct Unsound(pub String);
 
 /// A plan that passed the legality check, at the lowest levels that its cells allow.
 ///
 /// Those are the levels that `aqfp check` finds in the written netlist.
-pub struct Skeleton<'a> {
-    pub(super) plan: &'a Plan,
-    pub(super) technology: Technology,
+pub struct Skeleton {
+    pub plan: Arc<Plan>,
+    pub technology: Technology,
     /// Of the graph's cells, and then of the planned splitters.
     levels: IndexVec<CellId, Level>,
     first_splitters: IndexVec<NetId, CellId>,
     depth: u32,
 }
 
-impl<'a> Skeleton<'a> {
-    pub fn new(graph: &Graph, technology: &Technology, plan: &'a Plan) -> Result<Self, Unsound> {
+impl Skeleton {
+    pub fn new(graph: &Graph, technology: &Technology, plan: Arc<Plan>) -> Result<Self, Unsound> {
         let mut builder = GraphBuilder::default();
         for cell in graph.cells() {
             builder.add_cell(graph.role(cell));
@@ -39,7 +41,7 @@ impl<'a> Skeleton<'a> {
         let mut next_splitter = CellId::new(graph.cells().len());
         for net in graph.nets() {
             first_splitters.push(next_splitter);
-            next_splitter += add_tree(&mut builder, &mut chains, graph, plan, net)?;
+            next_splitter += add_tree(&mut builder, &mut chains, graph, &plan, net)?;
         }
         let skeleton = builder.finish().map_err(|_| Unsound("the plan has a loop".into()))?;
         let levels =
@@ -57,12 +59,12 @@ impl<'a> Skeleton<'a> {
         self.depth
     }
 
-    pub(super) fn level(&self, cell: CellId) -> Level {
+    pub fn level(&self, cell: CellId) -> Level {
         self.levels[cell]
     }
 
     /// The level at the end of each branch of the tree of `net`.
-    pub(super) fn end_levels(&self, graph: &Graph, net: NetId) -> Vec<Level> {
+    pub fn end_levels(&self, graph: &Graph, net: NetId) -> Vec<Level> {
         let mut next_splitter = self.first_splitters[net];
         let end_cell = |end: End| match end {
             End::Load(load) => graph.reader(load),

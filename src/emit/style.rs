@@ -2,7 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::netlist::{CellId, CellTypeId, Drive, Function, Library, Netlist, Role};
+use super::verilog;
+use crate::circuit::{CellId, CellTypeId, Drive, Function, Library, Role};
+use crate::elaborate::Netlist;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -21,7 +23,9 @@ impl Style {
         let vote = |is_cell: bool| if is_cell { 1 } else { -1 };
         for (id, cell) in netlist.cells.iter_enumerated() {
             match graph.role(id) {
-                Role::Gate if has_expression(netlist, id) => gates += vote(cell.instance.is_some()),
+                Role::Gate if has_expression(netlist, id) => {
+                    gates += vote(cell.cell_type.is_some())
+                }
                 Role::Gate => others += 1,
                 Role::Buffer => {
                     buffers +=
@@ -63,12 +67,10 @@ impl<'a> Dialect<'a> {
     /// None for a port, and for a gate that is written as an `assign`.
     pub(super) fn cell_type(&self, netlist: &Netlist, id: CellId) -> Option<CellTypeId> {
         let cell = &netlist.cells[id];
-        let written = cell.instance.as_ref().map(|instance| instance.cell_type);
+        let written = cell.cell_type;
         match cell.function {
-            Function::Input | Function::Output(_) => None,
-            Function::Custom(cell_type) => Some(cell_type),
-            Function::Buffer => written.or_else(|| self.library.find("bfr")),
-            Function::Inverter => written.or_else(|| self.library.find("inv")),
+            Function::Input | Function::Output => None,
+            Function::Custom(_) | Function::Buffer | Function::Inverter => self.library.plain(cell),
             Function::And | Function::Or | Function::Majority => {
                 let is_kept = self.keeps_instances && written.is_some();
                 if self.style == Style::Assign && !is_kept && has_expression(netlist, id) {
@@ -88,15 +90,7 @@ impl<'a> Dialect<'a> {
     }
 }
 
-/// Whether a gate can be an `assign`. A sum of products is a majority only of three different nets.
 fn has_expression(netlist: &Netlist, cell: CellId) -> bool {
-    let graph = &netlist.graph;
-    let net = |at: usize| graph.net_of(graph.inputs(cell)[at]);
-    match (netlist.cells[cell].function, netlist.cells[cell].operands.len()) {
-        (Function::And | Function::Or, _) => true,
-        (Function::Majority, 3) if graph.inputs(cell).len() == 3 => {
-            net(0) != net(1) && net(0) != net(2) && net(1) != net(2)
-        }
-        _ => false,
-    }
+    let nets = netlist.graph.inputs(cell).iter().map(|&load| netlist.graph.net_of(load));
+    verilog::has_expression(&netlist.cells[cell], nets)
 }

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::fmt::{self, Display, Write};
 
-use crate::netlist::{CellType, Function, Netlist, WireId};
+use crate::circuit::{Cell, CellType, Function};
+use crate::elaborate::{Netlist, WireId};
 use crate::syntax::verilog::escape;
+use crate::technology::Level;
 
 /// `n`, `\u1/n ` or `bus[3]`.
 pub fn wire_text(netlist: &Netlist, wire: WireId) -> Cow<'_, str> {
@@ -16,13 +18,22 @@ pub fn wire_text(netlist: &Netlist, wire: WireId) -> Cow<'_, str> {
     }
 }
 
+/// Whether a gate that reads these nets, constants aside, can be an `assign`. Other tools read a sum
+/// of products as a majority only if it has three different nets.
+pub fn has_expression<T: PartialEq>(gate: &Cell, mut nets: impl Iterator<Item = T>) -> bool {
+    match (gate.function, gate.operands.len(), [nets.next(), nets.next(), nets.next()]) {
+        (Function::Majority, 3, [Some(a), Some(b), Some(c)]) => a != b && a != c && b != c,
+        (function, ..) => matches!(function, Function::And | Function::Or),
+    }
+}
+
 /// The right-hand side of a two-input gate or a three-input majority, or of another name for a net.
 pub fn expression(function: Function, operands: &[impl Display]) -> String {
     match (function, operands) {
         (Function::And, [a, b]) => format!("{a} & {b}"),
         (Function::Or, [a, b]) => format!("{a} | {b}"),
         (Function::Majority, [a, b, c]) => format!("({a} & {b}) | ({a} & {c}) | ({b} & {c})"),
-        (Function::Output(_), [source]) => source.to_string(),
+        (Function::Output, [source]) => source.to_string(),
         _ => unreachable!("{function:?} of {} operands is written as an instance", operands.len()),
     }
 }
@@ -53,4 +64,14 @@ pub fn definition(cell: &CellType) -> String {
     format!(
         "module {name}({inputs}, {outputs});\n  input {inputs};\n  output {outputs};\n{body}endmodule\n"
     )
+}
+
+/// The `aqfp_level` ahead of a statement, or nothing.
+#[derive(Clone, Copy, Default)]
+pub struct Attribute(pub Option<Level>);
+
+impl Display for Attribute {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.map_or(Ok(()), |level| write!(formatter, "(* aqfp_level = {level} *) "))
+    }
 }

@@ -4,17 +4,16 @@ use std::sync::{Arc, OnceLock};
 
 use index_vec::Idx;
 
-use super::planning::written_cells;
-use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::circuit::{CellId, Groups, Library, Role};
+use crate::diagnostic::codes;
+use crate::diagnostic::codes::BAD_PROJECT;
+use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::elaborate::{self, Design, Netlist, Scope, StatementKind};
 use crate::emit::Style;
-use crate::netlist::{
-    self, CellId, Design, Groups, Library, Netlist, Role, Scope, StatementKind, codes,
-};
+use crate::engine::Engine;
 use crate::optimize::Critical;
 use crate::syntax::Format;
 use crate::technology::{Layer, Method, Settings};
-
-const BAD_PROJECT: Code = Code("bad-project");
 
 /// What a document is given from outside its text.
 #[derive(Clone, Default)]
@@ -61,10 +60,10 @@ impl Analysis {
         environment: Environment,
         previous: Option<&Settings>,
     ) -> Self {
-        let mut design = netlist::read(&text, format, &environment.library, Scope::EachModule);
+        let mut design = elaborate::read(&text, format, &environment.library, Scope::EachModule);
         leave_rtl_alone(&mut design);
         let (comment, mut diagnostics) = Layer::from_comments(&text, &design.comments);
-        let anchor = design.top_netlist().map_or(Span::default(), |top| top.name_span);
+        let anchor = design.top_netlist().map_or(Span::default(), |top| top.map.name_span);
         let project_errors = environment.errors.iter().filter(|_| !design.netlists.is_empty());
         diagnostics.extend(project_errors.map(|it| Diagnostic::error(BAD_PROJECT, anchor, it)));
         let setting_error = diagnostics.iter().find(|it| it.is_error()).map(|it| &it.message);
@@ -75,9 +74,9 @@ impl Analysis {
         let settings = Settings { method: Method::Default, ..*settings };
 
         let errors = Errors::of(&design);
-        let facts = |netlist: &Netlist| ModuleFacts {
+        let facts = |netlist: &Arc<Netlist>| ModuleFacts {
             error: setting_error.or_else(|| errors.first_for(netlist)).cloned(),
-            written_cells: written_cells(&netlist.graph),
+            written_cells: netlist.graph.repeaters(),
             lookups: OnceLock::new(),
         };
         let modules = design.netlists.iter().map(facts).collect();
@@ -89,10 +88,15 @@ impl Analysis {
         &self.design.netlists[index]
     }
 
+    pub fn engine(&self, index: usize) -> Engine<'_> {
+        let (netlist, library) = (&self.design.netlists[index], &self.environment.library);
+        Engine { netlist, library, settings: self.settings }
+    }
+
     pub fn lookups(&self, index: usize) -> &Lookups {
         let netlist = self.netlist(index);
-        let none = netlist.statements.len();
-        let statements = netlist.cells.iter().map(|cell| cell.statement.map_or(none, Idx::index));
+        let none = netlist.map.statements.len();
+        let statements = netlist.map.origins.iter().map(|it| it.statement.map_or(none, Idx::index));
         self.modules[index].lookups.get_or_init(|| Lookups {
             style: Style::of(netlist),
             critical: Critical::new(&netlist.graph, &self.settings.technology),
@@ -113,7 +117,8 @@ fn leave_rtl_alone(design: &mut Design) {
 /// of misspelt cells is a clock, which no AQFP netlist has.
 fn rtl_wiring(design: &Design) -> Option<Diagnostic> {
     let unknown = design.diagnostics.iter().find(|it| it.code == codes::UNKNOWN_CELL)?;
-    let has_cells = design.netlists.iter().any(|Netlist { graph, .. }| {
+    let has_cells = design.netlists.iter().any(|netlist| {
+        let graph = &netlist.graph;
         graph.cells().any(|cell| matches!(graph.role(cell), Role::Gate | Role::Buffer))
     });
     let has_clock = design.modules.iter().flat_map(|module| &module.ports).any(|port| {
@@ -135,7 +140,7 @@ impl<'a> Errors<'a> {
     fn of(design: &'a Design) -> Self {
         let all: Vec<_> = design.diagnostics.iter().filter(|it| it.is_error()).collect();
         let is_stray = |error: &&Diagnostic| {
-            !design.netlists.iter().any(|netlist| netlist.span.contains(error.span.start()))
+            !design.netlists.iter().any(|netlist| netlist.map.span.contains(error.span.start()))
         };
         Self { stray: all.iter().copied().find(is_stray), all }
     }
@@ -143,8 +148,10 @@ impl<'a> Errors<'a> {
     /// A module that instantiates others is no better than they are.
     fn first_for(&self, netlist: &Netlist) -> Option<&'a String> {
         let first = *self.all.first()?;
-        let own = self.all.iter().copied().find(|error| netlist.span.contains(error.span.start()));
-        let has_parts = || netlist.statements.iter().any(|it| it.kind == StatementKind::Submodule);
+        let own =
+            self.all.iter().copied().find(|error| netlist.map.span.contains(error.span.start()));
+        let has_parts =
+            || netlist.map.statements.iter().any(|it| it.kind == StatementKind::Submodule);
         own.or(self.stray).or_else(|| has_parts().then_some(first)).map(|error| &error.message)
     }
 }

@@ -7,7 +7,8 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::netlist::{CellId, Function, Graph, Netlist, Role, Source, SymbolKind};
+use crate::circuit::{CellId, Function, Graph, Role, Source};
+use crate::elaborate::{Netlist, SymbolKind};
 
 /// Gates of one shape are told apart by name, among so many at a time.
 const MOST_TWINS: usize = 16;
@@ -122,9 +123,9 @@ impl<'a> Matches<'a> {
 
 /// A buffer goes by its instance, since inserting its tree can hand its wire to another buffer.
 fn name(netlist: &Netlist, cell: CellId) -> Option<Name<'_>> {
-    let instance = netlist.cells[cell].instance.as_ref().filter(|it| !it.name.is_empty());
-    if let (Role::Buffer, Some(instance)) = (netlist.graph.role(cell), instance) {
-        return Some((&instance.name, None, discriminant(&Role::Buffer)));
+    let instance = &netlist.map[cell].instance;
+    if netlist.graph.role(cell) == Role::Buffer && !instance.is_empty() {
+        return Some((instance, None, discriminant(&Role::Buffer)));
     }
     let wire = &netlist.wires[netlist.cell_wire(cell)?];
     Some((&netlist.symbols[wire.symbol].name, wire.bit, discriminant(&netlist.graph.role(cell))))

@@ -6,8 +6,8 @@ use super::markup::count;
 use super::navigation::behind_buffers;
 use super::symbols::{self, Symbol};
 use super::{Module, Snapshot};
+use crate::circuit::{CellId, Function, LoadId, Role};
 use crate::diagnostic::Span;
-use crate::netlist::{CellId, Function, LoadId, Role};
 
 /// A cell in a cone.
 pub struct Node {
@@ -63,7 +63,7 @@ pub fn fan_out(snapshot: &Snapshot, key: &NodeKey) -> Vec<Step> {
 fn steps(module: Module, mut found: Vec<(CellId, u64, LoadId)>) -> Vec<Step> {
     found.sort_unstable();
     let step = |pins: &[(CellId, u64, LoadId)]| {
-        let sites = pins.iter().map(|pin| module.netlist.operand(pin.2).site.span());
+        let sites = pins.iter().map(|pin| module.netlist.site(pin.2).span());
         Some((node(module, pins[0].0, pins[0].1)?, sites.collect()))
     };
     found.chunk_by(|one, other| one.0 == other.0).filter_map(step).collect()
@@ -76,7 +76,7 @@ fn node(module: Module, cell: CellId, buffers: u64) -> Option<Node> {
         module: netlist.name.to_string(),
         name: netlist.symbols[wire.symbol].name.to_string(),
         bit: wire.bit,
-        is_output: matches!(netlist.cells[cell].function, Function::Output(_)),
+        is_output: matches!(netlist.cells[cell].function, Function::Output),
     };
     let mut symbol = symbols::of_cell(module, cell);
     if buffers > 0 {

@@ -7,8 +7,8 @@ use super::actions::subject;
 use super::target::module_named;
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
+use crate::elaborate::{Direction, ModuleKind};
 use crate::emit::edits::Conventions;
-use crate::netlist::{Direction, ModuleKind};
 use crate::syntax::Format;
 use crate::syntax::verilog::{Keyword, Lexer, Token, TokenKind, identifier};
 use crate::technology::settings_in_comment;
@@ -50,7 +50,7 @@ pub fn context(snapshot: &Snapshot, offset: TextSize) -> Context<'_> {
     if let Some(&comment) = comment.filter(is_inside) {
         return in_comment(text, comment, offset);
     }
-    let begun = snapshot.modules().filter(|module| module.netlist.span.start() < offset).last();
+    let begun = snapshot.modules().filter(|module| module.netlist.map.span.start() < offset).last();
     match begun {
         Some(module) if snapshot.format() == Format::Verilog => in_verilog(module, offset),
         Some(module) => {
@@ -128,9 +128,9 @@ fn in_verilog(module: Module<'_>, offset: TextSize) -> Context<'_> {
 /// The tokens of the statement at `offset` that start before it, and those that follow.
 fn statement_around(module: Module, offset: TextSize) -> (Vec<Token>, Vec<Token>) {
     let (text, netlist) = (module.snapshot.text(), module.netlist);
-    let ended = netlist.statements.raw.partition_point(|it| it.span.end() < offset);
-    let last = netlist.statements.raw[..ended].last();
-    let start = last.map_or(netlist.span.start(), |statement| statement.span.start());
+    let ended = netlist.map.statements.raw.partition_point(|it| it.span.end() < offset);
+    let last = netlist.map.statements.raw[..ended].last();
+    let start = last.map_or(netlist.map.span.start(), |statement| statement.span.start());
     let mut tokens = Lexer::within(text, Span::new(start, text.text_len())).filter(|token| {
         let is_around = token.span.start() < offset && offset < token.span.end();
         is_around || !matches!(token.kind, TokenKind::Comment | TokenKind::Attribute)

@@ -1,68 +1,19 @@
 //! All that is reported about a text: its errors, and the cells that it still lacks.
 
 use super::Snapshot;
-use super::markup::{cell_counts, count};
-use crate::diagnostic::{Code, Diagnostic, Severity};
-use crate::netlist::{NetId, Netlist};
-use crate::optimize::{End, Plan};
-use crate::technology::Technology;
-
-pub const UNFINISHED_NET: Code = Code("unfinished-net");
-pub const UNFINISHED_MODULE: Code = Code("unfinished-module");
-
-/// More unfinished nets than this are a logic netlist's normal state, and get one note.
-const MOST_WARNINGS: usize = 20;
-const MOST_RELATED_LOADS: usize = 8;
+use crate::diagnostic::Diagnostic;
+use crate::engine::advice;
 
 pub fn diagnostics(snapshot: &Snapshot) -> Vec<Diagnostic> {
     let mut diagnostics = snapshot.analysis.diagnostics.clone();
     for module in snapshot.modules() {
         // What is left of a broken text says nothing sure about pins or depth.
         if module.error().is_none() {
-            diagnostics.extend(module.planning().fault.clone());
+            diagnostics.extend(module.planning().fault().cloned());
         }
         if let Some(plan) = module.sound_plan() {
-            diagnostics.extend(of_plan(module.netlist, snapshot.technology(), plan));
+            diagnostics.extend(advice(module.netlist, snapshot.technology(), plan));
         }
     }
     diagnostics
-}
-
-/// The cells that a netlist lacks, and those that it could do without.
-pub fn of_plan(netlist: &Netlist, technology: &Technology, plan: &Plan) -> Vec<Diagnostic> {
-    [missing_cells(netlist, plan), super::waste::waste(netlist, technology, plan)].concat()
-}
-
-/// A warning for each net that `plan` adds cells to, or one note if there are many.
-fn missing_cells(netlist: &Netlist, plan: &Plan) -> Vec<Diagnostic> {
-    let unfinished = netlist.graph.nets().filter(|&net| plan.tree_cells(net) > 0);
-    let unfinished: Vec<NetId> = unfinished.collect();
-    if unfinished.len() <= MOST_WARNINGS {
-        return unfinished.into_iter().map(|net| unfinished_net(netlist, plan, net)).collect();
-    }
-    let cells = cell_counts(plan.splitters(), plan.buffers());
-    let message = format!("`{}` needs {cells} on {} nets", netlist.name, unfinished.len());
-    vec![Diagnostic::new(Severity::Note, UNFINISHED_MODULE, netlist.name_span, message)]
-}
-
-fn unfinished_net(netlist: &Netlist, plan: &Plan, net: NetId) -> Diagnostic {
-    let (graph, tree) = (&netlist.graph, plan.tree(net));
-    let splitters = tree.iter().filter(|branch| branch.end == End::Splitter).count() as u64;
-    let cells = cell_counts(splitters, plan.tree_cells(net) - splitters);
-    let (name, loads) = (netlist.net_name(net), graph.loads_of(net));
-    let reached = match *loads {
-        [load] => format!("level {}", plan.level(graph.reader(load))),
-        _ => format!("its {}", count(loads.len() as u64, "load")),
-    };
-    let (driver, message) =
-        (graph.driver(net), format!("`{name}` needs {cells} to reach {reached}"));
-    let span = netlist.cells[driver].span;
-    let warning = Diagnostic::new(Severity::Warning, UNFINISHED_NET, span, message)
-        .with_related(span, format!("driven at level {}", plan.level(driver)));
-    loads.iter().take(MOST_RELATED_LOADS).fold(warning, |warning, &load| {
-        let reader = graph.reader(load);
-        let message =
-            format!("read by `{}` at level {}", netlist.cell_name(reader), plan.level(reader));
-        warning.with_related(netlist.operand(load).site.span(), message)
-    })
 }

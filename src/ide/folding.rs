@@ -2,8 +2,9 @@
 
 use super::target::structural_modules;
 use super::{Module, Snapshot};
+use crate::circuit::Role;
 use crate::diagnostic::Span;
-use crate::netlist::{Role, StatementId, StatementKind};
+use crate::elaborate::{StatementId, StatementKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FoldKind {
@@ -20,7 +21,7 @@ pub fn folds(snapshot: &Snapshot) -> Vec<(Span, FoldKind)> {
     let modules = structural_modules(design).map(|module| (module.span, FoldKind::Module));
     let comments = comment_blocks(text, &design.comments).map(|span| (span, FoldKind::Comments));
     let runs = snapshot.modules().flat_map(runs).map(|span| (span, FoldKind::Run));
-    let statements = snapshot.modules().flat_map(|module| &module.netlist.statements);
+    let statements = snapshot.modules().flat_map(|module| &module.netlist.map.statements);
     let statements = statements.map(|statement| (statement.span, FoldKind::Statement));
     // An editor that is given any fold stops folding by indentation.
     let comments = comments.filter(|_| !design.netlists.is_empty());
@@ -42,14 +43,14 @@ fn runs(module: Module) -> Vec<Span> {
     let netlist = module.netlist;
     let class = |id: StatementId| {
         let mut roles = module.cells_of(id).iter().map(|&cell| netlist.graph.role(cell));
-        match netlist.statements[id].kind {
+        match netlist.map.statements[id].kind {
             StatementKind::Declaration => Some(StatementKind::Declaration),
             StatementKind::Cell if roles.next() == Some(Role::Buffer) => Some(StatementKind::Cell),
             _ => None,
         }
     };
     let classed: Vec<_> =
-        netlist.statements.iter_enumerated().map(|(id, it)| (class(id), it.span)).collect();
+        netlist.map.statements.iter_enumerated().map(|(id, it)| (class(id), it.span)).collect();
     let runs = classed.chunk_by(|one, other| one.0.is_some() && one.0 == other.0);
     runs.filter(|run| run.len() > 1).map(|run| run[0].1.cover(run[run.len() - 1].1)).collect()
 }

@@ -3,14 +3,13 @@
 //! A job is named by what it depends on rather than by a version. So its result still counts
 //! after an edit to a comment, and is dropped after any edit that matters.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use super::planning::{Key, Memo, Pending, Planning, Reoptimized};
+use super::planning::{Finding, Identity, Reoptimized, Stage};
 use super::{Module, Snapshot};
-use crate::emit::Figures;
-use crate::netlist::Graph;
-use crate::optimize::{self, Control, Plan};
+use crate::emit::Style;
+use crate::engine::Refusal;
+use crate::optimize::Control;
 
 pub struct Job {
     snapshot: Snapshot,
@@ -18,122 +17,54 @@ pub struct Job {
     key: JobKey,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct JobKey(Task, Key);
+#[derive(Clone, Debug, PartialEq)]
+pub struct JobKey(Task, Identity);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The most urgent first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Task {
     Plan,
     LowerBound,
     Reoptimize,
 }
 
-pub enum Finding {
-    /// A better plan from a run that goes on.
-    Interim(Plan),
-    Settled(Settled),
-    LowerBound(Arc<Graph>, u64),
-    Reoptimized(Arc<Graph>, Reoptimized),
-    /// The job failed, and is not to be tried again.
-    Nothing,
-}
-
-pub struct Settled {
-    plan: Plan,
-    seconds: f64,
-    /// The graph, if it has nothing to strip, and then the bound that a cold run proves.
-    logic: Option<(Arc<Graph>, Option<u64>)>,
-}
-
 impl Snapshot {
     /// Plans come first, the top module's before the rest; the figures that can wait come after.
     pub fn next_job(&self) -> Option<Job> {
-        let job = |task: Task| {
-            let mut modules = self.top_module().into_iter().chain(self.modules());
-            let module = modules.find(|&module| task.is_owed_to(module))?;
-            let key = task.key(module.planning());
-            Some(Job { snapshot: self.clone(), module: module.index, key })
-        };
-        [Task::Plan, Task::LowerBound, Task::Reoptimize].into_iter().find_map(job)
+        let modules = self.top_module().into_iter().chain(self.modules());
+        let owed = modules.filter_map(|module| Some((module.index, JobKey::owed_to(module)?)));
+        let (module, key) = owed.min_by_key(|(_, key)| key.0)?;
+        Some(Job { snapshot: self.clone(), module, key })
     }
 
     /// None if the finding is stale or no gain.
     pub fn with_finding(&self, key: JobKey, finding: Finding) -> Option<Self> {
-        let JobKey(task, _) = key;
-        let is_meant = |&module: &Module| task.key(module.planning()) == key;
-        let module = self.modules().find(is_meant).filter(|&module| task.is_owed_to(module))?;
+        let module = self.modules().find(|&it| JobKey::owed_to(it).as_ref() == Some(&key))?;
         let mut planning = module.planning().clone();
-        planning.learn(task, finding).then(|| self.with_planning(module.index, planning))
+        let is_news = planning.learn(finding, module.written_cells() > 0);
+        is_news.then(|| self.with_planning(module.index, planning))
     }
 }
 
 impl JobKey {
-    pub fn is_same_task(self, other: Self) -> bool {
+    pub fn is_same_task(&self, other: &Self) -> bool {
         self.0 == other.0
     }
-}
 
-impl Task {
-    fn key(self, planning: &Planning) -> JobKey {
-        JobKey(self, if self == Self::Reoptimize { planning.logic_key } else { planning.graph_key })
-    }
-
-    fn is_owed_to(self, module: Module) -> bool {
-        let planning = module.planning();
-        module.blocked().is_none()
-            && match self {
-                Self::Plan => !module.is_settled(),
-                Self::LowerBound => planning.lower_bound.is_none(),
-                Self::Reoptimize => planning.reoptimized.is_none() && module.written_cells() > 0,
-            }
-    }
-}
-
-impl Planning {
-    /// Returns whether anything changed.
-    fn learn(&mut self, task: Task, finding: Finding) -> bool {
-        match (finding, task) {
-            (Finding::Interim(plan), _) => return task == Task::Plan && self.take_if_cheaper(plan),
-            (Finding::Settled(settled), _) => self.settle(settled),
-            (Finding::LowerBound(graph, bound), _) => self.set_lower_bound(graph, bound),
-            (Finding::Reoptimized(graph, reoptimized), _) => {
-                self.memo.plan = Some((graph, reoptimized.plan.clone()));
-                self.reoptimized = Some(Some(reoptimized));
-            }
-            (Finding::Nothing, Task::Plan) => self.pending = Pending::Nothing,
-            (Finding::Nothing, Task::LowerBound) => self.lower_bound = Some(None),
-            (Finding::Nothing, Task::Reoptimize) => self.reoptimized = Some(None),
-        }
-        true
-    }
-
-    /// A plan that is merely as good would move hints for nothing.
-    fn take_if_cheaper(&mut self, plan: Plan) -> bool {
-        let is_cheaper = self.plan.as_ref().is_none_or(|shown| plan.cells() < shown.cells());
-        if is_cheaper {
-            self.plan = Some(Arc::new(plan));
-        }
-        is_cheaper
-    }
-
-    fn settle(&mut self, Settled { plan, seconds, logic }: Settled) {
-        self.take_if_cheaper(plan);
-        (self.pending, self.seconds) = (Pending::Nothing, Some(seconds));
-        let Some((graph, bound)) = logic else { return };
-        self.memo.plan = self.plan.as_ref().map(|plan| (graph.clone(), plan.clone()));
-        if let Some(bound) = bound {
-            self.set_lower_bound(graph, bound);
-        }
-    }
-
-    fn set_lower_bound(&mut self, graph: Arc<Graph>, bound: u64) {
-        (self.lower_bound, self.memo.lower_bound) = (Some(Some(bound)), Some((graph, bound)));
+    fn owed_to(module: Module) -> Option<Self> {
+        let task = match module.planning().stage {
+            Stage::Cold | Stage::Warm(_) => Task::Plan,
+            Stage::Bounding => Task::LowerBound,
+            Stage::Reoptimizing => Task::Reoptimize,
+            Stage::Done | Stage::Refused(_) => return None,
+        };
+        module.error().is_none().then(|| Self(task, module.planning().identity.clone()))
     }
 }
 
 impl Job {
     pub fn key(&self) -> JobKey {
-        self.key
+        self.key.clone()
     }
 
     /// What to call it in a progress indicator; none for work that nobody waits for.
@@ -142,59 +73,37 @@ impl Job {
     }
 
     pub fn is_warm(&self) -> bool {
-        matches!(self.module().planning().pending, Pending::Warm(_))
+        matches!(self.module().planning().stage, Stage::Warm(_))
     }
 
     pub fn run(&self, control: &Control) -> Finding {
-        let module = self.module();
-        let memo = &module.planning().memo;
-        let finding = match self.key.0 {
-            Task::Plan => settle(module, control).map(Finding::Settled),
-            Task::LowerBound => Some(lower_bound(module, memo, control)),
-            Task::Reoptimize => reoptimize(module, memo, control),
-        };
-        finding.unwrap_or(Finding::Nothing)
+        self.find(control).unwrap_or(Finding::Nothing)
+    }
+
+    fn find(&self, control: &Control) -> Result<Finding, Refusal> {
+        let (module, started) = (self.module(), Instant::now());
+        let (engine, mut memo) = (module.engine(), module.planning().memo.clone());
+        Ok(match self.key.0 {
+            Task::Plan => {
+                let start = match (&module.planning().stage, module.plan()) {
+                    (Stage::Warm(changed), Some(plan)) => Some((plan, &changed[..])),
+                    _ => None,
+                };
+                let plan = engine.plan(start, &mut memo, control)?;
+                Finding::Settled { plan, seconds: started.elapsed().as_secs_f64(), memo }
+            }
+            Task::LowerBound => Finding::LowerBound(engine.lower_bound(&mut memo, control), memo),
+            Task::Reoptimize => {
+                let optimized = engine.optimize(None, &mut memo, control)?;
+                let (plan, cells) =
+                    (optimized.skeleton.plan, optimized.figures.buffers_and_splitters);
+                let keep_output_inverters = module.style() == Style::Cells;
+                Finding::Reoptimized(Reoptimized { keep_output_inverters, plan, cells }, memo)
+            }
+        })
     }
 
     fn module(&self) -> Module<'_> {
         self.snapshot.module(self.module)
     }
-}
-
-fn settle(module: Module, control: &Control) -> Option<Settled> {
-    let (graph, settings) = (&module.netlist.graph, module.snapshot.settings());
-    let started = Instant::now();
-    let (plan, bound) = if let Pending::Warm(changed) = &module.planning().pending {
-        (optimize::improve(graph, settings, module.plan()?, changed, control), None)
-    } else {
-        let outcome = optimize::optimize(graph, settings, control).ok()?;
-        (outcome.plan, Some(outcome.lower_bound))
-    };
-    let logic = (module.written_cells() == 0).then(|| (Arc::new(graph.clone()), bound));
-    Some(Settled { plan, seconds: started.elapsed().as_secs_f64(), logic })
-}
-
-fn lower_bound(module: Module, memo: &Memo, control: &Control) -> Finding {
-    let graph = module.netlist.strip(false).netlist.graph.clone();
-    let bound = recall(&memo.lower_bound, &graph)
-        .unwrap_or_else(|| optimize::lower_bound(&graph, module.snapshot.settings(), control));
-    Finding::LowerBound(Arc::new(graph), bound)
-}
-
-fn reoptimize(module: Module, memo: &Memo, control: &Control) -> Option<Finding> {
-    let snapshot = module.snapshot;
-    let keep_output_inverters = module.keeps_output_inverters();
-    let stripped = module.netlist.strip(keep_output_inverters).netlist;
-    let plan = recall(&memo.plan, &stripped.graph).or_else(|| {
-        let outcome = optimize::optimize(&stripped.graph, snapshot.settings(), control).ok()?;
-        Some(Arc::new(outcome.plan))
-    })?;
-    let figures = Figures::new(&stripped, snapshot.library(), snapshot.technology(), &plan);
-    let reoptimized =
-        Reoptimized { keep_output_inverters, plan, cells: figures.buffers_and_splitters };
-    Some(Finding::Reoptimized(Arc::new(stripped.graph.clone()), reoptimized))
-}
-
-fn recall<T: Clone>(memo: &Option<(Arc<Graph>, T)>, graph: &Graph) -> Option<T> {
-    memo.as_ref().filter(|(known, _)| **known == *graph).map(|(_, result)| result.clone())
 }

@@ -28,7 +28,7 @@ fn module_lenses(module: Module) -> impl Iterator<Item = Lens> {
         (LensAction::InsertAll, insertion(module)),
         (LensAction::Reoptimize, saving(module)),
     ];
-    let span = module.netlist.name_span;
+    let span = module.netlist.map.name_span;
     titles.into_iter().filter_map(move |(action, title)| Some(Lens { span, title: title?, action }))
 }
 
@@ -48,7 +48,7 @@ fn totals(module: Module) -> String {
 }
 
 fn insertion(module: Module) -> Option<String> {
-    let plan = module.sound_plan().filter(|plan| plan.cells() > 0)?;
+    let plan = module.sound_plan().filter(|plan| plan.added_cells() > 0)?;
     let cells = cell_counts(plan.splitters(), plan.buffers());
     Some(match module.snapshot.format() {
         Format::Verilog => format!("Insert {cells}"),

@@ -1,5 +1,7 @@
 //! Text for people: paragraphs and drawings, as Markdown or plain text.
 
+pub use crate::engine::{cell_counts, count};
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Markup(Vec<Block>);
 
@@ -45,20 +47,6 @@ pub fn code(name: &str) -> String {
     let ticks = "`".repeat(longest_backticks(name) + 1);
     let space = if ticks.len() > 1 { " " } else { "" };
     format!("{ticks}{space}{name}{space}{ticks}")
-}
-
-/// `1 buffer`, `2 buffers`.
-pub fn count(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `1 splitter, 2 buffers`, without a part that is zero.
-pub fn cell_counts(splitters: u64, buffers: u64) -> String {
-    match (splitters, buffers) {
-        (0, _) => count(buffers, "buffer"),
-        (_, 0) => count(splitters, "splitter"),
-        _ => format!("{}, {}", count(splitters, "splitter"), count(buffers, "buffer")),
-    }
 }
 
 fn longest_backticks(text: &str) -> usize {

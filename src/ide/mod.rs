@@ -6,7 +6,7 @@ mod carry;
 mod completion;
 mod cones;
 mod context;
-pub mod diagnostics;
+mod diagnostics;
 #[cfg(test)]
 mod fixture;
 mod folding;
@@ -26,7 +26,6 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod tokens;
-pub mod waste;
 
 pub use actions::{Action, ActionKind, action, actions, write_verilog};
 pub use analysis::Environment;
@@ -36,12 +35,12 @@ pub use diagnostics::diagnostics;
 pub use folding::{FoldKind, folds};
 pub use hints::{Hint, HintKinds, HintSubject, hints};
 pub use hover::hover;
-pub use jobs::{Finding, Job, JobKey};
+pub use jobs::{Job, JobKey};
 pub use lenses::{Lens, LensAction, lenses};
 pub use markup::Markup;
 pub use module::Module;
 pub use navigation::{definition, highlights, implementation, references};
-pub use planning::written_cells;
+pub use planning::Finding;
 pub use rename::{prepare_rename, rename};
 pub use signature::signature;
 pub use snapshot::Snapshot;

@@ -4,9 +4,11 @@ use text_size::TextSize;
 
 use super::Snapshot;
 use super::analysis::Lookups;
-use super::planning::{Pending, Planning, Reoptimized};
+use super::planning::{Planning, Reoptimized};
+use crate::circuit::{CellId, Value};
+use crate::elaborate::{Netlist, Occurrence, StatementId};
 use crate::emit::{Figures, Style};
-use crate::netlist::{CellId, Netlist, Occurrence, StatementId, Value};
+use crate::engine::Engine;
 use crate::optimize::{Critical, Plan};
 
 #[derive(Clone, Copy)]
@@ -29,7 +31,7 @@ impl<'a> Module<'a> {
 
     /// The first error that keeps the module from being planned.
     pub fn blocked(self) -> Option<&'a str> {
-        self.error().or(self.planning().fault.as_ref().map(|fault| &*fault.message))
+        self.error().or(self.planning().fault().map(|fault| &*fault.message))
     }
 
     /// The first error in its text or settings. Without one, `netlist` is the whole circuit.
@@ -37,18 +39,17 @@ impl<'a> Module<'a> {
         self.snapshot.analysis.modules[self.index].error.as_deref()
     }
 
+    pub fn engine(self) -> Engine<'a> {
+        self.snapshot.analysis.engine(self.index)
+    }
+
     pub fn style(self) -> Style {
         self.lookups().style
     }
 
-    /// The argument for [`Netlist::strip`]: the cell style has no bare negation.
-    pub fn keeps_output_inverters(self) -> bool {
-        self.style() == Style::Cells
-    }
-
     /// Whether no search for a better plan is still to come.
     pub fn is_settled(self) -> bool {
-        matches!(self.planning().pending, Pending::Nothing) || self.blocked().is_some()
+        !self.planning().is_searching() || self.blocked().is_some()
     }
 
     /// The buffers, inverters and splitters in the text.
@@ -64,7 +65,7 @@ impl<'a> Module<'a> {
 
     /// On the buffers and splitters of any legal netlist of this logic, once it is known.
     pub fn lower_bound(self) -> Option<u64> {
-        self.planning().lower_bound.flatten().filter(|_| self.blocked().is_none())
+        self.planning().lower_bound.filter(|_| self.blocked().is_none())
     }
 
     /// How long the optimizer took to settle this plan.
@@ -74,7 +75,7 @@ impl<'a> Module<'a> {
 
     /// Known a while after the plan has settled, for a module with written cells.
     pub fn reoptimized(self) -> Option<&'a Reoptimized> {
-        self.planning().reoptimized.as_ref()?.as_ref().filter(|_| self.blocked().is_none())
+        self.planning().reoptimized.as_ref().filter(|_| self.blocked().is_none())
     }
 
     /// The cells that re-optimizing saves, if any.
@@ -89,13 +90,13 @@ impl<'a> Module<'a> {
 
     /// The name that `offset` is in or just behind.
     pub fn occurrence_at(self, offset: TextSize) -> Option<&'a Occurrence> {
-        let occurrences = &self.netlist.occurrences;
+        let occurrences = &self.netlist.map.occurrences;
         let begun = occurrences.partition_point(|it| it.span.start() <= offset);
         occurrences[..begun].last().filter(|it| offset <= it.span.end())
     }
 
     pub fn statement_at(self, offset: TextSize) -> Option<StatementId> {
-        let statements = &self.netlist.statements.raw;
+        let statements = &self.netlist.map.statements.raw;
         let at = statements.partition_point(|it| it.span.start() <= offset).checked_sub(1)?;
         (offset <= statements[at].span.end()).then(|| StatementId::new(at))
     }
@@ -114,11 +115,11 @@ impl<'a> Module<'a> {
         }
         let cells = self.cells_of(self.statement_at(offset)?).iter().copied();
         let distance = |&cell: &CellId| {
-            let span = netlist.cells[cell].span;
+            let span = netlist.map[cell].span;
             // An implied gate answers only to its own operator; the rest goes to a named one.
             let is_here = span.contains(offset);
             let gap = u32::from(span.start()).abs_diff(offset.into());
-            (!is_here, !is_here && netlist.cells[cell].implied, gap)
+            (!is_here, !is_here && netlist.map[cell].implied, gap)
         };
         cells.filter(|&cell| !netlist.graph.outputs(cell).is_empty()).min_by_key(distance)
     }

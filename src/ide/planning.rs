@@ -1,60 +1,61 @@
-//! What is known of one module's plan, and what of that outlasts an edit.
+//! What is known of one module's plan, as a state machine.
+//!
+//! ```text
+//! Cold | Warm  ->  Bounding  ->  Reoptimizing  ->  Done          Refused
+//! ```
+//!
+//! Each stage on the left is owed one job, whose finding leads to the next. An edit leads back to
+//! the first stage whose result it spoils.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use index_vec::IndexVec;
 
-use super::Module;
-use super::analysis::Analysis;
 use super::carry::Matches;
+use crate::circuit::CellId;
 use crate::diagnostic::Diagnostic;
-use crate::emit;
-use crate::netlist::legality;
-use crate::netlist::{Cell, CellId, Graph, Netlist, Operand, Role};
-use crate::optimize::{self, OptimizeError, Plan};
-use crate::technology::{Level, MaxDepth, Technology};
+use crate::engine::{Engine, Memo};
+use crate::optimize::Plan;
+use crate::technology::Level;
 
 /// An edit that changes more than one cell in this many is planned from scratch.
 const COLD_SHARE: usize = 4;
 
 #[derive(Clone, Default)]
 pub(super) struct Planning {
-    /// The same for as long as the graph and the settings are.
-    pub graph_key: Key,
-    /// The same for as long as the signs and cell types are too.
-    pub logic_key: Key,
+    pub stage: Stage,
+    pub identity: Identity,
     pub plan: Option<Arc<Plan>>,
-    /// Why no insertion can make the module legal, although its text is sound.
-    pub fault: Option<Diagnostic>,
-    pub pending: Pending,
-    /// How long the last run took.
+    /// How long the last search took.
     pub seconds: Option<f64>,
-    /// None until its job is over, and then none inside if that failed.
-    pub lower_bound: Option<Option<u64>>,
-    pub reoptimized: Option<Option<Reoptimized>>,
+    pub lower_bound: Option<u64>,
+    pub reoptimized: Option<Reoptimized>,
     pub memo: Memo,
 }
 
-/// Equal only to its own copies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Key(u64);
-
-impl Default for Key {
-    fn default() -> Self {
-        static COUNT: AtomicU64 = AtomicU64::new(0);
-        Self(COUNT.fetch_add(1, Ordering::Relaxed))
-    }
+#[derive(Clone, Default)]
+pub(super) enum Stage {
+    /// The plan is legal, and is owed a search from scratch.
+    #[default]
+    Cold,
+    /// It is owed a search from these cells, which changed since it last settled.
+    Warm(Arc<[CellId]>),
+    Bounding,
+    /// What would replacing the written cells save?
+    Reoptimizing,
+    Done,
+    /// No insertion can make the module legal, although its text is sound.
+    Refused(Diagnostic),
 }
 
-/// The search that the plan is still owed.
-#[derive(Clone, Default)]
-pub(super) enum Pending {
-    #[default]
-    Nothing,
-    /// From these cells, which changed since the plan last settled.
-    Warm(Arc<[CellId]>),
-    Cold,
+/// Equal only to its own copies. It outlasts every edit that leaves the present job of use.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Identity(Arc<()>);
+
+impl PartialEq for Identity {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 /// The plan for a module's logic with its written buffers and splitters taken out.
@@ -67,126 +68,141 @@ pub struct Reoptimized {
     pub cells: u64,
 }
 
-/// Costly results, each with the stripped graph that it holds for under the present settings.
-/// Inserting or removing buffers leaves that graph as it was.
-#[derive(Clone, Default)]
-pub(super) struct Memo {
-    pub lower_bound: Option<(Arc<Graph>, u64)>,
-    pub plan: Option<(Arc<Graph>, Arc<Plan>)>,
+pub enum Finding {
+    /// A better plan from a search that goes on.
+    Interim(Plan),
+    Settled {
+        plan: Arc<Plan>,
+        seconds: f64,
+        memo: Memo,
+    },
+    LowerBound(u64, Memo),
+    Reoptimized(Reoptimized, Memo),
+    /// The job failed, and is not to be tried again.
+    Nothing,
 }
 
 impl Planning {
     /// A legal plan at once, as near as can be to that of the `earlier` state of this module.
-    pub fn new(analysis: &Analysis, index: usize, earlier: Option<Module>) -> Self {
-        let (netlist, settings) = (analysis.netlist(index), &analysis.settings);
-        let Some((earlier, earlier_plan)) = earlier
-            .filter(|earlier| earlier.snapshot.technology() == &settings.technology)
-            .and_then(|earlier| Some((earlier, earlier.plan()?)))
-        else {
-            let known = netlist.graph.cells().map(|_| None).collect();
-            return Self::repaired(analysis, index, &known).owing(Pending::Cold);
+    pub fn new(new: Engine, earlier: Option<(Engine, &Self)>) -> Self {
+        let earlier = earlier.filter(|(old, _)| old.settings.technology == new.settings.technology);
+        let Some((old, earlier @ Self { plan: Some(old_plan), .. })) = earlier else {
+            return Self::repaired(new, new.netlist.graph.cells().map(|_| None).collect());
         };
-        let is_same_graph = earlier.netlist.graph == netlist.graph;
-        let is_same_search = earlier.snapshot.settings() == settings;
-        if is_same_graph && is_same_search && earlier.planning().fault.is_none() {
-            return earlier.planning().for_same_graph(earlier.netlist, netlist);
+        let may_go_on = old.settings == new.settings && earlier.fault().is_none();
+        if may_go_on && old.netlist.graph == new.netlist.graph {
+            return earlier.clone().for_same_graph(old, new);
         }
-        let matches = Matches::new(earlier.netlist, netlist);
-        let known = matches.earlier.iter().map(|cell| cell.map(|it| earlier_plan.level(it)));
-        let planning = Self::repaired(analysis, index, &known.collect());
-        if !is_same_search {
-            return planning.owing(Pending::Cold);
+        let matches = Matches::new(old.netlist, new.netlist);
+        let known = matches.earlier.iter().map(|cell| cell.map(|it| old_plan.level(it)));
+        let mut planning = Self::repaired(new, known.collect());
+        if may_go_on {
+            planning.memo = earlier.memo.clone();
+            if let (Stage::Cold, Some(plan)) = (&planning.stage, &planning.plan) {
+                let is_insertion = is_insertion((old, old_plan), (new, plan));
+                let changed = if is_insertion { Vec::new() } else { matches.changed() };
+                planning.stage = earlier.stage.after_edit(changed, &matches);
+            }
         }
-        let pending = planning.pending_after(earlier, netlist, &matches);
-        Self { memo: earlier.planning().memo.clone(), ..planning }.owing(pending)
+        planning
     }
 
-    fn repaired(
-        analysis: &Analysis,
-        index: usize,
-        known: &IndexVec<CellId, Option<Level>>,
-    ) -> Self {
-        let (netlist, technology) = (analysis.netlist(index), &analysis.settings.technology);
-        let graph = &netlist.graph;
-        let too_wide = legality::check_splitters(graph, technology).err();
-        let too_wide = too_wide.map(|violation| violation.diagnostic(netlist, technology));
-        match repair(graph, technology, known) {
-            Ok(plan) => Self { plan: Some(Arc::new(plan)), fault: too_wide, ..Self::default() },
-            Err(error) => Self { fault: Some(emit::explain(&error, netlist)), ..Self::default() },
-        }
+    pub fn is_searching(&self) -> bool {
+        matches!(self.stage, Stage::Cold | Stage::Warm(_))
     }
 
-    /// Nothing is cheaper than an empty plan, so that is owed no search.
-    fn owing(self, pending: Pending) -> Self {
-        if self.plan.as_ref().is_some_and(|plan| plan.cells() > 0) {
-            Self { pending, ..self }
-        } else {
-            self
-        }
+    pub fn fault(&self) -> Option<&Diagnostic> {
+        if let Stage::Refused(fault) = &self.stage { Some(fault) } else { None }
     }
 
-    fn for_same_graph(&self, old: &Netlist, new: &Netlist) -> Self {
-        let is_alike = |(old, new): (&Cell, &Cell)| {
-            let sign = |operand: &Operand| operand.negated;
-            let cell_type = |cell: &Cell| cell.instance.as_ref().map(|it| it.cell_type);
-            old.function == new.function
-                && old.operands.iter().map(sign).eq(new.operands.iter().map(sign))
-                && cell_type(old) == cell_type(new)
+    /// Takes in what the job of the present stage found. Returns whether anything changed.
+    pub fn learn(&mut self, finding: Finding, has_written_cells: bool) -> bool {
+        match finding {
+            Finding::Interim(plan) => {
+                return self.is_searching() && self.take_if_cheaper(plan.into());
+            }
+            Finding::Settled { plan, seconds, memo } => {
+                self.take_if_cheaper(plan);
+                (self.seconds, self.memo) = (Some(seconds), memo);
+            }
+            Finding::LowerBound(bound, memo) => (self.lower_bound, self.memo) = (Some(bound), memo),
+            Finding::Reoptimized(found, memo) => {
+                (self.reoptimized, self.memo) = (Some(found), memo)
+            }
+            Finding::Nothing => {}
+        }
+        self.stage = match self.stage {
+            Stage::Cold | Stage::Warm(_) => Stage::Bounding,
+            Stage::Bounding if has_written_cells => Stage::Reoptimizing,
+            Stage::Bounding | Stage::Reoptimizing => Stage::Done,
+            Stage::Done | Stage::Refused(_) => return false,
         };
-        if old.cells.iter().zip(&new.cells).all(is_alike) {
-            self.clone()
-        } else {
-            Self { logic_key: Key::default(), reoptimized: None, ..self.clone() }
-        }
+        true
     }
 
-    fn pending_after(&self, earlier: Module, netlist: &Netlist, matches: &Matches) -> Pending {
-        let mut changed =
-            if self.is_insertion_into(earlier, netlist) { Vec::new() } else { matches.changed() };
-        match &earlier.planning().pending {
-            Pending::Cold => return Pending::Cold,
-            Pending::Warm(cells) => changed.extend(matches.successors(cells)),
-            Pending::Nothing => {}
+    /// A plan that is merely as good would move hints for nothing.
+    fn take_if_cheaper(&mut self, plan: Arc<Plan>) -> bool {
+        let is_cheaper =
+            self.plan.as_ref().is_none_or(|shown| plan.added_cells() < shown.added_cells());
+        if is_cheaper {
+            self.plan = Some(plan);
+        }
+        is_cheaper
+    }
+
+    fn repaired(engine: Engine, known: IndexVec<CellId, Option<Level>>) -> Self {
+        let plan = engine.repair(&known);
+        let refusal = plan.as_ref().err().cloned().or(engine.refuse_wide_splitters().err());
+        let stage = match (refusal.as_ref().and_then(|it| it.diagnostic()), &plan) {
+            (Some(fault), _) => Stage::Refused(fault.clone()),
+            // Nothing is cheaper than an empty plan.
+            (None, Ok(plan)) if plan.added_cells() == 0 => Stage::Bounding,
+            (None, _) => Stage::Cold,
+        };
+        Self { stage, plan: plan.ok().map(Arc::new), ..Self::default() }
+    }
+
+    /// Signs and cell types bear only on re-optimizing.
+    fn for_same_graph(self, old: Engine, new: Engine) -> Self {
+        let is_spoilt = matches!(self.stage, Stage::Reoptimizing | Stage::Done)
+            && new.netlist.graph.repeaters() > 0
+            && old.netlist.cells != new.netlist.cells;
+        if !is_spoilt {
+            return self;
+        }
+        Self {
+            stage: Stage::Reoptimizing,
+            identity: Identity::default(),
+            reoptimized: None,
+            ..self
+        }
+    }
+}
+
+impl Stage {
+    fn after_edit(&self, mut changed: Vec<CellId>, matches: &Matches) -> Self {
+        match self {
+            Self::Cold | Self::Refused(_) => return Self::Cold,
+            Self::Warm(cells) => changed.extend(matches.successors(cells)),
+            Self::Bounding | Self::Reoptimizing | Self::Done => {}
         }
         changed.sort_unstable();
         changed.dedup();
         match changed.len() {
-            0 => Pending::Nothing,
-            count if count * COLD_SHARE > netlist.cells.len() => Pending::Cold,
-            _ => Pending::Warm(changed.into()),
+            0 => Self::Bounding,
+            count if count * COLD_SHARE > matches.earlier.len() => Self::Cold,
+            _ => Self::Warm(changed.into()),
         }
     }
-
-    /// Whether the edit wrote cells that were planned. Searching again would then only move the
-    /// other hints about, under the eyes of someone who is inserting them one by one.
-    fn is_insertion_into(&self, earlier: Module, netlist: &Netlist) -> bool {
-        let (Some(old_plan), Some(plan)) = (earlier.plan(), self.plan.as_ref()) else {
-            return false;
-        };
-        let (old_written, written) = (earlier.written_cells(), written_cells(&netlist.graph));
-        let others = |netlist: &Netlist, written: u64| netlist.cells.len() as u64 - written;
-        written > old_written
-            && others(netlist, written) == others(earlier.netlist, old_written)
-            && written + plan.cells() <= old_written + old_plan.cells()
-    }
 }
 
-/// The buffers, inverters and splitters in the text.
-pub fn written_cells(graph: &Graph) -> u64 {
-    graph.cells().filter(|&cell| graph.role(cell) == Role::Buffer).count() as u64
-}
-
-/// Keeps the `known` levels where it can, except that a legal graph always gets an empty plan.
-fn repair(
-    graph: &Graph,
-    technology: &Technology,
-    known: &IndexVec<CellId, Option<Level>>,
-) -> Result<Plan, OptimizeError> {
-    let plan = optimize::repair(graph, technology, known);
-    if plan.as_ref().is_ok_and(|plan| plan.cells() == 0) {
-        return plan;
-    }
-    let Ok(levels) = legality::check(graph, technology) else { return plan };
-    let legal: IndexVec<CellId, _> = levels.into_iter().map(Some).collect();
-    optimize::repair(graph, &Technology { max_depth: MaxDepth::Unlimited, ..*technology }, &legal)
+/// Whether an edit wrote cells that were planned. Searching again would then only move the other
+/// hints about, under the eyes of someone who is inserting them one by one.
+fn is_insertion(old: (Engine, &Plan), new: (Engine, &Plan)) -> bool {
+    let [old, new] = [old, new].map(|(Engine { netlist, .. }, plan)| {
+        let written = netlist.graph.repeaters();
+        (written, netlist.cells.len() as u64 - written, written + plan.added_cells())
+    });
+    let ((old_written, old_others, old_total), (written, others, total)) = (old, new);
+    written > old_written && others == old_others && total <= old_total
 }

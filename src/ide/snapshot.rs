@@ -9,7 +9,8 @@ use text_size::TextSize;
 use super::analysis::Analysis;
 use super::planning::Planning;
 use super::{Environment, Module};
-use crate::netlist::{Design, Library};
+use crate::circuit::Library;
+use crate::elaborate::Design;
 use crate::syntax::Format;
 use crate::technology::{Settings, Technology};
 
@@ -34,7 +35,12 @@ impl Snapshot {
         let analysis = Arc::new(Analysis::new(text, format, environment, settings));
         let mut earlier = previous.map(Snapshot::best_states).unwrap_or_default();
         let paired = pair(&analysis, &mut earlier);
-        let plan = |(index, &earlier)| Arc::new(Planning::new(&analysis, index, earlier));
+        let plan = |(index, earlier): (usize, &Option<Module>)| {
+            Arc::new(Planning::new(
+                analysis.engine(index),
+                earlier.map(|it| (it.engine(), it.planning())),
+            ))
+        };
         let plannings = thread::scope(|scope| {
             // Built meanwhile, so that neither the hints nor the first hover wait for them.
             scope.spawn(|| (0..paired.len()).for_each(|index| _ = analysis.lookups(index)));
@@ -83,7 +89,7 @@ impl Snapshot {
     }
 
     pub fn module_at(&self, offset: TextSize) -> Option<Module<'_>> {
-        self.modules().find(|module| module.netlist.span.contains_inclusive(offset))
+        self.modules().find(|module| module.netlist.map.span.contains_inclusive(offset))
     }
 
     pub fn top_module(&self) -> Option<Module<'_>> {

@@ -2,8 +2,9 @@
 
 use super::target::structural_modules;
 use super::{Module, Snapshot};
+use crate::circuit::{CellId, Function, Role};
 use crate::diagnostic::Span;
-use crate::netlist::{CellId, Function, ModuleOutline, Role, SymbolKind as NetKind};
+use crate::elaborate::{ModuleOutline, SymbolKind as NetKind};
 
 /// No outline is read past this, and an editor slows down drawing it.
 const MOST_CHILDREN: usize = 5_000;
@@ -63,14 +64,14 @@ pub(super) fn has_in_order(name: &str, query: &str) -> bool {
 
 pub(super) fn of_cell(module: Module, id: CellId) -> Symbol {
     let netlist = module.netlist;
-    let cell = &netlist.cells[id];
+    let cell = &netlist.map[id];
     let kind = match netlist.graph.role(id) {
         Role::Input | Role::Output => SymbolKind::Port,
         Role::Gate => SymbolKind::Gate,
         Role::Buffer => SymbolKind::Buffer,
     };
     let statement = cell.statement.filter(|_| kind != SymbolKind::Port);
-    let span = statement.map_or(cell.span, |it| netlist.statements[it].span.cover(cell.span));
+    let span = statement.map_or(cell.span, |it| netlist.map.statements[it].span.cover(cell.span));
     let level = module.plan().map(|plan| format!(", level {}", plan.level(id)));
     let detail = format!("{}{}", function_name(module, id), level.unwrap_or_default());
     Symbol { name: netlist.cell_name(id), kind, detail, span, focus: cell.span }
@@ -78,11 +79,10 @@ pub(super) fn of_cell(module: Module, id: CellId) -> Symbol {
 
 fn function_name<'a>(module: Module<'a>, id: CellId) -> &'a str {
     let (cell, library) = (&module.netlist.cells[id], module.snapshot.library());
-    match (&cell.instance, cell.function) {
-        (Some(instance), _) => &library[instance.cell_type].name,
-        (None, Function::Custom(cell_type)) => &library[cell_type].name,
+    match (cell.cell_type, cell.function) {
+        (Some(cell_type), _) | (None, Function::Custom(cell_type)) => &library[cell_type].name,
         (None, Function::Input) => "input",
-        (None, Function::Output(_)) => "output",
+        (None, Function::Output) => "output",
         (None, Function::And) => "AND",
         (None, Function::Or) => "OR",
         (None, Function::Majority) => "majority",
@@ -121,7 +121,7 @@ fn members<'a>(
             focus: *focus,
         })
     });
-    let module = snapshot.modules().find(|module| module.netlist.span == outline.span);
+    let module = snapshot.modules().find(|module| module.netlist.map.span == outline.span);
     let cells = module.into_iter().flat_map(move |module| {
         let netlist = module.netlist;
         let is_listed = move |&cell: &CellId| {

@@ -4,7 +4,7 @@ use text_size::TextSize;
 
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
-use crate::netlist::{Design, InstanceOutline, ModuleKind, ModuleOutline, Occurrence};
+use crate::elaborate::{Design, InstanceOutline, ModuleKind, ModuleOutline, Occurrence};
 
 #[derive(Clone, Copy)]
 pub enum Target<'a> {

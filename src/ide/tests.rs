@@ -32,7 +32,7 @@ fn check_diagnostics(source: &str, expected: Expect) {
     let mut shown = String::new();
     for it in diagnostics(&snapshot) {
         let text = &snapshot.text()[it.span];
-        shown += &format!("{:?} {} at {text}: {}\n", it.severity, it.code.0, it.message);
+        shown += &format!("{:?} {} at {text}: {}\n", it.severity, it.code.name(), it.message);
         for (span, message) in it.related {
             shown += &format!("  at {}: {message}\n", &snapshot.text()[span]);
         }
@@ -47,7 +47,7 @@ fn a_running_job_outlasts_a_comment_but_not_a_rewiring() {
     let finish =
         |edited: Fixture| edited.snapshot.with_finding(job.key(), job.run(&Control::default()));
     let commented = finish(opened.just_edited(&format!("/* note */ {LOGIC}"))).unwrap();
-    assert!(commented.next_job().is_none());
+    assert!(commented.top_module().unwrap().is_settled());
     assert!(finish(opened.just_edited(&LOGIC.replace("c & d", "b & d"))).is_none());
     assert!(finish(opened.just_edited(&format!("// aqfp: skip=1\n{LOGIC}"))).is_none());
 }
@@ -103,7 +103,7 @@ fn renamed_and_implied_gates_are_found_by_what_they_read() {
     let unmatched = new.graph.cells().filter(|&cell| matches.earlier[cell].is_none());
     assert_eq!(unmatched.count(), 3, "only the two gates of `v` and the buffer are new");
     for (cell, earlier) in matches.earlier.iter_enumerated() {
-        let signs = |cell: &crate::netlist::Cell| {
+        let signs = |cell: &crate::circuit::Cell| {
             cell.operands.iter().map(|it| it.negated).collect::<Vec<_>>()
         };
         assert!(
@@ -119,7 +119,7 @@ fn a_legal_text_has_an_empty_plan_whatever_came_before() {
         buffer u(.i(a), .o(p)); buffer v(.i(p), .o(q)); assign y = q & b; endmodule";
     let pinned = legal.replace("wire p, q;", "wire p; (* aqfp_level = 6 *) wire q;");
     let after = Fixture::new(&pinned).just_edited(legal);
-    assert_eq!(after.top().sound_plan().unwrap().cells(), 0);
+    assert_eq!(after.top().sound_plan().unwrap().added_cells(), 0);
 }
 
 #[test]

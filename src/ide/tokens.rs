@@ -2,9 +2,10 @@
 
 use super::target::structural_modules;
 use super::{Module, Snapshot};
+use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
+use crate::elaborate::{InstanceOutline, Occurrence, SymbolKind};
 use crate::emit::edits::occurrences_in;
-use crate::netlist::{CellId, InstanceOutline, Occurrence, Role, SymbolKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {

@@ -4,7 +4,7 @@ use index_vec::{IndexSlice, IndexVec, define_index_type};
 
 use super::tree::{Rules, Sweep};
 use super::{Branch, Plan};
-use crate::netlist::{CellId, Graph, NetId, Role};
+use crate::circuit::{CellId, Graph, NetId, Role};
 use crate::technology::{Level, Technology};
 
 define_index_type! {

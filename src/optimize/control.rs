@@ -1,22 +1,22 @@
 //! How a caller watches and stops a run.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Plan;
 
-type Observer<T> = Option<Box<dyn Fn(&T) + Send + Sync>>;
+type Observer<T> = Option<Arc<dyn Fn(&T) + Send + Sync>>;
 
 /// The default runs to the end, unobserved.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Control {
     cancelled: Option<Arc<AtomicBool>>,
     deadline: Option<Instant>,
     on_progress: Observer<f32>,
     on_plan: Observer<Plan>,
     gives_way: bool,
-    pub(super) integer_levels: bool,
 }
 
 impl Control {
@@ -31,17 +31,20 @@ impl Control {
 
     /// Hears the share of the work that is done, from 0 to 1.
     pub fn on_progress(self, observer: impl Fn(f32) + Send + Sync + 'static) -> Self {
-        Self { on_progress: Some(Box::new(move |share| observer(*share))), ..self }
+        Self { on_progress: Some(Arc::new(move |share| observer(*share))), ..self }
     }
 
     /// Hears of the best plan so far, a few times in each run.
     pub fn on_plan(self, observer: impl Fn(&Plan) + Send + Sync + 'static) -> Self {
-        Self { on_plan: Some(Box::new(observer)), ..self }
+        Self { on_plan: Some(Arc::new(observer)), ..self }
     }
 
-    /// Has the paper's method assign levels by its integer program, not by the relaxation.
-    pub fn integer_levels(self, integer_levels: bool) -> Self {
-        Self { integer_levels, ..self }
+    /// For one run among several: its progress covers `share` of the whole, and its plans go unheard.
+    pub fn part(&self, share: Range<f32>) -> Self {
+        let whole = self.clone();
+        let scale = move |done| share.start + done * (share.end - share.start);
+        Self { on_plan: None, ..self.clone() }
+            .on_progress(move |done| whole.report_progress(scale(done)))
     }
 
     /// Has the run offer its core to other threads several times in each millisecond.
@@ -49,7 +52,7 @@ impl Control {
         Self { gives_way: true, ..self }
     }
 
-    pub(super) fn stopped(&self) -> bool {
+    pub fn stopped(&self) -> bool {
         if self.gives_way {
             std::thread::yield_now();
         }
@@ -57,11 +60,11 @@ impl Control {
             || self.time_left() == Some(Duration::ZERO)
     }
 
-    pub(super) fn time_left(&self) -> Option<Duration> {
+    pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    pub(super) fn report_progress(&self, share: f32) {
+    pub fn report_progress(&self, share: f32) {
         if let Some(observer) = &self.on_progress {
             observer(&share);
         }

@@ -23,7 +23,7 @@ use self::levels::Depths;
 pub use self::plan::{Branch, End, Plan};
 use self::search::Search;
 pub use self::timing::{Critical, mobility};
-use crate::netlist::{CellId, Graph, legality};
+use crate::circuit::{CellId, Graph, legality};
 use crate::technology::{Level, Method, Settings, Technology};
 
 #[derive(Clone, Debug)]
@@ -33,8 +33,6 @@ pub struct Outcome {
     pub lower_bound: u64,
     /// With integer levels: whether every level assignment was proven optimal for its trees.
     pub proven_levels: Option<bool>,
-    /// The run was cancelled or ran out of time. The plan is legal all the same.
-    pub cut_short: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -59,14 +57,9 @@ pub fn optimize(
     let depths = Depths::new(&circuit)?;
     let search = Search::new(&circuit, depths, settings.effort, control);
     let proven_levels =
-        |proven| (control.integer_levels && settings.method != Method::Default).then_some(proven);
+        |proven| (settings.integer_levels && settings.method != Method::Default).then_some(proven);
     if let Some(plan) = empty_plan(&circuit, depths) {
-        return Ok(Outcome {
-            plan,
-            lower_bound: 0,
-            proven_levels: proven_levels(true),
-            cut_short: false,
-        });
+        return Ok(Outcome { plan, lower_bound: 0, proven_levels: proven_levels(true) });
     }
     let (plan, lower_bound, proven) = if settings.method == Method::Default {
         let (levels, lower_bound) = search.run();
@@ -75,17 +68,12 @@ pub fn optimize(
         // The bound goes first, so that a solver that uses up the time limit leaves it intact.
         let lower_bound = search.lower_bound();
         let found = match settings.method {
-            Method::ChainReduction => paper::reduce_chains(graph, &settings.technology, control)?,
-            _ => paper::optimize(&circuit, depths, control)?,
+            Method::ChainReduction => paper::reduce_chains(graph, settings, control)?,
+            _ => paper::optimize(&circuit, depths, settings.integer_levels, control)?,
         };
         (found.plan, lower_bound, found.proven)
     };
-    Ok(Outcome {
-        plan,
-        lower_bound,
-        proven_levels: proven_levels(proven),
-        cut_short: control.stopped(),
-    })
+    Ok(Outcome { plan, lower_bound, proven_levels: proven_levels(proven) })
 }
 
 /// The plan of a graph that is legal as it is.
@@ -121,7 +109,7 @@ pub fn improve(
     let changed: Vec<NodeId> = changed.iter().map(|&cell| circuit.node_of[cell]).collect();
     let search = Search::new(&circuit, depths, settings.effort, control);
     let best = search.improve(&circuit.levels_of(start.levels()), &changed);
-    if best.cost < start.cells() { circuit.plan(&best.levels) } else { start.clone() }
+    if best.cost < start.added_cells() { circuit.plan(&best.levels) } else { start.clone() }
 }
 
 /// No plan for `graph` has fewer cells. It is the bound that [`optimize`] gives.

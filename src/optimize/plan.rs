@@ -2,7 +2,7 @@
 
 use index_vec::{IndexSlice, IndexVec};
 
-use crate::netlist::{CellId, Graph, LoadId, NetId, Role};
+use crate::circuit::{CellId, Graph, LoadId, NetId, Role};
 use crate::technology::Level;
 
 /// The further cells that make a graph legal. Chains of buffers are held as counts.
@@ -93,7 +93,7 @@ impl Plan {
     }
 
     /// Planned buffers plus planned splitters.
-    pub fn cells(&self) -> u64 {
+    pub fn added_cells(&self) -> u64 {
         self.buffers + self.splitters
     }
 

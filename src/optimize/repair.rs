@@ -5,7 +5,7 @@ use index_vec::IndexSlice;
 use super::circuit::{Circuit, Freedom, Levels};
 use super::levels::{ANYWHERE, Depths, latest, latest_driver, legalize};
 use super::tree::Histogram;
-use crate::netlist::{CellId, Role};
+use crate::circuit::{CellId, Role};
 use crate::technology::Level;
 
 /// Every node as late as the least depth allows.

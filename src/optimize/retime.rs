@@ -4,7 +4,7 @@ use super::circuit::{Circuit, Freedom, Levels};
 use super::control::Budget;
 use super::levels::{Depths, Flow, Point, Points, Program};
 use super::{Branch, End};
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 
 /// A branch of a tree, between two points of a program.
 pub struct Chain {

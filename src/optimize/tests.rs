@@ -9,7 +9,7 @@ use super::dice::Dice;
 use super::levels::{Flow, Point, Program, earliest, latest, linear};
 use super::tree::Sweep;
 use super::*;
-use crate::netlist::{Drive, GraphBuilder, NetId, Role};
+use crate::circuit::{Drive, GraphBuilder, NetId, Role};
 use crate::technology::{Effort, MaxDepth};
 
 /// Gates on earlier nets, a few written buffers, and an output on most nets that nothing reads.
@@ -52,7 +52,7 @@ fn random_settings(dice: &mut Dice) -> Settings {
         phases: dice.between(3, 8) as u32,
         skip: dice.between(0, 3) as u32,
     };
-    Settings { technology, effort: Effort::Quick, method: Method::Default }
+    Settings { technology, effort: Effort::Quick, ..Settings::default() }
 }
 
 /// `graph` with the planned cells written out, and the level of every cell. Old cells keep their ids.
@@ -88,7 +88,7 @@ fn written_out(graph: &Graph, plan: &Plan) -> (Graph, IndexVec<CellId, Level>) {
 /// The plan's own levels obey every rule, and the independent check agrees.
 fn assert_legal(graph: &Graph, technology: &Technology, plan: &Plan) {
     let (whole, levels) = written_out(graph, plan);
-    assert_eq!((whole.cells().len() - graph.cells().len()) as u64, plan.cells());
+    assert_eq!((whole.cells().len() - graph.cells().len()) as u64, plan.added_cells());
     legality::check(&whole, technology).unwrap();
     for cell in whole.cells() {
         let level = levels[cell].0;
@@ -165,7 +165,7 @@ fn every_method_is_legal_and_above_the_bound() {
         let settings = Settings { method, ..random_settings(&mut dice) };
         let outcome = run(&graph, &settings);
         assert_legal(&graph, &settings.technology, &outcome.plan);
-        assert!(outcome.lower_bound <= outcome.plan.cells());
+        assert!(outcome.lower_bound <= outcome.plan.added_cells());
         assert_eq!(outcome.lower_bound, lower_bound(&graph, &settings, &Control::default()));
     }
 }
@@ -180,9 +180,12 @@ fn the_bound_holds_against_true_optima() {
         let (outcome, optimum) =
             (run(&graph, &settings), true_optimum(&graph, &settings.technology, 3));
         assert_legal(&graph, &settings.technology, &outcome.plan);
-        assert!(outcome.lower_bound <= optimum.min(outcome.plan.cells()), "{graph:?} {settings:?}");
+        assert!(
+            outcome.lower_bound <= optimum.min(outcome.plan.added_cells()),
+            "{graph:?} {settings:?}"
+        );
         tight += usize::from(outcome.lower_bound == optimum);
-        optimal += usize::from(outcome.plan.cells() <= optimum);
+        optimal += usize::from(outcome.plan.added_cells() <= optimum);
     }
     assert!(tight * 10 >= rounds * 6 && optimal * 10 >= rounds * 9, "{tight} {optimal}");
 }
@@ -240,11 +243,12 @@ fn the_integer_program_is_proven_and_legal() {
         technology: Technology::default().with_skip(2),
         method: Method::Paper,
         effort: Effort::Quick,
+        integer_levels: true,
     };
-    let outcome = optimize(&graph, &settings, &Control::default().integer_levels(true)).unwrap();
+    let outcome = optimize(&graph, &settings, &Control::default()).unwrap();
     assert_legal(&graph, &settings.technology, &outcome.plan);
     assert_eq!(outcome.proven_levels, Some(true));
-    assert!(outcome.plan.cells() <= run(&graph, &settings).plan.cells());
+    assert!(outcome.plan.added_cells() <= run(&graph, &settings).plan.added_cells());
 }
 
 #[test]
@@ -306,14 +310,14 @@ fn repair_is_legal_from_any_levels_and_keeps_legal_ones() {
 
         let plan = improve(&graph, &settings, &repaired, &[CellId::new(9)], &Control::default());
         assert_legal(&graph, technology, &plan);
-        assert!(plan.cells() <= repaired.cells());
+        assert!(plan.added_cells() <= repaired.added_cells());
         let mut known: IndexVec<CellId, _> = plan.levels().iter().copied().map(Some).collect();
         assert_eq!(repair(&graph, technology, &known).unwrap(), plan);
 
         let (whole, _) = written_out(&graph, &plan);
         known.resize(whole.cells().len(), None);
-        assert_eq!(repair(&whole, technology, &known).unwrap().cells(), 0);
-        assert_eq!(run(&whole, &settings).plan.cells(), 0);
+        assert_eq!(repair(&whole, technology, &known).unwrap().added_cells(), 0);
+        assert_eq!(run(&whole, &settings).plan.added_cells(), 0);
     }
 }
 
@@ -326,7 +330,7 @@ fn the_number_of_threads_changes_nothing() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| run(&graph, &settings))
     });
-    assert!(one.lower_bound < one.plan.cells());
+    assert!(one.lower_bound < one.plan.added_cells());
     assert_eq!((one.plan, one.lower_bound), (five.plan, five.lower_bound));
 }
 
@@ -337,14 +341,15 @@ fn plans_get_better_and_a_cancelled_run_is_legal() {
         Settings { technology: Technology::default().with_skip(1), ..Settings::default() };
     let heard = Arc::new(Mutex::new(Vec::new()));
     let log = heard.clone();
-    let control = Control::default().on_plan(move |plan| log.lock().unwrap().push(plan.cells()));
-    let last = optimize(&graph, &settings, &control).unwrap().plan.cells();
+    let control =
+        Control::default().on_plan(move |plan| log.lock().unwrap().push(plan.added_cells()));
+    let last = optimize(&graph, &settings, &control).unwrap().plan.added_cells();
     let heard = heard.lock().unwrap();
     assert!(heard.is_sorted_by(|earlier, later| earlier >= later) && heard[0] > last);
 
     let cancelled = Control::default().cancelled_by(Arc::new(AtomicBool::new(true)));
     let outcome = optimize(&graph, &settings, &cancelled).unwrap();
-    assert!(outcome.cut_short && outcome.lower_bound <= last);
+    assert!(control.stopped() && outcome.lower_bound <= last);
     assert_legal(&graph, &settings.technology, &outcome.plan);
 }
 

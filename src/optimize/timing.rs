@@ -8,7 +8,7 @@ use super::Plan;
 use super::circuit::{Circuit, Freedom};
 use super::levels::latest;
 use super::tree::{Histogram, Rules};
-use crate::netlist::{CellId, Graph, NetId, Role};
+use crate::circuit::{CellId, Graph, NetId, Role};
 use crate::technology::{Level, Technology};
 
 /// The levels that `cell` could take with all other cells of the graph left where they are.

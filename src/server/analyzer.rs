@@ -117,9 +117,10 @@ impl Analyzer {
             self.analyse();
         }
         let job = self.view.as_ref().and_then(|view| view.snapshot.next_job());
-        let (old, new) = (self.run.as_ref().map(|run| run.key), job.as_ref().map(Job::key));
+        let (old, new) = (self.run.as_ref().map(|run| run.key.clone()), job.as_ref().map(Job::key));
         let threads = self.run.take_if(|_| old != new).and_then(Run::cancel);
-        let is_interim = old.zip(new).is_some_and(|(old, new)| old.is_same_task(new));
+        let is_interim =
+            old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| old.is_same_task(new));
         let has_news = !is_idle && (!is_interim || Instant::now() >= self.next_interim);
         if is_outdated || has_input || has_news {
             self.publish();

@@ -7,9 +7,10 @@ use tower_lsp::lsp_types::{
 };
 
 use super::View;
+use crate::diagnostic::codes;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::emit::edits::Edit;
-use crate::ide::{Markup, waste};
+use crate::ide::Markup;
 
 /// `RequestFailed` of LSP 3.17, which tower-lsp does not name.
 const REQUEST_FAILED: i64 = -32803;
@@ -33,11 +34,11 @@ pub fn diagnostic(view: &View, diagnostic: &Diagnostic) -> lsp::Diagnostic {
             Severity::Warning => DiagnosticSeverity::WARNING,
             Severity::Note => DiagnosticSeverity::INFORMATION,
         }),
-        code: Some(NumberOrString::String(diagnostic.code.0.to_owned())),
+        code: Some(NumberOrString::String(diagnostic.code.name().to_owned())),
         source: Some("aqfp".to_owned()),
         message: diagnostic.message.clone(),
         related_information: (!related.is_empty()).then_some(related),
-        tags: [waste::UNUSED_LOGIC, waste::NEEDLESS_BUFFER]
+        tags: [codes::UNUSED_LOGIC, codes::NEEDLESS_BUFFER]
             .contains(&diagnostic.code)
             .then(|| vec![lsp::DiagnosticTag::UNNECESSARY]),
         ..Default::default()

@@ -11,9 +11,9 @@ use tower_lsp::lsp_types::{ClientCapabilities, Registration, RegistrationParams,
 
 use super::Editor;
 use super::lines::{Encoding, Lines};
+use crate::circuit::Library;
 use crate::diagnostic::Span;
 use crate::ide::Environment;
-use crate::netlist::Library;
 use crate::syntax;
 use crate::technology::Project;
 

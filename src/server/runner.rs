@@ -41,8 +41,9 @@ impl Run {
         let delay = if job.is_warm() { WARM_PROGRESS_DELAY } else { Duration::ZERO };
         let progress = job.title().map(|title| editor.progress(title, delay));
         let cancellation = Cancellation::default();
-        let control = reporting(key, events).giving_way().cancelled_by(cancellation.flag());
+        let control = reporting(&key, events).giving_way().cancelled_by(cancellation.flag());
         let (editor, found, cancelled) = (editor.clone(), events.clone(), cancellation.flag());
+        let own = key.clone();
         let work = move || {
             let finding = panic::catch_unwind(AssertUnwindSafe(|| {
                 #[cfg(debug_assertions)]
@@ -55,7 +56,7 @@ impl Run {
             });
             // What a cancelled run found is legal, but must not pass for its last word.
             if !cancelled.load(Ordering::Relaxed) {
-                let _ = found.send(Event::Found(key, finding));
+                let _ = found.send(Event::Found(own, finding));
             }
         };
         let threads = spare.map_or_else(threads, Ok);
@@ -63,7 +64,7 @@ impl Run {
             Ok(threads) => threads.spawn(work),
             Err(error) => {
                 tracing::error!("cannot start the optimizer: {error}");
-                let _ = events.send(Event::Found(key, Finding::Nothing));
+                let _ = events.send(Event::Found(key.clone(), Finding::Nothing));
             }
         }
         Self { key, percent: 0, progress, threads: threads.ok(), _cancellation: cancellation }
@@ -112,16 +113,17 @@ pub fn percent(done: f32) -> u32 {
 }
 
 /// Sends progress and each better plan to the analyzer, which may be gone by then.
-fn reporting(key: JobKey, events: &mpsc::Sender<Event>) -> Control {
+fn reporting(key: &JobKey, events: &mpsc::Sender<Event>) -> Control {
     let (progress, plans, reported) = (events.clone(), events.clone(), AtomicU32::new(0));
+    let (key, own) = (key.clone(), key.clone());
     Control::default()
         .on_progress(move |done| {
             let percent = percent(done);
             if reported.fetch_max(percent, Ordering::Relaxed) < percent {
-                let _ = progress.send(Event::Progress(key, percent));
+                let _ = progress.send(Event::Progress(own.clone(), percent));
             }
         })
         .on_plan(move |plan| {
-            let _ = plans.send(Event::Found(key, Finding::Interim(plan.clone())));
+            let _ = plans.send(Event::Found(key.clone(), Finding::Interim(plan.clone())));
         })
 }

@@ -79,7 +79,7 @@ impl Status {
 
 fn figures(module: Module) -> Option<Map<String, Value>> {
     let Value::Object(mut figures) = json!(module.figures()?) else { return None };
-    figures.insert("missing".into(), module.plan()?.cells().into());
+    figures.insert("missing".into(), module.plan()?.added_cells().into());
     figures.insert("method".into(), json!(module.snapshot.settings().method));
     figures.extend(module.lower_bound().map(|bound| ("lower_bound".into(), bound.into())));
     figures.extend(module.seconds().map(|seconds| ("seconds".into(), seconds.into())));

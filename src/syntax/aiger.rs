@@ -1,7 +1,8 @@
 //! And-inverter graphs in the AIGER format, ASCII or binary.
 
 use super::limits::{AIGER_INPUTS, FLATTENED_SIZE};
-use super::{SYNTAX, span};
+use super::span;
+use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 
 /// Twice a variable, plus one if it is negated. Variable 0 is the constant 0.

@@ -1,8 +1,7 @@
 //! Bounds on what is read. `docs/formats.md` lists them.
 
-use crate::diagnostic::{Code, Diagnostic, Span};
-
-pub const LIMIT: Code = Code("limit");
+use crate::diagnostic::codes::LIMIT;
+use crate::diagnostic::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limit {

@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
+use super::span;
 use super::tree::{
     Cover, DataType, Declaration, Direction, ExprId, ExprKind, ItemKind, List, Module, Name,
     Statement, StatementKind,
 };
-use super::{SYNTAX, span};
+use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug)]

@@ -15,11 +15,7 @@ use std::path::Path;
 
 pub use decode::{LineEnding, decode};
 
-use crate::diagnostic::{Code, Span};
-
-pub const SYNTAX: Code = Code("syntax");
-pub const INCLUDE: Code = Code("include-ignored");
-pub const BAD_LEVEL: Code = Code("bad-level");
+use crate::diagnostic::Span;
 
 /// The most diagnostics that are kept for one code.
 pub const MOST_ERRORS: usize = 100;

@@ -2,8 +2,8 @@
 
 use text_size::{TextLen, TextSize};
 
-use super::layer::BAD_SETTING;
 use super::{Layer, MaxDepth, Technology};
+use crate::diagnostic::codes::BAD_SETTING;
 use crate::diagnostic::{Diagnostic, Span};
 
 /// The part of `comment` after `aqfp:`, if it is a settings comment.

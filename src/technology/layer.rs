@@ -4,11 +4,9 @@ use serde::de::{DeserializeOwned, IntoDeserializer, value};
 use serde_json::Value;
 
 use super::{Effort, MaxDepth, Method, Setting, SettingError, Settings, Technology};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::codes::{BAD_SETTING, UNKNOWN_SETTING};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest_keyword;
-
-pub const UNKNOWN_SETTING: Code = Code("unknown-setting");
-pub const BAD_SETTING: Code = Code("bad-setting");
 
 /// Keys of the editors' `aqfp` section that are not about netlists.
 const EDITOR_KEYS: [&str; 4] = ["hints", "schematic", "server", "trace"];
@@ -105,6 +103,7 @@ impl Layer {
             technology,
             effort: self.effort.unwrap_or(settings.effort),
             method: self.method.unwrap_or(settings.method),
+            ..settings
         }
     }
 }

@@ -14,7 +14,7 @@ use std::fmt;
 
 pub use cells::CellDefinition;
 pub use comment::{setting_words, settings_in_comment};
-pub use layer::{BAD_SETTING, Layer};
+pub use layer::Layer;
 pub use level::{Level, Phase};
 pub use project::Project;
 use serde::{Deserialize, Serialize};
@@ -122,4 +122,6 @@ pub struct Settings {
     pub technology: Technology,
     pub effort: Effort,
     pub method: Method,
+    /// The paper's method assigns levels by its integer program, not by the relaxation.
+    pub integer_levels: bool,
 }

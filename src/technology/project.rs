@@ -4,29 +4,24 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::layer::{BAD_SETTING, UNKNOWN_SETTING};
 use super::{CellDefinition, Layer};
+use crate::diagnostic::codes::{BAD_SETTING, UNKNOWN_SETTING};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest_keyword;
 
 const CELLS: &str = "cells";
 
 /// Settings for the AQFP netlists in this folder and below it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, JsonSchema)]
-#[schemars(title = "aqfp.toml", deny_unknown_fields)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Project {
-    #[schemars(flatten)]
     pub layer: Layer,
     /// Your own cells, by name.
-    #[schemars(default)]
     pub cells: BTreeMap<String, CellDefinition>,
     /// Where each of `cells` is named.
-    #[schemars(skip)]
     pub cell_spans: BTreeMap<String, Span>,
 }
 

@@ -1,30 +1,49 @@
 //! The JSON schema of `aqfp.toml`.
 
-use std::borrow::Cow;
+use serde_json::{Value, json};
 
-use schemars::generate::SchemaSettings;
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde_json::{Map, Value, json};
-
-use super::{Layer, Project, SETTINGS, Setting};
+use super::{CellDefinition, Project, SETTINGS, Setting};
 
 impl Project {
     /// In draft 7, which every TOML editor reads.
-    pub fn schema() -> Schema {
-        SchemaSettings::draft07().into_generator().into_root_schema_for::<Self>()
+    pub fn schema() -> Value {
+        let mut properties: Value = SETTINGS.iter().map(|it| (it.key, property(it))).collect();
+        properties["cells"] = json!({
+            "description": "Your own cells, by name.",
+            "type": "object",
+            "additionalProperties": { "$ref": "#/definitions/CellDefinition" },
+        });
+        json!({
+            "$schema": "http://json-schema.org/draft-07/schema#",
+            "title": Self::FILE_NAME,
+            "description": "Settings for the AQFP netlists in this folder and below it.",
+            "type": "object",
+            "properties": properties,
+            "additionalProperties": false,
+            "definitions": { "CellDefinition": cell() },
+        })
     }
 }
 
-impl JsonSchema for Layer {
-    fn schema_name() -> Cow<'static, str> {
-        "Settings".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        let properties: Map<String, Value> =
-            SETTINGS.iter().map(|setting| (setting.key.to_owned(), property(setting))).collect();
-        json_schema!({ "type": "object", "properties": properties })
-    }
+fn cell() -> Value {
+    let pins =
+        |text| json!({ "description": text, "type": "array", "items": { "type": "string" } });
+    let inputs = pins("The input pins, in the order of positional connections.");
+    let outputs = pins("The output pins, which follow the inputs. Each drives one load.");
+    let function = "What the outputs carry: a bitwise Verilog expression over the input pins.";
+    let jj = "The cost in Josephson junctions.";
+    json!({
+        "description": "A cell of your own library.",
+        "type": "object",
+        "properties": {
+            "inputs": inputs,
+            "outputs": outputs,
+            "function": { "description": function, "type": "string" },
+            "jj": { "description": jj, "type": "integer", "format": "uint32", "minimum": 0 },
+        },
+        "required": CellDefinition::KEYS,
+        "additionalProperties": false,
+    })
 }
 
 fn property(setting: &Setting) -> Value {

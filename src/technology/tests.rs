@@ -157,7 +157,7 @@ fn the_nearest_project_file_above_the_netlist_is_found() {
 
 #[test]
 fn the_schema_is_closed_and_requires_nothing() {
-    let schema = Project::schema().to_value();
+    let schema = Project::schema();
     assert_eq!(schema["additionalProperties"], false);
     assert_eq!(schema.get("required"), None);
     assert_eq!(schema["properties"].as_object().unwrap().len(), SETTINGS.len() + 1);

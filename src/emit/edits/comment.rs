@@ -73,11 +73,12 @@ fn start_of(text: &str) -> TextSize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::circuit::Library;
+    use crate::elaborate::{self, Scope};
     use crate::emit::edits::apply;
-    use crate::netlist::{self, Library, Scope};
 
     fn comments(text: &str, format: Format) -> Vec<Span> {
-        netlist::read(text, format, &Library::default(), Scope::EachModule).comments
+        elaborate::read(text, format, &Library::default(), Scope::EachModule).comments
     }
 
     #[test]

@@ -4,12 +4,10 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::Subject;
+use crate::circuit::{CellId, CellType, CellTypeId, Drive, Function, NetId, Role};
+use crate::diagnostic::codes::INCLUDE;
+use crate::elaborate::{InstanceOutline, ModuleKind, ModuleOutline};
 use crate::emit::{Style, verilog};
-use crate::netlist::{
-    CellId, CellType, CellTypeId, Drive, Function, InstanceOutline, ModuleKind, ModuleOutline,
-    NetId, Role,
-};
-use crate::syntax::INCLUDE;
 use crate::syntax::verilog::escape;
 
 pub struct Conventions<'a> {
@@ -29,7 +27,8 @@ impl<'a> Conventions<'a> {
             ModuleKind::Cell(cell_type) => Some((cell_type, module)),
             _ => None,
         });
-        let first = design.instances.partition_point(|it| it.span.start() < netlist.span.start());
+        let first =
+            design.instances.partition_point(|it| it.span.start() < netlist.map.span.start());
         let (earlier, later) = design.instances.split_at(first);
         let mut examples: Vec<(CellTypeId, &InstanceOutline)> = Vec::new();
         for instance in later.iter().chain(earlier) {
@@ -60,8 +59,8 @@ impl<'a> Conventions<'a> {
     fn style_of(&self, id: CellId) -> Option<Style> {
         let Subject { netlist, library, .. } = self.subject;
         let cell = &netlist.cells[id];
-        match (netlist.graph.role(id), cell.instance.as_ref().map(|it| &library[it.cell_type])) {
-            _ if cell.implied => None,
+        match (netlist.graph.role(id), cell.cell_type.map(|it| &library[it])) {
+            _ if netlist.map[id].implied => None,
             (Role::Gate, None) => Some(Style::Assign),
             // The assign style has no other way to write these.
             (Role::Gate, Some(written)) if written.from_user || written.inputs.len() > 3 => None,

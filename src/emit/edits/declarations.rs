@@ -6,8 +6,9 @@ use super::patch::Patch;
 use super::printer::Printer;
 use super::rewiring::Rewiring;
 use super::{Subject, statement_at};
+use crate::circuit::NetId;
 use crate::diagnostic::Span;
-use crate::netlist::{Definition, NetId, Netlist, StatementId, StatementKind, Symbol, SymbolKind};
+use crate::elaborate::{Definition, Netlist, StatementId, StatementKind, Symbol, SymbolKind};
 use crate::syntax::verilog::{Lexer, Token, TokenKind, escape};
 
 const LINE_WIDTH: usize = 100;
@@ -25,7 +26,7 @@ impl<'a> Places<'a> {
     pub fn new(subject: Subject, patch: &Patch<'a>) -> Self {
         use StatementKind::{Declaration, Header, Other};
         let netlist = subject.netlist;
-        let statements = netlist.statements.iter_enumerated();
+        let statements = netlist.map.statements.iter_enumerated();
         let opening =
             statements.take_while(|(_, it)| matches!(it.kind, Header | Declaration | Other));
         let last = opening
@@ -36,7 +37,7 @@ impl<'a> Places<'a> {
         let after_declarations = last.map_or(StatementId::new(0), |(id, _)| id);
         let ports = netlist.ports.iter().filter_map(|&port| netlist.symbols[port].declaration);
         let after_ports = ports.map(|span| statement_at(netlist, span.start())).max();
-        let mut body = netlist.statements.iter().filter(|statement| statement.kind != Header);
+        let mut body = netlist.map.statements.iter().filter(|statement| statement.kind != Header);
         Self {
             after_declarations,
             after_ports: after_ports.unwrap_or(after_declarations).max(after_declarations),
@@ -45,7 +46,11 @@ impl<'a> Places<'a> {
     }
 
     pub fn declare(&self, netlist: &Netlist, lines: &[String], patch: &mut Patch) {
-        patch.insert_after(netlist.statements[self.after_declarations].span, self.indent, lines);
+        patch.insert_after(
+            netlist.map.statements[self.after_declarations].span,
+            self.indent,
+            lines,
+        );
     }
 }
 
@@ -69,7 +74,7 @@ pub fn update(
             continue;
         }
         let statement = statement_at(netlist, span.start());
-        let whole = &netlist.statements[statement];
+        let whole = &netlist.map.statements[statement];
         let has_attribute = subject.text[whole.span].starts_with("(*");
         if whole.kind == StatementKind::Declaration && !(is_late && has_attribute) {
             dropped.entry(statement).or_default().push(span);
@@ -78,7 +83,7 @@ pub fn update(
     }
     for (statement, mut spans) in dropped {
         spans.sort_by_key(|span| span.start());
-        drop_names(netlist.statements[statement].span, &spans, places.indent, patch);
+        drop_names(netlist.map.statements[statement].span, &spans, places.indent, patch);
     }
     let mut pinned = Vec::new();
     for (name, net) in &printer.new_wires {
@@ -164,7 +169,7 @@ fn pin_on_port(subject: Subject, net: NetId) -> Option<Span> {
     netlist.graph.pinned(netlist.graph.driver(net))?;
     let port = &netlist.symbols[netlist.wires[netlist.net_wires[net]].symbol];
     let name = port.declaration.filter(|_| port.range.is_none())?;
-    let statement = netlist.statements[statement_at(netlist, name.start())].span;
+    let statement = netlist.map.statements[statement_at(netlist, name.start())].span;
     let tokens: Vec<Token> = Lexer::within(text, statement).collect();
     let at = tokens.iter().position(|token| token.span == name)?;
     let is_shared = matches!(tokens[at + 1..], [comma, next, ..]

@@ -27,10 +27,10 @@ use self::verify::Promise;
 use self::wiring::Wiring;
 use self::writer::Writer;
 use super::Style;
+use crate::circuit::{CellId, Library, NetId};
 use crate::diagnostic::Span;
-use crate::netlist::{
-    Branch, CellId, Design, InstanceOutline, Library, NetId, Netlist, Occurrence, StatementId,
-    Stripped,
+use crate::elaborate::{
+    Branch, Design, InstanceOutline, Netlist, Occurrence, StatementId, Stripped,
 };
 use crate::optimize::Plan;
 use crate::syntax::verilog::{escape, identifier};
@@ -60,7 +60,7 @@ impl Subject<'_> {
 
     /// The branches that hold a part of the module, but not all of it.
     fn branches(self) -> impl Iterator<Item = Branch> {
-        let module = self.netlist.span;
+        let module = self.netlist.map.span;
         let splits =
             move |it: &Branch| it.span.intersect(module).is_some_and(|part| part != module);
         self.design.branches.iter().copied().filter(splits)
@@ -139,7 +139,7 @@ impl<'a> Change<'a> {
         stripped: &Stripped,
         plan: &Plan,
     ) -> Result<Self, Refusal> {
-        check_size(plan.cells())?;
+        check_size(plan.added_cells())?;
         let mut change = Self::new(subject, Promise::Legal);
         change
             .wiring
@@ -197,7 +197,8 @@ impl<'a> Change<'a> {
         // Under other macros the text is another circuit, which must stay whole.
         let may_be_read_elsewhere = self.wiring.removed.iter().any(|&removed| removed)
             && subject.branches().any(|branch| !branch.is_read);
-        let mut own = edits.iter().filter(|edit| subject.netlist.span.contains_range(edit.span));
+        let mut own =
+            edits.iter().filter(|edit| subject.netlist.map.span.contains_range(edit.span));
         if may_be_read_elsewhere || own.any(|edit| subject.is_conditional(edit.span)) {
             return Err(Refusal::Unwritable);
         }
@@ -225,12 +226,12 @@ pub fn declare_wire(subject: Subject, name: Span) -> Vec<Edit> {
 
 /// The first statement that ends after `offset`.
 fn statement_at(netlist: &Netlist, offset: TextSize) -> StatementId {
-    StatementId::new(netlist.statements.raw.partition_point(|it| it.span.end() <= offset))
+    StatementId::new(netlist.map.statements.raw.partition_point(|it| it.span.end() <= offset))
 }
 
 /// The mentions of wires that overlap or touch `span`.
 pub fn occurrences_in(netlist: &Netlist, span: Span) -> &[Occurrence] {
-    let first = netlist.occurrences.partition_point(|it| it.span.end() < span.start());
-    let end = netlist.occurrences.partition_point(|it| it.span.start() <= span.end());
-    &netlist.occurrences[first..end]
+    let first = netlist.map.occurrences.partition_point(|it| it.span.end() < span.start());
+    let end = netlist.map.occurrences.partition_point(|it| it.span.start() <= span.end());
+    &netlist.map.occurrences[first..end]
 }

@@ -10,8 +10,9 @@ use super::conventions::Conventions;
 use super::rewiring::Rewiring;
 use super::wiring::{AddedCell, AddedKind, Literal, Signal, TapId};
 use super::{Refusal, Subject};
+use crate::circuit::{CellId, CellTypeId, Function, NetId};
+use crate::elaborate::{SymbolId, SymbolKind, WireId};
 use crate::emit::{Names, Style, verilog};
-use crate::netlist::{CellId, CellTypeId, Function, NetId, SymbolId, SymbolKind, WireId};
 use crate::syntax::verilog::escape;
 
 pub struct Printer<'a> {
@@ -113,46 +114,33 @@ impl<'a> Printer<'a> {
         let cell_type = self.take_signs(id, &mut operands);
         let wires: Vec<String> =
             operands.iter().map(|&it| self.literal(it)).chain(outputs).collect();
-        let name = match &cell.instance {
-            Some(instance) if !cell.implied && !instance.name.is_empty() => {
-                escape(&instance.name).into_owned()
+        let name = match &netlist.map[id] {
+            origin if !origin.implied && !origin.instance.is_empty() => {
+                escape(&origin.instance).into_owned()
             }
             _ => self.names.take(&netlist.cell_name(id), 1).gate(0).to_string(),
         };
-        let pin = netlist.graph.pinned(id).map(|level| format!("(* aqfp_level = {level} *) "));
-        Ok(pin.unwrap_or_default() + &self.instance(cell_type, &name, &wires)?)
+        let level = verilog::Attribute(netlist.graph.pinned(id));
+        Ok(level.to_string() + &self.instance(cell_type, &name, &wires)?)
     }
 
     /// An `assign` takes no attribute, so a pinned gate is always an instance.
     fn is_expression(&self, id: CellId) -> bool {
         let netlist = self.conventions.subject.netlist;
         let cell = &netlist.cells[id];
-        let has_form = match cell.function {
-            Function::And | Function::Or => true,
-            // Other tools read three products as a majority only if they have three nets.
-            Function::Majority => {
-                let signals: Vec<_> =
-                    self.rewiring.wiring.operands(id).map(|it| it.signal).collect();
-                matches!(signals[..], [a, b, c] if a != b && a != c && b != c)
-                    && !signals.contains(&Signal::Zero)
-            }
-            _ => false,
-        };
-        let is_usual = cell.instance.is_none() && self.conventions.style == Style::Assign;
+        let signals = self.rewiring.wiring.operands(id).map(|it| it.signal);
+        let has_form = verilog::has_expression(cell, signals.filter(|&it| it != Signal::Zero));
+        let is_usual = cell.cell_type.is_none() && self.conventions.style == Style::Assign;
         has_form && is_usual && netlist.graph.pinned(id).is_none()
     }
 
     /// The type to write a cell as. The negations that it takes over leave `operands`.
     fn take_signs(&self, id: CellId, operands: &mut [Literal]) -> Option<CellTypeId> {
         let Subject { netlist, library, .. } = self.conventions.subject;
-        let cell = &netlist.cells[id];
-        let written = cell.instance.as_ref().map(|instance| instance.cell_type);
-        let plain = match cell.function {
-            Function::Custom(cell_type) => return Some(cell_type),
-            Function::Buffer => written.or_else(|| library.find("bfr")),
-            Function::Inverter => written.or_else(|| library.find("inv")),
-            function => library.gate(function, &vec![false; operands.len()]),
-        }?;
+        let plain = library.plain(&netlist.cells[id])?;
+        if library[plain].function == Function::Custom(plain) {
+            return Some(plain);
+        }
         let is_flipped = |&at: &usize| operands[at].negated && operands[at].signal != Signal::Zero;
         let flipped: Vec<usize> = (0..operands.len()).filter(is_flipped).collect();
         let Some(cell_type) = self.conventions.with_flipped(plain, &flipped) else {

@@ -10,12 +10,13 @@ use super::conventions::Conventions;
 use super::signs::{self, Retyped};
 use super::statement_at;
 use super::wiring::{Literal, Signal, TapId, Wiring};
+use crate::circuit::{CellId, Circuit, Function, NetId, Source, Value};
 use crate::diagnostic::Span;
-use crate::emit::Style;
-use crate::netlist::{
-    Access, CellId, Definition, Function, InstanceOutline, NetId, Netlist, Operand, Site, Source,
-    StatementId, StatementKind, SymbolKind, Value, WireId,
+use crate::elaborate::{
+    Access, Definition, InstanceOutline, Netlist, Site, StatementId, StatementKind, SymbolKind,
+    WireId,
 };
+use crate::emit::Style;
 
 /// Puts `literal` in place of one wire's name.
 pub struct Replacement {
@@ -62,11 +63,12 @@ impl<'a> Rewiring<'a> {
         };
         // Which gates an expression implies depends on the names in it, so none is replaced there.
         let implied =
-            netlist.cells.iter().filter(|cell| cell.implied).filter_map(|it| it.statement);
-        let composite: FxHashSet<StatementId> =
-            implied.filter(|&it| netlist.statements[it].kind != StatementKind::Submodule).collect();
+            netlist.map.origins.iter().filter(|it| it.implied).filter_map(|it| it.statement);
+        let composite: FxHashSet<StatementId> = implied
+            .filter(|&it| netlist.map.statements[it].kind != StatementKind::Submodule)
+            .collect();
         let removed = netlist.graph.cells().filter(|&cell| wiring.removed[cell]);
-        this.rewritten.extend(removed.filter_map(|cell| netlist.cells[cell].statement));
+        this.rewritten.extend(removed.filter_map(|cell| netlist.map[cell].statement));
         this.rewritten.extend(composite.iter().filter(|_| spell_out));
         let touched: FxHashSet<NetId> =
             netlist.graph.nets().filter(|&it| wiring.touches(it)).collect();
@@ -116,16 +118,16 @@ impl<'a> Rewiring<'a> {
 
     pub fn inlines(&self, instance: &InstanceOutline) -> bool {
         let statement = statement_at(self.netlist, instance.span.start());
-        self.netlist.span.contains_range(instance.span)
+        self.netlist.map.span.contains_range(instance.span)
             && self.rewritten.contains(&statement)
-            && self.netlist.statements[statement].kind == StatementKind::Submodule
+            && self.netlist.map.statements[statement].kind == StatementKind::Submodule
     }
 
     fn connect_ports(&mut self, touched: &FxHashSet<NetId>) {
-        let Netlist { graph, cells, wires, .. } = self.netlist;
+        let (graph, wires) = (&self.netlist.graph, &self.netlist.wires);
         let mut ports = Vec::new();
         for cell in self.netlist.outputs() {
-            if let (Function::Output(port), &[load]) = (cells[cell].function, graph.inputs(cell))
+            if let (Some(port), &[load]) = (self.netlist.map[cell].port, graph.inputs(cell))
                 && touched.contains(&graph.net_of(load))
             {
                 self.carries.insert(port, self.wiring.reads[load]);
@@ -159,20 +161,21 @@ impl<'a> Rewiring<'a> {
             }
         }
         let driver = self.netlist.graph.driver(net);
-        let Some(statement) = self.netlist.cells[driver].statement else { return };
+        let Some(statement) = self.netlist.map[driver].statement else { return };
         if !self.wiring.removed[driver] {
             self.renamed.insert(net);
-            let kind = self.netlist.statements[statement].kind;
+            let kind = self.netlist.map.statements[statement].kind;
             let target = target.filter(|_| kind != StatementKind::InitializedDeclaration);
             self.replace(statement, target, Literal::plain(Signal::Net(net)), None);
         }
     }
 
     fn connect_cells(&mut self, touched: &FxHashSet<NetId>) {
-        let Netlist { graph, cells, .. } = self.netlist;
+        let Circuit { graph, cells } = &self.netlist.circuit;
         for (id, cell) in cells.iter_enumerated() {
-            let is_port = matches!(cell.function, Function::Input | Function::Output(_));
-            let Some(statement) = cell.statement.filter(|_| !is_port && !self.wiring.removed[id])
+            let is_port = matches!(cell.function, Function::Input | Function::Output);
+            let Some(statement) =
+                self.netlist.map[id].statement.filter(|_| !is_port && !self.wiring.removed[id])
             else {
                 continue;
             };
@@ -182,8 +185,8 @@ impl<'a> Rewiring<'a> {
                     continue;
                 }
                 let literal = self.wiring.reads[load].negated_if(operand.negated);
-                self.connect(statement, operand.site, literal, Some((id, at)));
-                if cell.instance.is_none() && self.merges_operands(id) {
+                self.connect(statement, self.netlist.map[id].sites[at], literal, Some((id, at)));
+                if cell.cell_type.is_none() && self.merges_operands(id) {
                     self.rewritten.insert(statement);
                 }
             }
@@ -192,11 +195,11 @@ impl<'a> Rewiring<'a> {
 
     /// Whether an operand turns constant, or two names become one. An expression may then fold.
     fn merges_operands(&self, cell: CellId) -> bool {
-        let name = |operand: &Operand| match operand.site {
+        let name = |site: &Site| match *site {
             Site::Name { wire, .. } => Some(wire),
             Site::Implied(_) => None,
         };
-        let names = self.netlist.cells[cell].operands.iter().map(name);
+        let names = self.netlist.map[cell].sites.iter().map(name);
         let operands: Vec<_> = names.zip(self.wiring.operands(cell).map(|it| it.signal)).collect();
         operands.iter().any(|&(name, signal)| match signal {
             Signal::Zero => name.is_some(),
@@ -205,7 +208,7 @@ impl<'a> Rewiring<'a> {
     }
 
     fn connect_aliases(&mut self, touched: &FxHashSet<NetId>) {
-        let Netlist { graph, wires, .. } = self.netlist;
+        let Netlist { circuit: Circuit { graph, .. }, wires, .. } = self.netlist;
         for (id, wire) in wires.iter_enumerated() {
             let (Definition::Alias { statement, site }, Value::Net { net, negated }) =
                 (wire.definition, wire.value)
@@ -267,7 +270,7 @@ impl<'a> Rewiring<'a> {
 
     /// An alias serves its first reader, so that the user's name for the net stays in use.
     fn claim(&mut self, wire: WireId, literal: Literal) -> bool {
-        let Netlist { graph, wires, .. } = self.netlist;
+        let Netlist { circuit: Circuit { graph, .. }, wires, .. } = self.netlist;
         let is_free = match (wires[wire].definition, wires[wire].value) {
             // A pin on its declaration would pass to the added cell.
             (Definition::Alias { site: Site::Name { .. }, .. }, Value::Net { net, .. }) => {
@@ -301,19 +304,20 @@ impl<'a> Rewiring<'a> {
 
     /// A net that the text has no name for gets one only if its statement is rewritten.
     fn expose_generated_nets(&mut self) {
-        let Netlist { graph, cells, wires, symbols, net_wires, .. } = self.netlist;
+        let Netlist { map, wires, symbols, net_wires, .. } = self.netlist;
+        let graph = &self.netlist.graph;
         let mut needs: BTreeMap<StatementId, Vec<Signal>> = BTreeMap::new();
         let mut need = |statement, literal: Literal| {
             needs.entry(statement).or_default().push(literal.signal);
         };
-        for (id, cell) in cells.iter_enumerated().filter(|&(id, _)| !self.wiring.removed[id]) {
-            let Some(statement) = cell.statement else { continue };
+        for id in graph.cells().filter(|&id| !self.wiring.removed[id]) {
+            let Some(statement) = map[id].statement else { continue };
             self.wiring.operands(id).for_each(|literal| need(statement, literal));
         }
         for (id, wire) in wires.iter_enumerated() {
             let statement = match wire.definition {
                 Definition::Alias { statement, .. } => Some(statement),
-                Definition::Driven { net, .. } => cells[graph.driver(net)].statement,
+                Definition::Driven { net, .. } => map[graph.driver(net)].statement,
                 Definition::Undriven => None,
             };
             statement.zip(self.carried_by(id)).into_iter().for_each(|(at, it)| need(at, it));
@@ -324,7 +328,7 @@ impl<'a> Rewiring<'a> {
         while let Some(signal) = wanted.pop() {
             if let Signal::Net(net) = signal
                 && symbols[wires[net_wires[net]].symbol].kind == SymbolKind::Generated
-                && let Some(statement) = cells[graph.driver(net)].statement
+                && let Some(statement) = map[graph.driver(net)].statement
                 && self.rewritten.insert(statement)
             {
                 wanted.extend(needs.get(&statement).into_iter().flatten());
@@ -335,7 +339,8 @@ impl<'a> Rewiring<'a> {
     /// A wire can be named where it is no load, as in an unused port of a submodule.
     fn keep_mentioned_wires(&mut self) {
         let replaced: FxHashSet<_> = self.replacements.iter().map(|it| it.span.start()).collect();
-        for occurrence in self.netlist.occurrences.iter().filter(|it| it.access == Access::Read) {
+        for occurrence in self.netlist.map.occurrences.iter().filter(|it| it.access == Access::Read)
+        {
             let wires = self.netlist.wires_of(occurrence);
             let gone: Vec<WireId> = wires.filter(|&wire| self.is_gone(wire)).collect();
             if gone.is_empty() || replaced.contains(&occurrence.span.start()) {

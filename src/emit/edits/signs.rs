@@ -7,8 +7,9 @@ use super::conventions::Conventions;
 use super::patch::negation_before;
 use super::rewiring::Replacement;
 use super::wiring::Signal;
+use crate::circuit::CellTypeId;
 use crate::diagnostic::Span;
-use crate::netlist::{CellTypeId, StatementId};
+use crate::elaborate::StatementId;
 
 /// Puts another cell's name in place of an instance's type.
 pub struct Retyped {
@@ -35,14 +36,14 @@ pub fn absorb(
         let bare = pins.iter().filter(|pin| is_bare(pin));
         let flipped: Vec<usize> = bare.filter_map(|pin| Some(pin.reader?.1)).collect();
         let Replacement { statement, span, .. } = pins[0];
-        let written = cell_of(&pins[0]).and_then(|cell| netlist.cells[cell].instance.as_ref());
+        let written = cell_of(&pins[0]).and_then(|cell| netlist.cells[cell].cell_type);
         let Some(cell_type) = written
             .filter(|_| !flipped.is_empty())
-            .and_then(|written| conventions.with_flipped(written.cell_type, &flipped))
+            .and_then(|written| conventions.with_flipped(written, &flipped))
         else {
             continue;
         };
-        let whole = netlist.statements[statement].span;
+        let whole = netlist.map.statements[statement].span;
         let first = design.instances.partition_point(|it| it.span.start() < whole.start());
         let mut instances =
             design.instances[first..].iter().take_while(|it| it.span.end() <= whole.end());

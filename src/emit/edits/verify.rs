@@ -2,9 +2,10 @@
 
 use super::wiring::Wiring;
 use super::{Refusal, Subject};
+use crate::circuit::{Graph, NetId, Role, legality};
 use crate::diagnostic::Diagnostic;
+use crate::elaborate::{self, Design, Scope};
 use crate::emit::same_function;
-use crate::netlist::{self, Design, Graph, NetId, Role, Scope, legality};
 use crate::syntax::Format;
 use crate::technology::{Level, Technology};
 
@@ -25,7 +26,7 @@ pub fn check(
 ) -> Result<(), Refusal> {
     let Subject { netlist: old, library, technology, .. } = subject;
     let unsound = |why: &str| Refusal::Unsound(why.to_owned());
-    let design = netlist::read(edited, Format::Verilog, library, Scope::EachModule);
+    let design = elaborate::read(edited, Format::Verilog, library, Scope::EachModule);
     if let Some(error) = new_error(subject.design, &design) {
         return Err(Refusal::Unsound(format!("it would cause an error ({})", error.message)));
     }
@@ -74,7 +75,7 @@ fn overloaded(graph: &Graph, technology: &Technology, nets: impl Iterator<Item =
 }
 
 /// Each pinned level, and whether it holds a gate.
-fn pins(graph: &Graph, counts: impl Fn(netlist::CellId) -> bool) -> Vec<(Level, bool)> {
+fn pins(graph: &Graph, counts: impl Fn(crate::circuit::CellId) -> bool) -> Vec<(Level, bool)> {
     let pin = |cell| Some((graph.pinned(cell)?, graph.role(cell) == Role::Gate));
     let mut pins: Vec<_> = graph.cells().filter(|&cell| counts(cell)).filter_map(pin).collect();
     pins.sort_unstable();
@@ -84,14 +85,14 @@ fn pins(graph: &Graph, counts: impl Fn(netlist::CellId) -> bool) -> Vec<(Level, 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::netlist::Library;
+    use crate::circuit::Library;
 
     const TEXT: &str = "module m(input a, b, output y, z); assign y = a & b, z = a; endmodule";
 
     /// Claims that `edited` has the cells of `TEXT`.
     fn verdict(edited: &str, promise: Promise) -> String {
         let (library, technology) = (&Library::default(), &Technology::default());
-        let design = &netlist::read(TEXT, Format::Verilog, library, Scope::EachModule);
+        let design = &elaborate::read(TEXT, Format::Verilog, library, Scope::EachModule);
         let subject =
             Subject { text: TEXT, design, library, technology, netlist: &design.netlists[0] };
         let checked = check(subject, &Wiring::new(subject.netlist), &promise, edited);

@@ -3,8 +3,9 @@
 use index_vec::{IndexVec, define_index_type};
 use smallvec::SmallVec;
 
+use crate::circuit::{CellId, Circuit, Function, LoadId, NetId, Role, Source, Value};
+use crate::elaborate::{Netlist, Stripped};
 use crate::emit::Style;
-use crate::netlist::{CellId, Function, LoadId, NetId, Netlist, Role, Source, Stripped, Value};
 use crate::optimize::{Branch, End, Plan};
 
 define_index_type! {
@@ -123,7 +124,7 @@ impl<'a> Wiring<'a> {
 
     /// Takes out a buffer or an inverter, and connects its loads to its source.
     pub fn bypass(&mut self, cell: CellId) {
-        let Netlist { graph, cells, .. } = self.netlist;
+        let Circuit { graph, cells } = &self.netlist.circuit;
         let Some(source) = self.operands(cell).next() else { return };
         let value = source.negated_if(cells[cell].function == Function::Inverter);
         self.removed[cell] = true;
@@ -152,7 +153,7 @@ impl<'a> Wiring<'a> {
         style: impl Fn(NetId) -> Style,
     ) {
         let mut inverters = self.bypass_all(stripped);
-        let Netlist { graph, .. } = &*stripped.netlist;
+        let Netlist { circuit: Circuit { graph, .. }, .. } = &*stripped.netlist;
         let mut sources: IndexVec<LoadId, Option<Root>> = graph.loads().map(|_| None).collect();
         for &cell in graph.order() {
             let roots = match (stripped.origins[cell], graph.inputs(cell)) {
@@ -174,7 +175,7 @@ impl<'a> Wiring<'a> {
 
     /// Bypasses what `stripped` lacks. Returns for each net a written inverter of it, if any.
     fn bypass_all(&mut self, stripped: &Stripped) -> IndexVec<NetId, Option<CellId>> {
-        let Netlist { graph, cells, .. } = self.netlist;
+        let Circuit { graph, cells } = &self.netlist.circuit;
         let mut kept: IndexVec<CellId, bool> = graph.cells().map(|_| false).collect();
         stripped.origins.iter().flatten().for_each(|&origin| kept[origin] = true);
         let mut inverters: IndexVec<NetId, _> = graph.nets().map(|_| None).collect();
@@ -183,7 +184,7 @@ impl<'a> Wiring<'a> {
                 self.operands(cell).next()
                 && cells[cell].function == Function::Inverter
                 && graph.outputs(cell).len() == 1
-                && !cells[cell].implied
+                && !self.netlist.map[cell].implied
             {
                 inverters[net] = Some(cell);
             }

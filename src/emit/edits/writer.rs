@@ -12,10 +12,9 @@ use super::printer::Printer;
 use super::rewiring::{Replacement, Rewiring};
 use super::wiring::Signal;
 use super::{Refusal, Subject, occurrences_in};
+use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
-use crate::netlist::{
-    CellId, Definition, ModuleKind, Role, StatementId, StatementKind, SymbolKind, WireId,
-};
+use crate::elaborate::{Definition, ModuleKind, StatementId, StatementKind, SymbolKind, WireId};
 use crate::syntax::verilog::{Lexer, TokenKind, escape, is_marked_top};
 
 /// Directives whose effect reaches past the statement that they stand in.
@@ -58,7 +57,7 @@ impl<'a, 'p> Writer<'a, 'p> {
         }
         declarations::update(rewiring, &this.printer, &this.places, subject, this.patch);
         for (statement, lines) in added {
-            let span = subject.netlist.statements[statement].span;
+            let span = subject.netlist.map.statements[statement].span;
             this.patch.insert_after(span, this.indent(span), &lines);
         }
         this.define_cells();
@@ -73,11 +72,11 @@ impl<'a, 'p> Writer<'a, 'p> {
         let names = self.printer.name_added_cells();
         for (cell, name) in self.rewiring.wiring.added.iter().zip(names) {
             let driver = netlist.graph.driver(cell.root);
-            let statement = match netlist.cells[driver].statement {
+            let statement = match netlist.map[driver].statement {
                 Some(statement) if netlist.graph.role(driver) != Role::Input => statement,
                 _ => self.places.after_ports,
             };
-            self.printer.position = netlist.statements[statement].span.end();
+            self.printer.position = netlist.map.statements[statement].span.end();
             lines.entry(statement).or_default().push(self.printer.added_cell(cell, &name)?);
         }
         Ok(lines)
@@ -97,10 +96,10 @@ impl<'a, 'p> Writer<'a, 'p> {
         let netlist = self.subject.netlist;
         let rewritten = self.rewiring.rewritten.iter();
         let mut contents: BTreeMap<_, _> = rewritten.map(|&it| (it, Contents::default())).collect();
-        for (id, cell) in netlist.cells.iter_enumerated() {
+        for (id, origin) in netlist.map.origins.iter_enumerated() {
             let stays = matches!(netlist.graph.role(id), Role::Gate | Role::Buffer)
                 && !self.rewiring.wiring.removed[id];
-            if let Some(contents) = cell.statement.and_then(|it| contents.get_mut(&it)) {
+            if let Some(contents) = origin.statement.and_then(|it| contents.get_mut(&it)) {
                 contents.cells.extend(stays.then_some(id));
             }
         }
@@ -109,7 +108,7 @@ impl<'a, 'p> Writer<'a, 'p> {
                 _ if netlist.symbols[wire.symbol].kind == SymbolKind::Generated => None,
                 Definition::Alias { statement, .. } => Some(statement),
                 Definition::Driven { net, .. } if self.rewiring.orphans.contains(&id) => {
-                    netlist.cells[netlist.graph.driver(net)].statement
+                    netlist.map[netlist.graph.driver(net)].statement
                 }
                 _ => None,
             };
@@ -121,9 +120,9 @@ impl<'a, 'p> Writer<'a, 'p> {
     }
 
     fn rewrite(&mut self, statement: StatementId, contents: &Contents) -> Result<(), Refusal> {
-        let whole = self.subject.netlist.statements[statement].span;
+        let whole = self.subject.netlist.map.statements[statement].span;
         self.printer.position = whole.end();
-        let (span, declared) = match self.subject.netlist.statements[statement].kind {
+        let (span, declared) = match self.subject.netlist.map.statements[statement].kind {
             StatementKind::InitializedDeclaration => self.without_initializers(whole),
             StatementKind::Header | StatementKind::Declaration | StatementKind::Other => {
                 return Err(Refusal::Unwritable);
@@ -204,10 +203,10 @@ impl<'a, 'p> Writer<'a, 'p> {
             .filter(|it| it.cell_type.is_none())
             .partition(|it| self.rewiring.inlines(it));
         let left: FxHashSet<_> = left.into_iter().map(|instance| &instance.type_name).collect();
-        let is_top = design.top_netlist().is_some_and(|top| top.span == netlist.span);
-        let is_known = netlist.name == "top" || is_marked_top(text, &netlist.statements.raw);
+        let is_top = design.top_netlist().is_some_and(|top| top.map.span == netlist.map.span);
+        let is_known = netlist.name == "top" || is_marked_top(text, &netlist.map.statements.raw);
         if is_top && !is_known && inlined.iter().any(|it| !left.contains(&it.type_name)) {
-            self.patch.replace(Span::empty(netlist.span.start()), "(* top *) ");
+            self.patch.replace(Span::empty(netlist.map.span.start()), "(* top *) ");
         }
     }
 
@@ -216,7 +215,7 @@ impl<'a, 'p> Writer<'a, 'p> {
     fn start_of_design(&self) -> TextSize {
         let Subject { text, design, netlist, .. } = self.subject;
         let first = design.modules.iter().find(|it| !matches!(it.kind, ModuleKind::Cell(_)));
-        let module = first.map_or(netlist.span, |module| module.span).start();
+        let module = first.map_or(netlist.map.span, |module| module.span).start();
         let tokens: Vec<_> = Lexer::within(text, Span::up_to(module)).collect();
         let mut start = module;
         let mut below_comments = module;
@@ -235,7 +234,7 @@ impl<'a, 'p> Writer<'a, 'p> {
     }
 
     fn indent(&self, statement: Span) -> &'a str {
-        let is_header = statement.start() <= self.subject.netlist.name_span.start();
+        let is_header = statement.start() <= self.subject.netlist.map.name_span.start();
         let own = self.patch.indent_at(statement.start()).filter(|_| !is_header);
         own.unwrap_or(self.places.indent)
     }

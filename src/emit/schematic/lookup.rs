@@ -1,6 +1,7 @@
 //! From the name that a user gives to the cell to draw around.
 
-use crate::netlist::{CellId, Netlist, Value};
+use crate::circuit::{CellId, Value};
+use crate::elaborate::Netlist;
 use crate::spelling::nearest;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]

@@ -16,7 +16,8 @@ use self::layout::Layout;
 pub use self::lookup::driver_named;
 pub use self::paint::Theme;
 use self::scene::{Limits, Scene};
-use crate::netlist::{CellId, Library, Netlist};
+use crate::circuit::{CellId, Library};
+use crate::elaborate::Netlist;
 use crate::optimize::Plan;
 use crate::technology::Technology;
 

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Schematic;
-use crate::netlist::{CellId, Graph, Netlist, Role};
+use crate::circuit::{CellId, Circuit, Graph, Role};
+use crate::elaborate::Netlist;
 
 const NEIGHBOURS: usize = 26;
 /// How far from the centre a cell may be: in gates and, unless it is next to it, in levels.
@@ -46,7 +47,12 @@ enum Cone {
 
 /// The nearest cells of the fan-in and fan-out cones of `centre`.
 pub fn neighbourhood(schematic: Schematic, centre: CellId) -> Vec<CellId> {
-    let Schematic { plan, critical_path, netlist: Netlist { graph, .. }, .. } = schematic;
+    let Schematic {
+        plan,
+        critical_path,
+        netlist: Netlist { circuit: Circuit { graph, .. }, .. },
+        ..
+    } = schematic;
     let is_near = |cell| plan.level(cell).0.abs_diff(plan.level(centre).0) <= LEVEL_RADIUS;
     let critical: FxHashSet<CellId> = critical_path.iter().copied().collect();
     let mut cells = vec![root(graph, centre)];

@@ -6,7 +6,8 @@ use super::layout::metrics;
 use super::paint::Histogram;
 use super::scene::{EdgeKind, Node, NodeId, Shape};
 use super::*;
-use crate::netlist::{self, Role, Scope};
+use crate::circuit::Role;
+use crate::elaborate::{self, Scope};
 use crate::optimize::{Critical, repair};
 use crate::syntax::Format;
 
@@ -14,7 +15,7 @@ const ADDER: &str = include_str!("../../../examples/adder4.v");
 const CELLS: &str = include_str!("../../../examples/full_adder_cells.v");
 
 struct Planned {
-    netlist: Netlist,
+    netlist: std::sync::Arc<Netlist>,
     library: Library,
     technology: Technology,
     plan: Plan,
@@ -24,7 +25,7 @@ struct Planned {
 impl Planned {
     fn new(text: &str, skip: u32) -> Self {
         let (library, technology) = (Library::default(), Technology::default().with_skip(skip));
-        let design = netlist::read(text, Format::Verilog, &library, Scope::Top(None));
+        let design = elaborate::read(text, Format::Verilog, &library, Scope::Top(None));
         assert!(!design.has_errors(), "{:?}", design.diagnostics);
         let netlist = design.top_netlist().unwrap().clone();
         let unknown = index_vec::index_vec![None; netlist.cells.len()];
@@ -114,7 +115,7 @@ fn a_whole_drawing_accounts_for_every_cell() {
                 EdgeKind::Stub => panic!("a whole drawing has no loose ends"),
             }
         }
-        assert_eq!(cells, planned.netlist.cells.len() as u64 + planned.plan.cells());
+        assert_eq!(cells, planned.netlist.cells.len() as u64 + planned.plan.added_cells());
     }
 }
 
@@ -133,7 +134,7 @@ fn in_a_legal_netlist_the_critical_path_goes_through_the_gates() {
     let text = "module m(input a, b, c, output y); wire late, g = b & c;
         buffer u(.i(a), .o(late)); assign y = late | g; endmodule";
     let planned = Planned::new(text, 0);
-    assert!(planned.plan.cells() == 0 && planned.critical_path.contains(&planned.cell("g")));
+    assert!(planned.plan.added_cells() == 0 && planned.critical_path.contains(&planned.cell("g")));
 }
 
 #[test]
@@ -185,7 +186,7 @@ fn the_overview_adds_up_to_the_circuit() {
         let bars = Histogram::new(planned.schematic()).bars;
         assert_eq!(
             [0, 1, 2].map(|series| bars.iter().map(|bar| bar[series]).sum::<u64>()),
-            [written(Role::Gate), written(Role::Buffer), planned.plan.cells()]
+            [written(Role::Gate), written(Role::Buffer), planned.plan.added_cells()]
         );
     }
 }

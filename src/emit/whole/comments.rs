@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 use text_size::TextSize;
 
 use super::lines::INDENT;
+use crate::circuit::{CellId, Function};
 use crate::diagnostic::Span;
-use crate::netlist::{CellId, Definition, Function, Netlist, SymbolId, SymbolKind};
+use crate::elaborate::{Definition, Netlist, SymbolId, SymbolKind};
 use crate::technology::settings_in_comment;
 
 /// A line of the output that comments can go with.
@@ -45,7 +46,7 @@ pub(super) fn attach(
     if comments.is_empty() {
         return attached;
     }
-    let mut places: Vec<(Span, Anchor)> = vec![(netlist.name_span, Anchor::Header)];
+    let mut places: Vec<(Span, Anchor)> = vec![(netlist.map.name_span, Anchor::Header)];
     places.extend(lines.filter_map(|anchor| Some((place(netlist, anchor)?, anchor))));
     places.sort_by_key(|(span, _)| span.start());
     let mut line_ends = LineEnds { text, searched: TextSize::new(0), last: None };
@@ -54,8 +55,8 @@ pub(super) fn attach(
         let line_end = line_ends.last_before(comment.start());
         let written = as_verilog(&text[comment]);
         let anchor = match next.checked_sub(1).map(|previous| places[previous]) {
-            _ if comment.start() < netlist.span.start() => Anchor::FileStart,
-            _ if comment.start() >= netlist.span.end() => Anchor::FileEnd,
+            _ if comment.start() < netlist.map.span.start() => Anchor::FileStart,
+            _ if comment.start() >= netlist.map.span.end() => Anchor::FileEnd,
             Some((span, anchor)) if line_end.is_none_or(|end| end < span.end()) => {
                 let line = attached.entry(anchor).or_default();
                 line.above.extend(line.beside.replace(written));
@@ -76,20 +77,20 @@ pub(super) fn place(netlist: &Netlist, anchor: Anchor) -> Option<Span> {
             return symbol.declaration.filter(|_| symbol.kind != SymbolKind::Generated);
         }
         Anchor::Cell(cell) => match netlist.cells[cell].function {
-            Function::Output(port) => match netlist.wires[port].definition {
+            Function::Output => match netlist.wires[netlist.map[cell].port?].definition {
                 Definition::Alias { statement, .. } => Some(statement),
                 _ => None,
             },
             Function::Input => None,
             // An added inverter takes the place of the negation that it stands for.
-            Function::Inverter if netlist.cells[cell].instance.is_none() => {
+            Function::Inverter if netlist.cells[cell].cell_type.is_none() => {
                 return place(netlist, Anchor::Cell(netlist.graph.fanouts(cell).next()?));
             }
-            _ => netlist.cells[cell].statement,
+            _ => netlist.map[cell].statement,
         },
         _ => None,
     };
-    Some(netlist.statements.get(statement?)?.span)
+    Some(netlist.map.statements.get(statement?)?.span)
 }
 
 fn as_verilog(comment: &str) -> String {

@@ -13,7 +13,7 @@ pub(super) use self::verify::same_function;
 use self::writer::Writer;
 use super::{Dialect, Figures, Skeleton, Unsound};
 use crate::diagnostic::Span;
-use crate::netlist::Netlist;
+use crate::elaborate::Netlist;
 use crate::syntax::LineEnding;
 
 /// A netlist of up to this many cells is read back from its text. A larger one is streamed.
@@ -60,7 +60,7 @@ impl<'a> WholeNetlist<'a> {
     pub fn new(
         original: Original<'a>,
         netlist: &'a Netlist,
-        skeleton: &'a Skeleton<'a>,
+        skeleton: &'a Skeleton,
         dialect: Dialect<'a>,
         extras: Extras,
     ) -> Result<Self, WriteError> {

@@ -1,8 +1,9 @@
 //! The checks before writing must catch what a faulty optimizer or writer could do.
 
 use super::verify;
+use crate::circuit::Library;
+use crate::elaborate::{self, Netlist, Scope};
 use crate::emit::{Figures, Skeleton};
-use crate::netlist::{self, Library, Netlist, Scope};
 use crate::optimize::{Control, optimize};
 use crate::syntax::Format;
 use crate::technology::{Settings, Technology};
@@ -11,9 +12,9 @@ const SOURCE: &str = "module top(input a, b, output y); assign y = (a & b) | a; 
 const RESULT: &str = "module top(input a, b, output y); wire s, t, u, n;
     buffer p (a, s), q (b, t), r (s, u); assign n = s & t, y = n | u; endmodule";
 
-fn read(text: &str) -> Netlist {
+fn read(text: &str) -> std::sync::Arc<Netlist> {
     let library = Library::default();
-    netlist::read(text, Format::Verilog, &library, Scope::Top(None)).netlists.remove(0)
+    elaborate::read(text, Format::Verilog, &library, Scope::Top(None)).netlists.remove(0)
 }
 
 #[test]
@@ -38,11 +39,11 @@ fn faulty_text_is_refused() {
 
 #[test]
 fn a_plan_for_other_rules_is_refused() {
-    let (graph, strict) = (read(SOURCE).graph, Technology::default());
+    let (graph, strict) = (read(SOURCE).graph.clone(), Technology::default());
     for technology in [strict.with_skip(2), Technology { input_fanout: 2, ..strict }] {
         let settings = Settings { technology, ..Settings::default() };
         let plan = optimize(&graph, &settings, &Control::default()).unwrap().plan;
-        assert!(Skeleton::new(&graph, &technology, &plan).is_ok());
-        assert!(Skeleton::new(&graph, &strict, &plan).is_err());
+        assert!(Skeleton::new(&graph, &technology, plan.clone().into()).is_ok());
+        assert!(Skeleton::new(&graph, &strict, plan.into()).is_err());
     }
 }

@@ -1,7 +1,8 @@
 //! The last check before a netlist is written: what another run would make of its text.
 
+use crate::circuit::{Library, legality};
+use crate::elaborate::{self, Netlist, Scope};
 use crate::emit::{Figures, Unsound};
-use crate::netlist::{self, Library, Netlist, Scope, legality};
 use crate::syntax::{Format, decode};
 use crate::technology::{Layer, Settings, Technology};
 
@@ -14,7 +15,7 @@ pub(super) fn text(
     promised: &Figures,
 ) -> Result<(), Unsound> {
     let text = decode(bytes).text;
-    let design = netlist::read(&text, Format::Verilog, library, Scope::Top(Some(&original.name)));
+    let design = elaborate::read(&text, Format::Verilog, library, Scope::Top(Some(&original.name)));
     let error = design.diagnostics.iter().find(|diagnostic| diagnostic.is_error());
     let (None, Some(written)) = (error, design.top_netlist()) else {
         let why = error.map_or("it has no module", |error| &error.message);

@@ -10,15 +10,14 @@ use smallvec::SmallVec;
 use super::comments::{self, Anchor, Attached};
 use super::lines::{Lines, List};
 use super::{Extras, Original};
+use crate::circuit::{CellId, CellType, CellTypeId, NetId, Operand, Role, Source};
+use crate::elaborate::{Netlist, SymbolId, SymbolKind};
 use crate::emit::expansion::{Expansion, Wire};
 use crate::emit::figures::planned_widths;
+use crate::emit::verilog::Attribute;
 use crate::emit::{Dialect, Skeleton, Style, verilog};
-use crate::netlist::{
-    CellId, CellType, CellTypeId, Function, NetId, Netlist, Operand, Role, Source, SymbolId,
-    SymbolKind,
-};
 use crate::syntax::verilog::escape;
-use crate::technology::{Layer, Level};
+use crate::technology::Layer;
 
 pub(super) struct Writer<'a> {
     original: Original<'a>,
@@ -39,14 +38,14 @@ impl<'a> Writer<'a> {
     pub fn new(
         original: Original<'a>,
         netlist: &'a Netlist,
-        skeleton: &'a Skeleton<'a>,
+        skeleton: &'a Skeleton,
         dialect: Dialect<'a>,
         extras: Extras,
     ) -> Self {
         // Yosys rejects an attribute on `assign`, so the level of such a gate goes on its wire.
         let has_level = |cell| extras.levels || netlist.graph.pinned(cell).is_some();
         let needs_scalar = |cell| has_level(cell) && dialect.cell_type(netlist, cell).is_none();
-        let widths = planned_widths(&netlist.graph, skeleton.plan).into_keys();
+        let widths = planned_widths(&netlist.graph, &skeleton.plan).into_keys();
         let mut writer = Self {
             original,
             netlist,
@@ -68,12 +67,11 @@ impl<'a> Writer<'a> {
 
     fn list_statements(&self) -> Vec<CellId> {
         let graph = &self.netlist.graph;
-        let has_statement =
-            |&cell: &CellId| match (self.netlist.cells[cell].function, graph.inputs(cell)) {
-                (Function::Input, _) => false,
-                (Function::Output(port), &[load]) => self.expansion.reads[load] != Wire::Own(port),
-                _ => true,
-            };
+        let has_statement = |&cell: &CellId| match (self.netlist.map[cell].port, graph.inputs(cell))
+        {
+            (Some(port), &[load]) => self.expansion.reads[load] != Wire::Own(port),
+            _ => graph.role(cell) != Role::Input,
+        };
         let mut cells: Vec<_> = graph.cells().filter(has_statement).collect();
         let place = |&cell: &CellId| comments::place(self.netlist, Anchor::Cell(cell));
         cells.sort_by_cached_key(|cell| place(cell).map_or(u32::MAX, |span| span.start().into()));
@@ -205,14 +203,11 @@ impl<'a> Writer<'a> {
     }
 
     fn cell(&self, line: &mut String, id: CellId) -> fmt::Result {
-        let cell = &self.netlist.cells[id];
+        let (cell, origin) = (&self.netlist.cells[id], &self.netlist.map[id]);
         let nets = self.netlist.graph.outputs(id);
         let mut terms: SmallVec<[Term; 4]> = cell.operands.iter().map(|it| self.term(it)).collect();
         let Some(cell_type) = self.dialect.cell_type(self.netlist, id) else {
-            let target = match cell.function {
-                Function::Output(port) => Wire::Own(port),
-                _ => self.expansion.roots[nets[0]],
-            };
+            let target = origin.port.map_or_else(|| self.expansion.roots[nets[0]], Wire::Own);
             let value = verilog::expression(cell.function, &terms);
             return write!(line, "assign {} = {value};", self.plain(target));
         };
@@ -222,11 +217,9 @@ impl<'a> Writer<'a> {
         }
         terms.extend(nets.iter().map(|&net| self.plain(self.expansion.roots[net])));
         write!(line, "{}", self.level(id))?;
-        match cell.instance.as_ref().filter(|instance| !instance.name.is_empty()) {
-            Some(instance) => verilog::instance(line, cell_type, escape(&instance.name), terms),
-            None => {
-                verilog::instance(line, cell_type, self.expansion.series[nets[0]].gate(0), terms)
-            }
+        match &*origin.instance {
+            "" => verilog::instance(line, cell_type, self.expansion.series[nets[0]].gate(0), terms),
+            name => verilog::instance(line, cell_type, escape(name), terms),
         }
     }
 
@@ -303,14 +296,5 @@ impl Display for Term<'_> {
             Wire::Own(wire) => verilog::wire_text(self.expansion.netlist, wire).fmt(formatter),
             Wire::Added(net, index) => self.expansion.series[net].wire(index).fmt(formatter),
         }
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-struct Attribute(Option<Level>);
-
-impl Display for Attribute {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.map_or(Ok(()), |level| write!(formatter, "(* aqfp_level = {level} *) "))
     }
 }

@@ -1,13 +1,14 @@
 //! The quick fixes, each for one diagnostic.
 
 use super::{Action, ActionKind, Operation, cost};
+use crate::circuit::{CellId, NetId};
+use crate::diagnostic::codes;
+use crate::diagnostic::codes::{NEEDLESS_BUFFER, UNFINISHED_MODULE, UNFINISHED_NET, UNUSED_LOGIC};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::emit::edits::Edit;
-use crate::ide::diagnostics::{UNFINISHED_MODULE, UNFINISHED_NET};
+use crate::engine::waste;
 use crate::ide::markup::{cell_counts, count};
-use crate::ide::waste::{self, NEEDLESS_BUFFER, UNUSED_LOGIC};
 use crate::ide::{self, Module, Snapshot};
-use crate::netlist::{CellId, NetId, codes};
 use crate::syntax::Format;
 
 /// A large selection in a broken file meets any number of diagnostics.
@@ -60,7 +61,7 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
         return is_undeclared.then_some((title, Operation::Declare(module, occurrence.span)));
     }
     let plan = module.sound_plan()?;
-    let cells = || netlist.graph.cells().filter(move |&cell| netlist.cells[cell].span == span);
+    let cells = || netlist.graph.cells().filter(move |&cell| netlist.map[cell].span == span);
     match diagnostic.code {
         UNFINISHED_NET => {
             let nets = cells().flat_map(|cell| netlist.graph.outputs(cell));

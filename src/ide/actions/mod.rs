@@ -12,10 +12,11 @@ use std::io::{self, Write};
 
 use super::markup::{cell_counts, count};
 use super::{Module, Snapshot};
+use crate::circuit::{CellId, NetId};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::elaborate::StatementKind;
 use crate::emit::edits::{self, Change, Edit, Refusal, Subject};
-use crate::emit::{Dialect, Extras, Original, Skeleton, WholeNetlist};
-use crate::netlist::{CellId, NetId, StatementKind};
+use crate::emit::{Dialect, Extras, Original, WholeNetlist};
 use crate::optimize::{End, Plan};
 use crate::syntax::{Format, LineEnding};
 
@@ -173,7 +174,7 @@ impl<'a> Operation<'a> {
     fn added_cells(&self) -> u64 {
         match self {
             Self::InsertTrees(_, plan, nets) => nets.iter().map(|&net| plan.tree_cells(net)).sum(),
-            Self::InsertAll(_, plan) | Self::Reoptimize { plan, .. } => plan.cells(),
+            Self::InsertAll(_, plan) | Self::Reoptimize { plan, .. } => plan.added_cells(),
             _ => 0,
         }
     }
@@ -195,7 +196,7 @@ impl<'a> Operation<'a> {
     fn inlining_note(&self) -> String {
         let Some(module) = self.changed_module() else { return String::new() };
         let has_instances =
-            module.netlist.statements.iter().any(|it| it.kind == StatementKind::Submodule);
+            module.netlist.map.statements.iter().any(|it| it.kind == StatementKind::Submodule);
         let change = has_instances.then(|| self.change().ok().flatten()).flatten();
         match change.map(|change| change.inlined_instances()).unwrap_or_default() {
             names if names.is_empty() => String::new(),
@@ -210,7 +211,7 @@ impl<'a> Operation<'a> {
 /// An instance in another file could give other values.
 fn parameter_note(module: Module) -> &'static str {
     let outlines = &module.snapshot.design().modules;
-    let own = outlines.iter().find(|outline| outline.span == module.netlist.span);
+    let own = outlines.iter().find(|outline| outline.span == module.netlist.map.span);
     if own.is_some_and(|it| !it.parameters.is_empty()) {
         ", for the present parameter values"
     } else {
@@ -245,7 +246,7 @@ fn insert_all<'a>(module: Module<'a>, plan: &'a Plan) -> Option<Action<'a>> {
     let cells = cell_counts(plan.splitters(), plan.buffers());
     let title = format!("Insert all planned cells in `{}` ({cells})", module.netlist.name);
     let operation = Operation::InsertAll(module, plan);
-    (plan.cells() > 0).then(|| Action::new(ActionKind::InsertAll, title, operation))
+    (plan.added_cells() > 0).then(|| Action::new(ActionKind::InsertAll, title, operation))
 }
 
 fn reoptimize(module: Module<'_>) -> Option<Action<'_>> {
@@ -280,8 +281,7 @@ fn create_verilog<'a>(module: Module<'a>, plan: &Plan) -> Action<'a> {
 pub fn write_verilog(module: Module, out: &mut dyn Write) -> io::Result<()> {
     let Module { snapshot, netlist, .. } = module;
     let plan = module.sound_plan().ok_or_else(|| io::Error::other("the netlist has errors"))?;
-    let skeleton =
-        Skeleton::new(&netlist.graph, snapshot.technology(), plan).map_err(io::Error::other)?;
+    let skeleton = module.engine().carry_out(plan.clone().into()).map_err(io::Error::other)?;
     let (text, comments) = (snapshot.text(), &snapshot.design().comments);
     let original = Original { netlist, text, comments, line_ending: LineEnding::of(text) };
     let dialect = Dialect::new(netlist, snapshot.library(), None);
@@ -303,7 +303,7 @@ fn nets_in(module: Module, selection: Span) -> Vec<NetId> {
     let is_selected = |span: Span| span.start() < selection.end() && selection.start() < span.end();
     let occurrences = match selection.is_empty() {
         true => module.occurrence_at(selection.start()).into_iter().collect::<Vec<_>>(),
-        false => netlist.occurrences.iter().filter(|it| is_selected(it.span)).collect(),
+        false => netlist.map.occurrences.iter().filter(|it| is_selected(it.span)).collect(),
     };
     let mut nets: Vec<NetId> = occurrences.iter().flat_map(|it| netlist.nets_of(it)).collect();
     let cells: Vec<CellId> = match selection.is_empty() {
@@ -313,7 +313,7 @@ fn nets_in(module: Module, selection: Span) -> Vec<NetId> {
             .into_iter()
             .collect(),
         false => {
-            netlist.graph.cells().filter(|&cell| is_selected(netlist.cells[cell].span)).collect()
+            netlist.graph.cells().filter(|&cell| is_selected(netlist.map[cell].span)).collect()
         }
     };
     nets.extend(cells.into_iter().flat_map(|cell| netlist.graph.outputs(cell)));

@@ -7,10 +7,12 @@ use text_size::{TextLen, TextSize};
 
 use super::circuits::{Flavour, INPUTS, Random, circuit};
 use super::*;
+use crate::circuit::{Function, Role, legality};
 use crate::diagnostic::Severity;
+use crate::diagnostic::codes;
+use crate::elaborate::{Access, SymbolKind};
 use crate::ide;
 use crate::ide::fixture::Fixture;
-use crate::netlist::{Access, Function, Role, SymbolKind, codes, legality};
 
 const SEEDS: u64 = 20;
 const STEPS: usize = 6;
@@ -71,7 +73,7 @@ fn top(fixture: &Fixture) -> Module<'_> {
 
 /// A name in the top module, or a few lines from there on.
 fn selection(fixture: &Fixture, random: &mut Random) -> Span {
-    let start = random.pick(&top(fixture).netlist.occurrences).span.start();
+    let start = random.pick(&top(fixture).netlist.map.occurrences).span.start();
     let length = TextSize::new(random.pick(&[0, 0, 60]));
     Span::new(start, (start + length).min(fixture.snapshot.text().text_len()))
 }
@@ -80,6 +82,7 @@ fn selection(fixture: &Fixture, random: &mut Random) -> Span {
 fn rewire(fixture: &Fixture, random: &mut Random) -> String {
     let netlist = top(fixture).netlist;
     let reads = netlist
+        .map
         .occurrences
         .iter()
         .filter(|it| it.access == Access::Read && netlist.symbols[it.symbol].range.is_none());
@@ -99,10 +102,10 @@ fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, s
     assert_eq!(comments(after), comments(before), "{story}");
     assert_eq!(line_ends(text), line_ends(before.snapshot.text()), "{story}");
     assert!(declares_before_use(new), "{story}");
-    let code = text[new.netlist.span].replace(" ~\n", "").replace(" ~\r", "");
+    let code = text[new.netlist.map.span].replace(" ~\n", "").replace(" ~\r", "");
     assert!(flavour != Flavour::Cells || !code.contains('~'), "{story}");
 
-    let total = |module: Module| module.written_cells() + module.plan().unwrap().cells();
+    let total = |module: Module| module.written_cells() + module.plan().unwrap().added_cells();
     let is_legal = legality::check(&new.netlist.graph, after.snapshot.technology()).is_ok();
     match &action.operation {
         Operation::InsertTrees(..) => {
@@ -133,7 +136,7 @@ fn line_ends(text: &str) -> [bool; 3] {
 }
 
 fn declares_before_use(module: Module) -> bool {
-    module.netlist.occurrences.iter().all(|occurrence| {
+    module.netlist.map.occurrences.iter().all(|occurrence| {
         let symbol = &module.netlist.symbols[occurrence.symbol];
         symbol.kind != SymbolKind::Wire
             || symbol.declaration.is_some_and(|it| it.start() <= occurrence.span.start())

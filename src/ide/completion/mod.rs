@@ -11,8 +11,8 @@ use super::context::{Connection, Place, context, pins_of, submodules};
 use super::symbols::{self, has_in_order};
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
+use crate::elaborate::{Definition, Direction, Symbol, SymbolKind};
 use crate::emit::edits::Conventions;
-use crate::netlist::{Definition, Direction, Symbol, SymbolKind};
 use crate::syntax::Format;
 use crate::syntax::verilog::{escape, identifier};
 use crate::technology::{SETTINGS, Setting};
@@ -142,7 +142,7 @@ fn nets(module: Module, word: Span) -> Vec<Completion> {
     let is_verilog = module.snapshot.format() == Format::Verilog;
     let typed = if is_verilog { identifier(&text[word]) } else { &text[word] };
     // The word being typed is read as a net too, and so is every slip.
-    let mentions = |symbol| netlist.occurrences.iter().filter(move |it| it.symbol == symbol);
+    let mentions = |symbol| netlist.map.occurrences.iter().filter(move |it| it.symbol == symbol);
     let half_typed = module.occurrence_at(word.end()).map(|occurrence| occurrence.symbol);
     let half_typed = half_typed.filter(|&symbol| mentions(symbol).nth(1).is_none());
     let is_real = |symbol: &Symbol| {

@@ -4,8 +4,8 @@ use text_size::TextSize;
 
 use super::markup::{Markup, cell_counts, count};
 use super::{Module, Snapshot, hover};
+use crate::circuit::{CellId, LoadId, Role};
 use crate::diagnostic::Span;
-use crate::netlist::{CellId, LoadId, Role};
 use crate::optimize::{End, Plan};
 use crate::technology::{Level, Technology};
 
@@ -45,7 +45,7 @@ pub enum HintSubject {
 /// The hints in `range`, both ends included, in the order of the text.
 pub fn hints(snapshot: &Snapshot, range: Span, kinds: HintKinds) -> Vec<Hint> {
     let mut hints = Vec::new();
-    for module in snapshot.modules().filter(|it| it.netlist.span.intersect(range).is_some()) {
+    for module in snapshot.modules().filter(|it| it.netlist.map.span.intersect(range).is_some()) {
         let Some(plan) = module.plan() else { continue };
         driver_hints(module, plan, range, kinds, &mut hints);
         if kinds.buffers {
@@ -78,14 +78,14 @@ impl Hint {
     pub fn link(&self, snapshot: &Snapshot) -> Option<Span> {
         let HintSubject::Connection(load) = self.subject else { return None };
         let netlist = snapshot.module(self.module).netlist;
-        Some(netlist.cells[netlist.graph.driver(netlist.graph.net_of(load))].span)
+        Some(netlist.map[netlist.graph.driver(netlist.graph.net_of(load))].span)
     }
 }
 
 fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hints: &mut Vec<Hint>) {
     let (netlist, technology) = (module.netlist, module.snapshot.technology());
-    let mut drivers: Vec<(TextSize, CellId)> = (netlist.cells.iter_enumerated())
-        .map(|(id, cell)| (cell.span.end(), id))
+    let mut drivers: Vec<(TextSize, CellId)> = (netlist.map.origins.iter_enumerated())
+        .map(|(id, origin)| (origin.span.end(), id))
         .filter(|&(at, id)| range.contains_inclusive(at) && netlist.graph.role(id) != Role::Output)
         .collect();
     drivers.sort();
@@ -136,7 +136,7 @@ fn connection_hints(module: Module, plan: &Plan, range: Span, hints: &mut Vec<Hi
     let mut connections: Vec<(TextSize, LoadId, u32)> = branches
         .filter_map(|branch| match branch.end {
             End::Load(load) if branch.buffers > 0 => {
-                Some((netlist.operand(load).site.span().end(), load, branch.buffers))
+                Some((netlist.site(load).span().end(), load, branch.buffers))
             }
             _ => None,
         })

@@ -16,7 +16,10 @@ fn check(Fixture { snapshot, .. }: Fixture, expected: Expect) {
 
     let words = hints.iter().flat_map(|hint| hint.label.split(' '));
     let hinted: u64 = words.filter_map(|word| word.parse::<u64>().ok()).sum();
-    assert_eq!(hinted, snapshot.modules().filter_map(Module::plan).map(Plan::cells).sum::<u64>());
+    assert_eq!(
+        hinted,
+        snapshot.modules().filter_map(Module::plan).map(Plan::added_cells).sum::<u64>()
+    );
 }
 
 #[test]

@@ -11,10 +11,9 @@ pub(super) use why::explain_connection;
 
 use super::markup::{Markup, cell_counts, code, count};
 use super::{Module, Snapshot};
+use crate::circuit::{CellId, Function, LoadId, Role, Value};
 use crate::diagnostic::Span;
-use crate::netlist::{
-    CellId, Definition, Function, LoadId, Netlist, Occurrence, Role, Site, Source, Value, WireId,
-};
+use crate::elaborate::{Definition, Netlist, Occurrence, Site, WireId};
 use crate::optimize::{self, Plan};
 
 /// The text that is described, and its description.
@@ -29,15 +28,15 @@ pub fn hover(snapshot: &Snapshot, offset: TextSize) -> Option<(Span, Markup)> {
     if let Some(occurrence) = module.occurrence_at(offset) {
         return Some((occurrence.span, name(module, plan, occurrence)?));
     }
-    if netlist.name_span.contains_inclusive(offset) {
-        return Some((netlist.name_span, totals::describe(module, plan)?));
+    if netlist.map.name_span.contains_inclusive(offset) {
+        return Some((netlist.map.name_span, totals::describe(module, plan)?));
     }
     let statement = module.statement_at(offset).filter(|_| !is_in_comment)?;
     let cell = module.cell_at(offset).filter(|&cell| netlist.graph.role(cell) != Role::Input)?;
-    let own = Some(netlist.cells[cell].span).filter(|own| own.contains(offset));
+    let own = Some(netlist.map[cell].span).filter(|own| own.contains(offset));
     let mut markup = Markup::default();
     describe_cell(module, plan, cell, &mut markup);
-    Some((own.unwrap_or(netlist.statements[statement].span), markup))
+    Some((own.unwrap_or(netlist.map.statements[statement].span), markup))
 }
 
 /// One sentence or two on a cell's timing and its tree.
@@ -79,16 +78,10 @@ fn load_at(module: Module, occurrence: &Occurrence, wire: WireId) -> Option<Load
         again.into_iter().chain([site.span()]).any(|span| span.contains_range(occurrence.span))
     };
     let cells = module.statement_at(occurrence.span.start()).map(|it| module.cells_of(it));
-    let operands = cells.into_iter().flatten().flat_map(|&cell| &netlist.cells[cell].operands);
-    let mut read_here = operands.filter_map(|operand| match operand.source {
-        Source::Load(load) if netlist.graph.net_of(load) == net && is_here(operand.site) => {
-            Some(load)
-        }
-        _ => None,
-    });
-    let is_port = |&load: &LoadId| {
-        netlist.cells[netlist.graph.reader(load)].function == Function::Output(wire)
-    };
+    let loads = cells.into_iter().flatten().flat_map(|&cell| netlist.graph.inputs(cell)).copied();
+    let mut read_here =
+        loads.filter(|&load| netlist.graph.net_of(load) == net && is_here(netlist.site(load)));
+    let is_port = |&load: &LoadId| netlist.map[netlist.graph.reader(load)].port == Some(wire);
     read_here.next().or_else(|| netlist.graph.loads_of(net).iter().copied().find(is_port))
 }
 
@@ -132,22 +125,22 @@ fn describe_cell(module: Module, plan: &Plan, cell: CellId, markup: &mut Markup)
 }
 
 fn kind(module: Module, id: CellId) -> String {
-    let cell = &module.netlist.cells[id];
+    let (cell, origin) = (&module.netlist.cells[id], &module.netlist.map[id]);
     let type_name = |cell_type| code(&module.snapshot.library()[cell_type].name);
     let kind = match cell.function {
         Function::Input => "input".to_owned(),
-        Function::Output(_) => "output".to_owned(),
+        Function::Output => "output".to_owned(),
         Function::And => "AND gate".to_owned(),
         Function::Or => "OR gate".to_owned(),
         Function::Majority => format!("MAJ{} gate", cell.operands.len()),
         Function::Buffer | Function::Inverter => repeater_kind(module.netlist, id).to_owned(),
         Function::Custom(_) => "gate".to_owned(),
     };
-    match &cell.instance {
-        Some(it) if !it.name.is_empty() => {
-            format!("{kind} {} of type {}", code(&it.name), type_name(it.cell_type))
+    match cell.cell_type {
+        Some(cell_type) if !origin.instance.is_empty() => {
+            format!("{kind} {} of type {}", code(&origin.instance), type_name(cell_type))
         }
-        _ if cell.implied => format!("implied {kind}"),
+        _ if origin.implied => format!("implied {kind}"),
         _ => kind,
     }
 }

@@ -27,7 +27,7 @@ pub fn describe(module: Module, plan: &Plan) -> Option<Markup> {
         figures.depth,
     ));
     let total = figures.buffers_and_splitters;
-    let origin = match plan.cells() {
+    let origin = match plan.added_cells() {
         0 => "The netlist is legal as written.".to_owned(),
         planned => format!("{} written, {planned} planned.", count(total - planned, "cell")),
     };

@@ -1,8 +1,9 @@
 //! A driver's tree drawn in text, down to the gates and outputs that it feeds.
 
 use super::repeater_kind;
+use crate::circuit::{CellId, NetId, Role};
+use crate::elaborate::Netlist;
 use crate::ide::markup::count;
-use crate::netlist::{CellId, NetId, Netlist, Role};
 use crate::optimize::{Branch, End, Plan};
 
 const MOST_LINES: usize = 24;

@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::iter::successors;
 
+use crate::circuit::{CellId, Graph, LoadId, Role};
+use crate::elaborate::Netlist;
 use crate::ide::Module;
 use crate::ide::markup::{code, count};
-use crate::netlist::{CellId, Graph, LoadId, Netlist, Role};
 use crate::optimize::{Branch, End, Plan};
 
 /// How far a path is followed from a cell. That keeps a hover short, and quick in any circuit.

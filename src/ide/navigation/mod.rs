@@ -5,8 +5,9 @@ use text_size::TextSize;
 
 use super::target::{Target, instances_of, module_named, pins_named, target_at};
 use super::{Module, Snapshot};
+use crate::circuit::{CellId, Graph, NetId, Role};
 use crate::diagnostic::Span;
-use crate::netlist::{Access, CellId, Definition, Graph, NetId, Netlist, Occurrence, Role};
+use crate::elaborate::{Access, Definition, Netlist, Occurrence};
 
 /// Where the net is driven, through any aliases; for a cell or a pin, its declaration.
 pub fn definition(snapshot: &Snapshot, offset: TextSize) -> Vec<Span> {
@@ -57,7 +58,7 @@ pub fn highlights(snapshot: &Snapshot, offset: TextSize) -> Vec<(Span, Access)> 
         let spans = references(snapshot, offset, true).into_iter();
         return spans.map(|span| (span, Access::Declaration)).collect();
     };
-    let mentions = module.netlist.occurrences.iter().filter(|other| overlap(here, other));
+    let mentions = module.netlist.map.occurrences.iter().filter(|other| overlap(here, other));
     mentions.map(|mention| (mention.span, mention.access)).collect()
 }
 
@@ -83,12 +84,12 @@ fn drivers(
 ) -> Vec<Span> {
     let place = |net: NetId| match netlist.wires[netlist.net_wires[net]].definition {
         Definition::Driven { target: Some(target), .. } => target,
-        _ => netlist.cells[netlist.graph.driver(net)].span,
+        _ => netlist.map[netlist.graph.driver(net)].span,
     };
     let mut spans: Vec<Span> = netlist.nets_of(occurrence).map(source).map(place).collect();
     // A constant has no driving cell, and neither has a wire in broken text.
     if spans.is_empty() {
-        let writes = netlist.occurrences.iter().filter(|it| it.access == Access::Write);
+        let writes = netlist.map.occurrences.iter().filter(|it| it.access == Access::Write);
         spans.extend(writes.filter(|other| overlap(occurrence, other)).map(|write| write.span));
     }
     if spans.is_empty() {
@@ -108,8 +109,8 @@ fn loads(netlist: &Netlist, here: &Occurrence, with_declaration: bool) -> Vec<Sp
     let graph = &netlist.graph;
     let readers = nets.iter().flat_map(|&net| graph.loads_of(net)).map(|&load| graph.reader(load));
     let ports = readers.filter(|&cell: &CellId| graph.role(cell) == Role::Output);
-    let mentions = netlist.occurrences.iter().filter(is_wanted).map(|mention| mention.span);
-    mentions.chain(ports.map(|port| netlist.cells[port].span)).collect()
+    let mentions = netlist.map.occurrences.iter().filter(is_wanted).map(|mention| mention.span);
+    mentions.chain(ports.map(|port| netlist.map[port].span)).collect()
 }
 
 /// Without repeats. `bus` and `bus[3]` at one place are one.

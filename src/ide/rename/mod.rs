@@ -6,8 +6,8 @@ use text_size::TextSize;
 use super::Snapshot;
 use super::target::{Target, instances_of, module_named, pins_named, target_at};
 use crate::diagnostic::Span;
+use crate::elaborate::{Design, ModuleKind, ModuleOutline};
 use crate::emit::edits::Edit;
-use crate::netlist::{Design, ModuleKind, ModuleOutline};
 use crate::syntax::Format;
 use crate::syntax::verilog::{Lexer, Token, TokenKind, escape, identifier};
 
@@ -92,10 +92,10 @@ fn module_around(design: &Design, offset: TextSize) -> Option<&ModuleOutline> {
 /// In Verilog this goes by tokens, so it covers broken statements and both sides of an `` `ifdef ``.
 fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<Vec<Span>, String> {
     let (text, design) = (snapshot.text(), snapshot.design());
-    let netlist = design.netlists.iter().find(|netlist| netlist.span == module.span);
+    let netlist = design.netlists.iter().find(|netlist| netlist.map.span == module.span);
     let read = netlist.into_iter().flat_map(|netlist| {
         let symbol = netlist.symbol_named.get(name).copied();
-        netlist.occurrences.iter().filter(move |it| Some(it.symbol) == symbol).map(|it| it.span)
+        netlist.map.occurrences.iter().filter(move |it| Some(it.symbol) == symbol).map(|it| it.span)
     });
     if snapshot.format() != Format::Verilog {
         return Ok(read.collect());

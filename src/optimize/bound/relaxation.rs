@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::UNIT;
 use super::rent::Rent;
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::circuit::{Circuit, Levels};
 use crate::optimize::control::Budget;
 use crate::optimize::levels::{ANYWHERE, Depths, Flow, Point, Points, Program, latest};

@@ -8,7 +8,7 @@
 use std::ops::RangeInclusive;
 
 use super::UNIT;
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::circuit::Circuit;
 
 /// Keeps flows within 32 bits.

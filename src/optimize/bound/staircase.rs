@@ -12,7 +12,7 @@ use index_vec::{IndexVec, define_index_type};
 
 use super::relaxation::{Charge, Link};
 use super::{Relaxation, UNIT};
-use crate::netlist::Groups;
+use crate::circuit::Groups;
 use crate::optimize::control::Budget;
 use crate::optimize::levels::{ANYWHERE, earliest, latest};
 

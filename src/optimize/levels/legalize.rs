@@ -1,7 +1,7 @@
 //! From wished-for levels to legal ones nearby, in one pass.
 
 use super::window::{latest, least_where};
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::circuit::{Circuit, Freedom, Levels, NodeId};
 use crate::optimize::tree::Histogram;
 

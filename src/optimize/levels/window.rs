@@ -1,7 +1,7 @@
 //! How early and how late each node can be, and which depths the constraints allow.
 
 use super::ANYWHERE;
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::OptimizeError;
 use crate::optimize::circuit::{Circuit, Freedom, Levels, NodeId};
 use crate::optimize::tree::Histogram;

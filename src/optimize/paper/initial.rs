@@ -1,6 +1,6 @@
 //! The paper's first level assignment, made before there are any trees.
 
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::circuit::{Circuit, Levels, Net};
 use crate::optimize::control::Control;
 use crate::optimize::levels::linear::{self, Options, Solved, SumRow};

@@ -12,8 +12,8 @@ use super::levels::{Depths, Program, legalize};
 use super::repair::first_levels;
 use super::retime::{chains, tie_loose_ports};
 use super::{Branch, Control, OptimizeError, Plan};
-use crate::netlist::{CellId, Graph, NetId, Role};
-use crate::technology::{Level, Technology};
+use crate::circuit::{CellId, Graph, NetId, Role};
+use crate::technology::{Level, Settings, Technology};
 
 /// General solvers take hours beyond this many connections.
 const MOST_LOADS: usize = 30_000;
@@ -28,6 +28,7 @@ pub struct Found {
 pub fn optimize(
     circuit: &Circuit,
     depths: Depths,
+    integer_levels: bool,
     control: &Control,
 ) -> Result<Found, OptimizeError> {
     if circuit.graph.loads().len() > MOST_LOADS {
@@ -53,22 +54,22 @@ pub fn optimize(
     for round in 1u16.. {
         control.report_progress(1.0 - 3.0 / (3.0 + f32::from(round)));
         let trees = build_trees(circuit, &levels, best.as_ref().filter(|_| !limited))?;
-        let before = best.as_ref().map(Plan::cells);
+        let before = best.as_ref().map(Plan::added_cells);
         // The relaxation goes first, so that a time limit on the integer program still leaves a plan.
-        for integer in [false, true].into_iter().take(1 + usize::from(control.integer_levels)) {
+        for integer in [false, true].into_iter().take(1 + usize::from(integer_levels)) {
             let assigned = assign_levels(circuit, depths, &levels, &trees, integer, control);
             let Some(found) = in_time(assigned, control)? else {
                 proven = false;
                 break;
             };
             proven &= found.proven;
-            if best.as_ref().is_none_or(|best| found.plan.cells() < best.cells()) {
+            if best.as_ref().is_none_or(|best| found.plan.added_cells() < best.added_cells()) {
                 control.report_plan(|| found.plan.clone());
                 best = Some(found.plan);
             }
         }
         match &best {
-            Some(plan) if Some(plan.cells()) != before && !control.stopped() => {
+            Some(plan) if Some(plan.added_cells()) != before && !control.stopped() => {
                 levels = circuit.levels_of(plan.levels());
             }
             _ => break,
@@ -80,11 +81,12 @@ pub fn optimize(
 /// Optimizes for skip 0, then leaves out the buffers that the real reach makes needless.
 pub fn reduce_chains(
     graph: &Graph,
-    technology: &Technology,
+    Settings { technology, integer_levels, .. }: &Settings,
     control: &Control,
 ) -> Result<Found, OptimizeError> {
     let circuit = Circuit::new(graph, &Technology { skip: 0, ..*technology });
-    let Found { plan, proven } = optimize(&circuit, Depths::new(&circuit)?, control)?;
+    let Found { plan, proven } =
+        optimize(&circuit, Depths::new(&circuit)?, *integer_levels, control)?;
     Ok(Found { plan: plan.with_reach(graph, technology.reach()), proven })
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use crate::netlist::LoadId;
+use crate::circuit::LoadId;
 use crate::optimize::tree::Rules;
 use crate::optimize::{Branch, End};
 use crate::technology::Level;

@@ -4,7 +4,7 @@
 //! the far end of a net that it has broken or made dearer, up to a random, heavy-tailed size.
 
 use super::layout::Layout;
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::circuit::{Circuit, Levels, NodeId};
 use crate::optimize::control::Budget;
 use crate::optimize::dice::Dice;

@@ -4,7 +4,7 @@ use std::mem::replace;
 
 use index_vec::IndexVec;
 
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::circuit::{Circuit, Freedom, Levels, NodeId};
 use crate::optimize::tree::Sweep;
 

@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use crate::netlist::NetId;
+use crate::circuit::NetId;
 use crate::optimize::circuit::{Circuit, Freedom, Levels, NodeId};
 use crate::optimize::levels::{earliest, latest};
 use crate::optimize::tree::{Histogram, Sweep};

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 
 use super::histogram::Run;
 use super::{Histogram, Rules};
-use crate::netlist::LoadId;
+use crate::circuit::LoadId;
 use crate::optimize::{Branch, End};
 use crate::technology::Level;
 

@@ -1,7 +1,7 @@
 use rustc_hash::FxHashMap;
 
 use super::*;
-use crate::netlist::LoadId;
+use crate::circuit::LoadId;
 use crate::optimize::dice::Dice;
 use crate::optimize::paper::table::{Leaf, Table};
 use crate::optimize::{Branch, End};

@@ -6,8 +6,8 @@ use tower_lsp::lsp_types::*;
 
 use super::outline::symbol_kind;
 use crate::diagnostic::Span;
+use crate::elaborate::Access;
 use crate::ide::{self, Node, NodeKey};
-use crate::netlist::Access;
 use crate::server::View;
 use crate::server::convert::{self, refusal};
 

@@ -52,7 +52,7 @@ fn schematic(view: &View, params: &SchematicParams) -> Result<SchematicResult> {
 
     let schematic = Schematic { netlist, library, technology, plan, critical_path: &critical.path };
     let drawing = schematic.draw(focus, params.theme.unwrap_or_default());
-    let cells = drawing.cells.iter().map(|&it| (it.index(), view.range(netlist.cells[it].span)));
+    let cells = drawing.cells.iter().map(|&it| (it.index(), view.range(netlist.map[it].span)));
     Ok(SchematicResult {
         cells: cells.collect(),
         svg: drawing.svg,

@@ -1,18 +1,16 @@
 //! `aqfp/sweep` and the command `aqfp.compareClocks`: what each clock scheme would cost.
 
-use std::sync::Mutex;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{MessageType, Position, TextDocumentIdentifier, Url};
 
-use crate::emit::{self, LAST_SWEPT_SKIP, SweepRow};
+use crate::engine::SweepRow;
 use crate::optimize::Control;
 use crate::server::convert::refusal;
-use crate::server::editor::Progress;
 use crate::server::state::Cancellation;
-use crate::server::{Backend, View, lock, runner};
+use crate::server::{Backend, View, runner};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -40,7 +38,7 @@ impl Backend {
         let cancellation = Cancellation::default();
         let progress = self.editor.progress("Comparing clock schemes".to_owned(), Duration::ZERO);
         let control = Control::default().cancelled_by(cancellation.flag());
-        let control = control.on_progress(across_runs(progress));
+        let control = control.on_progress(move |done| progress.set_percent(runner::percent(done)));
         self.run(move || sweep(&view, params.position, &control)).await
     }
 
@@ -51,28 +49,18 @@ impl Backend {
         let text_document = TextDocumentIdentifier::new(uri);
         let sweep = self.sweep(SweepParams { text_document, position }).await?;
         let line = |row: &SweepRow| {
-            let mark = if row.skip == sweep.current_skip { " (current)" } else { "" };
+            let mark = if row.figures.skip == sweep.current_skip { " (current)" } else { "" };
             format!(
                 "{} phases{mark}: {} buffers and splitters, {} JJ, depth {}",
-                row.phases, row.buffers_and_splitters, row.jj, row.depth,
+                row.figures.phases,
+                row.figures.buffers_and_splitters,
+                row.figures.jj,
+                row.figures.depth,
             )
         };
         let lines: Vec<String> = sweep.rows.iter().map(line).collect();
         self.editor.show(MessageType::INFO, lines.join(";\n"));
         Ok(())
-    }
-}
-
-/// The progress of each run starts again from nothing.
-fn across_runs(progress: Progress) -> impl Fn(f32) + Send + Sync {
-    let state = Mutex::new((0.0, 0.0));
-    move |done| {
-        let (finished, last) = &mut *lock(&state);
-        if std::mem::replace(last, done) > done + 0.5 {
-            *finished += 1.0;
-        }
-        let share = (*finished + done) / (LAST_SWEPT_SKIP + 1) as f32;
-        progress.set_percent(runner::percent(share.min(1.0)));
     }
 }
 
@@ -83,10 +71,8 @@ fn sweep(view: &View, position: Option<Position>, control: &Control) -> Result<S
     if let Some(error) = module.error() {
         return Err(refusal(format!("mend this error first: {error}")));
     }
-    let logic = module.netlist.strip(module.keeps_output_inverters()).netlist;
     let threads = runner::threads().map_err(|error| refusal(error.to_string()))?;
-    let rows =
-        threads.install(|| emit::sweep(&logic, snapshot.library(), snapshot.settings(), control));
+    let rows = threads.install(|| module.engine().sweep(control));
     let rows = rows.map_err(|error| refusal(error.to_string()))?;
     Ok(Sweep { rows, current_skip: snapshot.technology().skip })
 }

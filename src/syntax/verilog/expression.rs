@@ -2,11 +2,12 @@
 
 use super::parser::{Parsed, Parser, Stop};
 use super::{TokenKind, number};
+use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::limits;
 use crate::syntax::tree::{
     Arithmetic, Binary, Bitwise, Bounds, ExprId, ExprKind, List, Module, SelectForm, Unary,
 };
-use crate::syntax::{SYNTAX, limits};
 
 /// Parses a text that is one expression, into a module that holds nothing else.
 pub fn parse_expression(text: &str) -> Result<(Module<'_>, ExprId), Diagnostic> {

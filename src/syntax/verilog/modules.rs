@@ -3,8 +3,8 @@
 use super::parser::{Parsed, Parser, Stop};
 use super::{Keyword, TokenKind, identifier, is_keyword};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::SYNTAX;
 use crate::spelling::nearest;
-use crate::syntax::SYNTAX;
 use crate::syntax::tree::{
     DataType, Declaration, Direction, LevelPin, Module, Statement, StatementKind, Tree,
 };

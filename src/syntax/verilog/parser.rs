@@ -6,9 +6,10 @@ use text_size::TextSize;
 
 use super::preprocess::{Lexeme, Preprocessor};
 use super::{Keyword, Lexer, TokenKind, identifier, number};
+use crate::diagnostic::codes::{BAD_LEVEL, SYNTAX};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::MOST_ERRORS;
 use crate::syntax::tree::{ExprId, LevelPin, Module, Name};
-use crate::syntax::{BAD_LEVEL, MOST_ERRORS, SYNTAX};
 use crate::technology::Level;
 
 /// The statement cannot be parsed further, and that has been reported.

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::{Lexer, Token, TokenKind};
+use crate::diagnostic::codes::{INCLUDE, SYNTAX};
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::syntax::tree::Branch;
-use crate::syntax::{INCLUDE, SYNTAX, limits, span};
+use crate::syntax::{limits, span};
 
 /// A token as the parser sees it.
 #[derive(Clone, Copy, Debug)]

@@ -4,9 +4,9 @@ use super::Page;
 use super::svg::{Font, MONOSPACE, Px, Svg};
 use super::symbols::{self, Stroke};
 use super::theme::phase_colour;
+use crate::circuit::Function;
 use crate::emit::schematic::layout::{Route, fold_row, metrics};
 use crate::emit::schematic::scene::{Edge, EdgeKind, Node, NodeId, Shape};
-use crate::netlist::Function;
 use crate::technology::Level;
 
 const TAB_WIDTH: f32 = 34.0;

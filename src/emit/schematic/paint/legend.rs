@@ -3,9 +3,9 @@
 use super::Page;
 use super::svg::{Font, Px, Svg};
 use super::symbols::{self, Stroke};
+use crate::circuit::CellId;
 use crate::emit::schematic::layout::metrics::{is_gate, prose_width};
 use crate::emit::schematic::scene::{Edge, EdgeKind, Node, Shape};
-use crate::netlist::CellId;
 use crate::technology::Level;
 
 const LINE_HEIGHT: f32 = 24.0;

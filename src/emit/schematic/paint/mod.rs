@@ -90,7 +90,7 @@ impl Page<'_> {
         let Schematic { netlist, library, technology, plan, .. } = self.schematic;
         let Figures { gates, buffers_and_splitters, jj, depth, phases, skip, .. } =
             Figures::new(netlist, library, technology, plan);
-        let planned = match plan.cells() {
+        let planned = match plan.added_cells() {
             0 => String::new(),
             cells if cells == buffers_and_splitters => ", all planned".to_owned(),
             cells => format!(", {cells} planned"),

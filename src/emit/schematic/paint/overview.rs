@@ -2,9 +2,9 @@
 
 use super::Page;
 use super::svg::{Font, Px, Svg};
+use crate::circuit::Role;
 use crate::emit::schematic::Schematic;
 use crate::emit::schematic::layout::metrics::{prose_width, text_width};
-use crate::netlist::Role;
 use crate::optimize::End;
 
 pub const HEIGHT: f32 = 124.0;

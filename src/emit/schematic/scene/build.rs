@@ -4,8 +4,8 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Edge, EdgeKind, Node, NodeId, Scene, Shape};
+use crate::circuit::{CellId, Function, Graph, LoadId, NetId, Source};
 use crate::emit::schematic::{Schematic, selection};
-use crate::netlist::{CellId, Function, Graph, LoadId, NetId, Source};
 use crate::optimize::End;
 use crate::technology::Level;
 
@@ -213,7 +213,7 @@ impl Builder<'_> {
         let cell = &netlist.cells[id];
         let shape = match cell.function {
             Function::Input => Shape::Input,
-            Function::Output(_) => Shape::Output,
+            Function::Output => Shape::Output,
             Function::And => Shape::And,
             Function::Or => Shape::Or,
             Function::Majority => Shape::Majority,

@@ -5,7 +5,7 @@ mod build;
 use index_vec::{IndexVec, define_index_type};
 
 pub use self::build::Limits;
-use crate::netlist::CellId;
+use crate::circuit::CellId;
 use crate::technology::Level;
 
 define_index_type! {

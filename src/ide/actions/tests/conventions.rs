@@ -1,9 +1,9 @@
 use expect_test::expect;
 
 use super::*;
+use crate::circuit::Library;
 use crate::ide::ActionKind::{InsertAll, InsertTree};
 use crate::ide::Environment;
-use crate::netlist::Library;
 use crate::technology::Project;
 
 #[test]

@@ -1,8 +1,9 @@
 use expect_test::expect;
 
 use super::*;
+use crate::circuit::Library;
+use crate::elaborate::{self, Scope};
 use crate::ide::ActionKind::{InsertAll, InsertTree};
-use crate::netlist::{self, Library, Scope};
 
 #[test]
 fn a_tree_follows_its_driver_and_brings_the_modules_that_it_needs() {
@@ -315,6 +316,6 @@ fn the_top_module_stays_known_once_its_last_instance_is_inlined() {
         module m(input a, output y); twice only(a, y); endmodule";
     let outcome = outcomes(source, InsertAll);
     let (library, text) = (Library::default(), outcome.split_once('\n').unwrap().1);
-    let design = netlist::read(text, Format::Verilog, &library, Scope::Top(None));
+    let design = elaborate::read(text, Format::Verilog, &library, Scope::Top(None));
     assert_eq!(design.top_netlist().map(|top| top.name.as_str()), Some("m"), "{text}");
 }

@@ -1,0 +1,12 @@
+//! Gates, ports and connections, with dense ids. Knows no names and no places in a text.
+
+mod fingerprint;
+mod graph;
+pub mod legality;
+mod library;
+mod model;
+pub mod simulate;
+
+pub use graph::{CellId, Drive, Graph, GraphBuilder, Groups, LoadId, Loop, NetId, Role};
+pub use library::{CellType, Library};
+pub use model::*;

@@ -1,0 +1,116 @@
+//! From an and-inverter graph to a netlist.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::{SmolStr, format_smolstr};
+
+use super::builder::{Builder, Signal, Target, Term};
+use super::refusal;
+use super::report::{Reporter, needs_synthesis};
+use crate::circuit::Function;
+use crate::diagnostic::{Severity, Span};
+use crate::elaborate::{Design, Netlist, Statement, StatementKind, SymbolKind, WireId};
+use crate::syntax::aiger::{self, Aiger, Literal, Port};
+use crate::syntax::limits::FILE_BYTES;
+use crate::syntax::tree::Names;
+use crate::syntax::{Format, decode};
+
+/// Reads ASCII or binary AIGER. Spans are in the text that [`decode`] gives for the same bytes.
+pub fn read_aiger(bytes: &[u8]) -> Design {
+    if bytes.len() > FILE_BYTES.most {
+        return refusal(FILE_BYTES.exceeded(Span::default()));
+    }
+    let parsed = if aiger::is_binary(bytes) {
+        aiger::parse(bytes)
+    } else {
+        aiger::parse(decode(bytes).text.as_bytes())
+    };
+    match parsed {
+        Err(error) => refusal(error),
+        Ok(aiger) if aiger.sequential => {
+            refusal(needs_synthesis(Severity::Error, aiger.header, Format::Aiger, true))
+        }
+        Ok(aiger) => {
+            let mut reporter = Reporter::default();
+            let netlists = vec![lower(&aiger, &mut reporter).into()];
+            Design { netlists, top: Some(0), diagnostics: reporter.finish([]), ..Design::default() }
+        }
+    }
+}
+
+fn lower(aiger: &Aiger, reporter: &mut Reporter) -> Netlist {
+    let mut netlist = Netlist { name: "top".into(), ..Netlist::default() };
+    (netlist.map.name_span, netlist.map.span) = (aiger.header, aiger.header);
+    netlist.map.statements.push(Statement { span: aiger.header, kind: StatementKind::Header });
+    let mut names = FxHashSet::default();
+    let inputs = declare_ports(&mut netlist, &aiger.inputs, SymbolKind::Input, &mut names);
+    let outputs = declare_ports(&mut netlist, &aiger.outputs, SymbolKind::Output, &mut names);
+    netlist.circuit.cells.reserve(inputs.len() + aiger.ands.len() + outputs.len());
+    let no_names = Names::default();
+    let mut graph = Variables {
+        builder: Builder::new(netlist, &no_names, reporter),
+        wires: FxHashMap::default(),
+    };
+    for (port, wire) in aiger.inputs.iter().zip(inputs) {
+        let known = *graph.wires.entry(port.literal.code / 2).or_insert(wire);
+        if known != wire {
+            let span = port.literal.span;
+            graph.builder.alias(Target { wire: known, span, exact: false }, Signal::of(wire, span));
+        }
+    }
+    for and in &aiger.ands {
+        let operands = and.inputs.map(|literal| graph.signal(literal));
+        let target = Target { wire: graph.wire(and.output), span: and.output.span, exact: false };
+        graph.builder.add_gate(Function::And, &operands, false, target, false);
+    }
+    for (port, wire) in aiger.outputs.iter().zip(outputs) {
+        let signal = graph.signal(port.literal);
+        graph.builder.alias(Target { wire, span: port.literal.span, exact: false }, signal);
+    }
+    graph.builder.link(Format::Aiger, |_| false)
+}
+
+/// A name in AIGER may be missing or repeated, or have spaces, and one in Verilog may not.
+fn declare_ports(
+    netlist: &mut Netlist,
+    ports: &[Port],
+    kind: SymbolKind,
+    names: &mut FxHashSet<SmolStr>,
+) -> Vec<WireId> {
+    let letter = if kind == SymbolKind::Input { 'i' } else { 'o' };
+    let declare = |(at, port): (usize, &Port)| {
+        let mut name = match &port.name {
+            Some(name) => {
+                name.replace(|it: char| it.is_whitespace() || it.is_control(), "_").into()
+            }
+            None => format_smolstr!("{letter}{at}"),
+        };
+        while !names.insert(SmolStr::clone(&name)) {
+            name = format_smolstr!("{name}_{letter}{at}");
+        }
+        let symbol = netlist.declare(name, kind, None, Some(port.literal.span));
+        netlist.ports.push(symbol);
+        netlist.symbols[symbol].first_wire
+    };
+    ports.iter().enumerate().map(declare).collect()
+}
+
+struct Variables<'a> {
+    builder: Builder<'a>,
+    wires: FxHashMap<u32, WireId>,
+}
+
+impl Variables<'_> {
+    fn wire(&mut self, literal: Literal) -> WireId {
+        let variable = literal.code / 2;
+        let generate = || self.builder.generate(&format_smolstr!("n{variable}"), literal.span).wire;
+        *self.wires.entry(variable).or_insert_with(generate)
+    }
+
+    fn signal(&mut self, literal: Literal) -> Signal {
+        let signal = match literal.code / 2 {
+            0 => Signal::implied(Term::Constant(false), literal.span),
+            _ => Signal::of(self.wire(literal), literal.span),
+        };
+        signal.negated_if(literal.code % 2 == 1)
+    }
+}

@@ -1,0 +1,215 @@
+//! What an instance is an instance of, and which pin each of its connections goes to.
+
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use smol_str::SmolStr;
+
+use super::hierarchy::UnitId;
+use super::link::spelling;
+use super::report::Reporter;
+use super::scope::ModuleScope;
+use crate::circuit::{CellType, CellTypeId};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::WRONG_PIN;
+use crate::elaborate::{Access, SymbolKind};
+use crate::syntax::tree::{Connection, Instance, Name};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Callee {
+    Cell(CellTypeId),
+    Unit(UnitId),
+    /// An error has been reported, and the instance is left out.
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pin {
+    /// Among a cell's pins, inputs first, or among a module's ports.
+    pub index: u32,
+    pub width: u32,
+    pub signed: bool,
+    pub is_input: bool,
+}
+
+/// One way to name the pins.
+#[derive(Clone, Debug)]
+pub(super) struct Scheme {
+    /// In the order of positional connections. None for a supply or clock pin, which is not read.
+    pub pins: Vec<(SmolStr, Option<Pin>)>,
+    /// Only for many pins; a few are faster to search.
+    positions: FxHashMap<SmolStr, usize>,
+}
+
+impl Scheme {
+    const FEW: usize = 8;
+
+    pub fn new(pins: Vec<(SmolStr, Option<Pin>)>) -> Self {
+        let names = pins.iter().enumerate().map(|(at, pin)| (pin.0.clone(), at));
+        let positions = names.filter(|_| pins.len() > Self::FEW).collect();
+        Self { pins, positions }
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        if self.pins.len() > Self::FEW {
+            return self.positions.get(name).copied();
+        }
+        self.pins.iter().position(|pin| pin.0 == name)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Interface {
+    /// The usual one first.
+    pub schemes: Vec<Scheme>,
+    /// A port may be missing because of an error, so a wrong pin proves nothing.
+    pub incomplete: bool,
+}
+
+pub(super) fn cell_pin(cell: &CellType, index: usize) -> Pin {
+    Pin { index: index as u32, width: 1, signed: false, is_input: index < cell.inputs.len() }
+}
+
+impl Interface {
+    pub fn of_cell(cell: &CellType) -> Self {
+        let scheme = |names: Vec<SmolStr>| {
+            let pins = names.into_iter().enumerate();
+            Scheme::new(pins.map(|(at, name)| (name, Some(cell_pin(cell, at)))).collect())
+        };
+        Self { schemes: cell.pin_schemes().map(scheme).collect(), incomplete: false }
+    }
+
+    pub fn of_module(scope: &ModuleScope<'_>) -> Self {
+        let (module, netlist) = (scope.module, &scope.netlist);
+        let incomplete = module.incomplete || netlist.ports.len() < module.ports.len();
+        let pins = netlist.ports.iter().zip(0..).map(|(&port, index)| {
+            let port = &netlist.symbols[port];
+            let pin = Pin {
+                index,
+                width: port.width(),
+                signed: port.signed,
+                is_input: port.kind == SymbolKind::Input,
+            };
+            (port.name.clone(), Some(pin))
+        });
+        Self { schemes: vec![Scheme::new(pins.collect())], incomplete }
+    }
+}
+
+impl ModuleScope<'_> {
+    /// Resolves the connections of `instance`, and appends the pin of each to `pins`.
+    ///
+    /// Returns whether they all found one.
+    pub fn connect(
+        &mut self,
+        instance: &Instance,
+        interface: Option<&Interface>,
+        pins: &mut Vec<Option<Pin>>,
+        reporter: &mut Reporter,
+    ) -> bool {
+        let connections = instance.connections.of(&self.module.connections);
+        let start = pins.len();
+        let is_whole = interface.is_some_and(|it| self.bind(instance, it, pins, reporter));
+        pins.resize(start + connections.len(), None);
+        for (connection, &pin) in connections.iter().zip(&pins[start..]) {
+            let Some(value) = connection.value else { continue };
+            match pin {
+                Some(pin) if pin.is_input => self.resolve_value(value, pin.width, reporter),
+                Some(_) => self.resolve_target(value, reporter),
+                None => {
+                    self.resolve(value, Access::Read, reporter);
+                    self.doubt(value);
+                }
+            }
+        }
+        is_whole
+    }
+
+    fn bind(
+        &self,
+        instance: &Instance,
+        interface: &Interface,
+        pins: &mut Vec<Option<Pin>>,
+        reporter: &mut Reporter,
+    ) -> bool {
+        let connections = instance.connections.of(&self.module.connections);
+        let scheme = self.scheme(interface, connections);
+        let is_positional = connections.first().is_some_and(|first| first.pin.is_none());
+        if is_positional && (interface.incomplete || connections.len() > scheme.pins.len()) {
+            if !interface.incomplete {
+                let message = format!(
+                    "`{}` has {} pins, but {} are connected",
+                    self.text(instance.type_name.id),
+                    scheme.pins.len(),
+                    connections.len()
+                );
+                reporter.error(WRONG_PIN, connections[scheme.pins.len()].span, message);
+            }
+            return false;
+        }
+        let mut used: SmallVec<[bool; 16]> = smallvec![false; scheme.pins.len()];
+        let mut wrong = Vec::new();
+        for (at, connection) in connections.iter().enumerate() {
+            let place = connection.pin.map_or(Some(at), |name| scheme.find(self.text(name.id)));
+            let free = place.filter(|&place| !std::mem::replace(&mut used[place], true));
+            let pin = free.and_then(|place| scheme.pins[place].1);
+            if pin.is_none() && (free.is_none() || connection.value.is_some()) {
+                wrong.push((connection, place));
+            }
+            pins.push(pin);
+        }
+        for &(connection, place) in wrong.iter().filter(|_| !interface.incomplete) {
+            let unused = scheme.pins.iter().zip(&used).filter(|(_, used)| !**used);
+            let unused: Vec<&str> = unused.map(|(pin, _)| pin.0.as_str()).collect();
+            let error = self.wrong_pin(instance.type_name, scheme, connection, place);
+            let name = connection.pin.map(|name| self.text(name.id));
+            let nearest = name.and_then(|name| match unused[..] {
+                [only] => Some(only),
+                _ => reporter.nearest(name, unused),
+            });
+            reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.input.format))));
+        }
+        wrong.is_empty()
+    }
+
+    /// The first of the schemes that know the most of the pin names used.
+    fn scheme<'i>(&self, interface: &'i Interface, connections: &[Connection]) -> &'i Scheme {
+        let misses = |scheme: &Scheme| {
+            let names = connections.iter().filter_map(|connection| connection.pin);
+            names.filter(|name| scheme.find(self.text(name.id)).is_none()).count()
+        };
+        match &interface.schemes[..] {
+            [first, ..] if interface.schemes.len() == 1 || misses(first) == 0 => first,
+            schemes => schemes.iter().min_by_key(|it| misses(it)).expect("a cell has pins"),
+        }
+    }
+
+    fn wrong_pin(
+        &self,
+        type_name: Name,
+        scheme: &Scheme,
+        connection: &Connection,
+        place: Option<usize>,
+    ) -> Diagnostic {
+        let cell = self.text(type_name.id);
+        let message = match place.map(|place| &scheme.pins[place]) {
+            Some((name, Some(_))) => format!("pin `{name}` is connected twice"),
+            Some((name, None)) => {
+                format!("pin `{name}` of `{cell}` is no logic pin; leave it open")
+            }
+            None => {
+                let names = scheme.pins.iter().take(Scheme::FEW).map(|pin| format!("`{}`", pin.0));
+                let more = if scheme.pins.len() > Scheme::FEW { ", …" } else { "" };
+                format!(
+                    "`{cell}` has no pin `{}`; it has {}{more}",
+                    connection.pin.map_or("", |name| self.text(name.id)),
+                    if scheme.pins.is_empty() {
+                        "none".into()
+                    } else {
+                        names.collect::<Vec<_>>().join(", ")
+                    }
+                )
+            }
+        };
+        Diagnostic::error(WRONG_PIN, connection.pin.map_or(connection.span, |it| it.span), message)
+    }
+}

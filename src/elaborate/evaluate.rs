@@ -1,0 +1,337 @@
+//! The bits of a typed expression, by Verilog's rules for width and sign.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::builder::{Signal, Term};
+use super::logic::{Bit, Logic};
+use super::report::Reporter;
+use super::scope::{ModuleScope, Nature, Place};
+use crate::diagnostic::Span;
+use crate::diagnostic::codes::BAD_EXPRESSION;
+use crate::elaborate::{Access, Site};
+use crate::syntax::limits::CONSTANT_BITS;
+use crate::syntax::tree::{Arithmetic, Binary, Bitwise, ExprId, ExprKind, Number, Unary};
+
+/// Lowest first.
+pub(super) type Bits = SmallVec<[Bit; 2]>;
+
+/// Arithmetic is done in `i128`, and constants up to this wide are too cheap to count.
+const NARROW: u32 = 128;
+
+/// The width and sign at which an expression is computed.
+#[derive(Clone, Copy, Debug)]
+struct Context {
+    width: u32,
+    signed: bool,
+}
+
+impl ModuleScope<'_> {
+    /// The context of each expression in the subtree. None for an index or a count.
+    fn contexts(&self, root: ExprId, width: u32) -> Vec<Option<Context>> {
+        let first = self.module.subtree(root).next().unwrap_or(root).index();
+        let own =
+            |id: ExprId| Context { width: self.types[id].width, signed: self.types[id].signed };
+        let mut contexts = vec![None; root.index() - first + 1];
+        contexts[root.index() - first] =
+            Some(Context { width: own(root).width.max(width), ..own(root) });
+        for id in self.module.subtree(root).rev() {
+            let Some(outer) = contexts[id.index() - first] else { continue };
+            let mut set = |id: ExprId, context| contexts[id.index() - first] = Some(context);
+            match self.module.exprs[id].kind {
+                ExprKind::Unary(Unary::Not | Unary::Minus, operand) => set(operand, outer),
+                ExprKind::Unary(_, operand) | ExprKind::Replication(_, operand) => {
+                    set(operand, own(operand))
+                }
+                ExprKind::Binary(operator, left, right) => {
+                    let both = self.joined(left, right);
+                    let both = Context { width: both.width, signed: both.signed };
+                    let (for_left, for_right) = match operator {
+                        Binary::Bitwise(_) | Binary::Xnor | Binary::Arithmetic(_) => (outer, outer),
+                        Binary::Logical(_) => (own(left), own(right)),
+                        Binary::Equal { .. } | Binary::Less { .. } => (both, both),
+                        Binary::ShiftLeft | Binary::ShiftRight { .. } | Binary::Power => {
+                            (outer, own(right))
+                        }
+                    };
+                    set(left, for_left);
+                    set(right, for_right);
+                }
+                ExprKind::Conditional(condition, then, otherwise) => {
+                    set(condition, own(condition));
+                    set(then, outer);
+                    set(otherwise, outer);
+                }
+                ExprKind::Concatenation(parts) => {
+                    parts.of(&self.module.expr_lists).iter().for_each(|&part| set(part, own(part)));
+                }
+                _ => {}
+            }
+        }
+        contexts
+    }
+
+    /// How many bits evaluating `root` computes, counting no value as wider than `widest`.
+    pub fn bit_operations(&self, root: ExprId, width: u32, widest: u32) -> usize {
+        let contexts = self.contexts(root, width).into_iter().flatten();
+        contexts.map(|context| context.width.min(widest) as usize).sum()
+    }
+
+    /// The value of `root` when it is assigned to `width` bits.
+    pub fn evaluate(&self, root: ExprId, width: u32, logic: &mut Logic) -> Bits {
+        if self.types[root].nature == Nature::Broken {
+            let broken = logic.leaf(Signal::implied(Term::Broken, self.module.exprs[root].span));
+            return smallvec![broken; width as usize];
+        }
+        let mut machine = Machine { scope: self, logic, stack: Vec::new() };
+        for (id, context) in self.module.subtree(root).zip(self.contexts(root, width)) {
+            let Some(context) = context else { continue };
+            let mut bits = machine.value(id, context);
+            let sign = bits.last().copied().filter(|_| context.signed);
+            bits.resize(context.width as usize, sign.unwrap_or(Bit::Constant(false)));
+            machine.stack.push((bits, context.signed));
+        }
+        let mut bits = machine.pop().0;
+        bits.truncate(width as usize);
+        bits
+    }
+
+    /// The value of an expression that must be constant, at least `width` bits wide.
+    pub fn constant(
+        &mut self,
+        root: ExprId,
+        width: u32,
+        reporter: &mut Reporter,
+    ) -> Option<Number> {
+        self.resolve(root, Access::Read, reporter);
+        self.resolved_constant(root, width, reporter)
+    }
+
+    fn resolved_constant(
+        &mut self,
+        root: ExprId,
+        width: u32,
+        reporter: &mut Reporter,
+    ) -> Option<Number> {
+        let span = self.module.exprs[root].span;
+        self.require_constant(root, span, reporter)?;
+        let contexts = self.contexts(root, width).into_iter().flatten();
+        let cost = contexts.map(|context| context.width.saturating_sub(NARROW) as usize).sum();
+        reporter.spend_constant_bits(cost, span)?;
+        let (width, signed) = (self.types[root].width.max(width).max(1), self.types[root].signed);
+        let bits = self.evaluate(root, width, &mut Logic::default());
+        let digits = bits.into_iter().map(Bit::constant).collect();
+        Some(Number { width, signed, digits, padding: Some(false), fills: self.fills(root) })
+    }
+
+    /// Whether `expr` is `'0` or `'1`, which take any width.
+    pub fn fills(&self, expr: ExprId) -> bool {
+        matches!(self.module.exprs[expr].kind, ExprKind::Number(id) if self.module.numbers[id].fills)
+    }
+
+    pub fn integer(&mut self, root: ExprId, reporter: &mut Reporter) -> Option<i64> {
+        self.resolve(root, Access::Read, reporter);
+        self.index(root, reporter)
+    }
+
+    /// The value of a constant that has been resolved, clamped to 64 bits.
+    pub fn index(&mut self, root: ExprId, reporter: &mut Reporter) -> Option<i64> {
+        if let ExprKind::Integer(value) = self.module.exprs[root].kind {
+            return Some(value.into());
+        }
+        let number = self.resolved_constant(root, 0, reporter)?;
+        let value = to_integer(number.digits.iter().copied(), number.signed);
+        if value.is_none() {
+            let message = "this has no defined value, or is far too large";
+            reporter.error(BAD_EXPRESSION, self.module.exprs[root].span, message);
+        }
+        Some(value?.clamp(i64::MIN.into(), i64::MAX.into()) as i64)
+    }
+}
+
+impl Reporter {
+    fn spend_constant_bits(&mut self, bits: usize, span: Span) -> Option<()> {
+        let was_within = self.constant_bits <= CONSTANT_BITS.most;
+        self.constant_bits = self.constant_bits.saturating_add(bits);
+        let is_within = self.constant_bits <= CONSTANT_BITS.most;
+        if was_within && !is_within {
+            self.add(CONSTANT_BITS.exceeded(span));
+        }
+        (is_within || bits == 0).then_some(())
+    }
+}
+
+/// None if a bit is undefined or the value does not fit.
+fn to_integer(bits: impl DoubleEndedIterator<Item = Option<bool>>, signed: bool) -> Option<i128> {
+    let mut bits = bits.rev().peekable();
+    let is_negative = signed && bits.peek() == Some(&Some(true));
+    bits.try_fold(-i128::from(is_negative), |value, bit| {
+        value.checked_mul(2)?.checked_add(bit?.into())
+    })
+}
+
+/// A value, and whether it is signed.
+type Operand = (Bits, bool);
+
+fn integer((bits, signed): &Operand) -> Option<i128> {
+    to_integer(bits.iter().map(|bit| bit.constant()), *signed)
+}
+
+struct Machine<'m, 'a> {
+    scope: &'m ModuleScope<'a>,
+    logic: &'m mut Logic,
+    stack: Vec<Operand>,
+}
+
+impl Machine<'_, '_> {
+    fn pop(&mut self) -> Operand {
+        self.stack.pop().expect("operands come before their operation")
+    }
+
+    fn pop_truth(&mut self, span: Span) -> Bit {
+        let bits = self.pop().0;
+        self.logic.reduce(Bitwise::Or, &bits, span)
+    }
+
+    fn value(&mut self, id: ExprId, context: Context) -> Bits {
+        let (expr, typed) = (self.scope.module.exprs[id], self.scope.types[id]);
+        let span = expr.span;
+        match expr.kind {
+            ExprKind::Name(_) | ExprKind::Select(..) => self.place(id, context),
+            ExprKind::Integer(value) => self.result(Some(value.into()), typed.width, span),
+            ExprKind::Number(number) => {
+                let number = &self.scope.module.numbers[number];
+                self.digits(
+                    number,
+                    0..if number.fills { context.width } else { number.width },
+                    span,
+                )
+            }
+            ExprKind::Unary(operator, _) => self.unary(operator, context.width, span),
+            ExprKind::Binary(operator, ..) => self.binary(operator, span),
+            ExprKind::Conditional(..) => {
+                let (otherwise, then, condition) =
+                    (self.pop().0, self.pop().0, self.pop_truth(span));
+                let pairs = then.into_iter().zip(otherwise);
+                pairs.map(|(then, other)| self.logic.select(condition, then, other, span)).collect()
+            }
+            ExprKind::Concatenation(parts) => {
+                parts.of(&self.scope.module.expr_lists).iter().flat_map(|_| self.pop().0).collect()
+            }
+            ExprKind::Replication(..) => {
+                self.pop().0.iter().copied().cycle().take(typed.width as usize).collect()
+            }
+        }
+    }
+
+    fn place(&mut self, id: ExprId, context: Context) -> Bits {
+        let (scope, typed) = (self.scope, self.scope.types[id]);
+        match typed.place {
+            Place::Wires(first) => {
+                let wires = (0..typed.width as usize).rev().map(|at| first + at);
+                // Where a name is widened, `~other` or an unsigned name would not mean the same.
+                let is_replaceable = context.width == 1 && !context.signed;
+                let implied = Site::Implied(scope.module.exprs[id].span);
+                let signal = |wire| Signal {
+                    term: Term::Wire { wire, negated: false },
+                    site: if is_replaceable { scope.site(id, wire) } else { implied },
+                };
+                wires.map(|wire| self.logic.leaf(signal(wire))).collect()
+            }
+            Place::Parameter(parameter, low) => {
+                let number = &scope.parameters[parameter].number;
+                self.digits(number, low..low + typed.width, scope.module.exprs[id].span)
+            }
+            Place::None => Bits::new(),
+        }
+    }
+
+    fn digit(&mut self, digit: Option<bool>, span: Span) -> Bit {
+        self.logic.leaf(Signal::implied(digit.map_or(Term::Undefined, Term::Constant), span))
+    }
+
+    fn digits(&mut self, number: &Number, range: std::ops::Range<u32>, span: Span) -> Bits {
+        range.map(|at| self.digit(number.bit(at), span)).collect()
+    }
+
+    /// Arithmetic with no result, such as a division by zero, is undefined.
+    fn result(&mut self, value: Option<i128>, width: u32, span: Span) -> Bits {
+        (0..width).map(|at| self.digit(value.map(|it| it >> at.min(127) & 1 == 1), span)).collect()
+    }
+
+    fn unary(&mut self, operator: Unary, width: u32, span: Span) -> Bits {
+        let operand = self.pop();
+        match operator {
+            Unary::Not => operand.0.into_iter().map(|bit| !bit).collect(),
+            Unary::Reduce { operator, negated } => {
+                smallvec![self.logic.reduce(operator, &operand.0, span).negated_if(negated)]
+            }
+            Unary::Cast { .. } => operand.0,
+            Unary::Minus => self.result(integer(&operand).and_then(i128::checked_neg), width, span),
+            Unary::Log2 => {
+                let logarithm = |value: i128| (value - 1).checked_ilog2().map_or(0, |it| it + 1);
+                self.result(integer(&(operand.0, false)).map(|it| logarithm(it).into()), 32, span)
+            }
+        }
+    }
+
+    fn binary(&mut self, operator: Binary, span: Span) -> Bits {
+        if let Binary::Logical(operator) = operator {
+            let (right, left) = (self.pop_truth(span), self.pop_truth(span));
+            return smallvec![self.logic.apply(operator, left, right, span)];
+        }
+        let (right, left) = (self.pop(), self.pop());
+        let mut bitwise = |operator, negated| -> Bits {
+            let pairs = left.0.iter().zip(&right.0);
+            pairs
+                .map(|(&a, &b)| self.logic.apply(operator, a, b, span).negated_if(negated))
+                .collect()
+        };
+        match operator {
+            Binary::Bitwise(operator) => bitwise(operator, false),
+            Binary::Xnor => bitwise(Bitwise::Xor, true),
+            Binary::Equal { negated } => {
+                let differences = bitwise(Bitwise::Xor, false);
+                smallvec![self.logic.reduce(Bitwise::Or, &differences, span).negated_if(!negated)]
+            }
+            Binary::ShiftLeft | Binary::ShiftRight { .. } => match integer(&(right.0, false)) {
+                Some(distance) => shift(operator, left, distance),
+                None => self.result(None, left.0.len() as u32, span),
+            },
+            _ => {
+                let operands = integer(&left).zip(integer(&right));
+                let value = operands.and_then(|(left, right)| calculate(operator, left, right));
+                let width = if matches!(operator, Binary::Less { .. }) { 1 } else { left.0.len() };
+                self.result(value, width as u32, span)
+            }
+        }
+    }
+}
+
+fn shift(operator: Binary, (mut bits, signed): Operand, distance: i128) -> Bits {
+    let (width, distance) = (bits.len(), distance.min(bits.len() as i128) as usize);
+    if operator == Binary::ShiftLeft {
+        bits.rotate_right(distance);
+        bits[..distance].fill(Bit::Constant(false));
+    } else {
+        let keeps_sign = signed && operator == Binary::ShiftRight { arithmetic: true };
+        let sign = bits.last().copied().filter(|_| keeps_sign);
+        bits.rotate_left(distance);
+        bits[width - distance..].fill(sign.unwrap_or(Bit::Constant(false)));
+    }
+    bits
+}
+
+fn calculate(operator: Binary, left: i128, right: i128) -> Option<i128> {
+    match operator {
+        Binary::Arithmetic(Arithmetic::Add) => left.checked_add(right),
+        Binary::Arithmetic(Arithmetic::Subtract) => left.checked_sub(right),
+        Binary::Arithmetic(Arithmetic::Multiply) => left.checked_mul(right),
+        Binary::Arithmetic(Arithmetic::Divide) => left.checked_div(right),
+        Binary::Arithmetic(Arithmetic::Remainder) => left.checked_rem(right),
+        Binary::Power => left.checked_pow(right.try_into().ok()?),
+        Binary::Less { swapped, negated } => {
+            Some((if swapped { right < left } else { left < right } != negated).into())
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,107 @@
+//! Copies the netlist of a submodule into its parent.
+
+use index_vec::IndexVec;
+
+use super::builder::{Builder, Signal, Target, Term};
+use crate::circuit::{CellId, NetId, Operand, Role, Source};
+use crate::diagnostic::Span;
+use crate::elaborate::Netlist;
+use crate::syntax::tree::LevelPin;
+
+/// What is connected to each of the child's input and output cells.
+#[derive(Default)]
+pub(super) struct Ports {
+    pub inputs: Vec<Signal>,
+    pub outputs: Vec<Option<Target>>,
+}
+
+/// What a net of the child is in the parent.
+#[derive(Clone, Copy)]
+enum Placed {
+    Input(Signal),
+    Driven(Target),
+}
+
+impl Builder<'_> {
+    pub fn flatten(&mut self, child: &Netlist, ports: &Ports, prefix: &str, span: Span) {
+        let mut places: IndexVec<NetId, Option<Placed>> =
+            child.graph.nets().map(|_| None).collect();
+        for (cell, &signal) in child.inputs().zip(&ports.inputs) {
+            places[child.graph.outputs(cell)[0]] = Some(Placed::Input(signal));
+        }
+        let mut aliases = Vec::new();
+        for (cell, target) in child.outputs().zip(&ports.outputs) {
+            let (Some(target), operand) = (*target, &child.cells[cell].operands[0]) else {
+                continue;
+            };
+            match plain_net(child, operand).filter(|&net| places[net].is_none()) {
+                Some(net) => {
+                    let exact = target.exact && child.graph.loads_of(net).len() == 1;
+                    places[net] = Some(Placed::Driven(Target { exact, ..target }));
+                }
+                None => aliases.push((target, operand)),
+            }
+        }
+        let mut generate = |net: NetId| {
+            let name =
+                format!("{prefix}_{}", child.net_name(net)).replace('[', "_").replace(']', "");
+            Placed::Driven(self.generate(&name, span))
+        };
+        let places =
+            places.into_iter_enumerated().map(|(net, it)| it.unwrap_or_else(|| generate(net)));
+        let copy = Copying { child, places: places.collect(), prefix, span };
+        for cell in child.graph.cells() {
+            if matches!(child.graph.role(cell), Role::Gate | Role::Buffer) {
+                copy.add_cell(self, cell);
+            }
+        }
+        for (target, operand) in aliases {
+            self.alias(target, copy.signal(operand));
+        }
+    }
+}
+
+fn plain_net(netlist: &Netlist, operand: &Operand) -> Option<NetId> {
+    match operand.source {
+        Source::Load(load) if !operand.negated => Some(netlist.graph.net_of(load)),
+        _ => None,
+    }
+}
+
+struct Copying<'c> {
+    child: &'c Netlist,
+    places: IndexVec<NetId, Placed>,
+    prefix: &'c str,
+    span: Span,
+}
+
+impl Copying<'_> {
+    fn signal(&self, operand: &Operand) -> Signal {
+        let signal = match operand.source {
+            Source::Load(load) => match self.places[self.child.graph.net_of(load)] {
+                Placed::Input(signal) => signal,
+                Placed::Driven(target) => Signal::of(target.wire, self.span),
+            },
+            Source::Constant(value) => Signal::implied(Term::Constant(value), self.span),
+            Source::Unknown => Signal::implied(Term::Broken, self.span),
+        };
+        signal.negated_if(operand.negated)
+    }
+
+    fn add_cell(&self, builder: &mut Builder<'_>, id: CellId) {
+        let (original, graph) = (&self.child.cells[id], &self.child.graph);
+        let operands: Vec<Signal> = original.operands.iter().map(|it| self.signal(it)).collect();
+        let cell = builder.add_cell(original.function, &operands, self.span, true);
+        if let Some(cell_type) = original.cell_type {
+            let stem = format!("{}_{}", self.prefix, self.child.map[id].instance);
+            let name = builder.generate_instance_name(&stem);
+            builder.set_instance(cell, cell_type, name);
+        }
+        for &net in graph.outputs(id) {
+            let Placed::Driven(target) = self.places[net] else { continue };
+            let wire = builder.drive(cell, target, graph.drive(net));
+            let pin = graph.pinned(id).map(|level| LevelPin { level, span: self.span });
+            builder.pins.extend(pin.map(|pin| (wire, pin)));
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Lowers instances of library cells and of modules.
+
+use smallvec::{SmallVec, smallvec};
+use smol_str::{SmolStr, format_smolstr};
+
+use super::builder::{Signal, Target, Term};
+use super::callee::{Callee, Pin};
+use super::flatten::Ports;
+use super::logic::Bit;
+use super::lower::Lowering;
+use super::resolve::Call;
+use super::scope::Nature;
+use crate::circuit::CellTypeId;
+use crate::diagnostic::Span;
+use crate::diagnostic::codes::{BAD_LEVEL, PORT_WIDTH, WRONG_PIN};
+use crate::elaborate::{Netlist, StatementKind, SymbolKind};
+use crate::syntax::tree::{ExprId, Instance};
+
+/// What is connected to one pin, lowest bit first: enough for each copy of an array of
+/// instances, or for an input, one value that they share.
+#[derive(Clone)]
+enum Connected {
+    Open,
+    Input(SmallVec<[Signal; 1]>),
+    Output(SmallVec<[Target; 1]>),
+}
+
+impl Connected {
+    fn input(&self, at: usize) -> Option<Signal> {
+        let Connected::Input(signals) = self else { return None };
+        Some(signals[at % signals.len()])
+    }
+
+    fn output(&self, at: usize) -> Option<Target> {
+        let Connected::Output(targets) = self else { return None };
+        targets.get(at).copied()
+    }
+}
+
+/// An instance being lowered.
+struct Placement<'p> {
+    name: &'p str,
+    /// Its name, or else that of its cell.
+    span: Span,
+    call: Call,
+    /// By the index of the pin.
+    pins: SmallVec<[Connected; 4]>,
+}
+
+impl Lowering<'_, '_> {
+    pub fn instance(&mut self, instance: &Instance, call: Call, pins: &[Option<Pin>]) {
+        let (library, netlists) = (self.scope.input.library, self.netlists);
+        let pin_count = match call.callee {
+            _ if call.copies == 0 => return,
+            Callee::Cell(cell) => library[cell].inputs.len() + library[cell].outputs.len(),
+            Callee::Unit(unit) => netlists[unit].ports.len(),
+            Callee::Unknown => return,
+        };
+        let label = instance.name.unwrap_or(instance.type_name);
+        let (name, span) = (self.scope.text(label.id), label.span);
+        let mut placement =
+            Placement { name, span, call, pins: smallvec![Connected::Open; pin_count] };
+        for (connection, pin) in
+            instance.connections.of(&self.scope.module.connections).iter().zip(pins)
+        {
+            if let (Some(value), Some(pin)) = (connection.value, pin) {
+                placement.pins[pin.index as usize] = self.connected(value, *pin, &placement);
+            }
+        }
+        self.shares_text |= call.copies > 1;
+        for copy in (0..call.copies as usize).rev() {
+            match call.callee {
+                Callee::Cell(cell) => {
+                    let is_named = instance.name.is_some() && call.copies == 1;
+                    let name = if is_named {
+                        name.into()
+                    } else {
+                        self.builder.generate_instance_name(name)
+                    };
+                    self.cell(cell, name, &placement, copy);
+                }
+                Callee::Unit(unit) => self.submodule(&netlists[unit], &placement, copy),
+                Callee::Unknown => {}
+            }
+        }
+    }
+
+    fn connected(&mut self, value: ExprId, pin: Pin, placement: &Placement<'_>) -> Connected {
+        if pin.width == 1 && placement.call.copies == 1 {
+            if let (true, Some(signal)) = (pin.is_input, self.scope.literal(value)) {
+                return Connected::Input(smallvec![signal]);
+            } else if let (false, Some(target)) = (pin.is_input, self.scope.single_wire(value)) {
+                return Connected::Output(smallvec![target]);
+            }
+        }
+        let width = self.connected_width(value, pin, placement.call);
+        if !pin.is_input {
+            let targets = self.targets(value).unwrap_or_default();
+            // A wider net is padded as by an assignment.
+            for &extra in targets.iter().skip(width) {
+                let sign = Signal::of(targets[width - 1].wire, extra.span);
+                let zero = Signal::implied(Term::Constant(false), extra.span);
+                self.builder.alias(extra, if pin.signed { sign } else { zero });
+            }
+            return Connected::Output(targets.into_iter().take(width).collect());
+        }
+        self.logic.nodes.clear();
+        // Yosys and Icarus Verilog compute a narrow connection at its own width, and then pad it.
+        let typed = self.scope.types[value];
+        let own =
+            if self.scope.fills(value) { width } else { width.min(typed.width.max(1) as usize) };
+        let mut bits = self.evaluate(value, own);
+        bits.resize(width, if typed.signed { bits[own - 1] } else { Bit::Constant(false) });
+        let span = self.scope.module.exprs[value].span;
+        Connected::Input(self.builder.synthesize(&self.logic, &bits, placement.name, span).into())
+    }
+
+    /// A mismatch is an error, except at a single module, where Verilog pads or cuts.
+    fn connected_width(&mut self, value: ExprId, pin: Pin, call: Call) -> usize {
+        let typed = self.scope.types[value];
+        let for_all = u64::from(pin.width) * u64::from(call.copies);
+        if u64::from(typed.width) == for_all {
+            return typed.width as usize;
+        }
+        let is_shared = pin.is_input && typed.width == pin.width;
+        if typed.nature == Nature::Variable && !is_shared {
+            if let (Callee::Unit(_), 1) = (call.callee, call.copies) {
+                let message =
+                    format!("this has width {}, but the port has width {}", typed.width, pin.width);
+                self.builder.reporter.warning(
+                    PORT_WIDTH,
+                    self.scope.module.exprs[value].span,
+                    message,
+                );
+            } else {
+                self.refuse_width(value, for_all.try_into().unwrap_or(u32::MAX));
+            }
+        }
+        pin.width as usize
+    }
+
+    fn open_input(&mut self, placement: &Placement<'_>, pin: &str) -> Signal {
+        if placement.call.is_whole {
+            let message = format!("input `{pin}` of `{}` is not connected", placement.name);
+            self.builder.reporter.error(WRONG_PIN, placement.span, message);
+        }
+        Signal::implied(Term::Broken, placement.span)
+    }
+
+    fn cell(&mut self, id: CellTypeId, name: SmolStr, placement: &Placement<'_>, copy: usize) {
+        let cell_type = &self.scope.input.library[id];
+        let (inputs, outputs) = placement.pins.split_at(cell_type.inputs.len());
+        let mut operands = SmallVec::<[Signal; 5]>::new();
+        for (at, connected) in inputs.iter().enumerate() {
+            let signal = connected.input(copy);
+            let signal =
+                signal.unwrap_or_else(|| self.open_input(placement, &cell_type.inputs[at]));
+            operands.push(signal.negated_if(cell_type.negated[at]));
+        }
+        let mut targets: SmallVec<[Target; 4]> =
+            outputs.iter().filter_map(|it| it.output(copy)).collect();
+        if targets.is_empty() {
+            targets.push(self.builder.generate(placement.name, placement.span));
+        }
+        let implied = placement.call.copies > 1;
+        let cell = self.builder.add_cell(cell_type.function, &operands, placement.span, implied);
+        self.builder.set_instance(cell, id, name);
+        self.pin_target(targets[0]);
+        for target in targets {
+            self.builder.drive(cell, target, cell_type.drive);
+        }
+    }
+
+    fn submodule(&mut self, child: &Netlist, placement: &Placement<'_>, copy: usize) {
+        self.builder.netlist.map.statements[self.builder.statement].kind = StatementKind::Submodule;
+        self.shares_text = true;
+        if let Some(pin) = self.pin {
+            let message =
+                "a module has no one level; pin the cells inside it, or the nets it drives";
+            self.builder.reporter.error(BAD_LEVEL, pin.span, message);
+        }
+        let mut ports = Ports::default();
+        let mut input_cells = child.inputs();
+        for (&port, connected) in child.ports.iter().zip(&placement.pins) {
+            let port = &child.symbols[port];
+            let width = port.width() as usize;
+            for at in (copy * width..(copy + 1) * width).rev() {
+                if port.kind == SymbolKind::Output {
+                    ports.outputs.push(connected.output(at));
+                    continue;
+                }
+                let is_read =
+                    input_cells.next().is_some_and(|it| child.graph.fanouts(it).next().is_some());
+                ports.inputs.push(match connected.input(at) {
+                    Some(signal) => signal,
+                    None if is_read => self.open_input(placement, &port.name),
+                    None => Signal::implied(Term::Undefined, placement.span),
+                });
+            }
+        }
+        let prefix = match placement.call.copies {
+            1 => placement.name.into(),
+            _ => format_smolstr!("{}_{copy}", placement.name),
+        };
+        self.builder.flatten(child, &ports, &prefix, placement.span);
+    }
+}

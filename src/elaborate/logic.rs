@@ -1,0 +1,196 @@
+//! The logic of one statement, bit by bit, before it becomes gates.
+
+use std::ops::Not;
+
+use index_vec::{IndexVec, define_index_type};
+use smallvec::SmallVec;
+
+use super::builder::{Signal, Term};
+use crate::circuit::Function;
+use crate::circuit::simulate::majority;
+use crate::diagnostic::Span;
+use crate::elaborate::WireId;
+use crate::syntax::tree::Bitwise;
+
+define_index_type! {
+    pub(super) struct NodeId = u32;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Bit {
+    Constant(bool),
+    Node { node: NodeId, negated: bool },
+}
+
+impl Bit {
+    pub fn negated_if(self, negate: bool) -> Self {
+        match self {
+            Bit::Constant(value) => Bit::Constant(value != negate),
+            Bit::Node { node, negated } => Bit::Node { node, negated: negated != negate },
+        }
+    }
+
+    pub fn constant(self) -> Option<bool> {
+        match self {
+            Bit::Constant(value) => Some(value),
+            Bit::Node { .. } => None,
+        }
+    }
+}
+
+impl Not for Bit {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.negated_if(true)
+    }
+}
+
+/// A node, and whether it is negated.
+pub(super) type Edge = (NodeId, bool);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Node {
+    Leaf(Signal),
+    Operation { operator: Bitwise, operands: [Edge; 2], span: Span },
+}
+
+/// Nodes come after their operands.
+#[derive(Default)]
+pub(super) struct Logic {
+    pub nodes: IndexVec<NodeId, Node>,
+}
+
+impl Logic {
+    pub fn leaf(&mut self, signal: Signal) -> Bit {
+        match signal.term {
+            Term::Constant(value) => Bit::Constant(value),
+            _ => Bit::Node { node: self.nodes.push(Node::Leaf(signal)), negated: false },
+        }
+    }
+
+    /// Folds constants, and simplifies nothing else.
+    pub fn apply(&mut self, operator: Bitwise, left: Bit, right: Bit, span: Span) -> Bit {
+        match (left, right) {
+            (Bit::Constant(value), other) | (other, Bit::Constant(value)) => match operator {
+                Bitwise::Xor => other.negated_if(value),
+                _ if value == (operator == Bitwise::And) => other,
+                _ => Bit::Constant(value),
+            },
+            (Bit::Node { node: a, negated: not_a }, Bit::Node { node: b, negated: not_b }) => {
+                let operation =
+                    Node::Operation { operator, operands: [(a, not_a), (b, not_b)], span };
+                Bit::Node { node: self.nodes.push(operation), negated: false }
+            }
+        }
+    }
+
+    pub fn reduce(&mut self, operator: Bitwise, bits: &[Bit], span: Span) -> Bit {
+        let identity = Bit::Constant(operator == Bitwise::And);
+        bits.iter().fold(identity, |sum, &bit| self.apply(operator, sum, bit, span))
+    }
+
+    pub fn select(&mut self, condition: Bit, then: Bit, otherwise: Bit, span: Span) -> Bit {
+        match (then, otherwise) {
+            _ if then == otherwise => then,
+            (Bit::Constant(true), _) => self.apply(Bitwise::Or, condition, otherwise, span),
+            (_, Bit::Constant(true)) => self.apply(Bitwise::Or, !condition, then, span),
+            _ => {
+                let then = self.apply(Bitwise::And, condition, then, span);
+                let otherwise = self.apply(Bitwise::And, !condition, otherwise, span);
+                self.apply(Bitwise::Or, then, otherwise, span)
+            }
+        }
+    }
+
+    /// For each node that reads at most five wires, its function of them.
+    pub fn truth_tables(&self) -> IndexVec<NodeId, Option<TruthTable>> {
+        let mut tables: IndexVec<NodeId, Option<TruthTable>> = IndexVec::new();
+        for node in &self.nodes {
+            let table = match *node {
+                Node::Leaf(signal) => TruthTable::of(signal.term),
+                Node::Operation { operator, operands, .. } => {
+                    let [left, right] = operands.map(|(node, negated)| {
+                        tables[node]
+                            .map(|table| TruthTable { rows: table.rows ^ all(negated), ..table })
+                    });
+                    left.zip(right).and_then(|(left, right)| left.apply(operator, right))
+                }
+            };
+            tables.push(table);
+        }
+        tables
+    }
+}
+
+/// Wires, and whether each is negated.
+pub(super) type Literals = SmallVec<[(WireId, bool); 5]>;
+
+/// The rows in which each variable is 1.
+const VARIABLES: [u32; 5] = [0xaaaa_aaaa, 0xcccc_cccc, 0xf0f0_f0f0, 0xff00_ff00, 0xffff_0000];
+
+fn all(value: bool) -> u32 {
+    if value { u32::MAX } else { 0 }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TruthTable {
+    wires: [WireId; 5],
+    count: u8,
+    rows: u32,
+}
+
+impl TruthTable {
+    fn of(term: Term) -> Option<Self> {
+        let Term::Wire { wire, negated } = term else { return None };
+        Some(Self { wires: [wire; 5], count: 1, rows: VARIABLES[0] ^ all(negated) })
+    }
+
+    fn wires(&self) -> &[WireId] {
+        &self.wires[..self.count.into()]
+    }
+
+    fn apply(mut self, operator: Bitwise, other: Self) -> Option<Self> {
+        let mut places = SmallVec::<[usize; 5]>::new();
+        for &wire in other.wires() {
+            let place = self.wires().iter().position(|&known| known == wire);
+            places.push(place.unwrap_or(self.count.into()));
+            if place.is_none() {
+                *self.wires.get_mut(usize::from(self.count))? = wire;
+                self.count += 1;
+            }
+        }
+        let minterm = |row: u32| {
+            let literal =
+                |(at, &place): (usize, &usize)| VARIABLES[place] ^ all(row >> at & 1 == 0);
+            places.iter().enumerate().map(literal).fold(u32::MAX, |product, next| product & next)
+        };
+        let ones = (0..1 << other.count).filter(|row| other.rows >> row & 1 == 1);
+        let rows = ones.fold(0, |sum, row| sum | minterm(row));
+        self.rows = match operator {
+            Bitwise::And => self.rows & rows,
+            Bitwise::Or => self.rows | rows,
+            Bitwise::Xor => self.rows ^ rows,
+        };
+        Some(self)
+    }
+
+    /// The one gate that has this function, and which of its wires it negates.
+    pub fn gate(&self) -> Option<(Function, Literals)> {
+        let ones = self.rows.count_ones();
+        let negated = |at: usize| 2 * (self.rows & VARIABLES[at]).count_ones() < ones;
+        let is_majority = || {
+            let literal = |at| u64::from(VARIABLES[at] ^ all(negated(at)));
+            let literals: SmallVec<[u64; 5]> = (0..self.count.into()).map(literal).collect();
+            majority(&literals) == u64::from(self.rows)
+        };
+        let function = match (self.count, ones) {
+            (2, 8) => Function::And,
+            (2, 24) => Function::Or,
+            (3 | 5, 16) if is_majority() => Function::Majority,
+            _ => return None,
+        };
+        let operands = self.wires().iter().enumerate().map(|(at, &wire)| (wire, negated(at)));
+        Some((function, operands.collect()))
+    }
+}

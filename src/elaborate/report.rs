@@ -1,0 +1,98 @@
+//! Collects diagnostics at a bounded cost, however broken the file.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::diagnostic::codes::NEEDS_SYNTHESIS;
+use crate::diagnostic::{Code, Diagnostic, Severity, Span};
+use crate::spelling::nearest;
+use crate::syntax::{Format, MOST_ERRORS};
+
+/// Once this many names have been compared, diagnostics come without suggestions.
+const COMPARISONS: usize = 100_000;
+
+#[derive(Default)]
+pub(super) struct Reporter {
+    diagnostics: Vec<Diagnostic>,
+    seen: FxHashSet<(Code, Span)>,
+    counts: FxHashMap<(Code, bool), usize>,
+    comparisons: usize,
+    /// Spent on wide constants, in the whole design.
+    pub constant_bits: usize,
+}
+
+impl Reporter {
+    /// A place is reported once, though it has many bits or its module many instances.
+    #[cold]
+    pub fn add(&mut self, mut diagnostic: Diagnostic) {
+        let count = self.counts.entry((diagnostic.code, diagnostic.is_error())).or_default();
+        if *count < MOST_ERRORS && self.seen.insert((diagnostic.code, diagnostic.span)) {
+            *count += 1;
+            if *count == MOST_ERRORS {
+                diagnostic.message += " (any more of this kind are not shown)";
+            }
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    pub fn error(&mut self, code: Code, span: Span, message: impl Into<String>) {
+        self.add(Diagnostic::error(code, span, message));
+    }
+
+    pub fn warning(&mut self, code: Code, span: Span, message: impl Into<String>) {
+        self.add(Diagnostic::new(Severity::Warning, code, span, message));
+    }
+
+    pub fn nearest<'a>(
+        &mut self,
+        word: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Option<&'a str> {
+        if self.comparisons > COMPARISONS {
+            return None;
+        }
+        nearest(word, candidates.into_iter().inspect(|_| self.comparisons += 1))
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub fn retain(&mut self, wanted: impl FnMut(&Diagnostic) -> bool) {
+        self.diagnostics.retain(wanted);
+    }
+
+    /// `verdicts` are about the whole design, and are kept whatever else was reported.
+    pub fn finish(mut self, verdicts: impl IntoIterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+        self.diagnostics.extend(verdicts);
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
+        self.diagnostics
+    }
+}
+
+pub(super) fn needs_synthesis(
+    severity: Severity,
+    span: Span,
+    format: Format,
+    has_registers: bool,
+) -> Diagnostic {
+    let yosys = |passes: &str| {
+        format!(
+            "yosys -p 'read_verilog -sv IN.v; synth -flatten -auto-top; {passes}aigmap; \
+             opt_clean -purge; write_verilog -noattr OUT.v'"
+        )
+    };
+    let message = match (format, has_registers) {
+        (Format::Verilog, false) => {
+            format!("this is behavioural code, not a netlist; synthesize it first: {}", yosys(""))
+        }
+        (Format::Verilog, true) => format!(
+            "this is behavioural code, and registers are out of scope; synthesize the logic \
+             between them first, turning each into ports: {}",
+            yosys("dffunmap; expose -evert-dff t:$_DFF*; ")
+        ),
+        _ => "registers are out of scope; synthesize the logic between them first, turning each \
+              into ports: yosys-abc -c 'read IN; comb; strash; write_verilog OUT.v'"
+            .into(),
+    };
+    Diagnostic::new(severity, NEEDS_SYNTHESIS, span, message)
+}

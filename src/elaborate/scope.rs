@@ -1,0 +1,202 @@
+//! What the names and expressions of one module mean, under one set of parameter values.
+
+use index_vec::{IndexVec, define_index_type};
+
+use super::Input;
+use super::builder::Target;
+use super::report::Reporter;
+use crate::diagnostic::Span;
+use crate::diagnostic::codes::BAD_EXPRESSION;
+use crate::elaborate::{Access, Netlist, Occurrence, Site, SourceMap, SymbolId, WireId};
+use crate::syntax::tree::{ExprId, ExprKind, LevelPin, Module, Name, NameId, Number};
+
+define_index_type! {
+    pub(super) struct ParameterId = u32;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Binding {
+    Free,
+    Symbol(SymbolId),
+    Parameter(ParameterId),
+    Instance,
+    /// Its declaration has an error, so its uses are passed over in silence.
+    Broken,
+}
+
+pub(super) struct ParameterValue {
+    pub number: Number,
+    pub range: (i32, i32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Typed {
+    /// Of the expression by itself.
+    pub width: u32,
+    pub signed: bool,
+    pub nature: Nature,
+    pub place: Place,
+}
+
+impl Typed {
+    pub const BROKEN: Self =
+        Self { width: 1, signed: false, nature: Nature::Broken, place: Place::None };
+}
+
+/// An operation has the greatest nature of its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Nature {
+    Constant,
+    Variable,
+    Broken,
+}
+
+/// Where the bits of a name or a select are.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Place {
+    None,
+    /// Consecutive wires, from the leftmost.
+    Wires(WireId),
+    /// From this bit of the value up.
+    Parameter(ParameterId, u32),
+}
+
+pub(super) struct ModuleScope<'a> {
+    pub input: Input<'a>,
+    pub module: &'a Module<'a>,
+    /// So far only its symbols, ports and occurrences.
+    pub netlist: Netlist,
+    pub bindings: IndexVec<NameId, Binding>,
+    pub parameters: IndexVec<ParameterId, ParameterValue>,
+    pub types: IndexVec<ExprId, Typed>,
+    /// Names that an error already reported may have robbed of their driver.
+    pub doubtful: IndexVec<NameId, bool>,
+    /// The module lost part of itself to an error, so every name is doubtful.
+    pub incomplete: bool,
+    /// Nets that are used without a declaration, at their first use.
+    pub implicit: Vec<(SymbolId, Name)>,
+    /// Outputs added because BLIF and BENCH let a port be an output again, with that port.
+    pub repeated_ports: Vec<(SymbolId, SymbolId)>,
+    pub pins: Vec<(SymbolId, LevelPin)>,
+    /// Before the nets are declared, an unknown name is an error and not an implicit net.
+    pub has_nets: bool,
+    /// An estimate of the wires and cells that its operations on vectors will make.
+    pub work: usize,
+    /// The first operation that only a synthesis tool can turn into gates.
+    pub behavioural: Option<Span>,
+}
+
+impl<'a> ModuleScope<'a> {
+    pub fn new(input: Input<'a>, module: &'a Module<'a>) -> Self {
+        let mut doubtful = module.names.table(false);
+        module.doubtful.iter().for_each(|name| doubtful[name.id] = true);
+        let map = SourceMap {
+            name_span: module.name_span,
+            span: module.span,
+            statements: module.statements.clone(),
+            occurrences: Vec::with_capacity(module.declarations.len() + module.exprs.len()),
+            origins: IndexVec::new(),
+        };
+        let symbols = IndexVec::with_capacity(module.declarations.len());
+        let netlist = Netlist { map, name: module.name.into(), symbols, ..Netlist::default() };
+        Self {
+            input,
+            module,
+            netlist,
+            bindings: module.names.table(Binding::Free),
+            parameters: IndexVec::new(),
+            types: IndexVec::from_vec(vec![Typed::BROKEN; module.exprs.len()]),
+            doubtful,
+            incomplete: module.incomplete,
+            implicit: Vec::new(),
+            repeated_ports: Vec::new(),
+            pins: Vec::new(),
+            has_nets: false,
+            work: 0,
+            behavioural: module.behavioural,
+        }
+    }
+
+    pub fn text(&self, name: NameId) -> &'a str {
+        self.module.names.text(name)
+    }
+
+    /// Text that comes from a macro has the span of the macro's use, and cannot be edited.
+    pub fn is_spelt_out(&self, span: Span) -> bool {
+        self.input.text.as_bytes().get(usize::from(span.start())) != Some(&b'`')
+    }
+
+    pub fn mention(&mut self, symbol: SymbolId, span: Span, access: Access) {
+        if self.is_spelt_out(span) {
+            let declared = &self.netlist.symbols[symbol];
+            let wire = (declared.width() == 1).then_some(declared.first_wire);
+            self.netlist.map.occurrences.push(Occurrence { span, symbol, wire, access });
+        }
+    }
+
+    /// Keeps navigation alive in text that did not parse, and puts the mentions in order.
+    pub fn finish_mentions(&mut self) {
+        for name in &self.module.doubtful {
+            if let Binding::Symbol(symbol) = self.bindings[name.id] {
+                self.mention(symbol, name.span, Access::Read);
+            }
+        }
+        self.netlist.map.occurrences.sort_by_key(|occurrence| occurrence.span.start());
+        self.netlist.map.occurrences.dedup_by_key(|occurrence| occurrence.span);
+    }
+
+    pub fn doubt(&mut self, root: ExprId) {
+        for expr in self.module.subtree(root) {
+            if let ExprKind::Name(name) = self.module.exprs[expr].kind {
+                self.doubtful[name] = true;
+            }
+        }
+    }
+
+    /// The one wire that a name or a select stands for.
+    pub fn single_wire(&self, expr: ExprId) -> Option<Target> {
+        let Typed { width: 1, place: Place::Wires(wire), .. } = self.types[expr] else {
+            return None;
+        };
+        let span = self.module.exprs[expr].span;
+        Some(Target { wire, span, exact: self.is_spelt_out(span) })
+    }
+
+    /// Where `wire`, a part of `expr`, is read.
+    pub fn site(&self, expr: ExprId, wire: WireId) -> Site {
+        let span = self.module.exprs[expr].span;
+        if self.types[expr].width == 1 && self.is_spelt_out(span) {
+            Site::Name { wire, span, again: None }
+        } else {
+            Site::Implied(span)
+        }
+    }
+
+    /// The wires that driving `root` drives, lowest bit first. None after an error.
+    pub fn targets(&mut self, root: ExprId, reporter: &mut Reporter) -> Option<Vec<Target>> {
+        let mut targets = Vec::new();
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            let (expr, typed) = (self.module.exprs[id], self.types[id]);
+            match (typed.place, expr.kind) {
+                (Place::Wires(first), _) => {
+                    let exact = typed.width == 1 && self.is_spelt_out(expr.span);
+                    let target = |at| Target { wire: first + at, span: expr.span, exact };
+                    targets.extend((0..typed.width as usize).rev().map(target));
+                }
+                (_, ExprKind::Concatenation(parts)) if typed.nature != Nature::Broken => {
+                    pending.extend(parts.of(&self.module.expr_lists));
+                }
+                _ => {
+                    if typed.nature != Nature::Broken {
+                        reporter.error(BAD_EXPRESSION, expr.span, "only a net can be driven");
+                        self.incomplete = true;
+                    }
+                    self.doubt(root);
+                    return None;
+                }
+            }
+        }
+        Some(targets)
+    }
+}

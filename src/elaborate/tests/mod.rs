@@ -1,0 +1,116 @@
+//! Each test gives a small text and what it is read as.
+
+mod cells;
+mod formats;
+mod hierarchy;
+mod limits;
+mod mistakes;
+mod verilog;
+
+use std::fmt::Write;
+
+use expect_test::Expect;
+
+use super::{invariants, read};
+use crate::circuit::{Function, Library, Operand, Source};
+use crate::elaborate::{Design, Netlist, Scope};
+use crate::syntax::Format;
+
+fn design_with(text: &str, format: Format, library: &Library, scope: Scope<'_>) -> Design {
+    let design = read(text, format, library, scope);
+    invariants::check(&design, text, library);
+    design
+}
+
+fn design(text: &str) -> Design {
+    design_with(text, Format::Verilog, &Library::default(), Scope::Top(None))
+}
+
+/// `body` in a module with the inputs `a` to `e` and the output `y`.
+fn module(body: &str) -> String {
+    format!("module m(input a, b, c, d, e, output y);\n{body}\nendmodule\n")
+}
+
+#[track_caller]
+fn check(text: &str, expected: Expect) {
+    check_format(text, Format::Verilog, expected);
+}
+
+#[track_caller]
+fn check_format(text: &str, format: Format, expected: Expect) {
+    expected
+        .assert_eq(&show(&design_with(text, format, &Library::default(), Scope::Top(None)), text));
+}
+
+/// The cells of the top module, then the diagnostics.
+fn show(design: &Design, text: &str) -> String {
+    design.top_netlist().map(|it| show_cells(it)).unwrap_or_default()
+        + &show_diagnostics(design, text)
+}
+
+fn show_diagnostics(design: &Design, text: &str) -> String {
+    let mut shown = String::new();
+    for it in &design.diagnostics {
+        write!(shown, "{:?} {} «{}» {}", it.severity, it.code.name(), &text[it.span], it.message)
+            .unwrap();
+        if let Some(suggestion) = &it.suggestion {
+            write!(shown, " → «{suggestion}»").unwrap();
+        }
+        shown.push('\n');
+    }
+    shown
+}
+
+fn show_cells(netlist: &Netlist) -> String {
+    let operand = |operand: &Operand| {
+        let source = match operand.source {
+            Source::Load(load) => netlist.net_name(netlist.graph.net_of(load)),
+            Source::Constant(value) => u8::from(value).to_string(),
+            Source::Unknown => "?".into(),
+        };
+        format!("{}{source}", if operand.negated { "~" } else { "" })
+    };
+    let mut shown = String::new();
+    for (id, cell) in netlist.cells.iter_enumerated() {
+        let operands = cell.operands.iter().map(operand).collect::<Vec<_>>().join(", ");
+        let nets: Vec<_> =
+            netlist.graph.outputs(id).iter().map(|&net| netlist.net_name(net)).collect();
+        let pin = netlist.graph.pinned(id).map(|level| format!(" @{level}")).unwrap_or_default();
+        let function = match cell.function {
+            Function::Input => continue,
+            Function::Output => {
+                let port = netlist.cell_name(id);
+                if port != operands {
+                    writeln!(shown, "{port} is {operands}").unwrap();
+                }
+                continue;
+            }
+            Function::Custom(_) => "Custom".into(),
+            function => format!("{function:?}"),
+        };
+        writeln!(shown, "{} = {function}({operands}){pin}", nets.join(", ")).unwrap();
+    }
+    shown
+}
+
+/// For each text, what `describe` makes of it, indented beneath.
+fn each(texts: &[&str], describe: impl Fn(&str) -> String) -> String {
+    let entry = |text: &&str| {
+        let lines: Vec<_> = describe(text).lines().map(|line| format!("    {line}\n")).collect();
+        format!("{}\n{}", text.replace('\n', " ⏎ "), lines.concat())
+    };
+    texts.iter().map(entry).collect()
+}
+
+/// Checks each body in a [`module`] of its own.
+#[track_caller]
+fn check_bodies(bodies: &[&str], expected: Expect) {
+    expected.assert_eq(&each(bodies, |body| show(&design(&module(body)), &module(body))));
+}
+
+/// Checks only the diagnostics of each text.
+#[track_caller]
+fn check_messages(texts: &[&str], format: Format, expected: Expect) {
+    let read = |text: &str| design_with(text, format, &Library::default(), Scope::Top(None));
+    expected.assert_eq(&each(texts, |text| show_diagnostics(&read(text), text)));
+}

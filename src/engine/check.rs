@@ -1,0 +1,96 @@
+//! The jobs on a netlist as it is written, whose buffers and splitters stay.
+
+use std::sync::Arc;
+
+use index_vec::{IndexSlice, IndexVec};
+
+use super::refusal::explain;
+use super::{Engine, Reading, Refusal, advice};
+use crate::circuit::{CellId, legality};
+use crate::diagnostic::Diagnostic;
+use crate::emit::{Figures, Skeleton};
+use crate::optimize::{self, Control, Outcome, Plan};
+use crate::technology::{Effort, Level, MaxDepth, Method, Settings, Technology};
+
+/// A larger netlist gets only its verdict, since finding the cells that it lacks takes a search.
+const MOST_CELLS_ADVISED: usize = 100_000;
+
+#[derive(Default)]
+pub struct Verdict {
+    pub legal: bool,
+    /// None if the netlist could not be read. Its depth counts only if it is legal.
+    pub figures: Option<Figures>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Reading {
+    pub fn check(&self) -> Verdict {
+        let mut verdict = self.engine().map(Engine::check).unwrap_or_default();
+        verdict.diagnostics.splice(..0, self.design.diagnostics.iter().cloned());
+        verdict
+    }
+}
+
+impl Engine<'_> {
+    pub fn check(self) -> Verdict {
+        let Self { netlist, library, settings } = self;
+        let (technology, mut diagnostics) = (&settings.technology, Vec::new());
+        let levels = legality::check(&netlist.graph, technology);
+        let depth = levels.as_ref().map_or(0, |levels| legality::depth(&netlist.graph, levels));
+        diagnostics.extend(levels.as_ref().err().map(|it| it.diagnostic(netlist, technology)));
+        if netlist.cells.len() <= MOST_CELLS_ADVISED {
+            let settings = Settings { effort: Effort::Quick, method: Method::Default, ..settings };
+            match (Engine { settings, ..self }).missing_cells(&Control::default()) {
+                Ok(plan) => diagnostics.extend(advice(netlist, technology, &plan)),
+                Err(refusal) => diagnostics.extend(refusal.diagnostic().cloned()),
+            }
+        }
+        let figures = Some(Figures::as_written(netlist, library, technology, depth));
+        Verdict { legal: levels.is_ok(), figures, diagnostics }
+    }
+
+    /// The cells that the netlist still lacks.
+    pub fn complete(self, control: &Control) -> Result<Skeleton, Refusal> {
+        self.refuse_wide_splitters()?;
+        self.carry_out(self.missing_cells(control)?.into())
+    }
+
+    /// A legal plan at once. It keeps the `known` levels where it can, unless no cell is missing.
+    pub fn repair(self, known: &IndexSlice<CellId, [Option<Level>]>) -> Result<Plan, Refusal> {
+        match optimize::repair(&self.netlist.graph, &self.settings.technology, known) {
+            Ok(plan) if plan.added_cells() == 0 => Ok(plan),
+            other => self.empty_plan().map_or(other, Ok).map_err(|it| explain(it, self.netlist)),
+        }
+    }
+
+    /// No added cell can mend a splitter that is too wide.
+    pub fn refuse_wide_splitters(self) -> Result<(), Refusal> {
+        let technology = &self.settings.technology;
+        legality::check_splitters(&self.netlist.graph, technology)
+            .map_err(|violation| Refusal::Netlist(violation.diagnostic(self.netlist, technology)))
+    }
+
+    /// Has the legality check judge the netlist with the cells of `plan`.
+    pub fn carry_out(self, plan: Arc<Plan>) -> Result<Skeleton, Refusal> {
+        Ok(Skeleton::new(&self.netlist.graph, &self.settings.technology, plan)?)
+    }
+
+    pub(super) fn search(self, control: &Control) -> Result<Outcome, Refusal> {
+        let outcome = optimize::optimize(&self.netlist.graph, &self.settings, control);
+        outcome.map_err(|error| explain(error, self.netlist))
+    }
+
+    /// A legal netlist needs no search, however large.
+    fn missing_cells(self, control: &Control) -> Result<Plan, Refusal> {
+        self.empty_plan().map_or_else(|| Ok(self.search(control)?.plan), Ok)
+    }
+
+    /// The plan of a legal netlist, even if that is deeper than it could be.
+    fn empty_plan(self) -> Option<Plan> {
+        let (graph, technology) = (&self.netlist.graph, self.settings.technology);
+        let levels = legality::check(graph, &technology).ok()?;
+        let known: IndexVec<CellId, _> = levels.into_iter().map(Some).collect();
+        let unlimited = Technology { max_depth: MaxDepth::Unlimited, ..technology };
+        optimize::repair(graph, &unlimited, &known).ok()
+    }
+}

@@ -1,0 +1,54 @@
+//! Why no plan exists, in the netlist's own names.
+
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::{CANNOT_OPTIMIZE, DEPTH_TOO_SMALL, PIN_TOO_LOW};
+use crate::elaborate::Netlist;
+use crate::emit::Unsound;
+use crate::optimize::OptimizeError;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Refusal {
+    /// The netlist is at fault.
+    #[error("{}", .0.message)]
+    Netlist(Diagnostic),
+    /// The settings ask for what cannot be had.
+    #[error("{}", .0.message)]
+    Settings(Diagnostic),
+    #[error(transparent)]
+    Unsound(#[from] Unsound),
+}
+
+impl Refusal {
+    pub fn diagnostic(&self) -> Option<&Diagnostic> {
+        match self {
+            Self::Netlist(diagnostic) | Self::Settings(diagnostic) => Some(diagnostic),
+            Self::Unsound(_) => None,
+        }
+    }
+}
+
+pub(super) fn explain(error: OptimizeError, netlist: &Netlist) -> Refusal {
+    match error {
+        OptimizeError::DepthTooSmall { least } => {
+            let message = format!(
+                "`max_depth` is too small for `{}`: the least that works is {least}",
+                netlist.name
+            );
+            Refusal::Settings(Diagnostic::error(DEPTH_TOO_SMALL, netlist.map.name_span, message))
+        }
+        OptimizeError::PinTooLow { cell, least } => {
+            let message = format!(
+                "`{}` is pinned at level {}, which leaves no room for the cells that feed it: \
+                 the least that works is {least}",
+                netlist.cell_name(cell),
+                netlist.graph.pinned(cell).unwrap_or_default(),
+            );
+            Refusal::Netlist(Diagnostic::error(PIN_TOO_LOW, netlist.map[cell].span, message))
+        }
+        _ => Refusal::Settings(Diagnostic::error(
+            CANNOT_OPTIMIZE,
+            netlist.map.name_span,
+            error.to_string(),
+        )),
+    }
+}

@@ -1,0 +1,68 @@
+//! What more clock phases would buy.
+
+use serde::Serialize;
+
+use super::{Engine, Memo, Refusal};
+use crate::circuit::Graph;
+use crate::emit::Figures;
+use crate::optimize::{Control, Plan};
+use crate::technology::{Settings, Technology};
+
+/// The skips of the paper's tables are 0 to this.
+const LAST_SWEPT_SKIP: u32 = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct SweepRow {
+    #[serde(flatten)]
+    pub figures: Figures,
+    /// From the inputs to the sampling of the outputs.
+    pub latency_cycles: f64,
+    /// Of buffers and splitters, against skip 0.
+    pub saving_percent: f64,
+    /// The buffers and splitters that are left when the chains of skip 0 are merely shortened.
+    pub chain_reduction: u64,
+}
+
+impl Engine<'_> {
+    /// Optimizes for each skip, under the usual clock for that skip.
+    pub fn sweep(self, control: &Control) -> Result<Vec<SweepRow>, Refusal> {
+        let mut rows: Vec<SweepRow> = Vec::new();
+        let mut unskipped = None;
+        for skip in 0..=LAST_SWEPT_SKIP {
+            let technology = self.settings.technology.with_skip(skip);
+            let done = |rows: u32| rows as f32 / (LAST_SWEPT_SKIP + 1) as f32;
+            let run = |technology, share| {
+                let engine = Engine { settings: Settings { technology, ..self.settings }, ..self };
+                engine.rebuffer(None, &mut Memo::default(), &control.part(share))
+            };
+            let (logic, skeleton, figures) = run(technology, done(skip)..done(skip + 1))?;
+            // Unbalanced ports move by whole cycles, so their baseline depends on the number of phases.
+            if skip > 0 && !(technology.balance_inputs && technology.balance_outputs) {
+                let share = done(skip + 1)..done(skip + 1);
+                unskipped = Some(run(Technology { skip: 0, ..technology }, share)?.1.plan);
+            }
+            let baseline = unskipped.get_or_insert_with(|| skeleton.plan.clone());
+            let reduced = logic.graph.repeaters() + reduced_cells(&logic.graph, baseline, skip);
+            let first = rows.first().map_or(figures, |row| row.figures).buffers_and_splitters;
+            rows.push(row(figures, first, reduced));
+        }
+        Ok(rows)
+    }
+}
+
+/// The cells of a plan for skip 0 that `skip` still needs.
+fn reduced_cells(graph: &Graph, plan: &Plan, skip: u32) -> u64 {
+    let branches = graph.nets().flat_map(|net| plan.tree(net));
+    plan.splitters() + branches.map(|branch| u64::from(branch.buffers / (skip + 1))).sum::<u64>()
+}
+
+fn row(figures: Figures, unskipped_cells: u64, chain_reduction: u64) -> SweepRow {
+    let Figures { buffers_and_splitters, depth, phases, .. } = figures;
+    let saved = unskipped_cells as f64 - buffers_and_splitters as f64;
+    SweepRow {
+        figures,
+        latency_cycles: (100.0 * f64::from(depth + 1) / f64::from(phases)).round() / 100.0,
+        saving_percent: (1000.0 * saved / unskipped_cells.max(1) as f64).round() / 10.0,
+        chain_reduction,
+    }
+}
