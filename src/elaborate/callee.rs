@@ -4,7 +4,6 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use smol_str::SmolStr;
 
-use super::hierarchy::UnitId;
 use super::link::spelling;
 use super::report::Reporter;
 use super::scope::ModuleScope;
@@ -13,6 +12,11 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::WRONG_PIN;
 use crate::elaborate::{Access, SymbolKind};
 use crate::syntax::tree::{Connection, Instance, Name};
+
+index_vec::define_index_type! {
+    /// A module with one set of parameter values. A unit comes after those that it instantiates.
+    pub(super) struct UnitId = u32;
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Callee {

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::callee::{Interface, Pin, Scheme, cell_pin};
+use super::callee::{Interface, Pin, Scheme, UnitId, cell_pin};
 use super::declare::Overrides;
-use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, UnitId, is_black_box};
+use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, is_black_box};
 use crate::circuit::{CellType, Library, Source};
 use crate::diagnostic::codes::REDEFINED_CELL;
 use crate::diagnostic::{Diagnostic, Severity};

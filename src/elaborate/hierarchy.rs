@@ -6,7 +6,7 @@ use index_vec::{IndexVec, define_index_type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Input;
-use super::callee::{Callee, Interface};
+use super::callee::{Callee, Interface, UnitId};
 use super::declare::Overrides;
 use super::link::spelling;
 use super::lower::lower;
@@ -20,10 +20,6 @@ use crate::elaborate::{Direction, Netlist};
 use crate::syntax::limits::{FLATTENED_SIZE, HIERARCHY_DEPTH, PARAMETER_SETS};
 use crate::syntax::tree::{Instance, ItemKind, Module, Name, NameId, Tree};
 
-define_index_type! {
-    /// A module with one set of parameter values. A unit comes after those that it instantiates.
-    pub(super) struct UnitId = u32;
-}
 define_index_type! {
     pub(super) struct ModuleId = u32;
 }

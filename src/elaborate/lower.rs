@@ -3,8 +3,8 @@
 use index_vec::IndexSlice;
 
 use super::builder::{Builder, Signal, Target, Term};
+use super::callee::UnitId;
 use super::evaluate::Bits;
-use super::hierarchy::UnitId;
 use super::link::spelling;
 use super::logic::{Bit, Logic};
 use super::report::Reporter;

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
+use super::callee::UnitId;
 use super::declare::Overrides;
-use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, UnitId, is_black_box};
+use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, is_black_box};
 use super::report::needs_synthesis;
 use super::{Input, outline};
 use crate::circuit::Function;
@@ -181,11 +182,8 @@ impl<'a, 's> Elaboration<'a, 's> {
         }
         let note = self.behavioural.map(|span| self.synthesis_note(span));
         let Hierarchy { input, tree, mut reporter, mut netlists, redefined, .. } = self.hierarchy;
-        design.netlists = self
-            .chosen
-            .iter()
-            .map(|&(_, unit)| std::mem::take(&mut netlists[unit]).into())
-            .collect();
+        let take = |&(_, unit): &(_, UnitId)| std::mem::take(&mut netlists[unit]).into();
+        design.netlists = self.chosen.iter().map(take).collect();
         for (cell, mut diagnostic) in redefined {
             // The editor inserts instances of these cells, which would then be the wrong module.
             if is_editor
