@@ -7,41 +7,21 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use ropey::Rope;
-
-use super::lines::{Encoding, Lines};
+use super::encoding::Encoding;
+use super::event::{Event, Input};
 use super::project::{self, ProjectFile};
 use super::publisher::Publisher;
 use super::runner::Run;
 use super::{Editor, STACK_BYTES, View, fault};
 use crate::ide::{Environment, Finding, Job, JobKey, Snapshot};
+use crate::sources::Lines;
 use crate::syntax::Format;
-use crate::technology::Layer;
 
 /// How often `aqfp.toml` is looked at for a client that does not watch files.
 const PROJECT_CHECK: Duration = Duration::from_secs(1);
 /// News from amid the optimizer's work waits for this many times what publishing last took, lest
 /// a file of hundreds of modules be published once for each.
 const INTERIM_SPACING: u32 = 8;
-
-/// All that the protocol task knows of a document at one moment.
-#[derive(Clone)]
-pub struct Input {
-    /// Grows with each input.
-    pub sequence: u64,
-    pub version: i32,
-    pub text: Rope,
-    /// The editor's settings.
-    pub settings: Layer,
-}
-
-pub enum Event {
-    Input(Input),
-    /// In percent.
-    Progress(JobKey, u32),
-    Found(JobKey, Finding),
-    Close,
-}
 
 pub fn spawn(format: Format, publisher: Publisher) -> mpsc::Sender<Event> {
     let (sender, events) = mpsc::channel();
@@ -166,7 +146,7 @@ impl Analyzer {
             uri: self.publisher.outlet.uri.clone(),
             version: input.version,
             revision: Publisher::next_revision(),
-            lines: Arc::new(Lines::new(snapshot.text(), Encoding::of(&client))),
+            lines: Arc::new(Lines::new(snapshot.text(), Encoding::of(&client).unit())),
             snapshot,
             client,
         });

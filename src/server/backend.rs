@@ -32,7 +32,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
-        let (uri, settings) = (params.text_document.uri.clone(), lock(&self.preferences).layer);
+        let (uri, settings) = (params.text_document.uri.clone(), *lock(&self.settings));
         let mut documents = lock(&self.documents);
         documents.remove(&uri);
         documents.insert(uri, Document::open(params.text_document, settings, &self.editor));
@@ -71,7 +71,7 @@ impl LanguageServer for Backend {
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        let kinds = lock(&self.preferences).hints;
+        let kinds = *lock(&self.hints);
         self.read_large(params.text_document.uri, move |view| {
             Ok(requests::hints::hints(view, params.range, kinds))
         })

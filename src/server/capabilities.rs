@@ -2,7 +2,7 @@
 
 use tower_lsp::lsp_types::*;
 
-use super::lines::Encoding;
+use super::encoding::Encoding;
 use super::{commands, requests};
 use crate::ide::ActionKind;
 

@@ -8,10 +8,10 @@ use tokio::sync::watch;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem};
 
-use super::analyzer::{self, Event, Input};
-use super::lines::Encoding;
+use super::encoding::Encoding;
+use super::event::{Event, Input};
 use super::publisher::{Outlet, Published, Publisher};
-use super::{Editor, View, convert};
+use super::{Editor, View, analyzer, convert};
 use crate::syntax::Format;
 use crate::technology::Layer;
 

@@ -1,5 +1,6 @@
 //! Standard output, written by a thread of its own so that any thread can send a message.
 
+use std::cell::Cell;
 use std::io::{self, Write};
 use std::pin::Pin;
 use std::sync::mpsc;
@@ -14,6 +15,18 @@ use tower_lsp::lsp_types::notification::Notification;
 
 /// How long the last messages wait for a client that has stopped reading.
 const FINISH_LIMIT: Duration = Duration::from_secs(2);
+
+tokio::task_local! {
+    pub static SERIALIZED: Cell<Option<Vec<u8>>>;
+}
+
+/// Answers the current request with this JSON text, in place of what its handler returns.
+///
+/// tower-lsp builds a tree of every result on the protocol task, which stalls the server for as
+/// long as a hundred thousand hints take.
+pub fn answer_with(json: Vec<u8>) {
+    SERIALIZED.with(|serialized| serialized.set(Some(json)));
+}
 
 #[derive(Clone)]
 pub struct Output(mpsc::Sender<Item>);

@@ -1,5 +1,7 @@
 //! The editor's `aqfp` settings, however the client delivers them.
 
+use std::mem::replace;
+
 use serde_json::Value;
 use tower_lsp::lsp_types::request::WorkspaceConfiguration;
 use tower_lsp::lsp_types::{ConfigurationItem, ConfigurationParams};
@@ -11,29 +13,20 @@ use crate::technology::Layer;
 
 const SECTION: &str = "aqfp";
 
-#[derive(Clone, Copy, Default)]
-pub struct Preferences {
-    pub layer: Layer,
-    pub hints: HintKinds,
-}
-
-impl Preferences {
-    /// A bad entry is described and left out.
-    fn from_json(section: &Value) -> (Self, Vec<String>) {
-        let (layer, errors) = Layer::from_json(section);
-        let mut errors: Vec<String> = errors.iter().map(ToString::to_string).collect();
-        let mut hints = HintKinds::default();
-        match &section["hints"] {
-            Value::Null => {}
-            Value::Object(switches) => {
-                let set =
-                    |(kind, value): (&String, _)| set_hint_kind(&mut hints, kind, value).err();
-                errors.extend(switches.iter().filter_map(set));
-            }
-            _ => errors.push(format!("`hints` must be an object with the keys {HINT_KINDS}")),
+/// A bad entry is described and left out.
+fn read(section: &Value) -> (Layer, HintKinds, Vec<String>) {
+    let (layer, errors) = Layer::from_json(section);
+    let mut errors: Vec<String> = errors.iter().map(ToString::to_string).collect();
+    let mut hints = HintKinds::default();
+    match &section["hints"] {
+        Value::Null => {}
+        Value::Object(switches) => {
+            let set = |(kind, value): (&String, _)| set_hint_kind(&mut hints, kind, value).err();
+            errors.extend(switches.iter().filter_map(set));
         }
-        (Self { layer, hints }, errors)
+        _ => errors.push(format!("`hints` must be an object with the keys {HINT_KINDS}")),
     }
+    (layer, hints, errors)
 }
 
 const HINT_KINDS: &str = "`levels`, `trees` and `buffers`";
@@ -56,15 +49,14 @@ fn set_hint_kind(hints: &mut HintKinds, kind: &str, value: &Value) -> Result<(),
 impl Backend {
     /// Takes the contents of the `aqfp` section in place of all earlier ones.
     pub fn configure(&self, section: &Value) {
-        let (new, errors) = Preferences::from_json(section);
+        let (layer, hints, errors) = read(section);
         if !errors.is_empty() {
             self.editor.show_error(&format!("ignoring editor settings: {}", errors.join("; ")));
         }
-        let old = std::mem::replace(&mut *lock(&self.preferences), new);
-        if new.layer != old.layer {
-            lock(&self.documents).values_mut().for_each(|document| document.configure(new.layer));
+        if replace(&mut *lock(&self.settings), layer) != layer {
+            lock(&self.documents).values_mut().for_each(|document| document.configure(layer));
         }
-        if new.hints != old.hints && !lock(&self.documents).is_empty() {
+        if replace(&mut *lock(&self.hints), hints) != hints && !lock(&self.documents).is_empty() {
             self.editor.refresh(Shown::Hints);
         }
     }

@@ -10,10 +10,10 @@ use tower_lsp::lsp_types::request::RegisterCapability;
 use tower_lsp::lsp_types::{ClientCapabilities, Registration, RegistrationParams, Url};
 
 use super::Editor;
-use super::lines::{Encoding, Lines};
 use crate::circuit::Library;
 use crate::diagnostic::Span;
 use crate::ide::Environment;
+use crate::sources::Lines;
 use crate::syntax;
 use crate::technology::Project;
 
@@ -69,10 +69,10 @@ fn read(path: &Path, bytes: &[u8]) -> Environment {
         errors.push((span, error.to_string()));
         Library::default()
     });
-    let lines = Lines::new(&text, Encoding::Utf16);
+    let lines = Lines::new(&text, |_| 1);
     let locate = |(span, message): &(Span, String)| {
-        let at = lines.position(span.start());
-        format!("{}:{}:{}: {message}", path.display(), at.line + 1, at.character + 1)
+        let (line, column) = lines.position(span.start());
+        format!("{}:{}:{}: {message}", path.display(), line + 1, column + 1)
     };
     Environment {
         project: project.layer,

@@ -1,16 +1,15 @@
 //! Runs one job of the optimizer in the background.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::mpsc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-use super::analyzer::Event;
 use super::editor::Progress;
-use super::state::Cancellation;
+use super::event::Event;
 use super::{Editor, STACK_BYTES, fault};
 use crate::ide::{Finding, Job, JobKey};
 use crate::optimize::Control;
@@ -84,6 +83,22 @@ impl Run {
         if let Some(progress) = &self.progress {
             progress.set_percent(percent);
         }
+    }
+}
+
+/// Tells a worker to stop when dropped, which is all that cancelling does to a handler.
+#[derive(Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        self.0.clone()
+    }
+}
+
+impl Drop for Cancellation {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
     }
 }
 

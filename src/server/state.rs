@@ -1,7 +1,6 @@
 //! The server's state, and the ways for a request to read it.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -9,19 +8,26 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Position, TextDocumentPositionParams, Url};
 
 use super::document::Document;
-use super::preferences::Preferences;
-use super::{Editor, View, convert, lock, transport};
+use super::{Editor, View, convert, lock, output};
+use crate::ide::HintKinds;
+use crate::technology::Layer;
 
 /// Its locks are held for moments, and never across an `.await`.
 pub struct Backend {
     pub editor: Editor,
     pub documents: Mutex<FxHashMap<Url, Document>>,
-    pub preferences: Mutex<Preferences>,
+    pub settings: Mutex<Layer>,
+    pub hints: Mutex<HintKinds>,
 }
 
 impl Backend {
     pub fn new(editor: Editor) -> Self {
-        Self { editor, documents: Mutex::default(), preferences: Mutex::default() }
+        Self {
+            editor,
+            documents: Mutex::default(),
+            settings: Mutex::default(),
+            hints: Mutex::default(),
+        }
     }
 
     /// The newest text of a document, once it is analysed, with the best plan so far.
@@ -70,7 +76,7 @@ impl Backend {
     ) -> Result<Option<Unsent>> {
         let serialize =
             |view: &View| serde_json::to_vec(&handler(view)?).map_err(|_| Error::internal_error());
-        transport::answer_with(self.read(uri, serialize).await?);
+        output::answer_with(self.read(uri, serialize).await?);
         Ok(None)
     }
 
@@ -118,20 +124,4 @@ impl Backend {
 fn outdated() -> Error {
     let message = "the document has changed since this was asked for; try again".into();
     Error { message, ..Error::content_modified() }
-}
-
-/// Tells a worker to stop when dropped, which is all that cancelling does to a handler.
-#[derive(Default)]
-pub struct Cancellation(Arc<AtomicBool>);
-
-impl Cancellation {
-    pub fn flag(&self) -> Arc<AtomicBool> {
-        self.0.clone()
-    }
-}
-
-impl Drop for Cancellation {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
 }

@@ -15,6 +15,7 @@ use tower_lsp::jsonrpc::{Error, Request, Response};
 use tower_lsp::{ClientSocket, ExitedError, LspService, Server};
 use tower_service::Service;
 
+use super::output::SERIALIZED;
 use super::{Backend, Output, fault};
 
 /// Requests in flight. With tower-lsp's four, a few slow ones would hold up the next edit.
@@ -22,18 +23,6 @@ const CONCURRENCY: usize = 4096;
 /// Time for the answers to the last requests, once the client has said that it is done.
 const LAST_ANSWERS: Duration = Duration::from_millis(50);
 const PIPE_BYTES: usize = 1 << 16;
-
-tokio::task_local! {
-    static SERIALIZED: Cell<Option<Vec<u8>>>;
-}
-
-/// Answers the current request with this JSON text, in place of what its handler returns.
-///
-/// tower-lsp builds a tree of every result on the protocol task, which stalls the server for as
-/// long as a hundred thousand hints take.
-pub fn answer_with(json: Vec<u8>) {
-    SERIALIZED.with(|serialized| serialized.set(Some(json)));
-}
 
 /// Returns whether the client asked for a shutdown before it left.
 pub async fn serve(service: LspService<Backend>, socket: ClientSocket, output: Output) -> bool {

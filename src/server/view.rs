@@ -5,9 +5,9 @@ use std::sync::Arc;
 use text_size::TextSize;
 use tower_lsp::lsp_types::{ClientCapabilities, Location, Position, Range, Url};
 
-use super::lines::Lines;
 use crate::diagnostic::Span;
 use crate::ide::Snapshot;
+use crate::sources::Lines;
 
 /// One version of a document with one plan. Immutable, and cheap to clone.
 #[derive(Clone)]
@@ -25,7 +25,7 @@ pub struct View {
 impl View {
     /// Clamps a position that lies outside the text.
     pub fn offset(&self, position: Position) -> TextSize {
-        self.lines.offset(self.snapshot.text(), position)
+        self.lines.offset(self.snapshot.text(), (position.line, position.character))
     }
 
     pub fn span(&self, range: Range) -> Span {
@@ -33,7 +33,8 @@ impl View {
     }
 
     pub fn position(&self, offset: TextSize) -> Position {
-        self.lines.position(offset)
+        let (line, character) = self.lines.position(offset);
+        Position { line, character }
     }
 
     pub fn range(&self, span: Span) -> Range {

@@ -1,6 +1,13 @@
 //! Decides how the text reaches a [`Wiring`]: which names are replaced, which statements rewritten.
 //!
-//! Every wire that stays keeps its logic value. Only the cell that it comes from may change.
+//! Before: the netlist has no errors, and the wiring says what each of its loads is to read, which
+//! cells are added and which go. Nothing that stays reads a cell that goes.
+//!
+//! After, once the writer has carried it out:
+//! - Each load reads its literal, through a replaced name, a rewritten statement or a wire that
+//!   now carries that literal. No statement has replacements and is also rewritten.
+//! - Every wire that stays keeps its logic value. Only the cell that it comes from may change.
+//! - Every port is driven, and every wire that the text still reads has a driver and a name.
 
 use std::collections::{BTreeMap, BTreeSet};
 

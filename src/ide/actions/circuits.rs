@@ -1,8 +1,8 @@
 //! Random netlists, written in every way that the edits must cope with. The protocol tests use
 //! this file too, so it depends on nothing else in the crate.
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use proptest::prelude::*;
+use proptest::test_runner::TestRng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flavour {
@@ -16,6 +16,8 @@ pub enum Flavour {
 pub const INPUTS: [&str; 6] = ["a", "b", "\\c[0] ", "d[2]", "d[1]", "d[0]"];
 const PORTS: &str = "a, b, \\c[0] , d, y, \\z/1 , q";
 const OUTPUTS: [&str; 4] = ["y", "\\z/1 ", "q[0]", "q[1]"];
+const MORE_SETTINGS: [&str; 6] =
+    ["", "", "input_fanout=2", "input_fanout=3", "balance_inputs=false", "balance_outputs=false"];
 const SUBMODULE: &str = "module pair(input x, w, output s, t);
   wire held;
   buffer hold(x, held);
@@ -23,24 +25,8 @@ const SUBMODULE: &str = "module pair(input x, w, output s, t);
 endmodule
 ";
 
-pub struct Random(Xoshiro256PlusPlus);
-
-impl Random {
-    pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    pub fn below(&mut self, end: usize) -> usize {
-        (self.0.next_u64() % end as u64) as usize
-    }
-
-    pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())].clone()
-    }
-}
-
-struct Generator<'a> {
-    random: &'a mut Random,
+struct Generator {
+    random: TestRng,
     flavour: Flavour,
     /// 0 is `a b q`, 1 is positional and 2 is `a b c`.
     scheme: usize,
@@ -51,8 +37,18 @@ struct Generator<'a> {
 }
 
 /// The module `top`, with six input bits and four output bits.
-pub fn circuit(random: &mut Random, flavour: Flavour) -> String {
-    let scheme = random.below(if flavour == Flavour::Cells { 3 } else { 2 });
+pub fn circuits(flavour: Flavour) -> impl Strategy<Value = String> {
+    let more = prop::sample::select(&MORE_SETTINGS);
+    let texts = Just(flavour).prop_perturb(circuit);
+    let line_ends = prop::sample::select(&["\n", "\n", "\r\n", "\r"]);
+    (0..5, 2..6, more, texts, line_ends).prop_map(|(skip, fanout, more, text, line_end)| {
+        format!("// aqfp: effort=quick skip={skip} splitter_fanout={fanout} {more}\n{text}")
+            .replace('\n', line_end)
+    })
+}
+
+fn circuit(flavour: Flavour, mut random: TestRng) -> String {
+    let scheme = random.random_range(0..if flavour == Flavour::Cells { 3 } else { 2 });
     let (signals, free_outputs) = (INPUTS.map(str::to_owned).to_vec(), OUTPUTS.to_vec());
     let mut generator = Generator {
         random,
@@ -64,13 +60,14 @@ pub fn circuit(random: &mut Random, flavour: Flavour) -> String {
         names: 0,
     };
     let mut body: Vec<String> =
-        (0..4 + generator.random.below(9)).map(|_| generator.statement()).collect();
+        (0..4 + generator.random.random_range(0..9)).map(|_| generator.statement()).collect();
     while let Some(output) = generator.free_outputs.pop() {
         body.push(format!("assign {output} = {};", generator.literal()));
     }
-    if body.iter().all(|statement| !statement.starts_with("wire")) && generator.random.below(2) == 0
+    if body.iter().all(|statement| !statement.starts_with("wire"))
+        && generator.random.random_range(0..2) == 0
     {
-        body.sort_by_cached_key(|_| generator.random.below(100));
+        body.sort_by_cached_key(|_| generator.random.random_range(0..100));
     }
     let header = [
         format!("module top({PORTS});"),
@@ -83,27 +80,17 @@ pub fn circuit(random: &mut Random, flavour: Flavour) -> String {
     let statements = [&header[..], &generator.declarations, &body].concat();
     let laid_out: String =
         statements.iter().map(|statement| generator.lay_out(statement)).collect();
-    let line_end = generator.random.pick(&["\n", "\n", "\r\n", "\r"]);
-    format!("{}\n{submodule}{laid_out}endmodule\n", settings(random)).replace('\n', line_end)
+    format!("{submodule}{laid_out}endmodule\n")
 }
 
-fn settings(random: &mut Random) -> String {
-    let (skip, fanout) = (random.below(5), 2 + random.below(4));
-    let more = [
-        "",
-        "",
-        "input_fanout=2",
-        "input_fanout=3",
-        "balance_inputs=false",
-        "balance_outputs=false",
-    ];
-    format!("// aqfp: effort=quick skip={skip} splitter_fanout={fanout} {}", random.pick(&more))
-}
+impl Generator {
+    fn pick<'a, const N: usize>(&mut self, words: [&'a str; N]) -> &'a str {
+        words[self.random.random_range(0..N)]
+    }
 
-impl Generator<'_> {
     fn lay_out(&mut self, statement: &str) -> String {
         let number = self.name("");
-        match self.random.below(12) {
+        match self.random.random_range(0..12) {
             0 => format!("  {statement} // after {number}\n"),
             1 => format!("  // above {number} ~\n  {statement}\n"),
             2 => format!(
@@ -124,9 +111,8 @@ impl Generator<'_> {
             Flavour::Mixed => 0..19,
         };
         let [x, y, z] = [(); 3].map(|()| self.literal());
-        let (operator, signs) =
-            (self.random.pick(&["&", "|"]), self.random.pick(&["bb", "bi", "ib", "ii"]));
-        match kinds.start + self.random.below(kinds.len()) {
+        let (operator, signs) = (self.pick(["&", "|"]), self.pick(["bb", "bi", "ib", "ii"]));
+        match self.random.random_range(kinds) {
             0..=2 => format!("assign {} = {x} {operator} {y};", self.target()),
             3 => format!("assign {} = ({y} & {z}) | ({x} & {y}) | ({z} & {x});", self.target()),
             4 | 11 => format!("assign {} = {x};", self.target()),
@@ -148,11 +134,9 @@ impl Generator<'_> {
                 self.target()
             ),
             13 => format!("assign {} = ~({x} & ({y} | {z}));", self.target()),
-            14 => format!(
-                "{} ({}, {x}, {y}, {z});",
-                self.random.pick(&["nand", "xnor", "or"]),
-                self.target()
-            ),
+            14 => {
+                format!("{} ({}, {x}, {y}, {z});", self.pick(["nand", "xnor", "or"]), self.target())
+            }
             15 => format!("wire {} = {x} {operator} {y};", self.undeclared()),
             16 => format!("assign {} = {{{x}, {y}}} & ~d[2:1];", self.vector()),
             17 => format!("assign {} = {{{x}, {y}}};", self.vector()),
@@ -169,17 +153,17 @@ impl Generator<'_> {
         other: &[&str],
         inputs: usize,
     ) -> String {
-        let instances = if self.random.below(8) == 0 { 2 } else { 1 };
+        let instances = if self.random.random_range(0..8) == 0 { 2 } else { 1 };
         let pins = if self.scheme == 2 { other } else { usual };
         let instances: Vec<String> = (0..instances).map(|_| self.instance(pins, inputs)).collect();
-        format!("{} {};", self.random.pick(&cells), instances.join(", "))
+        format!("{} {};", self.pick(cells), instances.join(", "))
     }
 
     fn instance(&mut self, pins: &[&str], inputs: usize) -> String {
         let connect = |(at, pin): (usize, &&str)| {
             let wire = match at {
                 _ if at < inputs => self.signal(),
-                _ if at > inputs && self.random.below(4) == 0 => String::new(),
+                _ if at > inputs && self.random.random_range(0..4) == 0 => String::new(),
                 _ => self.wire_or_port(),
             };
             (at >= inputs && !wire.is_empty(), wire.clone(), format!(".{pin}({wire})"))
@@ -194,15 +178,15 @@ impl Generator<'_> {
     /// Mostly a recent one, so that paths grow long and little logic is unused.
     fn signal(&mut self) -> String {
         let count = self.signals.len();
-        match self.random.below(24) {
-            0 => self.random.pick(&["1'b0", "1'b1"]).to_owned(),
-            1..12 => self.signals[count - 1 - self.random.below(3)].clone(),
-            _ => self.signals[self.random.below(count)].clone(),
+        match self.random.random_range(0..24) {
+            0 => self.pick(["1'b0", "1'b1"]).to_owned(),
+            1..12 => self.signals[count - 1 - self.random.random_range(0..3)].clone(),
+            _ => self.signals[self.random.random_range(0..count)].clone(),
         }
     }
 
     fn literal(&mut self) -> String {
-        let is_negated = self.flavour != Flavour::Cells && self.random.below(3) == 0;
+        let is_negated = self.flavour != Flavour::Cells && self.random.random_range(0..3) == 0;
         format!("{}{}", if is_negated { "~" } else { "" }, self.signal())
     }
 
@@ -213,16 +197,16 @@ impl Generator<'_> {
     }
 
     fn wire_or_port(&mut self) -> String {
-        if let Some(output) = self.free_outputs.pop_if(|_| self.random.below(6) == 0) {
+        if let Some(output) = self.free_outputs.pop_if(|_| self.random.random_range(0..6) == 0) {
             return output.to_owned();
         }
         // The last has the look of a name that an edit would pick.
-        let stem = self.random.pick(&["n", "n", "n", "\\u1/n$", "a_w"]);
+        let stem = self.pick(["n", "n", "n", "\\u1/n$", "a_w"]);
         let name = self.name(stem) + if stem.starts_with('\\') { " " } else { "" };
         match self
             .declarations
             .last_mut()
-            .filter(|it| !it.contains('[') && self.random.below(3) > 0)
+            .filter(|it| !it.contains('[') && self.random.random_range(0..3) > 0)
         {
             Some(last) => *last = last.replace(';', &format!(", {name};")),
             None => self.declarations.push(format!("wire {name};")),

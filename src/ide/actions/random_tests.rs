@@ -1,11 +1,15 @@
 //! Every action that is offered on a random netlist, after random edits, keeps its promises.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{RngSeed, TestRunner};
 use text_size::{TextLen, TextSize};
 
-use super::circuits::{Flavour, INPUTS, Random, circuit};
+use super::circuits::{Flavour, INPUTS, circuits};
 use super::*;
 use crate::circuit::{Function, Role, legality};
 use crate::diagnostic::Severity;
@@ -14,7 +18,7 @@ use crate::elaborate::{Access, SymbolKind};
 use crate::ide;
 use crate::ide::fixture::Fixture;
 
-const SEEDS: u64 = 20;
+const CASES: u32 = 20;
 const STEPS: usize = 6;
 /// All 64 patterns of six inputs.
 const PATTERNS: [u64; 6] = [
@@ -41,30 +45,41 @@ fn in_mixed_styles() {
     play(Flavour::Mixed);
 }
 
-/// `AQFP_SEEDS` sets the length of the run.
+/// `PROPTEST_CASES` sets the length of the run.
+fn for_all<S: Strategy>(strategy: S, test: impl Fn(S::Value)) {
+    let cases = std::env::var("PROPTEST_CASES").map_or(CASES, |cases| cases.parse().unwrap());
+    let (rng_seed, failure_persistence) = (RngSeed::Fixed(1), None);
+    let config = ProptestConfig { cases, rng_seed, failure_persistence, ..Default::default() };
+    let passes = |value| {
+        test(value);
+        Ok(())
+    };
+    TestRunner::new(config).run(&strategy, passes).unwrap();
+}
+
 fn play(flavour: Flavour) {
-    let seeds = std::env::var("AQFP_SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap());
-    let mut kinds = BTreeSet::new();
-    for seed in 0..seeds {
-        let mut random = Random::new(seed);
-        let mut fixture = Fixture::new(&circuit(&mut random, flavour));
-        for _ in 0..STEPS {
+    let kinds = RefCell::new(BTreeSet::new());
+    let steps =
+        prop::collection::vec((any::<[Index; 3]>(), select(&INPUTS), select(&[0, 0, 60])), STEPS);
+    for_all((circuits(flavour), steps), |(source, steps)| {
+        let mut fixture = Fixture::new(&source);
+        for ([read, name, taken], input, length) in steps {
             let text = fixture.snapshot.text();
-            assert_eq!(top(&fixture).blocked(), None, "seed {seed}:\n{text}");
-            let mut next = vec![rewire(&fixture, &mut random)];
-            for action in actions(&fixture.snapshot, selection(&fixture, &mut random), |_| true) {
-                let story = format!("seed {seed}, {}:\n{text}", action.title);
+            assert_eq!(top(&fixture).blocked(), None, "{text}");
+            let mut next = vec![rewire(&fixture, read, input)];
+            for action in actions(&fixture.snapshot, selection(&fixture, name, length), |_| true) {
+                let story = format!("{}:\n{text}", action.title);
                 let edits = action.edits().unwrap_or_else(|refusal| panic!("{refusal}; {story}"));
                 let edited = edits::apply(text, &edits);
                 let story = format!("{story}\nbecame\n{edited}");
                 check(&fixture, &fixture.just_edited(&edited), &action, flavour, &story);
-                kinds.insert(action.kind.name());
+                kinds.borrow_mut().insert(action.kind.name());
                 next.push(edited);
             }
-            fixture = fixture.edited(&random.pick(&next));
+            fixture = fixture.edited(taken.get::<String>(&next));
         }
-    }
-    assert_eq!(kinds.len(), 5, "only {kinds:?} were offered");
+    });
+    assert_eq!(kinds.borrow().len(), 5, "only {kinds:?} were offered");
 }
 
 fn top(fixture: &Fixture) -> Module<'_> {
@@ -72,14 +87,13 @@ fn top(fixture: &Fixture) -> Module<'_> {
 }
 
 /// A name in the top module, or a few lines from there on.
-fn selection(fixture: &Fixture, random: &mut Random) -> Span {
-    let start = random.pick(&top(fixture).netlist.map.occurrences).span.start();
-    let length = TextSize::new(random.pick(&[0, 0, 60]));
-    Span::new(start, (start + length).min(fixture.snapshot.text().text_len()))
+fn selection(fixture: &Fixture, name: Index, length: u32) -> Span {
+    let start = name.get(&top(fixture).netlist.map.occurrences).span.start();
+    Span::new(start, (start + TextSize::new(length)).min(fixture.snapshot.text().text_len()))
 }
 
 /// A user's edit, which makes one connection read an input.
-fn rewire(fixture: &Fixture, random: &mut Random) -> String {
+fn rewire(fixture: &Fixture, read: Index, input: &str) -> String {
     let netlist = top(fixture).netlist;
     let reads = netlist
         .map
@@ -87,7 +101,7 @@ fn rewire(fixture: &Fixture, random: &mut Random) -> String {
         .iter()
         .filter(|it| it.access == Access::Read && netlist.symbols[it.symbol].range.is_none());
     let spans: Vec<Span> = reads.map(|read| read.span).collect();
-    let edit = (!spans.is_empty()).then(|| Edit::new(random.pick(&spans), random.pick(&INPUTS)));
+    let edit = (!spans.is_empty()).then(|| Edit::new(*read.get(&spans), input));
     edits::apply(fixture.snapshot.text(), edit.as_slice())
 }
 
@@ -145,14 +159,10 @@ fn declares_before_use(module: Module) -> bool {
 
 #[test]
 fn no_feature_fails_anywhere_in_a_text_that_is_being_typed() {
-    for seed in 0..SEEDS {
-        let mut random = Random::new(seed);
-        let mut text = circuit(&mut random, Flavour::Mixed);
-        let cut = random.below(text.len() - 20);
-        text.replace_range(
-            cut..cut + random.below(20),
-            random.pick(&["", "(", "\\", "/*", "é.", "`"]),
-        );
+    let slips = (any::<Index>(), 0..20usize, select(&["", "(", "\\", "/*", "é.", "`"]));
+    for_all((circuits(Flavour::Mixed), slips), |(mut text, (place, length, scrap))| {
+        let cut = place.index(text.len() - 20);
+        text.replace_range(cut..cut + length, scrap);
         let snapshot = &Fixture::read(Format::Verilog, &text.replace("$0", "$"), None).snapshot;
         let whole = Span::up_to(snapshot.text().text_len());
         let mut spans: Vec<Span> = ide::tokens(snapshot, whole).iter().map(|it| it.span).collect();
@@ -175,5 +185,5 @@ fn no_feature_fails_anywhere_in_a_text_that_is_being_typed() {
         assert!(
             spans.iter().all(|&span| snapshot.text().get(Range::<usize>::from(span)).is_some())
         );
-    }
+    });
 }

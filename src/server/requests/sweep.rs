@@ -9,7 +9,7 @@ use tower_lsp::lsp_types::{MessageType, Position, TextDocumentIdentifier, Url};
 use crate::engine::SweepRow;
 use crate::optimize::Control;
 use crate::server::convert::refusal;
-use crate::server::state::Cancellation;
+use crate::server::runner::Cancellation;
 use crate::server::{Backend, View, runner};
 
 #[derive(Deserialize)]

@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use super::circuits::{Flavour, INPUTS, Random, circuit};
+use super::circuits::{Flavour, INPUTS, circuits};
 use super::*;
-use crate::support::{Sandbox, has_tools, shared};
+use crate::support::{Sandbox, has_tools, samples, shared};
 
 /// Prints the outputs of `top` for every pattern of its inputs.
 const BENCH: &str = "module bench;
@@ -62,12 +62,15 @@ fn icarus_sees_the_same_function_after_each_action() {
     }
     let (sandbox, mut client) = (Sandbox::with("bench.v", BENCH), Client::start());
     write_library(&sandbox);
-    for seed in 0..12 {
-        let flavour = [Flavour::Assign, Flavour::Mixed, Flavour::Mixed][seed % 3];
-        let source = circuit(&mut Random::new(seed as u64), flavour);
+    let sources =
+        samples(circuits(Flavour::Assign)).take(4).chain(samples(circuits(Flavour::Mixed)).take(8));
+    for (number, source) in sources.enumerate() {
         let expected = truth_table(&sandbox, &source);
         assert!(expected.lines().count() == 1 << INPUTS.len() && !expected.contains(['x', 'z']));
-        let uri = open_settled(&mut client, &format!("{seed}.v"), &source);
+        let uri = open_settled(&mut client, &format!("{number}.v"), &source);
+        if client.settled(&uri)["missing"] == 0 {
+            continue;
+        }
         for kind in [INSERT_ALL, STRIP] {
             perform(&mut client, &uri, "module top", kind);
             assert_eq!(truth_table(&sandbox, client.text(&uri)), expected, "{}", client.text(&uri));

@@ -2,14 +2,15 @@
 
 mod hints;
 mod lifecycle;
+mod manifest;
 mod planning;
 mod random_edits;
 mod settings;
 mod text;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use serde_json::Value;
+
+use crate::support::samples;
 
 /// `a` needs a splitter, and its second load a buffer as well.
 const SMALL: &str = "\
@@ -23,28 +24,15 @@ module small(a, b, c, y);
 endmodule
 ";
 
-struct Random(Xoshiro256PlusPlus);
-
-impl Random {
-    fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    fn below(&mut self, end: usize) -> usize {
-        (self.0.next_u64() % end as u64) as usize
-    }
-}
-
 /// Eight inputs `n0` to `n7`, then gates that each read the one before and another nearby.
 fn circuit(gates: usize) -> String {
-    let (mut random, last) = (Random::new(gates as u64), gates + 7);
+    let (choices, last) = (samples((2..9usize, "[&|]")), gates + 7);
     let names = |from, to| (from..=to).map(|at| format!("n{at}")).collect::<Vec<_>>().join(", ");
     let (inputs, wires) = (names(0, 7), names(8, last));
     let mut text = format!("module top({inputs}, y);\n  input {inputs};\n  output y;\n");
     text += &format!("  wire {wires};\n");
-    for gate in 8..=last {
-        let (other, operator) = (gate - 2 - random.below(7), ["&", "|"][random.below(2)]);
-        text += &format!("  assign n{gate} = n{} {operator} ~n{other};\n", gate - 1);
+    for (gate, (distance, operator)) in (8..=last).zip(choices) {
+        text += &format!("  assign n{gate} = n{} {operator} ~n{};\n", gate - 1, gate - distance);
     }
     text + &format!("  assign y = n{last};\nendmodule\n")
 }

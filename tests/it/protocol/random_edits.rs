@@ -1,33 +1,36 @@
 //! Seeded edits, against what a fresh document with the same text gives.
 
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
 use serde_json::{Value, json};
 
-use super::{Random, circuit, hinted_cells};
+use super::{circuit, hinted_cells};
 use crate::support::lsp::Client;
+use crate::support::samples;
 
 const SCRAPS: [&str; 14] =
     ["", ";", "(", "~", " & ", "n9", "\n", "\r", "\r\n", "/*é😀*/", "//", "/*", "\\", "endmodule"];
 
 /// Rewires an operand to any net, which can make a loop or leave a gate unused.
-fn rewire(client: &mut Client, uri: &str, random: &mut Random) {
+fn rewire(client: &mut Client, uri: &str, (operand, net): (Index, Index)) {
     let text = client.text(uri);
     let operands: Vec<usize> = text.match_indices("~n").map(|(at, _)| at + 2).collect();
-    let start = operands[random.below(operands.len())];
+    let start = *operand.get(&operands);
     let digits = text[start..].bytes().take_while(u8::is_ascii_digit).count();
     let old: usize = text[start..start + digits].parse().unwrap_or(0);
-    client.edit(uri, [(start..start + digits, &*random.below(old + 4).to_string())]);
+    client.edit(uri, [(start..start + digits, &*net.index(old + 4).to_string())]);
 }
 
 /// Overwrites a few characters anywhere.
-fn scribble(client: &mut Client, uri: &str, random: &mut Random) {
+fn scribble(client: &mut Client, uri: &str, (place, length, scrap): (Index, usize, &str)) {
     let text = client.text(uri);
     let is_position = |&at: &usize| {
         text.is_char_boundary(at) && !(text[..at].ends_with('\r') && text[at..].starts_with('\n'))
     };
     let positions: Vec<usize> = (0..=text.len()).filter(is_position).collect();
-    let first = random.below(positions.len() - 3);
-    let (start, end) = (positions[first], positions[first + random.below(4)]);
-    client.edit(uri, [(start..end, SCRAPS[random.below(SCRAPS.len())])]);
+    let first = place.index(positions.len() - 3);
+    let (start, end) = (positions[first], positions[first + length]);
+    client.edit(uri, [(start..end, scrap)]);
 }
 
 /// What does not depend on which of many legal plans is shown.
@@ -62,16 +65,18 @@ fn assert_as_from_scratch(client: &mut Client, uri: &str) {
 
 #[test]
 fn incremental_results_equal_those_from_scratch() {
-    for seed in 0..4 {
-        let encoding = ["utf-16", "utf-8"][seed % 2];
+    let mut edits =
+        samples((any::<(Index, Index)>(), (any::<Index>(), 0..4usize, select(&SCRAPS))));
+    for skip in 0..4 {
+        let encoding = ["utf-16", "utf-8"][skip % 2];
         let capabilities = json!({ "general": { "positionEncodings": [encoding] } });
-        let mut client = Client::with(capabilities, json!({ "skip": seed, "effort": "quick" }));
-        let (uri, mut random) = (client.open("a.v", &circuit(24)), Random::new(seed as u64));
-        for _ in 0..25 {
+        let mut client = Client::with(capabilities, json!({ "skip": skip, "effort": "quick" }));
+        let uri = client.open("a.v", &circuit(24));
+        for (rewiring, scribbling) in edits.by_ref().take(25) {
             let before = client.text(&uri).to_owned();
-            rewire(&mut client, &uri, &mut random);
+            rewire(&mut client, &uri, rewiring);
             assert_as_from_scratch(&mut client, &uri);
-            scribble(&mut client, &uri, &mut random);
+            scribble(&mut client, &uri, scribbling);
             assert_as_from_scratch(&mut client, &uri);
             if client.settled(&uri)["state"] == "blocked" {
                 client.edit(&uri, [(0..client.text(&uri).len(), &*before)]);

@@ -1,8 +1,11 @@
 //! The text of several files, end to end, and the way back from an offset to a file and line.
 
+mod lines;
+
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+pub use lines::{Lines, Unit};
 use serde::Serialize;
 use text_size::{TextLen, TextSize};
 
@@ -12,7 +15,7 @@ use crate::diagnostic::Span;
 pub struct Sources {
     text: String,
     files: Vec<(PathBuf, Span)>,
-    line_starts: OnceLock<Vec<TextSize>>,
+    lines: OnceLock<Box<Lines>>,
 }
 
 /// Lines and columns count from 1, and a column is a character.
@@ -34,7 +37,7 @@ impl Sources {
             self.text.push_str(&text);
         }
         self.files.push((path.to_owned(), Span::at(self.text.text_len() - length, length)));
-        self.line_starts.take();
+        self.lines.take();
     }
 
     pub fn text(&self) -> &str {
@@ -49,35 +52,20 @@ impl Sources {
 
     pub fn locate(&self, offset: TextSize) -> Location {
         let (path, file) = self.file_at(offset);
-        let offset = offset.min(file.end());
-        Location {
-            file: path.display().to_string(),
-            line: self.line_index(offset) - self.line_index(file.start()) + 1,
-            column: self.text[Span::new(self.line_at(offset).start(), offset)].chars().count() + 1,
-        }
+        let (line, column) = self.lines().position(offset.min(file.end()));
+        let line = line - self.lines().position(file.start()).0;
+        let (line, column) = (line as usize + 1, column as usize + 1);
+        Location { file: path.display().to_string(), line, column }
     }
 
     /// The line that holds `offset`, without its line end.
     pub fn line_at(&self, offset: TextSize) -> Span {
-        let (starts, index) = (self.line_starts(), self.line_index(offset));
-        let line =
-            Span::new(starts[index], *starts.get(index + 1).unwrap_or(&self.text.text_len()));
-        Span::at(line.start(), self.text[line].trim_end_matches(['\r', '\n']).text_len())
+        let (line, _) = self.lines().position(offset);
+        let at = |column| self.lines().offset(&self.text, (line, column));
+        Span::new(at(0), at(u32::MAX))
     }
 
-    fn line_index(&self, offset: TextSize) -> usize {
-        self.line_starts().partition_point(|&start| start <= offset) - 1
-    }
-
-    fn line_starts(&self) -> &[TextSize] {
-        self.line_starts.get_or_init(|| {
-            let bytes = self.text.as_bytes();
-            let follows_line_end = |&at: &usize| match bytes[at - 1] {
-                b'\r' => bytes.get(at) != Some(&b'\n'),
-                byte => byte == b'\n',
-            };
-            let starts = [0].into_iter().chain((1..=bytes.len()).filter(follows_line_end));
-            starts.map(|at| TextSize::new(at as u32)).collect()
-        })
+    fn lines(&self) -> &Lines {
+        self.lines.get_or_init(|| Lines::new(&self.text, |_| 1).into())
     }
 }
