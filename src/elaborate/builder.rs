@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{
     Definition, Netlist, Origin, Site, StatementId, Symbol, SymbolId, SymbolKind, Wire, WireId,
 };
-use crate::syntax::tree::{LevelPin, Names};
+use crate::syntax::tree::{Attributes, Names};
 
 /// Generated names are cut to this many bytes, so that they cannot grow with each level.
 const LONGEST_STEM: usize = 200;
@@ -76,7 +76,8 @@ pub(super) struct Builder<'a> {
     /// What each wire is another name for, if it is an alias.
     pub aliases: IndexVec<WireId, Term>,
     pub drivers: IndexVec<NetId, (CellId, Drive)>,
-    pub pins: Vec<(WireId, LevelPin)>,
+    /// Each bears on the cell that drives its wire.
+    pub attributes: Vec<(WireId, Attributes)>,
     /// The identifiers of the module, which generated names avoid.
     taken: &'a Names<'a>,
     /// The last number put after each stem.
@@ -103,7 +104,7 @@ impl<'a> Builder<'a> {
             statement: StatementId::new(0),
             reads: Vec::new(),
             drivers: IndexVec::new(),
-            pins: Vec::new(),
+            attributes: Vec::new(),
             taken,
             suffixes: FxHashMap::default(),
             instance_names: FxHashSet::default(),
@@ -183,6 +184,12 @@ impl<'a> Builder<'a> {
             self.netlist.wires[target.wire].definition =
                 Definition::Alias { statement: self.statement, site: signal.site };
             self.new_aliases.push(target.wire);
+        }
+    }
+
+    pub fn mark(&mut self, wire: WireId, attributes: Attributes) {
+        if !attributes.is_empty() {
+            self.attributes.push((wire, attributes));
         }
     }
 

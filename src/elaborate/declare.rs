@@ -97,7 +97,7 @@ impl ModuleScope<'_> {
     }
 
     fn declare(&mut self, declaration: &Declaration, reporter: &mut Reporter) {
-        let Declaration { name, direction, data_type, pin } = *declaration;
+        let Declaration { name, direction, data_type, attributes } = *declaration;
         let range = data_type.bounds.map(|bounds| self.range(bounds, reporter));
         let is_too_large = self.netlist.declared_wires() > FLATTENED_SIZE.most;
         if range == Some(None) || is_too_large {
@@ -124,7 +124,9 @@ impl ModuleScope<'_> {
         };
         self.bindings[name.id] = Binding::Symbol(symbol);
         self.netlist.symbols[symbol].signed |= data_type.signed;
-        self.pins.extend(pin.map(|pin| (symbol, pin)));
+        if !attributes.is_empty() {
+            self.attributes.push((symbol, attributes));
+        }
         self.mention(symbol, name.span, Access::Declaration);
     }
 

@@ -6,7 +6,7 @@ use super::builder::{Builder, Signal, Target, Term};
 use crate::circuit::{CellId, NetId, Operand, Role, Source};
 use crate::diagnostic::Span;
 use crate::elaborate::Netlist;
-use crate::syntax::tree::LevelPin;
+use crate::syntax::tree::{Attributes, LevelPin};
 
 /// What is connected to each of the child's input and output cells.
 #[derive(Default)]
@@ -101,7 +101,7 @@ impl Copying<'_> {
             let Placed::Driven(target) = self.places[net] else { continue };
             let wire = builder.drive(cell, target, graph.drive(net));
             let pin = graph.pinned(id).map(|level| LevelPin { level, span: self.span });
-            builder.pins.extend(pin.map(|pin| (wire, pin)));
+            builder.mark(wire, Attributes { pin, keep: self.child.map[id].kept });
         }
     }
 }

@@ -165,7 +165,7 @@ impl Lowering<'_, '_> {
         let implied = placement.call.copies > 1;
         let cell = self.builder.add_cell(cell_type.function, &operands, placement.span, implied);
         self.builder.set_instance(cell, id, name);
-        self.pin_target(targets[0]);
+        self.mark(targets[0]);
         for target in targets {
             self.builder.drive(cell, target, cell_type.drive);
         }
@@ -174,7 +174,7 @@ impl Lowering<'_, '_> {
     fn submodule(&mut self, child: &Netlist, placement: &Placement<'_>, copy: usize) {
         self.builder.netlist.map.statements[self.builder.statement].kind = StatementKind::Submodule;
         self.shares_text = true;
-        if let Some(pin) = self.pin {
+        if let Some(pin) = self.attributes.pin {
             let message =
                 "a module has no one level; pin the cells inside it, or the nets it drives";
             self.builder.reporter.error(BAD_LEVEL, pin.span, message);
@@ -202,6 +202,10 @@ impl Lowering<'_, '_> {
             1 => placement.name.into(),
             _ => format_smolstr!("{}_{copy}", placement.name),
         };
+        let first_cell = self.builder.netlist.cells.len();
         self.builder.flatten(child, &ports, &prefix, placement.span);
+        for origin in &mut self.builder.netlist.map.origins.raw[first_cell..] {
+            origin.kept |= self.attributes.keep;
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::diagnostic::codes::{BAD_LEVEL, LOOP, NO_DRIVER};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Definition, Netlist, SymbolId, SymbolKind, WireId};
 use crate::syntax::Format;
-use crate::syntax::tree::LevelPin;
+use crate::syntax::tree::{Attributes, LevelPin};
 use crate::syntax::verilog::escape;
 
 impl Builder<'_> {
@@ -88,7 +88,7 @@ impl Builder<'_> {
         for &(cell, drive) in &self.drivers {
             graph.add_net(cell, drive);
         }
-        self.pin_levels(&mut graph);
+        self.apply_attributes(&mut graph);
         let (mut read, mut has_unknowns) = (0, false);
         for cell in self.netlist.cells.indices() {
             for at in 0..self.netlist.cells[cell].operands.len() {
@@ -102,12 +102,15 @@ impl Builder<'_> {
         (graph.finish(), has_unknowns)
     }
 
-    fn pin_levels(&mut self, graph: &mut GraphBuilder) {
+    fn apply_attributes(&mut self, graph: &mut GraphBuilder) {
         let mut pinned = FxHashMap::<CellId, LevelPin>::default();
-        for &(wire, pin) in &self.pins {
+        for &(wire, Attributes { pin, keep }) in &self.attributes {
             let Value::Net { net, .. } = self.netlist.wires[wire].value else { continue };
             let cell = self.drivers[net].0;
-            if self.netlist.cells[cell].function == Function::Input {
+            let is_input = self.netlist.cells[cell].function == Function::Input;
+            self.netlist.map.origins[cell].kept |= keep && !is_input;
+            let Some(pin) = pin else { continue };
+            if is_input {
                 let name = self.netlist.net_name(net);
                 let message = format!("`{name}` is an input, and only cells can be pinned");
                 self.reporter.add(Diagnostic::error(BAD_LEVEL, pin.span, message));

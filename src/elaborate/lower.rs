@@ -15,7 +15,7 @@ use crate::diagnostic::codes::{IMPLICIT_NET, PORT_WIDTH};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::{Netlist, SymbolKind};
 use crate::syntax::Format;
-use crate::syntax::tree::{Bitwise, Cover, ExprId, Gate, ItemKind, LevelPin};
+use crate::syntax::tree::{Attributes, Bitwise, Cover, ExprId, Gate, ItemKind};
 
 pub(super) struct Lowering<'l, 'a> {
     pub scope: ModuleScope<'a>,
@@ -23,8 +23,8 @@ pub(super) struct Lowering<'l, 'a> {
     /// Of the submodules.
     pub netlists: &'l IndexSlice<UnitId, [Netlist]>,
     pub logic: Logic,
-    /// The level that the current item is pinned to.
-    pub pin: Option<LevelPin>,
+    /// Of the current item.
+    pub attributes: Attributes,
     /// The current item may read one piece of text into several operands.
     pub shares_text: bool,
 }
@@ -45,14 +45,14 @@ pub(super) fn lower(
         builder,
         netlists,
         logic: Logic::default(),
-        pin: None,
+        attributes: Attributes::default(),
         shares_text: false,
     };
     let (mut calls, mut pins) = (calls.into_iter(), &pins[..]);
     let mut next_call = || calls.next().expect("every instance and primitive was resolved");
     for item in &module.items {
         let first_cell = lowering.builder.begin_item(item.statement);
-        lowering.pin = item.pin;
+        lowering.attributes = item.attributes;
         match &item.kind {
             &ItemKind::Assign { target, value } => lowering.assign(target, value),
             ItemKind::Gate(gate) => lowering.gate(gate, next_call().copies),
@@ -81,12 +81,12 @@ impl Lowering<'_, '_> {
         self.scope.targets(expr, self.builder.reporter)
     }
 
-    pub fn pin_target(&mut self, target: Target) {
-        self.builder.pins.extend(self.pin.map(|pin| (target.wire, pin)));
+    pub fn mark(&mut self, target: Target) {
+        self.builder.mark(target.wire, self.attributes);
     }
 
     fn drive(&mut self, targets: &[Target], bits: &[Bit]) {
-        targets.iter().for_each(|&target| self.pin_target(target));
+        targets.iter().for_each(|&target| self.mark(target));
         self.builder.synthesize_into(&self.logic, bits, targets);
     }
 
@@ -94,10 +94,10 @@ impl Lowering<'_, '_> {
         if let Some(target) = self.scope.single_wire(target) {
             if let Some(gate) = self.scope.written_gate(value) {
                 self.builder.add_gate(gate.function, &gate.operands, gate.negated, target, false);
-                return self.pin_target(target);
+                return self.mark(target);
             } else if let Some(signal) = self.scope.literal(value) {
                 self.builder.alias(target, signal);
-                return self.pin_target(target);
+                return self.mark(target);
             }
         }
         if let Some(targets) = self.targets(target) {
@@ -119,7 +119,7 @@ impl Lowering<'_, '_> {
             && let Some(target) = self.scope.single_wire(outputs[0])
         {
             self.builder.add_gate(function, &[a, b], negated, target, false);
-            return self.pin_target(target);
+            return self.mark(target);
         }
         let inputs: Vec<Bits> = inputs.iter().map(|&input| self.terminal(input, copies)).collect();
         let operator = gate.primitive.operator.unwrap_or(Bitwise::Or);
@@ -178,9 +178,9 @@ impl Lowering<'_, '_> {
 
     fn finish(mut self) -> Netlist {
         self.add_implicit_aliases();
-        for &(symbol, pin) in &self.scope.pins {
+        for &(symbol, attributes) in &self.scope.attributes {
             let wires = self.builder.netlist.symbols[symbol].wires();
-            self.builder.pins.extend(wires.map(|wire| (wire, pin)));
+            wires.for_each(|wire| self.builder.mark(wire, attributes));
         }
         if self.scope.input.format == Format::Verilog && !self.scope.incomplete {
             self.report_implicit_nets();

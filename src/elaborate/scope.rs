@@ -8,7 +8,7 @@ use super::report::Reporter;
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Netlist, Occurrence, Site, SourceMap, SymbolId, WireId};
-use crate::syntax::tree::{ExprId, ExprKind, LevelPin, Module, Name, NameId, Number};
+use crate::syntax::tree::{Attributes, ExprId, ExprKind, Module, Name, NameId, Number};
 
 define_index_type! {
     pub(super) struct ParameterId = u32;
@@ -77,7 +77,7 @@ pub(super) struct ModuleScope<'a> {
     pub implicit: Vec<(SymbolId, Name)>,
     /// Outputs added because BLIF and BENCH let a port be an output again, with that port.
     pub repeated_ports: Vec<(SymbolId, SymbolId)>,
-    pub pins: Vec<(SymbolId, LevelPin)>,
+    pub attributes: Vec<(SymbolId, Attributes)>,
     /// Before the nets are declared, an unknown name is an error and not an implicit net.
     pub has_nets: bool,
     /// An estimate of the wires and cells that its operations on vectors will make.
@@ -110,7 +110,7 @@ impl<'a> ModuleScope<'a> {
             incomplete: module.incomplete,
             implicit: Vec::new(),
             repeated_ports: Vec::new(),
-            pins: Vec::new(),
+            attributes: Vec::new(),
             has_nets: false,
             work: 0,
             behavioural: module.behavioural,

@@ -1,7 +1,9 @@
 //! The ISCAS BENCH format, with the additions of ABC and mockturtle.
 
 use super::lines::{Lines, Word, extent};
-use super::tree::{Direction, Gate, ItemKind, List, Module, Primitive, StatementKind, Tree};
+use super::tree::{
+    Attributes, Direction, Gate, ItemKind, List, Module, Primitive, StatementKind, Tree,
+};
 use super::{MOST_ERRORS, span};
 use crate::diagnostic::Diagnostic;
 use crate::spelling::nearest;
@@ -123,7 +125,7 @@ fn definition<'a>(
         let terminals: Vec<_> = terminals.map(|word| module.add_reference(word)).collect();
         let terminals = module.add_list(terminals);
         let gate = Gate { primitive, span: output.span, array: None, terminals };
-        module.add_item(ItemKind::Gate(gate), None);
+        module.add_item(ItemKind::Gate(gate), Attributes::default());
         return Ok(StatementKind::Primitive);
     }
     match (name.as_str(), rest) {

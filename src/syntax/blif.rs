@@ -4,7 +4,9 @@ use text_size::TextSize;
 
 use super::MOST_ERRORS;
 use super::lines::{Lines, Word, extent};
-use super::tree::{Connection, Direction, Instance, ItemKind, List, Module, StatementKind, Tree};
+use super::tree::{
+    Attributes, Connection, Direction, Instance, ItemKind, List, Module, StatementKind, Tree,
+};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest;
 
@@ -102,7 +104,7 @@ impl<'a> Parser<'a> {
             }
             (".conn" | ".barbuf", &[from, to]) => {
                 let (value, target) = (module.add_reference(from), module.add_reference(to));
-                module.add_item(ItemKind::Assign { target, value }, None);
+                module.add_item(ItemKind::Assign { target, value }, Attributes::default());
                 StatementKind::Assign
             }
             (".subckt" | ".gate", [cell, connections @ ..]) => {
@@ -228,6 +230,6 @@ fn instance<'a>(
         overrides,
         connections: List::since(start, &module.connections),
     };
-    module.add_item(ItemKind::Instance(instance), None);
+    module.add_item(ItemKind::Instance(instance), Attributes::default());
     Ok(())
 }

@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::span;
 use super::tree::{
-    Cover, DataType, Declaration, Direction, ExprId, ExprKind, ItemKind, List, Module, Name,
-    Statement, StatementKind,
+    Attributes, Cover, DataType, Declaration, Direction, ExprId, ExprKind, ItemKind, List, Module,
+    Name, Statement, StatementKind,
 };
 use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
@@ -113,7 +113,7 @@ impl<'a> Module<'a> {
             name,
             direction,
             data_type: DataType::default(),
-            pin: None,
+            attributes: Attributes::default(),
         });
     }
 
@@ -127,7 +127,10 @@ impl<'a> Module<'a> {
         let inputs: SmallVec<[_; 8]> =
             inputs.iter().map(|&input| self.add_reference(input)).collect();
         let (inputs, target) = (self.add_list(inputs), self.add_reference(output));
-        self.add_item(ItemKind::Cover(Cover { target, inputs, cubes, negated }), None);
+        self.add_item(
+            ItemKind::Cover(Cover { target, inputs, cubes, negated }),
+            Attributes::default(),
+        );
     }
 
     pub(super) fn add_statement(&mut self, span: Span, kind: StatementKind) {

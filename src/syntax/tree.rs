@@ -147,13 +147,27 @@ pub struct LevelPin {
     pub span: Span,
 }
 
+/// The attributes that bear on a cell.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Attributes {
+    pub pin: Option<LevelPin>,
+    /// `(* keep *)`
+    pub keep: bool,
+}
+
+impl Attributes {
+    pub fn is_empty(self) -> bool {
+        self.pin.is_none() && !self.keep
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Declaration {
     pub name: Name,
     /// None for a wire.
     pub direction: Option<Direction>,
     pub data_type: DataType,
-    pub pin: Option<LevelPin>,
+    pub attributes: Attributes,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -168,7 +182,7 @@ pub struct Parameter {
 #[derive(Clone, Copy, Debug)]
 pub struct Item {
     pub statement: StatementId,
-    pub pin: Option<LevelPin>,
+    pub attributes: Attributes,
     pub kind: ItemKind,
 }
 
@@ -358,8 +372,8 @@ impl Module<'_> {
     }
 
     /// Adds an item to the statement that will be pushed next.
-    pub fn add_item(&mut self, kind: ItemKind, pin: Option<LevelPin>) {
-        self.items.push(Item { statement: self.statements.next_idx(), pin, kind });
+    pub fn add_item(&mut self, kind: ItemKind, attributes: Attributes) {
+        self.items.push(Item { statement: self.statements.next_idx(), attributes, kind });
     }
 
     /// Drives every bit of `name` with `value`.
@@ -373,7 +387,7 @@ impl Module<'_> {
         });
         let target = self.add_expr(ExprKind::Name(name.id), name.span);
         let value = self.add_expr(ExprKind::Number(number), name.span);
-        self.add_item(ItemKind::Assign { target, value }, None);
+        self.add_item(ItemKind::Assign { target, value }, Attributes::default());
     }
 
     /// `root` and all the expressions inside it, operands first.

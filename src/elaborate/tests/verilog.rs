@@ -347,3 +347,26 @@ fn what_synthesis_passes_over_is_not_read() {
     );
     assert_eq!(design(&module("`ifdef X // aqfp: skip=1\n`endif")).comments, []);
 }
+
+#[test]
+fn keep_marks_an_instance_the_driver_of_a_wire_or_all_of_a_submodule() {
+    let design = design(
+        r#"module m((* keep *) input a, input b, output y);
+             (* keep *) wire wired; (* keep = "false" *) wire off; wire cell_, plain, whole, inner;
+             assign wired = a & b, off = a | b;
+             (* src = "keep", keep = 32'd1 *) and_bb u (a, b, cell_);
+             (* src = "keep", keep = 0 *) and_bb v (a, b, plain);
+             (* keep *) part #(0) w (a, b, whole);
+             part #(1) x (a, b, inner);
+             assign y = a;
+           endmodule
+           module part #(parameter P = 0) (input a, b, output q);
+             (* keep *) wire n = a & b;
+             assign q = n | b;
+           endmodule"#,
+    );
+    let netlist = &design.netlists[0];
+    let kept = netlist.graph.cells().filter(|&cell| netlist.map[cell].kept);
+    let kept: Vec<_> = kept.map(|cell| netlist.cell_name(cell)).collect();
+    assert_eq!(kept, ["wired", "cell_", "w_n", "whole", "x_n"]);
+}

@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::SYNTAX;
 use crate::spelling::nearest;
 use crate::syntax::tree::{
-    DataType, Declaration, Direction, LevelPin, Module, Statement, StatementKind, Tree,
+    Attributes, DataType, Declaration, Direction, Module, Statement, StatementKind, Tree,
 };
 
 const MODULE: TokenKind = TokenKind::Keyword(Keyword::Module);
@@ -35,7 +35,7 @@ pub fn parse(text: &str) -> Tree<'_> {
 struct PortType {
     direction: Direction,
     data_type: DataType,
-    pin: Option<LevelPin>,
+    attributes: Attributes,
 }
 
 impl<'a> Parser<'a> {
@@ -180,10 +180,13 @@ impl<'a> Parser<'a> {
 
     fn port(&mut self, port_type: &mut Option<PortType>) -> Parsed {
         if self.at_direction() {
-            let pin = self.level_pin();
+            let attributes = self.attributes();
             let direction = self.direction();
-            let port_type =
-                port_type.insert(PortType { direction, data_type: DataType::default(), pin });
+            let port_type = port_type.insert(PortType {
+                direction,
+                data_type: DataType::default(),
+                attributes,
+            });
             port_type.data_type = self.data_type()?;
         }
         if self.at_type_name() && self.misspelt(&["input", "output"]) {
@@ -191,9 +194,9 @@ impl<'a> Parser<'a> {
         }
         let name = self.name("a port")?;
         self.module.ports.push(name);
-        if let Some(PortType { direction, data_type, pin }) = *port_type {
+        if let Some(PortType { direction, data_type, attributes }) = *port_type {
             let direction = Some(direction);
-            self.module.declarations.push(Declaration { name, direction, data_type, pin });
+            self.module.declarations.push(Declaration { name, direction, data_type, attributes });
             self.refuse_array(data_type);
         }
         Ok(())

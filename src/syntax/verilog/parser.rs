@@ -2,14 +2,13 @@
 
 use std::collections::VecDeque;
 
-use text_size::TextSize;
-
 use super::preprocess::{Lexeme, Preprocessor};
+use super::words::attribute;
 use super::{Keyword, Lexer, TokenKind, identifier, number};
 use crate::diagnostic::codes::{BAD_LEVEL, SYNTAX};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::MOST_ERRORS;
-use crate::syntax::tree::{ExprId, LevelPin, Module, Name};
+use crate::syntax::tree::{Attributes, ExprId, LevelPin, Module, Name};
 use crate::technology::Level;
 
 /// The statement cannot be parsed further, and that has been reported.
@@ -130,24 +129,18 @@ impl<'a> Parser<'a> {
         gap.is_some_and(|gap| gap.contains(['\n', '\r']))
     }
 
-    /// The level that the current token's attributes give.
-    pub fn level_pin(&mut self) -> Option<LevelPin> {
-        let attributes = self.attributes?;
-        let inside = self.text[attributes].contains("aqfp_level").then_some(attributes)?;
-        let attributes = Lexer::within(self.text, inside);
-        let mut tokens = attributes.filter(|it| it.kind == TokenKind::Attribute).flat_map(|it| {
-            Lexer::within(self.text, Span::new(it.span.start() + TextSize::new(2), it.span.end()))
-        });
-        let key = tokens.find(|token| &self.text[token.span] == "aqfp_level")?.span;
-        let has_value = tokens.next().is_some_and(|token| token.kind == TokenKind::Equals);
-        let value: Vec<Span> = tokens
-            .map(|token| token.span)
-            .take_while(|&span| has_value && !matches!(&self.text[span], "," | "*"))
-            .collect();
-        let span = value.last().map_or(key, |&last| key.cover(last));
-        let parts: Vec<&str> =
-            value.iter().map(|&span| self.text[span].trim_matches('"')).collect();
-        let level = number::small_value(&parts).map(Level).filter(|&level| level <= Level::LIMIT);
+    /// What the current token's attributes say of a cell.
+    pub fn attributes(&mut self) -> Attributes {
+        let Some(attributes) = self.attributes else { return Attributes::default() };
+        let is_on = |value: &[&str]| !matches!(value, ["false" | "FALSE" | "no"]);
+        let keep = attribute(self.text, attributes, "keep")
+            .is_some_and(|(_, value)| is_on(&value) && number::small_value(&value) != Some(0));
+        Attributes { pin: self.level_pin(attributes), keep }
+    }
+
+    fn level_pin(&mut self, attributes: Span) -> Option<LevelPin> {
+        let (span, value) = attribute(self.text, attributes, "aqfp_level")?;
+        let level = number::small_value(&value).map(Level).filter(|&level| level <= Level::LIMIT);
         if level.is_none() {
             let message = format!("`aqfp_level` takes a whole number from 0 to {}", Level::LIMIT);
             self.diagnostics.push(Diagnostic::error(BAD_LEVEL, span, message));

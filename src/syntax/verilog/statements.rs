@@ -3,8 +3,8 @@
 use super::parser::{Parsed, Parser, Stop};
 use super::{Keyword, TokenKind, is_keyword};
 use crate::syntax::tree::{
-    Bounds, Connection, DataType, Declaration, Direction, ExprKind, Gate, Instance, ItemKind,
-    LevelPin, List, Parameter, Primitive, Statement, StatementKind,
+    Attributes, Bounds, Connection, DataType, Declaration, Direction, ExprKind, Gate, Instance,
+    ItemKind, List, Parameter, Primitive, Statement, StatementKind,
 };
 
 const STATEMENT_KEYWORDS: [&str; 6] =
@@ -48,14 +48,18 @@ impl Parser<'_> {
     }
 
     fn statement_proper(&mut self) -> (StatementKind, Parsed) {
-        let (pin, token) = (self.level_pin(), self.token.kind);
+        let (attributes, token) = (self.attributes(), self.token.kind);
         match token {
-            TokenKind::Keyword(Keyword::Assign) => (StatementKind::Assign, self.assigns(pin)),
-            TokenKind::Keyword(Keyword::Gate(gate)) => {
-                (StatementKind::Primitive, self.gates(gate, pin))
+            TokenKind::Keyword(Keyword::Assign) => {
+                (StatementKind::Assign, self.assigns(attributes))
             }
-            _ if self.at_declaration() => (StatementKind::Declaration, self.declaration(pin)),
-            TokenKind::Identifier => (StatementKind::Cell, self.instances(pin)),
+            TokenKind::Keyword(Keyword::Gate(gate)) => {
+                (StatementKind::Primitive, self.gates(gate, attributes))
+            }
+            _ if self.at_declaration() => {
+                (StatementKind::Declaration, self.declaration(attributes))
+            }
+            TokenKind::Identifier => (StatementKind::Cell, self.instances(attributes)),
             _ => (StatementKind::Other, self.other_statement()),
         }
     }
@@ -174,7 +178,7 @@ impl Parser<'_> {
         Ok(Some(Bounds { left, right }))
     }
 
-    fn declaration(&mut self, pin: Option<LevelPin>) -> Parsed {
+    fn declaration(&mut self, attributes: Attributes) -> Parsed {
         let first = self.token.kind;
         let direction = self.at_direction().then(|| self.direction());
         if matches!(first, TokenKind::Keyword(Keyword::Supply(_))) {
@@ -187,14 +191,14 @@ impl Parser<'_> {
                 return Err(self.expected("a name"));
             }
             let name = self.name("a name")?;
-            self.module.declarations.push(Declaration { name, direction, data_type, pin });
+            self.module.declarations.push(Declaration { name, direction, data_type, attributes });
             self.refuse_array(data_type);
             if let TokenKind::Keyword(Keyword::Supply(value)) = first {
                 self.module.tie(name, value);
             } else if self.eat(TokenKind::Equals) {
                 let target = self.module.add_expr(ExprKind::Name(name.id), name.span);
                 let value = self.expression()?;
-                self.module.add_item(ItemKind::Assign { target, value }, None);
+                self.module.add_item(ItemKind::Assign { target, value }, Attributes::default());
             }
             if self.at(TokenKind::Identifier) && !self.at_statement() {
                 self.expected("`,` or `;`");
@@ -237,21 +241,21 @@ impl Parser<'_> {
         Ok(DataType { signed: !unsigned, bounds: Some(Bounds { left, right }) })
     }
 
-    fn assigns(&mut self, pin: Option<LevelPin>) -> Parsed {
+    fn assigns(&mut self, attributes: Attributes) -> Parsed {
         self.bump();
         self.skip_delay()?;
         loop {
             let target = self.operand().inspect_err(|_| self.module.incomplete = true)?;
             self.expect(TokenKind::Equals, "`=`")?;
             let value = self.expression()?;
-            self.module.add_item(ItemKind::Assign { target, value }, pin);
+            self.module.add_item(ItemKind::Assign { target, value }, attributes);
             if !self.comma_before_more() {
                 return self.semicolon();
             }
         }
     }
 
-    fn gates(&mut self, primitive: Primitive, pin: Option<LevelPin>) -> Parsed {
+    fn gates(&mut self, primitive: Primitive, attributes: Attributes) -> Parsed {
         let keyword = self.bump();
         self.skip_delay()?;
         loop {
@@ -265,14 +269,15 @@ impl Parser<'_> {
                 return Err(self.expected("`,` and an input"));
             }
             self.expect(TokenKind::RightParen, "`,` or `)`")?;
-            self.module.add_item(ItemKind::Gate(Gate { primitive, span, array, terminals }), pin);
+            self.module
+                .add_item(ItemKind::Gate(Gate { primitive, span, array, terminals }), attributes);
             if !self.comma_before_more() {
                 return self.semicolon();
             }
         }
     }
 
-    fn instances(&mut self, pin: Option<LevelPin>) -> Parsed {
+    fn instances(&mut self, attributes: Attributes) -> Parsed {
         use TokenKind::{Hash, Identifier, LeftBracket, LeftParen};
         let plausible = match self.peek(1) {
             Identifier => matches!(self.peek(2), LeftParen | LeftBracket),
@@ -299,7 +304,7 @@ impl Parser<'_> {
             let connections = self.connections()?;
             let span = self.since(start);
             let instance = Instance { span, type_name, name, array, overrides, connections };
-            self.module.add_item(ItemKind::Instance(instance), pin);
+            self.module.add_item(ItemKind::Instance(instance), attributes);
             if !self.comma_before_more() {
                 return self.semicolon();
             }

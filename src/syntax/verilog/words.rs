@@ -4,8 +4,10 @@ use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
+use text_size::TextSize;
 
 use super::lexer::{Lexer, TokenKind, continues_word};
+use crate::diagnostic::Span;
 use crate::syntax::tree::Statement;
 
 /// Those of SystemVerilog too, since many tools read every file as that.
@@ -47,6 +49,29 @@ pub fn is_marked_top(text: &str, statements: &[Statement]) -> bool {
             .split(',')
             .any(|entry| entry.trim_start().split([' ', '=', '*']).next() == Some("top"))
     })
+}
+
+/// The place of the entry for `key` among `attributes`, and the tokens of its value.
+pub(super) fn attribute<'a>(
+    text: &'a str,
+    attributes: Span,
+    key: &str,
+) -> Option<(Span, Vec<&'a str>)> {
+    if !text[attributes].contains(key) {
+        return None;
+    }
+    let attributes = Lexer::within(text, attributes).filter(|it| it.kind == TokenKind::Attribute);
+    let mut tokens = attributes.flat_map(|it| {
+        Lexer::within(text, Span::new(it.span.start() + TextSize::new(2), it.span.end()))
+    });
+    let key = tokens.find(|token| &text[token.span] == key)?.span;
+    let has_value = tokens.next().is_some_and(|token| token.kind == TokenKind::Equals);
+    let value: Vec<Span> = tokens
+        .map(|token| token.span)
+        .take_while(|&span| has_value && !matches!(&text[span], "," | "*"))
+        .collect();
+    let span = value.last().map_or(key, |&last| key.cover(last));
+    Some((span, value.iter().map(|&span| text[span].trim_matches('"')).collect()))
 }
 
 /// The text that stands for `name`. An escaped name comes with the space that ends it.
