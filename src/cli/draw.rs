@@ -8,7 +8,7 @@ use super::input::DesignArguments;
 use super::output::Destination;
 use super::search::Search;
 use super::{Failure, report};
-use crate::emit::schematic::{Focus, Schematic, Theme, driver_named};
+use crate::emit::schematic::{Focus, Schematic, Theme};
 use crate::optimize::Critical;
 
 #[derive(Args)]
@@ -33,7 +33,7 @@ impl Arguments {
         let destination = self.destination()?;
         let loaded = self.design.load()?;
         let (netlist, technology) = (loaded.netlist(), &loaded.settings.technology);
-        let centre = self.around.as_deref().map(|name| driver_named(netlist, name)).transpose();
+        let centre = self.around.as_deref().map(|name| netlist.driver_named(name)).transpose();
         let centre = centre.map_err(|error| Failure::Message(error.to_string()))?;
 
         let plan = &self.search.run(&loaded, |engine, control| engine.complete(control))?.plan;

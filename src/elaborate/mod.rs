@@ -5,6 +5,7 @@
 //! cheaply. Then it is lowered to cells (`lower`, `logic`, `builder`) and connected (`link`).
 
 mod aiger;
+mod bare;
 mod builder;
 mod callee;
 mod declare;
@@ -18,6 +19,7 @@ mod instance;
 pub mod invariants;
 mod link;
 mod logic;
+mod lookup;
 mod loops;
 mod lower;
 mod netlist;

@@ -9,9 +9,7 @@ use smol_str::{SmolStr, format_smolstr};
 use crate::circuit::{
     Cell, CellId, Drive, Function, GraphBuilder, NetId, Operand, Role, Source, Value,
 };
-use crate::elaborate::{
-    Definition, Netlist, Origin, Site, SourceMap, Symbol, SymbolKind, Wire, WireId,
-};
+use crate::elaborate::{Definition, Netlist, Origin, Site, SourceMap, SymbolKind};
 
 pub struct Stripped<'a> {
     /// Has the same wires, symbols and statements. The wires of dropped cells are aliases.
@@ -185,8 +183,8 @@ impl<'a> Stripper<'a> {
         self.new.map.origins.push(origin);
         self.origins.push(None);
         let complement = self.graph.add_net(cell, Drive::One);
-        let wire = self.add_wire(self.complement_name(net), complement);
-        self.new.net_wires.push(wire);
+        let wire = self.new.add_wire(self.complement_name(net), SymbolKind::Generated);
+        self.new.drive_wire(wire, complement);
         self.complements[net] = Some(complement);
         complement
     }
@@ -198,23 +196,5 @@ impl<'a> Stripper<'a> {
             name = format_smolstr!("{name}_");
         }
         name
-    }
-
-    fn add_wire(&mut self, name: SmolStr, net: NetId) -> WireId {
-        let symbol = self.new.symbols.push(Symbol {
-            name: name.clone(),
-            kind: SymbolKind::Generated,
-            range: None,
-            signed: false,
-            first_wire: self.new.wires.next_idx(),
-            declaration: None,
-        });
-        self.new.symbol_named.insert(name, symbol);
-        self.new.wires.push(Wire {
-            symbol,
-            bit: None,
-            value: Value::Net { net, negated: false },
-            definition: Definition::Driven { net, target: None },
-        })
     }
 }

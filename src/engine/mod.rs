@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub use advice::{advice, cell_counts, count};
 pub use check::Verdict;
 pub use optimize::{Memo, Optimized};
-pub use read::{Disk, Loaded, Reading, Request, Unreadable};
+pub use read::{Disk, Files, Loaded, Reading, Request, Unreadable};
 pub use refusal::Refusal;
 pub use sweep::SweepRow;
 

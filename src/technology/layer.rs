@@ -82,7 +82,7 @@ impl Layer {
         })
     }
 
-    fn apply_to(&self, settings: Settings) -> Settings {
+    pub fn apply_to(&self, settings: Settings) -> Settings {
         let old = settings.technology;
         let (phases, skip) = match (self.phases, self.skip) {
             (None, None) => (old.phases, old.skip),

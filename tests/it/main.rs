@@ -5,5 +5,7 @@ mod support;
 mod cell_counts;
 mod cli;
 mod editing;
+mod layers;
+mod library;
 mod protocol;
 mod schematic;

@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::conventions::Conventions;
-use super::signs::{self, Retyped};
+use super::signs::{self, Replacement, Retyped};
 use super::statement_at;
 use super::wiring::{Literal, Signal, TapId, Wiring};
 use crate::circuit::{CellId, Circuit, Function, NetId, Source, Value};
@@ -24,15 +24,6 @@ use crate::elaborate::{
     WireId,
 };
 use crate::emit::Style;
-
-/// Puts `literal` in place of one wire's name.
-pub struct Replacement {
-    pub statement: StatementId,
-    pub span: Span,
-    pub literal: Literal,
-    /// The cell that reads it, with the position of the operand.
-    pub reader: Option<(CellId, usize)>,
-}
 
 pub struct Rewiring<'a> {
     netlist: &'a Netlist,

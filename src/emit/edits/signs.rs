@@ -5,11 +5,19 @@ use std::collections::BTreeSet;
 use super::Subject;
 use super::conventions::Conventions;
 use super::patch::negation_before;
-use super::rewiring::Replacement;
-use super::wiring::Signal;
-use crate::circuit::CellTypeId;
+use super::wiring::{Literal, Signal};
+use crate::circuit::{CellId, CellTypeId};
 use crate::diagnostic::Span;
 use crate::elaborate::StatementId;
+
+/// Puts `literal` in place of one wire's name.
+pub struct Replacement {
+    pub statement: StatementId,
+    pub span: Span,
+    pub literal: Literal,
+    /// The cell that reads it, with the position of the operand.
+    pub reader: Option<(CellId, usize)>,
+}
 
 /// Puts another cell's name in place of an instance's type.
 pub struct Retyped {

@@ -3,7 +3,6 @@
 //! `selection` picks the cells, `scene` adds their trees, `layout` places them and `paint` draws.
 
 mod layout;
-mod lookup;
 mod paint;
 mod scene;
 mod selection;
@@ -13,7 +12,6 @@ mod tests;
 use std::collections::BTreeSet;
 
 use self::layout::Layout;
-pub use self::lookup::driver_named;
 pub use self::paint::Theme;
 use self::scene::{Limits, Scene};
 use crate::circuit::{CellId, Library};

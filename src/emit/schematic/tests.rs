@@ -40,7 +40,7 @@ impl Planned {
     }
 
     fn cell(&self, name: &str) -> CellId {
-        driver_named(&self.netlist, name).unwrap()
+        self.netlist.driver_named(name).unwrap()
     }
 }
 
@@ -231,11 +231,11 @@ fn nets_are_found_by_name() {
     let planned = Planned::new(text, 0);
     assert_eq!(["bus[1]", "bus[0]", "\\bus[0]"].map(|it| planned.cell(it).index()), [0, 1, 2]);
     let errors = ["bus", "elsewhere", "cary", "zero"]
-        .map(|name| driver_named(&planned.netlist, name).unwrap_err().to_string());
+        .map(|name| planned.netlist.driver_named(name).unwrap_err().to_string());
     expect![[r#"
         `bus` is a vector; name one bit, such as `bus[1]`
         there is no net `elsewhere`
         there is no net `cary`; did you mean `carry`?
-        no cell drives `zero`, so there is nothing around it to draw"#]]
+        no cell drives `zero`"#]]
     .assert_eq(&errors.join("\n"));
 }

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 use text_size::TextSize;
 
-use super::lines::INDENT;
 use crate::circuit::{CellId, Function};
 use crate::diagnostic::Span;
 use crate::elaborate::{Definition, Netlist, SymbolId, SymbolKind};
 use crate::technology::settings_in_comment;
+
+pub(super) const INDENT: &str = "  ";
 
 /// A line of the output that comments can go with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -5,10 +5,9 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::comments::{Anchor, Attached};
+use super::comments::{Anchor, Attached, INDENT};
 
 const WIDTH: usize = 100;
-pub(super) const INDENT: &str = "  ";
 
 pub(super) struct Lines<'a> {
     out: &'a mut dyn Write,

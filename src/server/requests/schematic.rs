@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{Position, Range, TextDocumentIdentifier};
 
-use crate::emit::schematic::{Focus, Schematic, Theme, driver_named};
+use crate::emit::schematic::{Focus, Schematic, Theme};
 use crate::server::convert::refusal;
 use crate::server::{Backend, View};
 
@@ -45,7 +45,7 @@ fn schematic(view: &View, params: &SchematicParams) -> Result<SchematicResult> {
     };
     let (netlist, library, technology) =
         (module.netlist, snapshot.library(), snapshot.technology());
-    let around = params.around.as_deref().map(|name| driver_named(netlist, name)).transpose();
+    let around = params.around.as_deref().map(|name| netlist.driver_named(name)).transpose();
     let around = around.map_err(|error| refusal(error.to_string()))?;
     let marked = around.or_else(|| module.cell_at(offset?));
     let focus = around.map(Focus::Around).or(marked.map(Focus::Mark)).unwrap_or(Focus::None);

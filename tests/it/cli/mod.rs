@@ -8,6 +8,7 @@ mod judge;
 mod optimize;
 mod properties;
 mod reading;
+mod released;
 mod settings;
 mod tables;
 mod tools;

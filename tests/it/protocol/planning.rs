@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{SMALL, circuit, errors, hinted_cells, label, labels};
+use crate::support::Sandbox;
 use crate::support::lsp::{Client, all_capabilities};
 
 #[test]
@@ -126,4 +127,21 @@ fn inserting_trees_one_by_one_keeps_the_total_and_the_levels() {
             before = after;
         }
     }
+}
+
+#[test]
+fn with_pinned_buffers_the_bound_is_that_of_the_command_line() {
+    let text = "module top(input a, b, c, output y, z);
+        wire late, later, spare, n;
+        (* aqfp_level = 3 *) buffer kept (a, late);
+        (* aqfp_level = 6 *) buffer kept_too (late, later);
+        buffer dropped (c, spare);
+        assign n = later & b, y = n | spare, z = n & b;
+        endmodule";
+    let report = Sandbox::with("a.v", text).aqfp("optimize --json a.v").exits(0).json();
+    let mut client = Client::start();
+    let uri = client.open("a.v", text);
+    let status = client.status_where(&uri, |status| status["lower_bound"].is_u64());
+    assert_eq!(status["lower_bound"], report["lower_bound"]);
+    assert_eq!(report["optimal"], true);
 }
