@@ -133,8 +133,16 @@ fn an_error_blocks_its_module_and_those_with_instances() {
 }
 
 #[test]
+fn plain_logic_has_no_warnings_but_keeps_its_quick_fixes() {
+    let Fixture { snapshot, selection, .. } = Fixture::new(&LOGIC.replace("input a", "input $0a"));
+    assert_eq!(diagnostics(&snapshot), []);
+    let fixes = actions(&snapshot, selection, |kind| kind == ActionKind::QuickFix);
+    assert!(fixes[0].title.starts_with("Finish `a`") && fixes[0].fixes.is_none());
+}
+
+#[test]
 fn an_unfinished_net_names_both_ends() {
-    let source = "module m(input a, b, c, output y); wire n = a & b; assign y = n | c; endmodule";
+    let source = "module m(input a, c, output y); wire n; bfr b(a, n); assign y = n | c; endmodule";
     check_diagnostics(
         source,
         expect![[r#"
@@ -149,7 +157,8 @@ fn an_unfinished_net_names_both_ends() {
 fn more_than_twenty_unfinished_nets_get_one_note() {
     let source = |last| {
         format!(
-            "module m(input [{last}:0] a, output [{last}:0] y, z); assign y = a, z = a; endmodule"
+            "module m(input [{last}:0] a, input b, output [{last}:0] y, z, output x);
+            assign y = a, z = a; bfr late(b, x); endmodule"
         )
     };
     assert_eq!(diagnostics(&Fixture::new(&source(19)).snapshot).len(), 20);

@@ -7,8 +7,9 @@ use crate::diagnostic::codes::{NEEDLESS_BUFFER, UNFINISHED_MODULE, UNFINISHED_NE
 use crate::diagnostic::{Diagnostic, Span};
 use crate::emit::edits::Edit;
 use crate::engine::waste;
+use crate::ide::diagnostics::{findings, is_shown};
 use crate::ide::markup::{cell_counts, count};
-use crate::ide::{self, Module, Snapshot};
+use crate::ide::{Module, Snapshot};
 use crate::syntax::Format;
 
 /// A large selection in a broken file meets any number of diagnostics.
@@ -17,7 +18,7 @@ const MOST_FIXED: usize = 20;
 pub fn fixes(snapshot: &Snapshot, selection: Span) -> Vec<Action<'_>> {
     let is_here = |it: &Diagnostic| it.span.intersect(selection).is_some();
     let mut actions: Vec<Action> = Vec::new();
-    for diagnostic in ide::diagnostics(snapshot).into_iter().filter(is_here).take(MOST_FIXED) {
+    for diagnostic in findings(snapshot).into_iter().filter(is_here).take(MOST_FIXED) {
         let module = snapshot.module_at(diagnostic.span.start());
         let module = module.filter(|_| snapshot.format() == Format::Verilog);
         let mending = module.and_then(|module| mend(module, &diagnostic));
@@ -28,7 +29,8 @@ pub fn fixes(snapshot: &Snapshot, selection: Span) -> Vec<Action<'_>> {
                 .last()
                 .is_none_or(|last| last.title != action.title || action.is_respelling())
             {
-                actions.push(Action { fixes: Some(diagnostic.clone()), ..action });
+                let fixes = is_shown(snapshot, &diagnostic).then(|| diagnostic.clone());
+                actions.push(Action { fixes, ..action });
             }
         }
     }

@@ -92,7 +92,11 @@ fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hint
     for together in drivers.chunk_by(|one, other| one.0 == other.0) {
         let (offset, first) = together[0];
         let cells = together.iter().map(|&(_, cell)| cell);
-        let levels = kinds.levels.then(|| levels_label(technology, plan, cells.clone()));
+        // Balanced inputs are at level 0, which goes without saying.
+        let is_fixed = technology.balance_inputs
+            && cells.clone().all(|cell| netlist.graph.role(cell) == Role::Input);
+        let levels =
+            (kinds.levels && !is_fixed).then(|| levels_label(technology, plan, cells.clone()));
         let shared = kinds.trees.then(|| shared_label(module, plan, cells)).flatten();
         let label = match (levels, shared) {
             (Some(levels), Some(shared)) => format!("{levels} · {shared}"),

@@ -33,7 +33,7 @@ fn drivers_show_what_is_shared_and_connections_what_is_their_own() {
     check(
         Fixture::new(source),
         expect![[r#"
-        module m(input a‹L0 φ0 · 1 splitter›, b‹L0 φ0›, c‹L0 φ0›, output y, z‹+2›);
+        module m(input a‹1 splitter›, b, c, output y, z‹+2›);
         wire m‹L2 φ2 · 1 splitter› = a & b‹+1›;
         wire n‹L4 φ0› = m | c‹+3›;
         assign y‹L5 φ1› = n & ~a‹+3›;
@@ -52,7 +52,6 @@ fn a_legal_netlist_shows_levels_only() {
     check(
         Fixture::new(source),
         expect![[r#"
-        module m(input a‹L0 φ0›, output y);
         spl2 s‹L1 φ1›(a, p, q);
         and_bi g‹L2 φ2›(p, q, r);
         bfr b‹L3 φ0›(.a(r), .q(y));
@@ -69,7 +68,7 @@ fn implied_gates_and_vectors_have_hints() {
     check(
         Fixture::new(source),
         expect![[r#"
-        module m(input [1:0] a‹L0 φ0 · 2 splitters, 1 buffer›, input b‹L0 φ0 · 2 splitters›, output y, output [1:0] z‹+1›);
+        module m(input [1:0] a‹2 splitters, 1 buffer›, input b‹2 splitters›, output y, output [1:0] z‹+1›);
         assign y‹L4 φ0› = b‹+1› & (a[0] |‹L3 φ3› ~(a[1] &‹L2 φ2› b));
         assign z‹L3–4› = a ^‹L2–3› {b, b};
     "#]],
@@ -89,9 +88,8 @@ fn each_module_is_a_circuit_of_its_own() {
     check(
         Fixture::new(source),
         expect![[r#"
-        module pair(input x‹L0 φ0›, y‹L0 φ0›, output q);
         assign q‹L1 φ1› = x & ~y;
-        module tower(input a‹L0 φ0 · 1 splitter›, b‹L0 φ0›, output q);
+        module tower(input a‹1 splitter›, b, output q);
         pair left‹L2 φ2›(a, b‹+1›, m);
         pair right‹L3 φ3›(m, a‹+1›, q);
     "#]],
@@ -104,7 +102,7 @@ fn blif_and_bench_have_hints() {
     check(
         Fixture::with_format(Format::Blif, blif),
         expect![[r#"
-        .inputs a‹L0 φ0 · 1 splitter› b‹L0 φ0›
+        .inputs a‹1 splitter› b
         .names a b‹+1› n‹L2 φ2›
         .names n a‹+1› y‹L3 φ3›
     "#]],
@@ -113,10 +111,24 @@ fn blif_and_bench_have_hints() {
     check(
         Fixture::with_format(Format::Bench, bench),
         expect![[r#"
-        INPUT(a‹L0 φ0 · 1 splitter›)
-        INPUT(b‹L0 φ0›)
+        INPUT(a‹1 splitter›)
         n‹L2 φ2› = AND(a, b‹+1›)
         y‹L3 φ3› = NOR(n, a‹+1›)
+    "#]],
+    );
+}
+
+#[test]
+fn an_input_shows_its_level_where_it_could_have_another() {
+    let source = "// aqfp: balance_inputs=false
+        module m(input a, b, output y);
+        assign y = a & b;
+        endmodule";
+    check(
+        Fixture::new(source),
+        expect![[r#"
+        module m(input a‹L0 φ0›, b‹L0 φ0›, output y);
+        assign y‹L1 φ1› = a & b;
     "#]],
     );
 }
