@@ -39,14 +39,14 @@ pub fn outline(snapshot: &Snapshot) -> Vec<(Symbol, Vec<Symbol>)> {
         members.sort_by_key(|member| member.focus.start());
         (of_module(outline), members)
     };
-    structural_modules(snapshot.design()).map(entry).collect()
+    named_modules(snapshot).map(entry).collect()
 }
 
 /// At most `most` symbols that have the letters of `query` in order, the shortest names first.
 /// Each comes with the name of its module.
 pub fn search<'a>(snapshot: &'a Snapshot, query: &str, most: usize) -> Vec<(Symbol, &'a str)> {
     let mut found = Vec::new();
-    for outline in structural_modules(snapshot.design()) {
+    for outline in named_modules(snapshot) {
         let module = Some(of_module(outline)).filter(|module| has_in_order(&module.name, query));
         let members = members(snapshot, outline, |name| has_in_order(name, query));
         found.extend(module.into_iter().chain(members).map(|it| (it, outline.name.as_str())));
@@ -54,6 +54,11 @@ pub fn search<'a>(snapshot: &'a Snapshot, query: &str, most: usize) -> Vec<(Symb
     found.sort_by_key(|(symbol, _)| symbol.name.len());
     found.truncate(most);
     found
+}
+
+/// A header that is half typed has no name yet, and a symbol must have one.
+fn named_modules(snapshot: &Snapshot) -> impl Iterator<Item = &ModuleOutline> {
+    structural_modules(snapshot.design()).filter(|module| !module.name.trim().is_empty())
 }
 
 /// Ignores letter case.
@@ -132,7 +137,7 @@ fn members<'a>(
         };
         netlist.graph.cells().filter(is_listed).map(move |cell| of_cell(module, cell))
     });
-    ports.chain(instances).chain(cells)
+    ports.chain(instances).chain(cells).filter(|symbol| !symbol.name.trim().is_empty())
 }
 
 #[cfg(test)]
@@ -174,6 +179,19 @@ mod tests {
               Gate carry: or_bi, level 3
         "#]]
         .assert_eq(&lines);
+    }
+
+    #[test]
+    fn no_symbol_is_nameless_while_a_module_is_typed() {
+        let typed = "\nmodule next(input \\a , output y); half \\h (a, a, y);";
+        for length in 0..=typed.len() {
+            let snapshot = Fixture::new(&format!("{SOURCE}{}", &typed[..length])).snapshot;
+            let outlined =
+                outline(&snapshot).into_iter().flat_map(|it| [vec![it.0], it.1].concat());
+            let found = search(&snapshot, "", usize::MAX).into_iter().map(|it| it.0);
+            let names: Vec<String> = outlined.chain(found).map(|symbol| symbol.name).collect();
+            assert!(names.len() > 10 && names.iter().all(|name| !name.is_empty()), "{names:?}");
+        }
     }
 
     #[test]

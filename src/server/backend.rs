@@ -16,7 +16,8 @@ impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let capabilities = capabilities::offered_to(&params.capabilities);
         self.editor.initialize(params.capabilities);
-        self.configure(&params.initialization_options.unwrap_or_default());
+        *lock(&self.options) = params.initialization_options.unwrap_or_default();
+        self.configure(&Value::Null);
         let name = env!("CARGO_PKG_NAME").to_owned();
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
         Ok(InitializeResult { capabilities, server_info: Some(ServerInfo { name, version }) })

@@ -6,7 +6,7 @@ use tower_lsp::lsp_types::{
     NumberOrString,
 };
 
-use super::View;
+use super::{View, repair};
 use crate::diagnostic::codes;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::emit::edits::Edit;
@@ -57,16 +57,19 @@ pub fn markup(view: &View, markup: &Markup) -> MarkupContent {
 }
 
 /// One undo step, tied to the version of the text if the client can check that.
-pub fn workspace_edit(view: &View, edits: Vec<Edit>) -> lsp::WorkspaceEdit {
+pub fn workspace_edit(view: &View, edits: Vec<Edit>) -> Result<lsp::WorkspaceEdit, String> {
+    if edits.iter().any(|edit| repair::has_stand_in(&edit.text)) {
+        return Err("the edit would lose bytes that are not UTF-8; convert the file first".into());
+    }
     let edits = edits.into_iter().map(|edit| lsp::TextEdit::new(view.range(edit.span), edit.text));
     let client = view.client.workspace.as_ref().and_then(|it| it.workspace_edit.as_ref());
     if client.is_none_or(|client| client.document_changes != Some(true)) {
-        return lsp::WorkspaceEdit::new([(view.uri.clone(), edits.collect())].into());
+        return Ok(lsp::WorkspaceEdit::new([(view.uri.clone(), edits.collect())].into()));
     }
     let text_document =
         lsp::OptionalVersionedTextDocumentIdentifier::new(view.uri.clone(), view.version);
     let edit =
         lsp::TextDocumentEdit { text_document, edits: edits.map(lsp::OneOf::Left).collect() };
     let document_changes = Some(lsp::DocumentChanges::Edits(vec![edit]));
-    lsp::WorkspaceEdit { document_changes, ..Default::default() }
+    Ok(lsp::WorkspaceEdit { document_changes, ..Default::default() })
 }

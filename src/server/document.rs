@@ -11,7 +11,7 @@ use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem};
 use super::encoding::Encoding;
 use super::event::{Event, Input};
 use super::publisher::{Outlet, Published, Publisher};
-use super::{Editor, View, analyzer, convert};
+use super::{Editor, View, analyzer, convert, uri};
 use crate::syntax::Format;
 use crate::technology::Layer;
 
@@ -108,6 +108,6 @@ fn format_of(item: &TextDocumentItem) -> Format {
         "verilog" | "aqfp-verilog" | "systemverilog" => Format::Verilog,
         "blif" => Format::Blif,
         "bench" => Format::Bench,
-        _ => Format::of_path(Path::new(item.uri.path())).unwrap_or(Format::Verilog),
+        _ => Format::of_path(Path::new(&uri::spelling(&item.uri))).unwrap_or(Format::Verilog),
     }
 }

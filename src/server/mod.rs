@@ -14,15 +14,18 @@ mod editor;
 mod encoding;
 mod event;
 mod fault;
+mod input;
 mod output;
 mod preferences;
 mod project;
 mod publisher;
+mod repair;
 mod requests;
 mod runner;
 mod state;
 mod status;
 mod transport;
+mod uri;
 mod view;
 
 use std::process::ExitCode;
@@ -57,7 +60,7 @@ pub fn serve() -> ExitCode {
         transport::serve(service, socket, output.clone()).await
     });
     output.finish();
-    // A read of standard input cannot be interrupted, so nothing waits for it.
+    // Nothing waits for a request that is still at work.
     runtime.shutdown_background();
     if was_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -2,16 +2,16 @@
 
 use std::cell::Cell;
 use std::io::{self, Write};
-use std::pin::Pin;
 use std::sync::mpsc;
-use std::task::{Context, Poll};
 use std::thread;
 use std::time::Duration;
 
+use serde::Serialize;
 use serde_json::json;
-use tokio::io::AsyncWrite;
 use tower_lsp::jsonrpc::Id;
 use tower_lsp::lsp_types::notification::Notification;
+
+use super::uri;
 
 /// How long the last messages wait for a client that has stopped reading.
 const FINISH_LIMIT: Duration = Duration::from_secs(2);
@@ -32,8 +32,8 @@ pub fn answer_with(json: Vec<u8>) {
 pub struct Output(mpsc::Sender<Item>);
 
 enum Item {
-    /// Pieces that together make whole messages.
-    Bytes(Vec<Vec<u8>>),
+    /// Pieces that together make one message.
+    Message(Vec<Vec<u8>>),
     Finish(mpsc::Sender<()>),
 }
 
@@ -49,14 +49,18 @@ impl Output {
     }
 
     pub fn notify<N: Notification>(&self, params: N::Params) {
-        let message = json!({ "jsonrpc": "2.0", "method": N::METHOD, "params": params });
-        self.send_message(vec![message.to_string().into_bytes()]);
+        self.send_json(&json!({ "jsonrpc": "2.0", "method": N::METHOD, "params": params }));
+    }
+
+    pub fn send_json(&self, message: &impl Serialize) {
+        let json = serde_json::to_vec(message).expect("a message is plain data");
+        self.send(Item::Message(vec![json]));
     }
 
     /// Answers a request with a result that is already JSON text.
     pub fn respond(&self, id: &Id, result: Vec<u8>) {
         let opening = format!(r#"{{"jsonrpc":"2.0","id":{},"result":"#, json!(id));
-        self.send_message(vec![opening.into_bytes(), result, b"}".to_vec()]);
+        self.send(Item::Message(vec![opening.into_bytes(), result, b"}".to_vec()]));
     }
 
     /// Waits until all that was sent is written.
@@ -64,12 +68,6 @@ impl Output {
         let (written, done) = mpsc::channel();
         self.send(Item::Finish(written));
         let _ = done.recv_timeout(FINISH_LIMIT);
-    }
-
-    fn send_message(&self, mut pieces: Vec<Vec<u8>>) {
-        let length: usize = pieces.iter().map(Vec::len).sum();
-        pieces[0].splice(..0, format!("Content-Length: {length}\r\n\r\n").into_bytes());
-        self.send(Item::Bytes(pieces));
     }
 
     fn send(&self, item: Item) {
@@ -81,7 +79,10 @@ impl Output {
 fn write_all(items: &mpsc::Receiver<Item>) -> io::Result<()> {
     for item in items {
         match item {
-            Item::Bytes(pieces) => {
+            Item::Message(pieces) => {
+                let mut pieces: Vec<Vec<u8>> = pieces.into_iter().map(uri::restore).collect();
+                let length: usize = pieces.iter().map(Vec::len).sum();
+                pieces[0].splice(..0, format!("Content-Length: {length}\r\n\r\n").into_bytes());
                 let mut stdout = io::stdout().lock();
                 pieces.iter().try_for_each(|piece| stdout.write_all(piece))?;
                 stdout.flush()?;
@@ -90,21 +91,4 @@ fn write_all(items: &mpsc::Receiver<Item>) -> io::Result<()> {
         }
     }
     Ok(())
-}
-
-/// tower-lsp buffers whole messages. Taking its whole buffer each time keeps ours from landing
-/// in the middle of one.
-impl AsyncWrite for Output {
-    fn poll_write(self: Pin<&mut Self>, _: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
-        self.send(Item::Bytes(vec![bytes.to_vec()]));
-        Poll::Ready(Ok(bytes.len()))
-    }
-
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
 }

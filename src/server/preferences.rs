@@ -29,6 +29,10 @@ fn read(section: &Value) -> (Layer, HintKinds, Vec<String>) {
     (layer, hints, errors)
 }
 
+fn has_entries(section: &Value) -> bool {
+    section.as_object().is_some_and(|entries| !entries.is_empty())
+}
+
 const HINT_KINDS: &str = "`levels`, `trees` and `buffers`";
 
 fn set_hint_kind(hints: &mut HintKinds, kind: &str, value: &Value) -> Result<(), String> {
@@ -47,9 +51,11 @@ fn set_hint_kind(hints: &mut HintKinds, kind: &str, value: &Value) -> Result<(),
 }
 
 impl Backend {
-    /// Takes the contents of the `aqfp` section in place of all earlier ones.
+    /// Takes the contents of the `aqfp` section in place of all earlier ones. An empty one means
+    /// the initialization options.
     pub fn configure(&self, section: &Value) {
-        let (layer, hints, errors) = read(section);
+        let (layer, hints, errors) =
+            if has_entries(section) { read(section) } else { read(&lock(&self.options)) };
         if !errors.is_empty() {
             self.editor.show_error(&format!("ignoring editor settings: {}", errors.join("; ")));
         }
@@ -61,9 +67,8 @@ impl Backend {
         }
     }
 
-    /// An empty answer leaves the initialization options in force.
+    /// An empty answer must not undo settings that were sent meanwhile.
     pub async fn pull_first_settings(&self) {
-        let has_entries = |section: &Value| section.as_object().is_some_and(|all| !all.is_empty());
         if let Some(section) = self.pull_settings().await.filter(has_entries) {
             self.configure(&section);
         }

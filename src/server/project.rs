@@ -9,7 +9,7 @@ use tower_lsp::lsp_types::notification::{DidChangeWatchedFiles, Notification};
 use tower_lsp::lsp_types::request::RegisterCapability;
 use tower_lsp::lsp_types::{ClientCapabilities, Registration, RegistrationParams, Url};
 
-use super::Editor;
+use super::{Editor, uri};
 use crate::circuit::Library;
 use crate::diagnostic::Span;
 use crate::ide::Environment;
@@ -27,8 +27,7 @@ pub struct ProjectFile {
 
 impl ProjectFile {
     pub fn of(document: &Url) -> Self {
-        let netlist = document.to_file_path().ok().filter(|_| document.scheme() == "file");
-        Self { netlist, found: None, environment: Environment::default() }
+        Self { netlist: uri::path(document), found: None, environment: Environment::default() }
     }
 
     pub fn environment(&self) -> Environment {

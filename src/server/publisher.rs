@@ -115,12 +115,15 @@ impl Publisher {
         self.outlet.update::<PublishDiagnostics>(sequence, &mut self.diagnostics, params);
     }
 
-    /// After an edit a client asks again by itself; after anything else it must be told to.
+    /// After an edit a client asks again for hints and tokens by itself, but not always for lenses.
     fn refresh(&self, previous: &View, view: &View) {
-        if previous.version != view.version || previous.revision == view.revision {
+        if previous.revision == view.revision {
             return;
         }
         self.outlet.editor.refresh(Shown::Lenses);
+        if previous.version != view.version {
+            return;
+        }
         if !previous.snapshot.has_plans_of(&view.snapshot) {
             self.outlet.editor.refresh(Shown::Hints);
         }

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
+use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Position, TextDocumentPositionParams, Url};
 
@@ -16,6 +17,8 @@ use crate::technology::Layer;
 pub struct Backend {
     pub editor: Editor,
     pub documents: Mutex<FxHashMap<Url, Document>>,
+    /// The initialization options.
+    pub options: Mutex<Value>,
     pub settings: Mutex<Layer>,
     pub hints: Mutex<HintKinds>,
 }
@@ -25,6 +28,7 @@ impl Backend {
         Self {
             editor,
             documents: Mutex::default(),
+            options: Mutex::default(),
             settings: Mutex::default(),
             hints: Mutex::default(),
         }

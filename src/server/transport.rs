@@ -1,108 +1,70 @@
-//! What tower-lsp leaves undone: ending, surviving a panic, and answering large requests cheaply.
+//! The protocol task, in place of tower-lsp's, which ends at the first bad message or panic.
 
 use std::cell::Cell;
 use std::panic::AssertUnwindSafe;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context, Poll};
 use std::time::Duration;
 
-use futures_util::FutureExt;
-use futures_util::future::{self, BoxFuture};
-use tokio::io::{self, BufReader};
-use tokio::sync::Notify;
+use futures_util::{FutureExt, SinkExt, StreamExt};
 use tower_lsp::jsonrpc::{Error, Request, Response};
-use tower_lsp::{ClientSocket, ExitedError, LspService, Server};
+use tower_lsp::{ClientSocket, LspService};
 use tower_service::Service;
 
+use super::input::{self, Incoming};
 use super::output::SERIALIZED;
 use super::{Backend, Output, fault};
 
-/// Requests in flight. With tower-lsp's four, a few slow ones would hold up the next edit.
-const CONCURRENCY: usize = 4096;
 /// Time for the answers to the last requests, once the client has said that it is done.
 const LAST_ANSWERS: Duration = Duration::from_millis(50);
-const PIPE_BYTES: usize = 1 << 16;
 
 /// Returns whether the client asked for a shutdown before it left.
-pub async fn serve(service: LspService<Backend>, socket: ClientSocket, output: Output) -> bool {
-    let ending = Arc::new(Ending::default());
-    let guard = Guard { service, output: output.clone(), ending: ending.clone() };
-    // Input goes through a pipe because `serve` hides its end while a request is in flight.
-    let (mut pipe, input) = io::duplex(PIPE_BYTES);
-    let mut stdin = BufReader::with_capacity(PIPE_BYTES, io::stdin());
-    let client_leaves = async {
-        tokio::select! {
-            _ = io::copy_buf(&mut stdin, &mut pipe) => {}
-            () = ending.exit.notified() => {}
+pub async fn serve(mut service: LspService<Backend>, socket: ClientSocket, output: Output) -> bool {
+    let (mut questions, mut replies) = socket.split();
+    let asking = output.clone();
+    tokio::spawn(async move {
+        while let Some(question) = questions.next().await {
+            asking.send_json(&question);
         }
-        tokio::time::sleep(LAST_ANSWERS).await;
-    };
-    let server = Server::new(input, output, socket).concurrency_level(CONCURRENCY);
-    tokio::select! {
-        biased;
-        () = server.serve(guard) => {}
-        () = client_leaves => {}
+    });
+    let (mut messages, mut was_shut_down) = (input::from_stdin(), false);
+    while let Some(message) = messages.recv().await {
+        match message {
+            Incoming::Invalid(answer) => output.send_json(&answer),
+            Incoming::Response(reply) => _ = replies.send(reply).await,
+            Incoming::Request(request) if request.method() == "exit" => break,
+            // Until this is done, tower-lsp turns away all else.
+            Incoming::Request(request) if request.method() == "initialize" => {
+                handle(&mut service, request, output.clone()).await;
+            }
+            Incoming::Request(request) => {
+                was_shut_down |= request.method() == "shutdown";
+                // Tasks start in the order in which they are spawned.
+                tokio::spawn(handle(&mut service, request, output.clone()));
+            }
+        }
     }
-    ending.shut_down.load(Ordering::Relaxed)
+    tokio::time::sleep(LAST_ANSWERS).await;
+    was_shut_down
 }
 
-#[derive(Default)]
-struct Ending {
-    shut_down: AtomicBool,
-    exit: Notify,
-}
-
-struct Guard {
-    service: LspService<Backend>,
+/// Every request gets an answer, whatever its handler does.
+fn handle(
+    service: &mut LspService<Backend>,
+    request: Request,
     output: Output,
-    ending: Arc<Ending>,
-}
-
-impl Service<Request> for Guard {
-    type Response = Option<Response>;
-    type Error = ExitedError;
-    type Future = BoxFuture<'static, Result<Option<Response>, ExitedError>>;
-
-    fn poll_ready(&mut self, context: &mut Context) -> Poll<Result<(), ExitedError>> {
-        self.service.poll_ready(context)
-    }
-
-    fn call(&mut self, request: Request) -> Self::Future {
-        match (request.method(), request.id()) {
-            ("exit", _) => {
-                self.ending.exit.notify_one();
-                future::ok(None).boxed()
-            }
-            // Built afresh, as tower-lsp rejects the `"params": null` that some clients send.
-            ("shutdown", Some(id)) => {
-                self.ending.shut_down.store(true, Ordering::Relaxed);
-                self.service.call(Request::build("shutdown").id(id.clone()).finish())
-            }
-            _ => self.handle(request),
-        }
-    }
-}
-
-impl Guard {
-    fn handle(&mut self, request: Request) -> <Self as Service<Request>>::Future {
-        let (method, id) = (request.method().to_owned(), request.id().cloned());
-        let (editor, output) = (self.service.inner().editor.clone(), self.output.clone());
-        let handler = AssertUnwindSafe(self.service.call(request)).catch_unwind();
-        let answer = async move {
-            match (handler.await, SERIALIZED.with(Cell::take), id) {
-                (Ok(_), Some(json), Some(id)) => {
-                    output.respond(&id, json);
-                    Ok(None)
-                }
-                (Ok(response), ..) => response,
-                (Err(panic), _, id) => {
-                    let message = fault::report(&editor, &method, &*panic).into();
-                    let error = Error { message, ..Error::internal_error() };
-                    Ok(id.map(|id| Response::from_error(id, error)))
-                }
-            }
+) -> impl Future<Output = ()> + use<> {
+    let (method, id) = (request.method().to_owned(), request.id().cloned());
+    let editor = service.inner().editor.clone();
+    let handler = AssertUnwindSafe(service.call(request)).catch_unwind();
+    SERIALIZED.scope(Cell::new(None), async move {
+        let outcome = handler.await.map_err(|panic| fault::report(&editor, &method, &*panic));
+        let Some(id) = id else { return };
+        let error = match (outcome, SERIALIZED.with(Cell::take)) {
+            (Ok(_), Some(json)) => return output.respond(&id, json),
+            (Ok(Ok(Some(response))), None) => return output.send_json(&response),
+            // tower-lsp drops an unknown `$/` request, as only a notification may be.
+            (Ok(_), None) => Error { data: Some(method.into()), ..Error::method_not_found() },
+            (Err(message), _) => Error { message: message.into(), ..Error::internal_error() },
         };
-        SERIALIZED.scope(Cell::new(None), answer).boxed()
-    }
+        output.send_json(&Response::from_error(id, error));
+    })
 }

@@ -13,7 +13,7 @@ use crate::emit::edits;
 use crate::ide::{self, Action, ActionKind, Module};
 use crate::server::commands::APPLY_ACTION;
 use crate::server::convert::{self, refusal};
-use crate::server::{Backend, View};
+use crate::server::{Backend, View, uri};
 use crate::technology::Layer;
 
 /// Names an action: the argument of `aqfp.applyAction`, and the data of one still to resolve.
@@ -77,8 +77,12 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
         client.resolve_support.is_some_and(|it| it.properties.iter().any(|it| it == "edit"));
     let command =
         |title| Command::new(title, APPLY_ACTION.to_owned(), Some(vec![reference.clone()]));
-    if client.code_action_literal_support.is_none() && applies_edits(&view.client) {
-        return command(action.title.clone()).into();
+    if client.code_action_literal_support.is_none() {
+        let title = match &action.refusal {
+            Some(refusal) => format!("{}: {refusal}", action.title),
+            None => action.title.clone(),
+        };
+        return command(title).into();
     }
     let mut offer = CodeAction {
         title: action.title.clone(),
@@ -86,17 +90,17 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
         diagnostics: action.fixes.as_ref().map(|fixed| vec![convert::diagnostic(view, fixed)]),
         ..Default::default()
     };
-    let mut refused = action.refusal.clone();
+    let mut refused = action.refusal.as_ref().map(ToString::to_string);
     match action.kind {
         _ if refused.is_some() => {}
         ActionKind::CreateVerilog => offer.command = Some(command(action.title.clone())),
         _ if resolves => offer.data = Some(reference.clone()),
-        _ => match action.edits() {
-            Ok(edits) => offer.edit = Some(convert::workspace_edit(view, edits)),
+        _ => match edit_of(view, action) {
+            Ok(edit) => offer.edit = Some(edit),
             Err(refusal) => refused = Some(refusal),
         },
     }
-    match refused.map(|refusal| refusal.to_string()) {
+    match refused {
         Some(reason) if client.disabled_support == Some(true) => {
             offer.disabled = Some(CodeActionDisabled { reason });
         }
@@ -107,6 +111,10 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
         None => {}
     }
     offer.into()
+}
+
+fn edit_of(view: &View, action: &Action) -> Declinable<WorkspaceEdit> {
+    convert::workspace_edit(view, action.edits().map_err(|refusal| refusal.to_string())?)
 }
 
 fn applies_edits(client: &ClientCapabilities) -> bool {
@@ -120,10 +128,8 @@ impl Backend {
         };
         let reference =
             serde_json::from_value(data).map_err(|it| Error::invalid_params(it.to_string()))?;
-        let resolve = |view: &View, reference: &ActionReference| {
-            let edits = find(view, reference)?.edits().map_err(|refusal| refusal.to_string())?;
-            Declinable::Ok(convert::workspace_edit(view, edits))
-        };
+        let resolve =
+            |view: &View, reference: &ActionReference| edit_of(view, &find(view, reference)?);
         action.edit = Some(self.read_referenced(reference, resolve).await?.map_err(refusal)?);
         Ok(action)
     }
@@ -157,7 +163,7 @@ impl Backend {
             let (snapshot, phases) = (&view.snapshot, layer.phases.unwrap_or_default());
             let comments = &snapshot.design().comments;
             let edits = edits::set_clock(snapshot.text(), comments, snapshot.format(), phases);
-            Ok(convert::workspace_edit(view, edits))
+            convert::workspace_edit(view, edits).map_err(refusal)
         })
         .await
     }
@@ -226,17 +232,19 @@ fn carry_out(view: &View, reference: &ActionReference) -> Declinable<Effect> {
             .map(Effect::Created)
             .map_err(|error| format!("no file was created: {error}"));
     }
-    let edits = action.edits().map_err(|refusal| refusal.to_string())?;
+    let edit = edit_of(view, &action)?;
     if !applies_edits(&view.client) {
-        return Err("this editor takes no edits from a command; use the code action".to_owned());
+        return Err(
+            "this editor takes no edits from a command; use a code action or `aqfp optimize`"
+                .to_owned(),
+        );
     }
-    Ok(Effect::Edit { title: action.title, edit: convert::workspace_edit(view, edits) })
+    Ok(Effect::Edit { title: action.title, edit })
 }
 
 /// `NAME.v`, or the first of `NAME-2.v`, `NAME-3.v` and so on that does not exist.
 fn create_verilog(source: &Url, module: Module) -> io::Result<PathBuf> {
-    let source =
-        source.to_file_path().map_err(|()| io::Error::other("save this document first"))?;
+    let source = uri::path(source).ok_or_else(|| io::Error::other("save this document first"))?;
     let mut number = 1;
     let (path, file) = loop {
         let mut name = source.file_stem().unwrap_or_default().to_owned();

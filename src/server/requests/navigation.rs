@@ -50,7 +50,7 @@ pub fn prepare_rename(view: &View, position: Position) -> Result<Option<PrepareR
 
 pub fn rename(view: &View, position: Position, name: &str) -> Result<Option<WorkspaceEdit>> {
     let edits = ide::rename(&view.snapshot, view.offset(position), name).map_err(refusal)?;
-    Ok(Some(convert::workspace_edit(view, edits)))
+    convert::workspace_edit(view, edits).map(Some).map_err(refusal)
 }
 
 pub fn cone(view: &View, position: Position) -> Result<Option<Vec<CallHierarchyItem>>> {

@@ -16,13 +16,14 @@ fn a_tree_then_all_then_strip() {
     let offered = actions(&mut client, &uri, "a, b, c;", None);
     assert_eq!(kinds(&offered), ["quickfix", INSERT_TREE, INSERT_ALL]);
     assert!(offered.iter().all(|action| action["edit"].is_null()), "edits are deferred");
-    assert_eq!(offered[0]["diagnostics"][0]["code"], "unfinished-net");
     assert_eq!(actions(&mut client, &uri, "a & b", Some("source.fixAll")), [] as [Value; 0]);
     assert_eq!(kinds(&actions(&mut client, &uri, "a & b", Some("source"))), [INSERT_ALL]);
 
     let status = perform(&mut client, &uri, "a & b", INSERT_TREE);
     assert_eq!(status["buffers_and_splitters"], total);
     assert!(status["missing"] != 0 && !client.text(&uri).contains("aqfp:"));
+    let fix = actions(&mut client, &uri, "c;", Some("quickfix")).remove(0);
+    assert_eq!(fix["diagnostics"][0]["code"], "unfinished-net");
     let status = perform(&mut client, &uri, "module", INSERT_ALL);
     assert_eq!((&status["missing"], &status["buffers_and_splitters"]), (&json!(0), &total));
     assert_eq!(client.diagnostics(&uri), [] as [Value; 0]);
@@ -99,6 +100,13 @@ fn the_command_applies_an_action_or_says_why_not() {
 #[test]
 fn a_client_that_cannot_resolve_gets_edits_or_commands() {
     let mut client = Client::minimal();
+    let uri = open_settled(&mut client, "a.v", SMALL);
+    let offered = actions(&mut client, &uri, "a, b, c;", None);
+    assert!(offered.len() > 2 && offered.iter().all(|it| it["command"] == "aqfp.applyAction"));
+
+    let literals = json!({ "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } } });
+    let mut client =
+        Client::with(json!({ "textDocument": { "codeAction": literals } }), Value::Null);
     let uri = open_settled(&mut client, "a.v", SMALL);
     let action = actions(&mut client, &uri, "module", Some(INSERT_ALL)).remove(0);
     assert!(action["edit"]["changes"].is_object() && client.apply(&action["edit"]));

@@ -77,6 +77,16 @@ fn the_lens_leads_to_the_comparison_of_clocks() {
 }
 
 #[test]
+fn lenses_are_refreshed_after_an_edit_that_changes_no_plan() {
+    let mut client = Client::start();
+    let uri = client.open("a.v", "module m(input a, b, output y); assign y = a & b; endmodule");
+    client.status_where(&uri, |status| status["lower_bound"].is_u64());
+    client.wait_for("workspace/codeLens/refresh");
+    client.replace(&uri, "module", "// a note\nmodule");
+    client.wait_for("workspace/codeLens/refresh");
+}
+
+#[test]
 fn a_broken_module_has_no_sweep() {
     let mut client = Client::start();
     let uri = client.open("a.v", &SMALL.replace("m | c", "m |"));

@@ -19,7 +19,8 @@ fn the_extension_offers_each_setting_as_the_schema_has_it() {
             (setting["type"], setting["default"]) = (json!(["integer", "null"]), Value::Null);
         }
         // Tables and lists belong to a project, and not to an editor.
-        if setting["type"] != "object" && setting["type"] != "array" {
+        // The server runs only the default method.
+        if setting["type"] != "object" && setting["type"] != "array" && key != "method" {
             expected[format!("aqfp.{key}")] = setting;
         }
     }

@@ -2,6 +2,7 @@
 
 mod hints;
 mod lifecycle;
+mod malformed;
 mod manifest;
 mod planning;
 mod random_edits;

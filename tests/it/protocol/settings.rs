@@ -61,6 +61,17 @@ fn editor_settings_are_pushed_or_pulled_and_hints_follow() {
 }
 
 #[test]
+fn an_empty_section_means_the_initialization_options() {
+    let mut client = Client::with(all_capabilities(), json!({ "phases": 8 }));
+    client.configuration = json!({});
+    let uri = client.open("a.v", SMALL);
+    push(&mut client, json!({ "phases": 12 }));
+    expect_phases(&mut client, &uri, 12);
+    client.notify("workspace/didChangeConfiguration", json!({ "settings": null }));
+    assert_eq!(client.status_where(&uri, |status| status["phases"] != 12)["phases"], 8);
+}
+
+#[test]
 fn each_kind_of_hint_can_be_switched_off() {
     let mut client = Client::start();
     let uri = client.open("a.v", SMALL);

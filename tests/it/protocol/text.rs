@@ -114,8 +114,17 @@ fn is_response(message: &Value, id: u64) -> bool {
 #[test]
 fn the_clients_own_uri_comes_back() {
     let mut client = Client::minimal();
-    for uri in ["file:///c%3A/my%20work/a.v", "untitled:Untitled-1"] {
-        client.open_uri(uri, "aqfp-verilog", SMALL);
+    let text = SMALL.replace("assign y", "assign m = c;\n  assign y");
+    for uri in [
+        "file:///c%3A/my%20work/a.v",
+        "untitled:Untitled-1",
+        "file://",
+        "file:/one/slash.v",
+        "file:///one/slash.v",
+        "FILE://localhost/a b/../\"é\".v",
+        "no scheme",
+    ] {
+        client.open_uri(uri, "aqfp-verilog", &text);
         assert_eq!(client.settled(uri)["uri"], uri);
         assert_eq!(client.diagnostics(uri)[0]["relatedInformation"][0]["location"]["uri"], uri);
     }

@@ -88,13 +88,20 @@ impl Client {
     }
 
     pub fn launch(command: &mut Command, capabilities: Value, options: Value) -> Self {
+        let mut client = Self::uninitialized(command);
+        client
+            .initialize(json!({ "capabilities": capabilities, "initializationOptions": options }));
+        client
+    }
+
+    pub fn uninitialized(command: &mut Command) -> Self {
         let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut stdout = BufReader::with_capacity(1 << 16, server.stdout.take().unwrap());
         let (sender, incoming) = mpsc::channel();
         std::thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut stdout)).try_for_each(|body| sender.send(body))
         });
-        let mut client = Self {
+        Self {
             server,
             incoming,
             unread: VecDeque::new(),
@@ -104,11 +111,12 @@ impl Client {
             initialized: Value::Null,
             configuration: Value::Null,
             replies: true,
-        };
-        let params = json!({ "capabilities": capabilities, "initializationOptions": options });
-        client.initialized = client.request("initialize", params);
-        client.notify("initialized", json!({}));
-        client
+        }
+    }
+
+    pub fn initialize(&mut self, params: Value) {
+        self.initialized = self.request("initialize", params);
+        self.notify("initialized", json!({}));
     }
 
     /// A path in this client's own empty folder.
@@ -297,9 +305,16 @@ impl Client {
 
     pub fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = json!("2.0");
-        let body = message.to_string();
-        let framed = format!("Content-Length: {}\r\n\r\n{body}", body.len());
-        self.server.stdin.as_mut().unwrap().write_all(framed.as_bytes()).unwrap();
+        self.send_body(message.to_string().as_bytes());
+    }
+
+    pub fn send_body(&mut self, body: &[u8]) {
+        let header = format!("Content-Length: {}\r\n\r\n", body.len());
+        self.send_bytes(&[header.as_bytes(), body].concat());
+    }
+
+    pub fn send_bytes(&mut self, bytes: &[u8]) {
+        self.server.stdin.as_mut().unwrap().write_all(bytes).unwrap();
     }
 
     pub fn close_input(&mut self) {
