@@ -9,12 +9,15 @@ end
 ---@type vim.lsp.Config
 return {
   cmd = { "aqfp", "lsp" },
-  filetypes = { "verilog", "blif", "bench" },
+  filetypes = { "verilog", "systemverilog", "blif", "bench", "pla" },
   root_markers = { "aqfp.toml", ".git" },
   capabilities = { workspace = { codeLens = { refreshSupport = true } } },
   handlers = {
-    ["aqfp/status"] = function(_, status)
-      require("aqfp.status").receive(status)
+    ["aqfp/status"] = function(_, status, context)
+      require("aqfp.status").receive(status, context.client_id)
+    end,
+    ["textDocument/publishDiagnostics"] = function(failure, params, context)
+      require("aqfp.unnamed").on_diagnostics(failure, params, context)
     end,
     -- Neovim's own handler, in the releases that have one.
     [REFRESH_LENSES] = vim.lsp.handlers[REFRESH_LENSES] or function(_, _, context)

@@ -15,17 +15,27 @@ local function verilog_or_other(path, buffer)
   return require("aqfp.filetype").detect(path, buffer)
 end
 
+---@param buffer integer
+---@return string
+local function verilog_or_graphviz(_, buffer)
+  return require("aqfp.filetype").has_verilog(buffer) and "verilog" or "dot"
+end
+
 -- Not in ftdetect/, which is not read for a folder that joins 'runtimepath' late.
-vim.filetype.add({
-  extension = {
-    v = verilog_or_other,
-    V = verilog_or_other,
-    blif = "blif",
-    BLIF = "blif",
-    bench = "bench",
-    BENCH = "bench",
-  },
-})
+for extension, filetype in pairs({
+  v = verilog_or_other,
+  gv = verilog_or_graphviz,
+  sv = "systemverilog",
+  vg = "verilog",
+  vh = "verilog",
+  verilog = "verilog",
+  blif = "blif",
+  eblif = "blif",
+  bench = "bench",
+  pla = "pla",
+}) do
+  vim.filetype.add({ extension = { [extension] = filetype, [extension:upper()] = filetype } })
+end
 
 vim.api.nvim_create_user_command("Aqfp", function(command)
   require("aqfp.commands").run(command.fargs)
@@ -56,7 +66,7 @@ vim.api.nvim_create_autocmd({ "LspAttach", "LspDetach" }, {
 
 vim.api.nvim_create_autocmd("FileType", {
   group = group,
-  pattern = { "verilog", "blif", "bench" },
+  pattern = { "verilog", "systemverilog", "blif", "bench", "pla" },
   once = true,
   callback = function()
     vim.schedule(require("aqfp.server").warn_if_missing)

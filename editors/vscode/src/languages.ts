@@ -1,13 +1,15 @@
 // Which documents are ours.
 //
-// The manifest does not claim `.v`, which would take it from a Verilog, Coq or V extension.
-// A `.v` netlist gets our language only when it opens as plain text, that is, when nobody else has.
+// The manifest does not claim `.v` and its like, which would take them from other extensions.
+// Such a netlist gets our language only when it opens as plain text, that is, when nobody else has.
 import * as vscode from "vscode";
 
-export const DOCUMENTS = ["file", "untitled"].flatMap((scheme) => [
-  ...["aqfp-verilog", "verilog", "blif", "bench"].map((language) => ({ scheme, language })),
-  { scheme, language: "systemverilog", pattern: "**/*.{v,V}" },
-]);
+const LANGUAGES = ["aqfp-verilog", "verilog", "systemverilog", "blif", "bench", "pla"];
+const VERILOG_FILE = /\.(?:v|sv|vg|gv|vh|verilog)$/i;
+
+export const DOCUMENTS = ["file", "untitled"].flatMap((scheme) =>
+  LANGUAGES.map((language) => ({ scheme, language })),
+);
 
 export function isServed(document: vscode.TextDocument): boolean {
   return vscode.languages.match(DOCUMENTS, document) > 0;
@@ -17,7 +19,7 @@ export function claimNetlists(): vscode.Disposable {
   // Once for each document, so that the user can still choose plain text.
   const claimed = new WeakSet<vscode.TextDocument>();
   const claim = (document: vscode.TextDocument): void => {
-    const isFree = document.languageId === "plaintext" && /\.v$/i.test(document.uri.path);
+    const isFree = document.languageId === "plaintext" && VERILOG_FILE.test(document.uri.path);
     if (isFree && !claimed.has(document) && mayBeNetlist(document.getText())) {
       claimed.add(document);
       void vscode.languages.setTextDocumentLanguage(document, "aqfp-verilog");

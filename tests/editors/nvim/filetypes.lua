@@ -2,6 +2,8 @@
 local BLIF = "# vote\n.model vote\n.inputs a b\n.outputs y\n.names a b y\n11 1\n.end"
 local BENCH = "# vote\nINPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = nand(a, b)"
 
+local AND = "module a(input a, b, output y);\nassign y = a & b;\nendmodule"
+
 local CASES = {
   { "attribute.v", "verilog", '/* Yosys. */\n\n(* top = 1 *)\n(* src = "a.v" *)\nmodule a(y);' },
   { "directive.v", "verilog", "`default_nettype none\n(* keep *) module \\a.b (y);" },
@@ -13,10 +15,20 @@ local CASES = {
   { "v/empty.v", "v", "" },
   { "vote.blif", "blif", BLIF },
   { "vote.bench", "bench", BENCH },
+  { "graph.gv", "dot", "digraph module { a -> b }" },
+}
+
+local SERVED = {
+  ["a.sv"] = AND,
+  ["b.vg"] = AND,
+  ["c.gv"] = AND,
+  ["d.vh"] = AND,
+  ["e.verilog"] = AND,
+  ["f.eblif"] = BLIF,
 }
 
 return function(scenario)
-  local files = { ["coq/_CoqProject"] = "", ["v/v.mod"] = "" }
+  local files = vim.tbl_extend("error", SERVED, { ["coq/_CoqProject"] = "", ["v/v.mod"] = "" })
   for _, case in ipairs(CASES) do
     files[case[1]] = case[3]
   end
@@ -31,6 +43,12 @@ return function(scenario)
       step(("%s is %s"):format(case[1], case[2]), function()
         local filetype = editor:lua("vim.cmd.edit(...) return vim.bo.filetype", case[1])
         assert(filetype == case[2], filetype)
+      end)
+    end
+    for name in vim.spairs(SERVED) do
+      step(name .. " is served", function()
+        editor:lua("vim.cmd.edit(...)", name)
+        assert(editor:settled().gates == 1)
       end)
     end
     step("BLIF has syntax and hints", function()

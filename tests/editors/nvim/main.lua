@@ -28,6 +28,7 @@ end
 require("story")(scenario)
 require("setup")(scenario)
 require("filetypes")(scenario)
+require("oddities")(scenario)
 
 io.write(("%d passed, %d failed\n"):format(passed, failed))
 os.exit(failed == 0 and 0 or 1)

@@ -37,6 +37,7 @@ async function readAndMend(code, step) {
     await code.see(LINE, LEVEL_HINT);
     await code.see(LINE, BUFFER_HINT);
     await code.see(".codelens-decoration", new RegExp(`${cells} cells`));
+    assert.deepEqual(await code.texts(".squiggly-warning"), []);
   });
   await step("hover explains a gate", async () => {
     await code.goTo(...locate(ADDER, "x1 ="));
@@ -128,6 +129,12 @@ async function otherFiles(code, step) {
     await code.see(LINE, /y ?L1 φ1.*AND/);
     await seeHighlighting(code, "AND", "comment");
   });
+  await step("the other extensions of Verilog and BLIF are served", async () => {
+    for (const name of ["gate.sv", "gate.vg", "gate.eblif"]) {
+      await code.open(name);
+      await code.see(LINE, new RegExp(`${name.slice(5)} ?L1 φ1`));
+    }
+  });
   await step("behavioural RTL and Coq stay plain text", async () => {
     await code.open("alu.v");
     await code.open("proof.v");
@@ -155,6 +162,9 @@ export function story(scenario) {
     "alu.v": fs.readFileSync("examples/alu_rtl.v", "utf8"),
     "proof.v": "(* A proof. *)\nModule A.\nEnd A.\n",
     "empty.v": "",
+    "gate.sv": "module m(input a, b, output sv);\nassign sv = a & b;\nendmodule\n",
+    "gate.vg": "module m(input a, b, output vg);\nassign vg = a & b;\nendmodule\n",
+    "gate.eblif": ".model m\n.inputs a b\n.outputs eblif\n.names a b eblif\n11 1\n.end\n",
     "vote.blif": "# comment\n.model vote\n.inputs a b\n.outputs y\n.names a b y\n11 1\n.end\n",
     "vote.bench": "# comment\nINPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = AND(a, b)\n",
   };

@@ -21,6 +21,21 @@ local function starts_as_verilog(text)
   return (text:find("^module%s+[%w_$]+%s*[(#;]", at) or text:find("^module%s+\\", at)) ~= nil
 end
 
+---@param buffer? integer
+---@return string
+local function first_lines(buffer)
+  if not (buffer and buffer > 0 and vim.api.nvim_buf_is_loaded(buffer)) then
+    return ""
+  end
+  return table.concat(vim.api.nvim_buf_get_lines(buffer, 0, LINES_READ, false), "\n")
+end
+
+---@param buffer? integer
+---@return boolean
+function M.has_verilog(buffer)
+  return starts_as_verilog(first_lines(buffer))
+end
+
 ---@param path string
 ---@param buffer integer
 ---@return string?
@@ -28,9 +43,7 @@ function M.detect(path, buffer)
   if vim.g.filetype_v then
     return vim.g.filetype_v
   end
-  local is_loaded = buffer and buffer > 0 and vim.api.nvim_buf_is_loaded(buffer)
-  local lines = is_loaded and vim.api.nvim_buf_get_lines(buffer, 0, LINES_READ, false) or {}
-  local text = table.concat(lines, "\n")
+  local text = first_lines(buffer)
   if text:find("%S") then
     return starts_as_verilog(text) and "verilog" or require("vim.filetype.detect").v(path, buffer)
   elseif vim.fs.root(path, V_PROJECT) then

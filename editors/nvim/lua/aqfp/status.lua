@@ -25,9 +25,10 @@ local function announce(buffer)
 end
 
 ---@param status aqfp.Status
-function M.receive(status)
-  local buffer = vim.uri_to_bufnr(status.uri)
-  if not require("aqfp.server").client(buffer) then
+---@param client_id integer
+function M.receive(status, client_id)
+  local buffer = require("aqfp.unnamed").buffer_of(status.uri, client_id)
+  if not buffer or not require("aqfp.server").client(buffer) then
     return
   end
   -- Hints are switched on for every server of the buffer, so wait until it proves to be a netlist.
