@@ -6,7 +6,9 @@ pub mod legality;
 mod library;
 mod model;
 pub mod simulate;
+mod timing;
 
 pub use graph::{CellId, Drive, Graph, GraphBuilder, Groups, LoadId, Loop, NetId, Role};
 pub use library::{CellType, Library};
 pub use model::*;
+pub use timing::Timing;

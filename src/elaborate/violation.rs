@@ -1,7 +1,7 @@
 //! A violation in the netlist's own names.
 
 use crate::circuit::legality::{Conflict, ConflictKind, Violation};
-use crate::circuit::{CellId, NetId, Role};
+use crate::circuit::{CellId, NetId, Role, Timing};
 use crate::diagnostic::codes::{LEVEL_LIMIT, OVERLOADED_NET, UNBALANCED_PATHS, WIDE_SPLITTER};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::Netlist;
@@ -128,10 +128,10 @@ impl Report<'_> {
                 format!("{start} -> ({hidden} more) -> {end}")
             }
         };
-        let connections = cells.len() as u64 - 1;
+        let connections = cells.len() as u32 - 1;
         let (bound, levels) = match path.is_long {
             true => ("least", connections),
-            false => ("most", connections * u64::from(self.technology.reach())),
+            false => ("most", Timing::new(self.technology).longest(connections)),
         };
         format!("`{route}` spans at {bound} {levels} level{}", if levels == 1 { "" } else { "s" })
     }

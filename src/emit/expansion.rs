@@ -106,7 +106,7 @@ impl<'a> Expansion<'a> {
         mut connect: impl FnMut(LoadId, Wire),
     ) -> Result<u64, E> {
         let graph = &self.netlist.graph;
-        let tree = self.skeleton.plan.tree(net);
+        let (tree, timing) = (self.skeleton.plan.tree(net), self.skeleton.plan.timing());
         let levels = self.skeleton.end_levels(graph, net);
         let children = children(tree);
         let mut sources = vec![self.roots[net]; tree.len()];
@@ -122,8 +122,9 @@ impl<'a> Expansion<'a> {
                 .parent
                 .map_or(self.skeleton.level(graph.driver(net)), |it| levels[it as usize]);
             let mut input = sources[at];
-            for (step, level) in (1..).zip(self.chain_levels(from, branch.buffers, levels[at])) {
-                let output = pin(used, (step == branch.buffers).then_some(branch));
+            for buffer in 0..branch.buffers {
+                let level = timing.buffer_level(from, branch.buffers, levels[at], buffer);
+                let output = pin(used, (buffer + 1 == branch.buffers).then_some(branch));
                 visit(&Repeater {
                     index: used,
                     level,
@@ -151,15 +152,6 @@ impl<'a> Expansion<'a> {
             used += splitter.outputs.len() as u64;
         }
         Ok(used)
-    }
-
-    /// The lowest levels for a chain of buffers between two cells.
-    fn chain_levels(&self, from: Level, buffers: u32, to: Level) -> impl Iterator<Item = Level> {
-        let reach = self.skeleton.technology.reach();
-        (1..=buffers).map(move |step| {
-            let within_reach = to.0.saturating_sub((buffers + 1 - step).saturating_mul(reach));
-            Level(within_reach.max(from.0 + step))
-        })
     }
 }
 

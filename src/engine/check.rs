@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use index_vec::{IndexSlice, IndexVec};
+use index_vec::IndexSlice;
 
 use super::refusal::explain;
 use super::{Engine, Reading, Refusal, advice};
@@ -10,7 +10,7 @@ use crate::circuit::{CellId, legality};
 use crate::diagnostic::Diagnostic;
 use crate::emit::{Figures, Skeleton};
 use crate::optimize::{self, Control, Outcome, Plan};
-use crate::technology::{Effort, Level, MaxDepth, Method, Settings, Technology};
+use crate::technology::{Effort, Level, Method, Settings};
 
 /// A larger netlist gets only its verdict, since finding the cells that it lacks takes a search.
 const MOST_CELLS_ADVISED: usize = 100_000;
@@ -57,9 +57,11 @@ impl Engine<'_> {
 
     /// A legal plan at once. It keeps the `known` levels where it can, unless no cell is missing.
     pub fn repair(self, known: &IndexSlice<CellId, [Option<Level>]>) -> Result<Plan, Refusal> {
-        match optimize::repair(&self.netlist.graph, &self.settings.technology, known) {
+        let (graph, technology) = (&self.netlist.graph, &self.settings.technology);
+        match optimize::repair(graph, technology, known) {
             Ok(plan) if plan.added_cells() == 0 => Ok(plan),
-            other => self.empty_plan().map_or(other, Ok).map_err(|it| explain(it, self.netlist)),
+            other => (optimize::empty_plan(graph, technology).map_or(other, Ok))
+                .map_err(|error| explain(error, self.netlist)),
         }
     }
 
@@ -82,15 +84,7 @@ impl Engine<'_> {
 
     /// A legal netlist needs no search, however large.
     fn missing_cells(self, control: &Control) -> Result<Plan, Refusal> {
-        self.empty_plan().map_or_else(|| Ok(self.search(control)?.plan), Ok)
-    }
-
-    /// The plan of a legal netlist, even if that is deeper than it could be.
-    fn empty_plan(self) -> Option<Plan> {
-        let (graph, technology) = (&self.netlist.graph, self.settings.technology);
-        let levels = legality::check(graph, &technology).ok()?;
-        let known: IndexVec<CellId, _> = levels.into_iter().map(Some).collect();
-        let unlimited = Technology { max_depth: MaxDepth::Unlimited, ..technology };
-        optimize::repair(graph, &unlimited, &known).ok()
+        let empty = optimize::empty_plan(&self.netlist.graph, &self.settings.technology);
+        empty.map_or_else(|| Ok(self.search(control)?.plan), Ok)
     }
 }

@@ -3,9 +3,8 @@
 use serde::Serialize;
 
 use super::{Engine, Memo, Refusal};
-use crate::circuit::Graph;
 use crate::emit::Figures;
-use crate::optimize::{Control, Plan};
+use crate::optimize::Control;
 use crate::technology::{Settings, Technology};
 
 /// The skips of the paper's tables are 0 to this.
@@ -42,18 +41,13 @@ impl Engine<'_> {
                 unskipped = Some(run(Technology { skip: 0, ..technology }, share)?.1.plan);
             }
             let baseline = unskipped.get_or_insert_with(|| skeleton.plan.clone());
-            let reduced = logic.graph.repeaters() + reduced_cells(&logic.graph, baseline, skip);
+            let reduced = baseline.with_timing(&logic.graph, skeleton.plan.timing()).added_cells();
+            let reduced = logic.graph.repeaters() + reduced;
             let first = rows.first().map_or(figures, |row| row.figures).buffers_and_splitters;
             rows.push(row(figures, first, reduced));
         }
         Ok(rows)
     }
-}
-
-/// The cells of a plan for skip 0 that `skip` still needs.
-fn reduced_cells(graph: &Graph, plan: &Plan, skip: u32) -> u64 {
-    let branches = graph.nets().flat_map(|net| plan.tree(net));
-    plan.splitters() + branches.map(|branch| u64::from(branch.buffers / (skip + 1))).sum::<u64>()
 }
 
 fn row(figures: Figures, unskipped_cells: u64, chain_reduction: u64) -> SweepRow {

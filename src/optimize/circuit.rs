@@ -196,7 +196,7 @@ impl<'a> Circuit<'a> {
         add_tree: impl FnMut(NetId, &mut Vec<Branch>),
     ) -> Plan {
         let cell_levels = self.node_of.iter().map(|&node| Level(levels[node] as u32)).collect();
-        Plan::new(self.graph, self.technology.reach(), cell_levels, add_tree)
+        Plan::new(self.graph, self.rules.timing, cell_levels, add_tree)
     }
 
     pub fn levels_of(&self, cell_levels: &IndexSlice<CellId, [Level]>) -> Levels {

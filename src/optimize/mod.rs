@@ -58,7 +58,9 @@ pub fn optimize(
     let search = Search::new(&circuit, depths, settings.effort, control);
     let proven_levels =
         |proven| (settings.integer_levels && settings.method != Method::Default).then_some(proven);
-    if let Some(plan) = empty_plan(&circuit, depths) {
+    if let Some(plan) = empty_plan(graph, &settings.technology)
+        && depths.most.is_none_or(|most| (plan.depth() as i32) < most)
+    {
         return Ok(Outcome { plan, lower_bound: 0, proven_levels: proven_levels(true) });
     }
     let (plan, lower_bound, proven) = if settings.method == Method::Default {
@@ -76,14 +78,11 @@ pub fn optimize(
     Ok(Outcome { plan, lower_bound, proven_levels: proven_levels(proven) })
 }
 
-/// The plan of a graph that is legal as it is.
-fn empty_plan(circuit: &Circuit, depths: Depths) -> Option<Plan> {
-    if circuit.least_splitters() > 0 {
-        return None;
-    }
-    let levels = circuit.levels_of(&legality::check(circuit.graph, &circuit.technology).ok()?);
-    let sampling = levels[circuit.sampling()];
-    (depths.clamp(sampling) == sampling).then(|| circuit.plan(&levels))
+/// The plan of a graph that is legal as it is, even if that is deeper than it could be.
+pub fn empty_plan(graph: &Graph, technology: &Technology) -> Option<Plan> {
+    let levels = legality::check(graph, technology).ok()?;
+    let circuit = Circuit::new(graph, technology);
+    Some(circuit.plan(&circuit.levels_of(&levels)))
 }
 
 /// A legal plan in linear time, which keeps the `known` levels where it can.

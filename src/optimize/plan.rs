@@ -2,7 +2,7 @@
 
 use index_vec::{IndexSlice, IndexVec};
 
-use crate::circuit::{CellId, Graph, LoadId, NetId, Role};
+use crate::circuit::{CellId, Graph, LoadId, NetId, Role, Timing};
 use crate::technology::Level;
 
 /// The further cells that make a graph legal. Chains of buffers are held as counts.
@@ -11,7 +11,7 @@ pub struct Plan {
     levels: IndexVec<CellId, Level>,
     branches: Vec<Branch>,
     tree_starts: Vec<u32>,
-    reach: u32,
+    timing: Timing,
     depth: u32,
     buffers: u64,
     splitters: u64,
@@ -39,7 +39,7 @@ impl Plan {
     /// `add_tree` appends a net's branches, parents first. Their buffers are counted here.
     pub(super) fn new(
         graph: &Graph,
-        reach: u32,
+        timing: Timing,
         levels: IndexVec<CellId, Level>,
         mut add_tree: impl FnMut(NetId, &mut Vec<Branch>),
     ) -> Self {
@@ -53,7 +53,7 @@ impl Plan {
             for at in 0..tree.len() {
                 let parent = tree[at].parent.map(|parent| tree[parent as usize].level);
                 let from = parent.unwrap_or(levels[graph.driver(net)]);
-                tree[at].buffers = (tree[at].level.0 - from.0 - 1) / reach;
+                tree[at].buffers = timing.buffers(tree[at].level.0 - from.0);
                 buffers += u64::from(tree[at].buffers);
                 splitters += u64::from(tree[at].end == End::Splitter);
             }
@@ -61,14 +61,18 @@ impl Plan {
         }
         let outputs = graph.cells().filter(|&cell| graph.role(cell) == Role::Output);
         let depth = outputs.map(|cell| levels[cell].0.saturating_sub(1)).max().unwrap_or(0);
-        Self { levels, branches, tree_starts, reach, depth, buffers, splitters }
+        Self { levels, branches, tree_starts, timing, depth, buffers, splitters }
     }
 
-    /// The same levels and splitters, with the chains that `reach` needs.
-    pub fn with_reach(&self, graph: &Graph, reach: u32) -> Self {
-        Self::new(graph, reach, self.levels.clone(), |net, branches| {
+    /// The same levels and splitters, with the chains that `timing` needs.
+    pub fn with_timing(&self, graph: &Graph, timing: Timing) -> Self {
+        Self::new(graph, timing, self.levels.clone(), |net, branches| {
             branches.extend(self.tree(net))
         })
+    }
+
+    pub fn timing(&self) -> Timing {
+        self.timing
     }
 
     pub fn level(&self, cell: CellId) -> Level {
@@ -112,15 +116,10 @@ impl Plan {
         self.tree(net).iter().map(cells).sum()
     }
 
-    /// The levels of the buffers of `branch`, one of the tree of `net`, from the driver's side.
-    pub fn buffer_levels(
-        &self,
-        graph: &Graph,
-        net: NetId,
-        branch: &Branch,
-    ) -> impl Iterator<Item = Level> + use<> {
+    /// The level of a buffer of `branch`, one of the tree of `net`. The driver feeds that `at` 0.
+    pub fn buffer_level(&self, graph: &Graph, net: NetId, branch: &Branch, at: u32) -> Level {
         let parent = branch.parent.map(|parent| self.tree(net)[parent as usize].level);
-        let (from, reach) = (parent.unwrap_or(self.levels[graph.driver(net)]), self.reach);
-        (1..=branch.buffers).map(move |step| Level(from.0 + step * reach))
+        let from = parent.unwrap_or(self.levels[graph.driver(net)]);
+        self.timing.buffer_level(from, branch.buffers, branch.level, at)
     }
 }

@@ -37,7 +37,7 @@ pub fn repaired_levels(
             (None, Role::Buffer, _) => {
                 let loads = nets.flat_map(|&net| circuit.loads(net)).map(|&load| wishes[load]);
                 let highest = loads.filter(|&level| level < ANYWHERE).max();
-                highest.map_or(2 * ANYWHERE, |level| level - circuit.rules.reach)
+                highest.map_or(2 * ANYWHERE, |level| level - circuit.rules.reach())
             }
             (None, ..) => {
                 let limits = nets.map(|&net| latest_driver(circuit, net, &wishes, &mut histogram));

@@ -57,7 +57,7 @@ pub fn retime(
     levels: &Levels,
     budget: &mut Budget,
 ) -> Option<Levels> {
-    let reach = circuit.rules.reach;
+    let reach = circuit.rules.reach();
     let (mut program, points) = Program::of_nodes(circuit, depths, levels);
     tie_loose_ports(circuit, levels, &points, &mut program);
     let plan = circuit.plan(levels);
@@ -89,7 +89,7 @@ pub fn shallowest(
     budget: &mut Budget,
 ) -> Levels {
     let sampling = circuit.sampling();
-    while levels[sampling] > depths.least && circuit.rules.reach > 1 && budget.spend(0) {
+    while levels[sampling] > depths.least && circuit.rules.reach() > 1 && budget.spend(0) {
         let (mut program, points) = Program::of_nodes(circuit, depths, &levels);
         tie_loose_ports(circuit, &levels, &points, &mut program);
         let plan = circuit.plan(&levels);
@@ -97,7 +97,7 @@ pub fn shallowest(
             chains(circuit, |net| plan.tree(net), &points, &mut program)
         {
             program.require(from, to, buffers + 1);
-            program.require(to, from, -(buffers + 1) * circuit.rules.reach);
+            program.require(to, from, -(buffers + 1) * circuit.rules.reach());
         }
         program.charge_span(Point::ZERO, points[sampling], 1);
         let mut flow = Flow::new(program);

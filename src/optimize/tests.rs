@@ -68,8 +68,9 @@ fn written_out(graph: &Graph, plan: &Plan) -> (Graph, IndexVec<CellId, Level>) {
         let mut ends: Vec<NetId> = Vec::new();
         for branch in plan.tree(net) {
             let mut from = branch.parent.map_or(root, |parent| ends[parent as usize]);
+            let buffers = (0..branch.buffers).map(|at| plan.buffer_level(graph, net, branch, at));
             let splitter = (branch.end == End::Splitter).then_some(branch.level);
-            for level in plan.buffer_levels(graph, net, branch).chain(splitter) {
+            for level in buffers.chain(splitter) {
                 let cell = builder.add_cell(Role::Buffer);
                 levels.push(level);
                 builder.add_load(from, cell);
@@ -95,7 +96,7 @@ fn assert_legal(graph: &Graph, technology: &Technology, plan: &Plan) {
         assert!(
             whole
                 .fanins(cell)
-                .all(|fanin| (1..=technology.reach()).contains(&(level - levels[fanin].0)))
+                .all(|fanin| (1..=technology.skip + 1).contains(&(level - levels[fanin].0)))
         );
         assert!(whole.pinned(cell).is_none_or(|pin| pin.0 == level));
         let (offset, balanced) = match whole.role(cell) {

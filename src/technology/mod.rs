@@ -39,11 +39,6 @@ pub struct Technology {
 }
 
 impl Technology {
-    /// The most levels that one connection spans.
-    pub fn reach(&self) -> u32 {
-        self.skip + 1
-    }
-
     /// The same technology under the usual clock for `skip`.
     pub fn with_skip(self, skip: u32) -> Self {
         Self { skip, phases: 4 * (skip + 1), ..self }

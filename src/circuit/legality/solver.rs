@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::history::History;
 use super::{Conflict, ConflictKind, depth, is_sampled};
-use crate::circuit::{CellId, Graph, LoadId, Role};
+use crate::circuit::{CellId, Graph, LoadId, Role, Timing};
 use crate::technology::{Level, MaxDepth, Phase, Technology};
 
 type Levels = IndexVec<CellId, Level>;
@@ -17,6 +17,7 @@ type Levels = IndexVec<CellId, Level>;
 pub(super) struct Solver<'a> {
     graph: &'a Graph,
     technology: &'a Technology,
+    timing: Timing,
     chains: &'a IndexSlice<LoadId, [u32]>,
     /// The place of each cell in `graph.order()`.
     places: IndexVec<CellId, u32>,
@@ -34,7 +35,7 @@ impl<'a> Solver<'a> {
             places[cell] = place as u32;
         }
         let outputs = graph.cells().filter(|&cell| is_sampled(graph, cell)).collect();
-        Self { graph, technology, chains, places, outputs }
+        Self { graph, technology, timing: Timing::new(technology), chains, places, outputs }
     }
 
     pub(super) fn lowest_levels(&self) -> Result<Levels, Conflict> {
@@ -148,9 +149,8 @@ impl Run<'_> {
         while let Some(place) = self.backward.pop_last() {
             let cell = graph.order()[place];
             for &load in graph.inputs(cell) {
-                let reach =
-                    self.solver.connections(load).saturating_mul(self.solver.technology.reach());
-                let least = self.levels[cell].0.saturating_sub(reach);
+                let longest = self.solver.timing.longest(self.solver.connections(load));
+                let least = self.levels[cell].0.saturating_sub(longest);
                 self.raise(graph.driver(graph.net_of(load)), least, cell)?;
             }
         }

@@ -68,7 +68,7 @@ fn by_elimination(graph: &Graph, technology: &Technology, top: u32) -> Option<Ve
         let before = sets.clone();
         for load in graph.loads() {
             let (driver, reader) = (graph.driver(graph.net_of(load)), graph.reader(load));
-            let spans = || 1..=technology.reach();
+            let spans = || 1..=technology.skip + 1;
             sets[reader] &= spans().fold(0, |set, span| set | sets[driver] << span);
             sets[driver] &= spans().fold(0, |set, span| set | sets[reader] >> span);
         }

@@ -30,7 +30,7 @@ pub fn bound_over_depths(
     budget: &mut Budget,
 ) -> u64 {
     // Without skipping, the flow has no fractions of buffers.
-    if relaxation.circuit.rules.reach == 1 {
+    if relaxation.circuit.rules.reach() == 1 {
         return known.start;
     }
     let mut open: Vec<OpenDepth> = Vec::new();

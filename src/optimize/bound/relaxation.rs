@@ -77,7 +77,7 @@ impl<'a> Relaxation<'a> {
 
     /// The lower bound under the present rents, unless the budget runs out.
     pub fn solve(&mut self, budget: &mut Budget) -> Option<u64> {
-        let per_cell = UNIT as u64 * self.circuit.rules.reach as u64;
+        let per_cell = UNIT as u64 * self.circuit.rules.reach() as u64;
         let solved = self.flow.solve(budget);
         solved.then(|| ((self.flow.value() - self.credit()).max(0) as u64).div_ceil(per_cell))
     }
@@ -147,7 +147,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn add_net(&mut self, net: NetId) {
         let (circuit, start) = (self.circuit, self.start);
-        let (reach, loads) = (circuit.rules.reach, circuit.loads(net));
+        let (reach, loads) = (circuit.rules.reach(), circuit.loads(net));
         let (driver, gap) = (circuit.nets[net].driver, circuit.least_gap(net));
         match *loads {
             [] => return,
@@ -191,7 +191,7 @@ impl Builder<'_> {
     }
 
     fn link(&mut self, low: Point, high: Point, gap: i32, charge: Charge) {
-        let (program, reach) = (&mut self.program, self.circuit.rules.reach);
+        let (program, reach) = (&mut self.program, self.circuit.rules.reach());
         let first = program.arcs.len();
         program.require(low, high, gap);
         match charge {

@@ -73,10 +73,10 @@ impl Stairs {
             Charge::Chain { .. } => {
                 let buffers = |more: i32| rules.chain(link.gap + more) - rules.chain(link.gap);
                 let first =
-                    (0..rules.reach).map(|more| scaled(i64::from(buffers(more)) * per_cell));
+                    (0..rules.reach()).map(|more| scaled(i64::from(buffers(more)) * per_cell));
                 Self {
                     first: first.collect(),
-                    period: rules.reach as usize,
+                    period: rules.reach() as usize,
                     step: scaled(per_cell),
                 }
             }
@@ -113,7 +113,7 @@ impl Staircase {
     /// `relaxation` is solved, in full detail, with its outputs held at `sampling`. None if too large.
     pub fn new(relaxation: &Relaxation, sampling: i32) -> Option<Self> {
         let rules = relaxation.circuit.rules;
-        let per_cell = i64::from(UNIT) * FINER * i64::from(rules.reach);
+        let per_cell = i64::from(UNIT) * FINER * i64::from(rules.reach());
         let (windows, order) = windows(relaxation, sampling);
         // Nothing holds down logic that reaches no output. Leaving out its links only lowers the bound.
         let window = |variable: u32| &windows[variable as usize];

@@ -26,7 +26,7 @@ pub fn initial_levels(
         for &load in loads {
             program.require(points[driver], points[load], circuit.least_gap(net));
             let price = (PRICE / loads.len() as i32).max(1);
-            program.charge_excess(points[driver], points[load], circuit.rules.reach, price);
+            program.charge_excess(points[driver], points[load], circuit.rules.reach(), price);
         }
         if circuit.is_wide(net) {
             let highs = loads.iter().map(|&load| points[load]).collect();

@@ -12,7 +12,7 @@ use super::levels::{Depths, Program, legalize};
 use super::repair::first_levels;
 use super::retime::{chains, tie_loose_ports};
 use super::{Branch, Control, OptimizeError, Plan};
-use crate::circuit::{CellId, Graph, NetId, Role};
+use crate::circuit::{CellId, Graph, NetId, Role, Timing};
 use crate::technology::{Level, Settings, Technology};
 
 /// General solvers take hours beyond this many connections.
@@ -87,7 +87,7 @@ pub fn reduce_chains(
     let circuit = Circuit::new(graph, &Technology { skip: 0, ..*technology });
     let Found { plan, proven } =
         optimize(&circuit, Depths::new(&circuit)?, *integer_levels, control)?;
-    Ok(Found { plan: plan.with_reach(graph, technology.reach()), proven })
+    Ok(Found { plan: plan.with_timing(graph, Timing::new(technology)), proven })
 }
 
 fn too_large(limit: &str) -> OptimizeError {
@@ -158,7 +158,7 @@ fn assign_levels(
     integer: bool,
     control: &Control,
 ) -> Result<Found, good_lp::ResolutionError> {
-    let reach = circuit.rules.reach;
+    let reach = circuit.rules.reach();
     let (mut program, points) = Program::of_nodes(circuit, depths, levels);
     tie_loose_ports(circuit, levels, &points, &mut program);
     let chains = chains(circuit, |net| &trees[net], &points, &mut program);

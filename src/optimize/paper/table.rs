@@ -117,7 +117,7 @@ impl<'a> Table<'a> {
     /// The buffer or splitter within reach that one branch should end in.
     fn best_cell(&self, part: Part) -> Option<(Cost, Part)> {
         let most_branches = (self.rules.fanout as usize).min(part.last - part.first + 1);
-        let depths = part.depth + 1..self.depths.min(part.depth + 1 + self.rules.reach as usize);
+        let depths = part.depth + 1..self.depths.min(part.depth + 1 + self.rules.reach() as usize);
         let cells = depths.rev().flat_map(|depth| {
             (1..=most_branches).map(move |branches| Part { branches, depth, ..part })
         });

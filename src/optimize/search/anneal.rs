@@ -80,7 +80,7 @@ impl<'a> Annealer<'a> {
 
     fn try_random_move(&mut self, seed: NodeId, uphill: u32) {
         let dice = &mut self.dice;
-        let distance = if dice.one_in(4) { 1 } else { dice.between(1, self.circuit.rules.reach) };
+        let distance = if dice.one_in(4) { 1 } else { dice.between(1, self.circuit.rules.reach()) };
         let shift = if dice.one_in(2) { distance } else { -distance };
         let mut tolerated = 0;
         while dice.bits() < uphill {

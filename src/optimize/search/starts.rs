@@ -57,8 +57,11 @@ impl Search<'_> {
         let circuit = self.circuit;
         let mut dice = Dice::new(start as u64);
         // Loose outputs repeat with the clock cycle, everything else with the reach.
-        let period =
-            if circuit.technology.balance_outputs { circuit.rules.reach } else { circuit.phases() };
+        let period = if circuit.technology.balance_outputs {
+            circuit.rules.reach()
+        } else {
+            circuit.phases()
+        };
         let (deeper, room) = NEAR.get(start).copied().unwrap_or_else(|| {
             let range = dice.between(0, 3i32 * period);
             (dice.between(-1, range), [0, 1, 2, 4, 10, 30, 100, 300][dice.below(8)])

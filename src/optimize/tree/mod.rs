@@ -8,6 +8,7 @@ mod tests;
 pub use histogram::Histogram;
 pub use sweep::Sweep;
 
+use crate::circuit::Timing;
 use crate::technology::Technology;
 
 /// What a tree has to respect.
@@ -15,18 +16,22 @@ use crate::technology::Technology;
 pub struct Rules {
     /// Loads that one cell of the tree drives.
     pub fanout: u32,
-    /// The most levels that one connection spans.
-    pub reach: i32,
+    pub timing: Timing,
 }
 
 impl Rules {
     pub fn of(technology: &Technology) -> Self {
-        Self { fanout: technology.splitter_fanout, reach: technology.reach() as i32 }
+        Self { fanout: technology.splitter_fanout, timing: Timing::new(technology) }
+    }
+
+    /// Signed, like the levels of the optimizer.
+    pub fn reach(self) -> i32 {
+        self.timing.reach() as i32
     }
 
     /// The buffers in a chain across `span` levels.
     pub fn chain(self, span: i32) -> u32 {
-        (span - 1) as u32 / self.reach as u32
+        self.timing.buffers(span as u32)
     }
 
     /// The fewest splitters that serve `loads` from a driver that takes `capacity`.

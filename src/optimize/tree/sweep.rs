@@ -48,7 +48,7 @@ impl Sweep {
         if count <= capacity {
             return (lowest > driver).then(|| rules.chain(highest - driver));
         }
-        let first = (driver + rules.reach).min(lowest - 1);
+        let first = (driver + rules.reach()).min(lowest - 1);
         (first > driver).then(|| 1 + rules.chain(highest - first))
     }
 
@@ -167,10 +167,10 @@ impl Front {
             level = if self.waiting == 1 {
                 let buffers = rules.chain(highest.level - next_load);
                 total += buffers;
-                highest.level -= buffers as i32 * rules.reach;
+                highest.level -= buffers as i32 * rules.reach();
                 next_load
             } else {
-                next_load.max(highest.level - rules.reach).max(crowded_up_to.min(level - 1))
+                next_load.max(highest.level - rules.reach()).max(crowded_up_to.min(level - 1))
             };
         }
         Some(total)
@@ -178,7 +178,7 @@ impl Front {
 
     /// Enough for the items at the end of their reach, and for the rest to fit into `room`.
     fn cells_needed(&self, rules: Rules, level: i32, room: Option<&u32>) -> u32 {
-        let due = self.runs.get(self.first).filter(|run| run.level == level + rules.reach);
+        let due = self.runs.get(self.first).filter(|run| run.level == level + rules.reach());
         let for_reach = due.map_or(0, |run| run.count.div_ceil(rules.fanout));
         match room {
             Some(&room) if self.waiting > room => {

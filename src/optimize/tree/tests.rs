@@ -6,6 +6,10 @@ use crate::optimize::dice::Dice;
 use crate::optimize::paper::table::{Leaf, Table};
 use crate::optimize::{Branch, End};
 
+fn rules(splitter_fanout: u32, reach: u32) -> Rules {
+    Rules::of(&Technology { splitter_fanout, skip: reach - 1, ..Technology::default() })
+}
+
 /// Tries every number of cells at every level. `items` are the levels of what still needs a driver.
 fn exhaustive(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
     type Memo = FxHashMap<(i32, Vec<i32>), Option<u32>>;
@@ -16,7 +20,7 @@ fn exhaustive(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
         items: Vec<i32>,
         memo: &mut Memo,
     ) -> Option<u32> {
-        if items.iter().any(|&item| item > level + rules.reach) {
+        if items.iter().any(|&item| item > level + rules.reach()) {
             return None;
         }
         if level == 0 {
@@ -42,7 +46,7 @@ fn exhaustive(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
 
 /// Rules, a capacity and sorted load levels above a driver at level 0.
 fn random_net(dice: &mut Dice, most_loads: i32) -> (Rules, u32, Vec<i32>) {
-    let rules = Rules { fanout: dice.between(2, 5) as u32, reach: dice.between(1, 5) };
+    let rules = rules(dice.between(2, 5) as u32, dice.between(1, 5) as u32);
     let capacity = if dice.one_in(3) { dice.between(2, 6) as u32 } else { 1 };
     let lowest = dice.between(1, 9);
     let highest = lowest + dice.between(0, 12);
@@ -136,18 +140,18 @@ fn sweep_matches_the_table_on_wider_nets() {
 
 #[test]
 fn a_spare_output_feeds_a_raised_splitter() {
-    assert_eq!(swept(Rules { fanout: 4, reach: 4 }, 1, &[7; 7]), Some(2));
+    assert_eq!(swept(rules(4, 4), 1, &[7; 7]), Some(2));
 }
 
 #[test]
 fn long_empty_stretches_are_counted() {
     let loads = [3, 3, 3, 3, 3, 50_000_001];
-    assert_eq!(swept(Rules { fanout: 4, reach: 1 }, 1, &loads), Some(50_000_001));
+    assert_eq!(swept(rules(4, 1), 1, &loads), Some(50_000_001));
 }
 
 #[test]
 fn slack_excuses_extra_delay() {
-    let rules = Rules { fanout: 2, reach: 1 };
+    let rules = rules(2, 1);
     let cost = |slack| {
         Table::new(&leaves(&[1, 1, 1], slack), rules, 1).unwrap().backtrack(0, &mut Vec::new())
     };

@@ -27,7 +27,7 @@ pub struct Histogram {
 }
 
 impl Histogram {
-    pub fn new(Schematic { netlist, plan, technology, .. }: Schematic) -> Self {
+    pub fn new(Schematic { netlist, plan, .. }: Schematic) -> Self {
         let graph = &netlist.graph;
         let levels = plan.levels().iter().max().map_or(1, |last| last.0 + 1);
         let levels_per_bar = levels.div_ceil(MOST_BARS);
@@ -42,9 +42,8 @@ impl Histogram {
         }
         for net in graph.nets() {
             for branch in plan.tree(net) {
-                if let Some(first) = plan.buffer_levels(graph, net, branch).next() {
-                    histogram.add(PLANNED, first.0, branch.buffers, technology.reach());
-                }
+                let first = plan.buffer_level(graph, net, branch, 0);
+                histogram.add(PLANNED, first.0, branch.buffers, plan.timing().reach());
                 histogram.add(PLANNED, branch.level.0, u32::from(branch.end == End::Splitter), 1);
             }
         }

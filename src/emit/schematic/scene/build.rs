@@ -143,16 +143,15 @@ impl Builder<'_> {
 
     /// The buffers above the end of `branch`, planned and written, and the cell that feeds them.
     fn chain_above(&self, (mut net, mut at): BranchId) -> (Chain, Part) {
-        let Schematic { plan, technology, .. } = self.schematic;
+        let plan = self.schematic.plan;
         let mut chain = Chain::default();
         loop {
             let (branch, driver) = (plan.tree(net)[at], self.graph.driver(net));
             let parent = branch.parent.map(|parent| Part::PlannedSplitter((net, parent as usize)));
             let source = parent.unwrap_or(Part::Written(driver));
-            let top = self.level(source).0;
             chain.extend(branch.buffers, |step| {
-                let level = top + (branch.buffers - step) * technology.reach();
-                Part::PlannedBuffer((net, at), Level(level))
+                let level = plan.buffer_level(self.graph, net, &branch, branch.buffers - 1 - step);
+                Part::PlannedBuffer((net, at), level)
             });
             if parent.is_some() || !self.is_plain_buffer(driver) {
                 return (chain, source);

@@ -1,0 +1,35 @@
+//! The length of a connection. Whatever places, counts or judges buffers asks this type.
+
+use crate::technology::{Level, Technology};
+
+/// A connection spans from one level to `reach`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timing {
+    reach: u32,
+}
+
+impl Timing {
+    pub fn new(technology: &Technology) -> Self {
+        Self { reach: technology.skip + 1 }
+    }
+
+    /// The most levels that one connection spans.
+    pub fn reach(self) -> u32 {
+        self.reach
+    }
+
+    /// The most levels that so many connections span, end to end.
+    pub fn longest(self, connections: u32) -> u32 {
+        connections.saturating_mul(self.reach)
+    }
+
+    /// The fewest buffers in a chain across `span` levels, of which there is at least one.
+    pub fn buffers(self, span: u32) -> u32 {
+        (span - 1) / self.reach
+    }
+
+    /// The lowest level for one of a chain of `buffers` between two levels. The first is `at` 0.
+    pub fn buffer_level(self, from: Level, buffers: u32, to: Level, at: u32) -> Level {
+        Level(to.0.saturating_sub(self.longest(buffers - at)).max(from.0 + 1 + at))
+    }
+}
