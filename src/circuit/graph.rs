@@ -239,6 +239,11 @@ impl<T: Idx> Groups<T> {
         Self { starts, members }
     }
 
+    pub fn push(&mut self, group: impl Iterator<Item = T>) {
+        self.members.extend(group);
+        self.starts.push(self.members.len() as u32);
+    }
+
     pub fn get(&self, group: usize) -> &[T] {
         &self.members[self.starts[group] as usize..self.starts[group + 1] as usize]
     }

@@ -1,28 +1,28 @@
 //! From a graph and a technology to a plan. Knows no text, no names and no async.
 
 mod bound;
-mod circuit;
 mod control;
 mod dice;
 mod levels;
 mod paper;
 mod plan;
+mod problem;
+mod reassign;
 mod repair;
-mod retime;
 mod search;
+mod slack;
 #[cfg(test)]
 mod tests;
-mod timing;
 mod tree;
 
 use index_vec::IndexSlice;
 
-use self::circuit::{Circuit, NodeId};
 pub use self::control::Control;
-use self::levels::Depths;
+use self::levels::SamplingRange;
 pub use self::plan::{Branch, End, Plan};
+use self::problem::{NodeId, Problem};
 use self::search::Search;
-pub use self::timing::{Critical, mobility};
+pub use self::slack::{Critical, mobility};
 use crate::circuit::{CellId, Graph, legality};
 use crate::technology::{Level, Method, Settings, Technology};
 
@@ -53,25 +53,25 @@ pub fn optimize(
     settings: &Settings,
     control: &Control,
 ) -> Result<Outcome, OptimizeError> {
-    let circuit = Circuit::new(graph, &settings.technology);
-    let depths = Depths::new(&circuit)?;
-    let search = Search::new(&circuit, depths, settings.effort, control);
+    let problem = Problem::new(graph, &settings.technology);
+    let samplings = SamplingRange::new(&problem)?;
+    let search = Search::new(&problem, samplings, settings.effort, control);
     let proven_levels =
         |proven| (settings.integer_levels && settings.method != Method::Default).then_some(proven);
     if let Some(plan) = empty_plan(graph, &settings.technology)
-        && depths.most.is_none_or(|most| (plan.depth() as i32) < most)
+        && samplings.most.is_none_or(|most| (plan.depth() as i32) < most)
     {
         return Ok(Outcome { plan, lower_bound: 0, proven_levels: proven_levels(true) });
     }
     let (plan, lower_bound, proven) = if settings.method == Method::Default {
         let (levels, lower_bound) = search.run();
-        (circuit.plan(&levels), lower_bound, false)
+        (problem.plan(&levels), lower_bound, false)
     } else {
         // The bound goes first, so that a solver that uses up the time limit leaves it intact.
         let lower_bound = search.lower_bound();
         let found = match settings.method {
             Method::ChainReduction => paper::reduce_chains(graph, settings, control)?,
-            _ => paper::optimize(&circuit, depths, settings.integer_levels, control)?,
+            _ => paper::optimize(&problem, samplings, settings.integer_levels, control)?,
         };
         (found.plan, lower_bound, found.proven)
     };
@@ -81,8 +81,8 @@ pub fn optimize(
 /// The plan of a graph that is legal as it is, even if that is deeper than it could be.
 pub fn empty_plan(graph: &Graph, technology: &Technology) -> Option<Plan> {
     let levels = legality::check(graph, technology).ok()?;
-    let circuit = Circuit::new(graph, technology);
-    Some(circuit.plan(&circuit.levels_of(&levels)))
+    let problem = Problem::new(graph, technology);
+    Some(problem.plan(&problem.levels_of(&levels)))
 }
 
 /// A legal plan in linear time, which keeps the `known` levels where it can.
@@ -91,8 +91,8 @@ pub fn repair(
     technology: &Technology,
     known: &IndexSlice<CellId, [Option<Level>]>,
 ) -> Result<Plan, OptimizeError> {
-    let circuit = Circuit::new(graph, technology);
-    Ok(circuit.plan(&repair::repaired_levels(&circuit, Depths::new(&circuit)?, known)))
+    let problem = Problem::new(graph, technology);
+    Ok(problem.plan(&repair::repaired_levels(&problem, SamplingRange::new(&problem)?, known)))
 }
 
 /// A plan no worse than `start`, which moves few cells, most of them near the `changed` ones.
@@ -103,17 +103,18 @@ pub fn improve(
     changed: &[CellId],
     control: &Control,
 ) -> Plan {
-    let circuit = Circuit::new(graph, &settings.technology);
-    let Ok(depths) = Depths::new(&circuit) else { return start.clone() };
-    let changed: Vec<NodeId> = changed.iter().map(|&cell| circuit.node_of[cell]).collect();
-    let search = Search::new(&circuit, depths, settings.effort, control);
-    let best = search.improve(&circuit.levels_of(start.levels()), &changed);
-    if best.cost < start.added_cells() { circuit.plan(&best.levels) } else { start.clone() }
+    let problem = Problem::new(graph, &settings.technology);
+    let Ok(samplings) = SamplingRange::new(&problem) else { return start.clone() };
+    let changed: Vec<NodeId> = changed.iter().map(|&cell| problem.node_of[cell]).collect();
+    let search = Search::new(&problem, samplings, settings.effort, control);
+    let best = search.improve(&problem.levels_of(start.levels()), &changed);
+    if best.cost < start.added_cells() { problem.plan(&best.levels) } else { start.clone() }
 }
 
 /// No plan for `graph` has fewer cells. It is the bound that [`optimize`] gives.
 pub fn lower_bound(graph: &Graph, settings: &Settings, control: &Control) -> u64 {
-    let circuit = Circuit::new(graph, &settings.technology);
-    let bound = |depths| Search::new(&circuit, depths, settings.effort, control).lower_bound();
-    Depths::new(&circuit).map_or(0, bound)
+    let problem = Problem::new(graph, &settings.technology);
+    let bound =
+        |samplings| Search::new(&problem, samplings, settings.effort, control).lower_bound();
+    SamplingRange::new(&problem).map_or(0, bound)
 }

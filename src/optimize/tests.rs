@@ -3,11 +3,11 @@ use std::sync::{Arc, Mutex};
 
 use index_vec::IndexVec;
 
-use super::circuit::{Freedom, Levels};
 use super::control::Budget;
 use super::dice::Dice;
 use super::levels::{Flow, Point, Program, earliest, latest, linear};
-use super::tree::Sweep;
+use super::problem::{Freedom, Levels};
+use super::tree::TreeBuilder;
 use super::*;
 use crate::circuit::{Drive, GraphBuilder, NetId, Role};
 use crate::technology::{Effort, MaxDepth};
@@ -98,7 +98,7 @@ fn assert_legal(graph: &Graph, technology: &Technology, plan: &Plan) {
                 .fanins(cell)
                 .all(|fanin| (1..=technology.skip + 1).contains(&(level - levels[fanin].0)))
         );
-        assert!(whole.pinned(cell).is_none_or(|pin| pin.0 == level));
+        assert!(whole.pinned(cell).is_none_or(|pinned| pinned.0 == level));
         let (offset, balanced) = match whole.role(cell) {
             Role::Input => (level, technology.balance_inputs),
             Role::Output => (plan.depth() + 1 - level, technology.balance_outputs),
@@ -116,7 +116,7 @@ fn run(graph: &Graph, settings: &Settings) -> Outcome {
 /// Tries every level of every node, with the outputs sampled up to `beyond` levels later than need be.
 fn true_optimum(graph: &Graph, technology: &Technology, beyond: i32) -> u64 {
     fn place(
-        circuit: &Circuit,
+        problem: &Problem,
         latest: &Levels,
         levels: &mut Levels,
         left: usize,
@@ -127,31 +127,31 @@ fn true_optimum(graph: &Graph, technology: &Technology, beyond: i32) -> u64 {
             return;
         }
         let Some(node) = left.checked_sub(1).map(NodeId::new) else { return *best = cost };
-        let sampling = levels[circuit.sampling()];
+        let sampling = levels[problem.sampling()];
         for level in (0..=latest[node].min(sampling + 3))
             .rev()
-            .take_while(|&level| level >= earliest(circuit)[node])
+            .take_while(|&level| level >= earliest(problem)[node])
         {
-            let allowed = match circuit.freedom[node] {
-                Freedom::LooseInput => level % circuit.phases() == 0,
-                Freedom::LooseOutput => (sampling - level) % circuit.phases() == 0,
+            let allowed = match problem.freedom[node] {
+                Freedom::LooseInput => level % problem.phases() == 0,
+                Freedom::LooseOutput => (sampling - level) % problem.phases() == 0,
                 Freedom::Any | Freedom::Fixed(_) => true,
             };
             levels[node] = level;
-            let nets = circuit.outputs(node).iter();
+            let nets = problem.outputs(node).iter();
             let added: Option<u32> =
-                nets.map(|&net| circuit.net_cost(net, levels, &mut Sweep::default())).sum();
+                nets.map(|&net| problem.net_cost(net, levels, &mut TreeBuilder::default())).sum();
             if let Some(added) = added.filter(|_| allowed) {
-                place(circuit, latest, levels, left - 1, cost + u64::from(added), best);
+                place(problem, latest, levels, left - 1, cost + u64::from(added), best);
             }
         }
     }
-    let circuit = Circuit::new(graph, technology);
-    let depths = Depths::new(&circuit).unwrap();
+    let problem = Problem::new(graph, technology);
+    let samplings = SamplingRange::new(&problem).unwrap();
     let mut best = u64::MAX;
-    for sampling in depths.least..=depths.clamp(depths.least + beyond) {
-        let latest = latest(&circuit, sampling);
-        place(&circuit, &latest, &mut latest.clone(), circuit.sampling().index(), 0, &mut best);
+    for sampling in samplings.least..=samplings.clamp(samplings.least + beyond) {
+        let latest = latest(&problem, sampling);
+        place(&problem, &latest, &mut latest.clone(), problem.sampling().index(), 0, &mut best);
     }
     best
 }
@@ -350,7 +350,7 @@ fn plans_get_better_and_a_cancelled_run_is_legal() {
 
     let cancelled = Control::default().cancelled_by(Arc::new(AtomicBool::new(true)));
     let outcome = optimize(&graph, &settings, &cancelled).unwrap();
-    assert!(control.stopped() && outcome.lower_bound <= last);
+    assert!(cancelled.stopped() && outcome.lower_bound <= last);
     assert_legal(&graph, &settings.technology, &outcome.plan);
 }
 
@@ -361,18 +361,18 @@ fn a_cell_can_move_exactly_as_far_as_its_mobility() {
         let graph = random_builder(&mut dice, 3, 20).finish().unwrap();
         let settings = random_settings(&mut dice);
         let plan = run(&graph, &settings).plan;
-        let circuit = Circuit::new(&graph, &settings.technology);
+        let problem = Problem::new(&graph, &settings.technology);
         for cell in graph
             .cells()
             .filter(|&cell| graph.role(cell) == Role::Gate && graph.fanouts(cell).count() > 0)
         {
-            let (mut levels, node) = (circuit.levels_of(plan.levels()), circuit.node_of[cell]);
+            let (mut levels, node) = (problem.levels_of(plan.levels()), problem.node_of[cell]);
             let range = mobility(&graph, &settings.technology, &plan, cell);
             for level in 0..40 {
                 levels[node] = level;
-                let fits = circuit
-                    .nets_at(node)
-                    .all(|net| circuit.net_cost(net, &levels, &mut Sweep::default()).is_some());
+                let fits = problem.nets_at(node).all(|net| {
+                    problem.net_cost(net, &levels, &mut TreeBuilder::default()).is_some()
+                });
                 assert_eq!(fits, range.contains(&Level(level as u32)));
             }
         }

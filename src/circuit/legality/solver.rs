@@ -1,8 +1,8 @@
 //! Solves the difference constraints by raising cells from level 0 until none needs to rise.
 //!
-//! This is Bellman-Ford in sweeps: one in signal order settles every path at once, one against it
+//! This is Bellman-Ford in passes: one in signal order settles every path at once, one against it
 //! pulls drivers up to within reach of their loads, and each visits only the cells that rose.
-//! The number of sweeps is that of the turns in the longest chain of causes, not of its cells.
+//! The number of passes is that of the turns in the longest chain of causes, not of its cells.
 
 use index_vec::{IndexSlice, IndexVec};
 use rustc_hash::FxHashMap;
@@ -87,9 +87,9 @@ impl<'a> Solver<'a> {
             run.place(cell, floor[cell].0)?;
         }
         while !run.forward.is_empty() {
-            run.sweep_forward()?;
+            run.pass_forward()?;
             run.balance_outputs()?;
-            run.sweep_backward()?;
+            run.pass_backward()?;
             run.look_for_cycle()?;
         }
         Ok(run.levels)
@@ -100,7 +100,7 @@ impl<'a> Solver<'a> {
         self.chains.get(load).map_or(1, |buffers| buffers + 1)
     }
 
-    /// A pin on a constant output binds nothing.
+    /// A level pinned on a constant output binds nothing.
     fn pinned(&self, cell: CellId) -> Option<Level> {
         let has_level = || self.graph.role(cell) != Role::Output || is_sampled(self.graph, cell);
         self.graph.pinned(cell).filter(|_| has_level())
@@ -110,10 +110,10 @@ impl<'a> Solver<'a> {
         let by_role = match (self.graph.role(cell), self.technology.max_depth) {
             (Role::Input, _) if self.technology.balance_inputs => 0,
             (Role::Output, MaxDepth::AtMost(depth)) => depth + 1,
-            // Far above any pin, and leaves room to add to it.
+            // Far above any pinned level, and leaves room to add to it.
             _ => u32::MAX / 2,
         };
-        self.pinned(cell).map_or(Level(by_role), |pin| pin.min(Level(by_role)))
+        self.pinned(cell).map_or(Level(by_role), |level| level.min(Level(by_role)))
     }
 }
 
@@ -132,7 +132,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn sweep_forward(&mut self) -> Result<(), Conflict> {
+    fn pass_forward(&mut self) -> Result<(), Conflict> {
         let graph = self.solver.graph;
         while let Some(place) = self.forward.pop_first() {
             let cell = graph.order()[place];
@@ -144,7 +144,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn sweep_backward(&mut self) -> Result<(), Conflict> {
+    fn pass_backward(&mut self) -> Result<(), Conflict> {
         let graph = self.solver.graph;
         while let Some(place) = self.backward.pop_last() {
             let cell = graph.order()[place];
@@ -216,8 +216,8 @@ impl Run<'_> {
         })
     }
 
-    /// Cells that no input or pin holds down could rise for ever. The search costs no more than
-    /// the sweeps since the last one.
+    /// Cells that no input or pinned level holds down could rise for ever. The search costs no more than
+    /// the passes since the last one.
     fn look_for_cycle(&mut self) -> Result<(), Conflict> {
         let Some(cell) = self.history.compact_if_due() else { return Ok(()) };
         self.cycle_in(&self.history.causes(cell)).map_or(Ok(()), Err)

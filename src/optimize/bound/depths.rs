@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::Relaxation;
 use super::staircase::Staircase;
 use crate::optimize::control::Budget;
-use crate::optimize::levels::{Depths, legalize};
+use crate::optimize::levels::{SamplingRange, legalize};
 
 /// A depth is given up when this many passes gain less than a twentieth of a cell.
 const PATIENCE: u32 = 24;
@@ -25,16 +25,16 @@ struct OpenDepth {
 /// `known` runs from a valid bound to the cost of some plan.
 pub fn bound_over_depths(
     relaxation: &Relaxation,
-    depths: Depths,
+    samplings: SamplingRange,
     known: Range<u64>,
     budget: &mut Budget,
 ) -> u64 {
     // Without skipping, the flow has no fractions of buffers.
-    if relaxation.circuit.rules.reach() == 1 {
+    if relaxation.problem.rules.reach() == 1 {
         return known.start;
     }
     let mut open: Vec<OpenDepth> = Vec::new();
-    let (mut rest, mut rest_bound) = (depths, known.start as f64);
+    let (mut rest, mut rest_bound) = (samplings, known.start as f64);
     loop {
         let count = open.len();
         let least = open.iter_mut().min_by(|one, other| one.value().total_cmp(&other.value()));
@@ -60,19 +60,19 @@ pub fn bound_over_depths(
 /// Opens the least depth of `rest`, and gives the bound for those that remain.
 fn split_off(
     relaxation: &Relaxation,
-    rest: Depths,
+    rest: SamplingRange,
     rest_bound: f64,
     budget: &mut Budget,
 ) -> Option<(OpenDepth, f64)> {
-    let mut solved = |depths: Depths| {
-        let start = legalize(relaxation.circuit, &relaxation.levels(), depths.least);
-        budget.spend(20 * relaxation.circuit.size() as usize);
-        let mut within = relaxation.within(depths, &start);
+    let mut solved = |samplings: SamplingRange| {
+        let start = legalize(relaxation.problem, &relaxation.levels(), samplings.least);
+        budget.spend(20 * relaxation.problem.size() as usize);
+        let mut within = relaxation.within(samplings, &start);
         let bound = within.solve(budget)?;
         Some((within, rest_bound.max(bound as f64)))
     };
-    let (only, floor) = solved(Depths::only(rest.least))?;
-    let deeper = Depths { least: rest.least + 1, ..rest };
+    let (only, floor) = solved(SamplingRange::only(rest.least))?;
+    let deeper = SamplingRange { least: rest.least + 1, ..rest };
     let deeper_bound =
         if rest.most == Some(rest.least) { f64::INFINITY } else { solved(deeper)?.1 };
     let staircase = Staircase::new(&only, rest.least)?;

@@ -7,17 +7,17 @@
 use std::ops::Range;
 
 use super::UNIT;
-use super::rent::Rent;
+use super::multiplier::Multiplier;
 use crate::circuit::NetId;
-use crate::optimize::circuit::{Circuit, Levels};
 use crate::optimize::control::Budget;
-use crate::optimize::levels::{ANYWHERE, Depths, Flow, Point, Points, Program, latest};
+use crate::optimize::levels::{ANYWHERE, Flow, Point, Points, Program, SamplingRange, latest};
+use crate::optimize::problem::{Levels, Problem};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Detail {
     /// Smaller and faster, for a single solution.
     Plain,
-    /// With rents to adjust, and with the links that the staircase bound needs.
+    /// With multipliers to adjust, and with the links that the staircase bound needs.
     Full,
 }
 
@@ -37,47 +37,52 @@ pub(super) enum Charge {
     Chain {
         free: bool,
     },
-    Rent(usize),
+    Multiplier(usize),
 }
 
 pub struct Relaxation<'a> {
-    pub(super) circuit: &'a Circuit<'a>,
+    pub(super) problem: &'a Problem<'a>,
     pub(super) points: Points,
-    pub(super) rents: Vec<Rent>,
+    pub(super) multipliers: Vec<Multiplier>,
     pub(super) links: Vec<Link>,
     flow: Flow,
 }
 
 impl<'a> Relaxation<'a> {
-    /// `start` is legal and within `depths`.
-    pub fn new(circuit: &'a Circuit<'a>, depths: Depths, start: &Levels, detail: Detail) -> Self {
-        let (program, points) = Program::of_nodes(circuit, depths, start);
+    /// `start` is legal and within `samplings`.
+    pub fn new(
+        problem: &'a Problem<'a>,
+        samplings: SamplingRange,
+        start: &Levels,
+        detail: Detail,
+    ) -> Self {
+        let (program, points) = Program::of_nodes(problem, samplings, start);
         let mut builder = Builder {
-            circuit,
+            problem,
             start,
             detail,
             program,
             points,
-            rents: Vec::new(),
+            multipliers: Vec::new(),
             links: Vec::new(),
         };
-        circuit.graph.nets().for_each(|net| builder.add_net(net));
+        problem.graph.nets().for_each(|net| builder.add_net(net));
         builder.add_heights();
-        let Builder { program, points, rents, links, .. } = builder;
-        Self { circuit, points, rents, links, flow: Flow::new(program) }
+        let Builder { program, points, multipliers, links, .. } = builder;
+        Self { problem, points, multipliers, links, flow: Flow::new(program) }
     }
 
-    /// The same circuit with the same rents, within other depths. `start` is legal in those.
-    pub fn within(&self, depths: Depths, start: &Levels) -> Self {
-        let mut other = Self::new(self.circuit, depths, start, Detail::Full);
-        other.rents.clone_from(&self.rents);
-        other.charge_rents();
+    /// The same circuit with the same multipliers, within other depths. `start` is legal in those.
+    pub fn within(&self, samplings: SamplingRange, start: &Levels) -> Self {
+        let mut other = Self::new(self.problem, samplings, start, Detail::Full);
+        other.multipliers.clone_from(&self.multipliers);
+        other.charge_multipliers();
         other
     }
 
-    /// The lower bound under the present rents, unless the budget runs out.
+    /// The lower bound under the present multipliers, unless the budget runs out.
     pub fn solve(&mut self, budget: &mut Budget) -> Option<u64> {
-        let per_cell = UNIT as u64 * self.circuit.rules.reach() as u64;
+        let per_cell = UNIT as u64 * self.problem.rules.reach() as u64;
         let solved = self.flow.solve(budget);
         solved.then(|| ((self.flow.value() - self.credit()).max(0) as u64).div_ceil(per_cell))
     }
@@ -87,40 +92,43 @@ impl<'a> Relaxation<'a> {
         self.points.iter().map(|&point| self.flow.level(point)).collect()
     }
 
-    /// Moves each rent toward the price at which its net is just full. False if none moved.
-    pub fn adjust_rents(&mut self) -> bool {
+    /// Moves each multiplier toward where its net is just full. False if none moved.
+    pub fn adjust_multipliers(&mut self) -> bool {
         let level = |node| self.flow.level(self.points[node]);
         let mut changed = false;
-        for rent in &mut self.rents {
-            let driver = level(self.circuit.nets[rent.net].driver);
-            changed |=
-                rent.adjust(self.circuit.loads(rent.net).iter().map(|&load| level(load) - driver));
+        for multiplier in &mut self.multipliers {
+            let driver = level(self.problem.nets[multiplier.net].driver);
+            changed |= multiplier.adjust(
+                self.problem.loads(multiplier.net).iter().map(|&load| level(load) - driver),
+            );
         }
-        self.charge_rents();
+        self.charge_multipliers();
         changed
     }
 
     /// Makes room dearer than it is, so that the levels give wide nets more than the least.
     /// Crowded trees need cells that this relaxation does not count.
     pub fn favor_room(&mut self, strength: u32) {
-        for rent in &mut self.rents {
-            rent.raise_to(strength, self.circuit.loads(rent.net).len());
+        for multiplier in &mut self.multipliers {
+            multiplier.raise_to(strength, self.problem.loads(multiplier.net).len());
         }
-        self.charge_rents();
+        self.charge_multipliers();
     }
 
-    fn charge_rents(&mut self) {
+    fn charge_multipliers(&mut self) {
         for link in &self.links {
-            if let Charge::Rent(rent) = link.charge {
-                for (arc, gap) in link.arcs.clone().skip(1).zip(self.rents[rent].gaps.clone()) {
-                    self.flow.set_price(arc, self.rents[rent].price_below(gap));
+            if let Charge::Multiplier(multiplier) = link.charge {
+                for (arc, gap) in
+                    link.arcs.clone().skip(1).zip(self.multipliers[multiplier].gaps.clone())
+                {
+                    self.flow.set_price(arc, self.multipliers[multiplier].price_below(gap));
                 }
             }
         }
     }
 
     pub(super) fn credit(&self) -> i64 {
-        self.rents.iter().map(Rent::credit).sum()
+        self.multipliers.iter().map(Multiplier::credit).sum()
     }
 
     /// What one more level of `link` costs at the optimum. At each free point these cancel.
@@ -129,26 +137,26 @@ impl<'a> Relaxation<'a> {
         match link.charge {
             Charge::Chain { free: true } => carried(link.arcs.start + 1) - carried(link.arcs.start),
             Charge::Chain { free: false } => i64::from(UNIT) - carried(link.arcs.start),
-            Charge::Nothing | Charge::Rent(_) => -link.arcs.clone().map(carried).sum::<i64>(),
+            Charge::Nothing | Charge::Multiplier(_) => -link.arcs.clone().map(carried).sum::<i64>(),
         }
     }
 }
 
 struct Builder<'a> {
-    circuit: &'a Circuit<'a>,
+    problem: &'a Problem<'a>,
     start: &'a Levels,
     detail: Detail,
     program: Program,
     points: Points,
-    rents: Vec<Rent>,
+    multipliers: Vec<Multiplier>,
     links: Vec<Link>,
 }
 
 impl Builder<'_> {
     fn add_net(&mut self, net: NetId) {
-        let (circuit, start) = (self.circuit, self.start);
-        let (reach, loads) = (circuit.rules.reach(), circuit.loads(net));
-        let (driver, gap) = (circuit.nets[net].driver, circuit.least_gap(net));
+        let (problem, start) = (self.problem, self.start);
+        let (reach, loads) = (problem.rules.reach(), problem.loads(net));
+        let (driver, gap) = (problem.nets[net].driver, problem.least_gap(net));
         match *loads {
             [] => return,
             [load] => {
@@ -162,9 +170,9 @@ impl Builder<'_> {
             _ => {}
         }
         let mut charge = Charge::Nothing;
-        if self.detail == Detail::Full && circuit.is_wide(net) {
-            charge = Charge::Rent(self.rents.len());
-            self.rents.push(Rent::new(circuit, net));
+        if self.detail == Detail::Full && problem.is_wide(net) {
+            charge = Charge::Multiplier(self.multipliers.len());
+            self.multipliers.push(Multiplier::new(problem, net));
         }
         loads
             .iter()
@@ -181,7 +189,7 @@ impl Builder<'_> {
                 .iter()
                 .for_each(|&load| self.link(bottom, self.points[load], reach + 1, Charge::Nothing));
         }
-        let splitters = circuit.rules.least_splitters(circuit.nets[net].capacity, loads.len());
+        let splitters = problem.rules.least_splitters(problem.nets[net].capacity, loads.len());
         let least_span = (splitters as i32 + 1).saturating_mul(reach).min(ANYWHERE);
         let top_level =
             loads.iter().fold(bottom_level + least_span, |high, &load| high.max(start[load]));
@@ -191,7 +199,7 @@ impl Builder<'_> {
     }
 
     fn link(&mut self, low: Point, high: Point, gap: i32, charge: Charge) {
-        let (program, reach) = (&mut self.program, self.circuit.rules.reach());
+        let (program, reach) = (&mut self.program, self.problem.rules.reach());
         let first = program.arcs.len();
         program.require(low, high, gap);
         match charge {
@@ -201,8 +209,8 @@ impl Builder<'_> {
                 program.charge_span(low, high, UNIT);
                 program.constant -= i64::from(UNIT) * i64::from(reach);
             }
-            Charge::Rent(rent) => {
-                self.rents[rent]
+            Charge::Multiplier(multiplier) => {
+                self.multipliers[multiplier]
                     .gaps
                     .clone()
                     .for_each(|gap| program.charge_shortfall(low, high, gap, 0));
@@ -215,17 +223,17 @@ impl Builder<'_> {
 
     /// The shallowest trees give the exact distance that a wide net's driver keeps from the outputs.
     fn add_heights(&mut self) {
-        let circuit = self.circuit;
-        if circuit.has_pins() {
+        let problem = self.problem;
+        if problem.has_pinned_nodes() {
             return;
         }
-        let sampling = self.start[circuit.sampling()];
-        let latest = latest(circuit, sampling);
-        for net in circuit.graph.nets().filter(|&net| circuit.is_wide(net)) {
-            let driver = circuit.nets[net].driver;
-            if latest[driver] < ANYWHERE && !circuit.inputs(driver).is_empty() {
+        let sampling = self.start[problem.sampling()];
+        let latest = latest(problem, sampling);
+        for net in problem.graph.nets().filter(|&net| problem.is_wide(net)) {
+            let driver = problem.nets[net].driver;
+            if latest[driver] < ANYWHERE && !problem.inputs(driver).is_empty() {
                 let height = sampling - latest[driver];
-                self.program.require(self.points[driver], self.points[circuit.sampling()], height);
+                self.program.require(self.points[driver], self.points[problem.sampling()], height);
             }
         }
     }

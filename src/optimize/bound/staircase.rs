@@ -1,9 +1,14 @@
 //! A tighter bound at one depth, in which buffers are whole.
 //!
-//! The flow charges a chain for fractions of buffers, and with phase skipping that is most of what
-//! it misses. Here each point of the relaxation has a cost for every level that it could take, and
-//! each link its true staircase of costs. Sequential tree-reweighted message passing (TRW-S) moves
-//! cost along the links so that the least costs of all parts, whose sum is a bound, keep rising.
+//! ```text
+//! minimize  Σ over links  stairs(level[high] - level[low] - gap)
+//! where     each level is a whole number in its window, and stairs(x) is infinite for x < 0
+//! ```
+//!
+//! The links are those of the relaxation. The flow charges a chain for fractions of buffers; here it
+//! costs a whole buffer more at each reach, which is not convex. Sequential tree-reweighted message
+//! passing (V. Kolmogorov, IEEE TPAMI 28(10), 2006) moves cost between links and their ends. That
+//! changes the sum for no levels, so the least costs of all the parts always add up to a bound.
 //! It starts from the flow's slopes, and uses whole numbers so that the bound is exact.
 
 use std::ops::Range;
@@ -66,7 +71,7 @@ pub struct Staircase {
 
 impl Stairs {
     fn of(relaxation: &Relaxation, link: &Link, per_cell: i64) -> Self {
-        let rules = relaxation.circuit.rules;
+        let rules = relaxation.problem.rules;
         let scaled = |cost: i64| cost.min(CEILING) as i32;
         match link.charge {
             Charge::Nothing => Self { first: vec![0], period: 1, step: 0 },
@@ -80,10 +85,10 @@ impl Stairs {
                     step: scaled(per_cell),
                 }
             }
-            Charge::Rent(rent) => {
-                let rent = &relaxation.rents[rent];
-                let last = if rent.credit() == 0 { link.gap } else { *rent.gaps.end() };
-                let first = (link.gap..=last).map(|gap| scaled(rent.of_load_at(gap) * FINER));
+            Charge::Multiplier(multiplier) => {
+                let multiplier = &relaxation.multipliers[multiplier];
+                let last = if multiplier.credit() == 0 { link.gap } else { *multiplier.gaps.end() };
+                let first = (link.gap..=last).map(|gap| scaled(multiplier.of_load_at(gap) * FINER));
                 Self { first: first.collect(), period: 1, step: 0 }
             }
         }
@@ -112,7 +117,7 @@ impl Stairs {
 impl Staircase {
     /// `relaxation` is solved, in full detail, with its outputs held at `sampling`. None if too large.
     pub fn new(relaxation: &Relaxation, sampling: i32) -> Option<Self> {
-        let rules = relaxation.circuit.rules;
+        let rules = relaxation.problem.rules;
         let per_cell = i64::from(UNIT) * FINER * i64::from(rules.reach());
         let (windows, order) = windows(relaxation, sampling);
         // Nothing holds down logic that reaches no output. Leaving out its links only lowers the bound.
@@ -266,11 +271,11 @@ impl Staircase {
 /// A bottom point is best as high as its links allow and a top point as low, so their windows
 /// follow from those of the nodes.
 fn windows(relaxation: &Relaxation, sampling: i32) -> (Vec<Range<i32>>, Vec<usize>) {
-    let circuit = relaxation.circuit;
-    let (mut earliest, latest) = (earliest(circuit), latest(circuit, sampling));
-    earliest[circuit.sampling()] = sampling;
+    let problem = relaxation.problem;
+    let (mut earliest, latest) = (earliest(problem), latest(problem, sampling));
+    earliest[problem.sampling()] = sampling;
     let mut windows = Vec::from([Range { start: 0, end: 1 }]);
-    let free = circuit.nodes().filter(|&node| relaxation.points[node].variable != 0);
+    let free = problem.nodes().filter(|&node| relaxation.points[node].variable != 0);
     windows.extend(free.map(|node| earliest[node]..latest[node] + 1));
     let nodes = windows.len();
     let (mut bottoms, mut tops) = (Vec::new(), Vec::new());

@@ -1,5 +1,11 @@
 //! Solves a [`Program`] through its dual, a minimum-cost flow.
 //!
+//! ```text
+//! program  minimize  Σ weight[v] level[v] + Σ price[a] max(0, gap[a] - level[head] + level[tail])
+//! dual     maximize  Σ gap[a] flow[a]
+//!          where     0 ≤ flow[a] ≤ price[a], and inflow - outflow = weight[v] at each variable
+//! ```
+//!
 //! Levels are the potentials. They meet every requirement throughout, so the solver starts warm
 //! from any legal levels and can stop at any time. Each round moves the levels by shortest
 //! distances until every surplus has a tight path to a deficit, then pushes flow along such paths.

@@ -2,40 +2,40 @@
 
 use super::window::{latest, least_where};
 use crate::circuit::NetId;
-use crate::optimize::circuit::{Circuit, Freedom, Levels, NodeId};
+use crate::optimize::problem::{Freedom, Levels, NodeId, Problem};
 use crate::optimize::tree::Histogram;
 
 /// A wish at or above this means "as early as is legal". No real level comes near it.
 pub const ANYWHERE: i32 = 1 << 28;
 
-/// Legal levels with the outputs at `sampling`, which the circuit's [`super::Depths`] must allow.
+/// Legal levels with the outputs at `sampling`, which the circuit's [`super::SamplingRange`] must allow.
 ///
 /// Wishes that are legal already are kept. Otherwise nodes are pushed up, and pulled down only
-/// where the depth or a pin demands it.
-pub fn legalize(circuit: &Circuit, wishes: &Levels, sampling: i32) -> Levels {
+/// where the depth or a pinned level demands it.
+pub fn legalize(problem: &Problem, wishes: &Levels, sampling: i32) -> Levels {
     let mut pass = Pass {
-        circuit,
+        problem,
         wishes,
-        latest: latest(circuit, sampling),
+        latest: latest(problem, sampling),
         levels: Levels::from_vec(vec![0; wishes.len()]),
         claims: Vec::new(),
         histogram: Histogram::default(),
     };
-    for node in circuit.nodes() {
+    for node in problem.nodes() {
         let (floor, level) = (pass.levels[node], pass.wished(node));
-        pass.levels[node] = match circuit.freedom[node] {
-            _ if node == circuit.sampling() => sampling,
+        pass.levels[node] = match problem.freedom[node] {
+            _ if node == problem.sampling() => sampling,
             Freedom::Any => level,
             Freedom::Fixed(level) => level,
-            Freedom::LooseInput => level - level % circuit.phases(),
-            Freedom::LooseOutput => floor + (sampling - floor) % circuit.phases(),
+            Freedom::LooseInput => level - level % problem.phases(),
+            Freedom::LooseOutput => floor + (sampling - floor) % problem.phases(),
         };
-        if circuit.freedom[node] == Freedom::LooseOutput
-            && (sampling - level) % circuit.phases() == 0
+        if problem.freedom[node] == Freedom::LooseOutput
+            && (sampling - level) % problem.phases() == 0
         {
             pass.levels[node] = level;
         }
-        for &net in circuit.outputs(node) {
+        for &net in problem.outputs(node) {
             pass.make_room(net);
         }
     }
@@ -44,16 +44,16 @@ pub fn legalize(circuit: &Circuit, wishes: &Levels, sampling: i32) -> Levels {
 
 /// Loose ports can drift by whole clock cycles at no cost. This takes back the cycles in which
 /// nothing happens, before the first input and after the last output.
-pub fn drop_idle_cycles(circuit: &Circuit, levels: &mut Levels) {
-    let (phases, sampling) = (circuit.phases(), circuit.sampling());
+pub fn drop_idle_cycles(problem: &Problem, levels: &mut Levels) {
+    let (phases, sampling) = (problem.phases(), problem.sampling());
     let nodes_that =
-        |freedom: Freedom| circuit.nodes().filter(move |&node| circuit.freedom[node] == freedom);
+        |freedom: Freedom| problem.nodes().filter(move |&node| problem.freedom[node] == freedom);
     if let Some(last) = nodes_that(Freedom::LooseOutput).map(|node| levels[node]).max() {
         levels[sampling] = last;
     }
-    let is_unused = |&node: &NodeId| circuit.nets_at(node).all(|net| circuit.loads(net).is_empty());
-    if !circuit.technology.balance_inputs && !circuit.has_pins() {
-        let used = || circuit.nodes().filter(|node| !is_unused(node));
+    let is_unused = |&node: &NodeId| problem.nets_at(node).all(|net| problem.loads(net).is_empty());
+    if !problem.technology.balance_inputs && !problem.has_pinned_nodes() {
+        let used = || problem.nodes().filter(|node| !is_unused(node));
         let first = used().map(|node| levels[node]).fold(levels[sampling] - 1, i32::min);
         let idle = first - first % phases;
         levels.iter_mut().for_each(|level| *level = (*level - idle).max(0));
@@ -62,7 +62,7 @@ pub fn drop_idle_cycles(circuit: &Circuit, levels: &mut Levels) {
 }
 
 struct Pass<'a> {
-    circuit: &'a Circuit<'a>,
+    problem: &'a Problem<'a>,
     wishes: &'a Levels,
     latest: Levels,
     /// Final for the nodes passed, a floor for the rest.
@@ -86,18 +86,18 @@ impl Pass<'_> {
 
     /// Raises the floors of the loads until a tree fits under them.
     fn make_room(&mut self, net: NetId) {
-        let circuit = self.circuit;
-        let floor = self.levels[circuit.nets[net].driver] + circuit.least_gap(net);
-        for &load in circuit.loads(net) {
+        let problem = self.problem;
+        let floor = self.levels[problem.nets[net].driver] + problem.least_gap(net);
+        for &load in problem.loads(net) {
             self.levels[load] = self.levels[load].max(floor);
         }
-        if !circuit.is_wide(net) {
+        if !problem.is_wide(net) {
             return;
         }
         // Loads without a wish give way first.
         for only_indifferent in [true, false] {
             self.claims.clear();
-            for &node in circuit.loads(net) {
+            for &node in problem.loads(net) {
                 let wished = self.wished(node);
                 let movable = !only_indifferent || self.wishes[node] >= ANYWHERE;
                 let limit = if movable { self.latest[node] } else { wished };
@@ -133,8 +133,8 @@ impl Pass<'_> {
     }
 
     fn fits(&mut self, net: NetId, level: impl Fn(i32, &Claim) -> i32) -> bool {
-        let net = self.circuit.nets[net];
+        let net = self.problem.nets[net];
         self.histogram.fill((0..).zip(&self.claims).map(|(rank, claim)| level(rank, claim)));
-        self.histogram.has_room(self.circuit.rules, net.capacity, self.levels[net.driver], |_| {})
+        self.histogram.has_room(self.problem.rules, net.capacity, self.levels[net.driver], |_| {})
     }
 }

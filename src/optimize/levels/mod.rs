@@ -9,4 +9,4 @@ mod window;
 pub use flow::Flow;
 pub use legalize::{ANYWHERE, drop_idle_cycles, legalize};
 pub use program::{Point, Points, Program};
-pub use window::{Depths, earliest, latest, latest_driver, least_where};
+pub use window::{SamplingRange, earliest, latest, latest_driver, least_where};

@@ -1,7 +1,7 @@
 //! Linear programs over differences of levels. Either solver takes them: the flow or good_lp.
 
-use super::Depths;
-use crate::optimize::circuit::{Circuit, Freedom, Levels, NodeId};
+use super::SamplingRange;
+use crate::optimize::problem::{Freedom, Levels, NodeId, Problem};
 
 /// A level in a program: a variable plus a constant.
 #[derive(Clone, Copy, Debug)]
@@ -44,23 +44,23 @@ impl Program {
 
     /// A point for each node, within the limits that do not come from nets. Loose ports are free
     /// of their phase here; [`super::legalize`] puts them back on it.
-    pub fn of_nodes(circuit: &Circuit, depths: Depths, start: &Levels) -> (Self, Points) {
+    pub fn of_nodes(problem: &Problem, samplings: SamplingRange, start: &Levels) -> (Self, Points) {
         let mut program = Self::new();
-        let point = |node: NodeId| match circuit.freedom[node] {
+        let point = |node: NodeId| match problem.freedom[node] {
             Freedom::Fixed(offset) => Point { variable: 0, offset },
             _ => program.add_point(start[node]),
         };
-        let points: Points = circuit.nodes().map(point).collect();
-        let sampling = points[circuit.sampling()];
-        for node in circuit.nodes() {
-            if circuit.inputs(node).is_empty() && points[node].variable != 0 {
+        let points: Points = problem.nodes().map(point).collect();
+        let sampling = points[problem.sampling()];
+        for node in problem.nodes() {
+            if problem.inputs(node).is_empty() && points[node].variable != 0 {
                 program.require(Point::ZERO, points[node], 0);
-            } else if circuit.freedom[node] == Freedom::LooseOutput {
+            } else if problem.freedom[node] == Freedom::LooseOutput {
                 program.require(points[node], sampling, 0);
             }
         }
-        program.require(Point::ZERO, sampling, depths.least);
-        if let Some(most) = depths.most {
+        program.require(Point::ZERO, sampling, samplings.least);
+        if let Some(most) = samplings.most {
             program.require(sampling, Point::ZERO, -most);
         }
         (program, points)

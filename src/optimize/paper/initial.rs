@@ -1,10 +1,10 @@
 //! The paper's first level assignment, made before there are any trees.
 
 use crate::circuit::NetId;
-use crate::optimize::circuit::{Circuit, Levels, Net};
 use crate::optimize::control::Control;
 use crate::optimize::levels::linear::{self, Options, Solved, SumRow};
-use crate::optimize::levels::{Depths, Points, Program};
+use crate::optimize::levels::{Points, Program, SamplingRange};
+use crate::optimize::problem::{Levels, Net, Problem};
 
 /// A common multiple of the usual fanouts, so that a price divided by the fanout stays exact.
 const PRICE: i32 = 5040;
@@ -14,23 +14,23 @@ const MOST_ROUNDS: usize = 12;
 /// Minimizes the buffers on each connection, divided by the fanout of its net, under the path-sum
 /// constraints. The paper samples subsets of loads for those; here the violated ones are added.
 pub fn initial_levels(
-    circuit: &Circuit,
-    depths: Depths,
+    problem: &Problem,
+    samplings: SamplingRange,
     start: &Levels,
     control: &Control,
 ) -> Result<Levels, good_lp::ResolutionError> {
-    let (mut program, points) = Program::of_nodes(circuit, depths, start);
+    let (mut program, points) = Program::of_nodes(problem, samplings, start);
     let mut sums = Vec::new();
-    for (net, &Net { driver, capacity }) in circuit.nets.iter_enumerated() {
-        let loads = circuit.loads(net);
+    for (net, &Net { driver, capacity }) in problem.nets.iter_enumerated() {
+        let loads = problem.loads(net);
         for &load in loads {
-            program.require(points[driver], points[load], circuit.least_gap(net));
+            program.require(points[driver], points[load], problem.least_gap(net));
             let price = (PRICE / loads.len() as i32).max(1);
-            program.charge_excess(points[driver], points[load], circuit.rules.reach(), price);
+            program.charge_excess(points[driver], points[load], problem.rules.reach(), price);
         }
-        if circuit.is_wide(net) {
+        if problem.is_wide(net) {
             let highs = loads.iter().map(|&load| points[load]).collect();
-            let total = least_path_sum(loads.len(), capacity, circuit.rules.fanout);
+            let total = least_path_sum(loads.len(), capacity, problem.rules.fanout);
             sums.push(SumRow { low: points[driver], highs, total });
         }
     }
@@ -40,8 +40,8 @@ pub fn initial_levels(
             Options { sums: &sums, time_limit: control.time_left(), ..Options::default() };
         let solved = linear::solve(&program, &options)?;
         let known = sums.len();
-        let wide = circuit.graph.nets().filter(|&net| circuit.is_wide(net));
-        sums.extend(wide.filter_map(|net| most_violated(circuit, &points, &solved, net)));
+        let wide = problem.graph.nets().filter(|&net| problem.is_wide(net));
+        sums.extend(wide.filter_map(|net| most_violated(problem, &points, &solved, net)));
         if sums.len() == known || round == MOST_ROUNDS || control.stopped() {
             return Ok(points.iter().map(|&point| solved.rounded_up(point)).collect());
         }
@@ -51,18 +51,18 @@ pub fn initial_levels(
 
 /// Of all subsets of one size, that many lowest loads have the least path sum.
 fn most_violated(
-    circuit: &Circuit,
+    problem: &Problem,
     points: &Points,
     solved: &Solved,
     net: NetId,
 ) -> Option<SumRow> {
-    let (low, capacity) = (points[circuit.nets[net].driver], circuit.nets[net].capacity);
-    let mut highs: Vec<_> = circuit.loads(net).iter().map(|&load| points[load]).collect();
+    let (low, capacity) = (points[problem.nets[net].driver], problem.nets[net].capacity);
+    let mut highs: Vec<_> = problem.loads(net).iter().map(|&load| points[load]).collect();
     highs.sort_by(|&one, &other| solved.value(one).total_cmp(&solved.value(other)));
     let (mut sum, mut worst, mut worst_violation) = (0.0, None, 1e-3);
     for (size, &high) in (1..).zip(&highs) {
         sum += solved.value(high) - solved.value(low);
-        let total = least_path_sum(size, capacity, circuit.rules.fanout);
+        let total = least_path_sum(size, capacity, problem.rules.fanout);
         if total as f64 - sum > worst_violation {
             (worst, worst_violation) = (Some((size, total)), total as f64 - sum);
         }

@@ -6,11 +6,11 @@ pub mod table;
 use index_vec::IndexVec;
 
 use self::table::{Leaf, Table};
-use super::circuit::{Circuit, Freedom, Levels};
 use super::levels::linear::{self, Options};
-use super::levels::{Depths, Program, legalize};
+use super::levels::{Program, SamplingRange, legalize};
+use super::problem::{Freedom, Levels, Problem};
+use super::reassign::{chains, tie_loose_ports};
 use super::repair::first_levels;
-use super::retime::{chains, tie_loose_ports};
 use super::{Branch, Control, OptimizeError, Plan};
 use crate::circuit::{CellId, Graph, NetId, Role, Timing};
 use crate::technology::{Level, Settings, Technology};
@@ -26,38 +26,38 @@ pub struct Found {
 
 /// Alternates trees for the levels and levels for the trees until that gains nothing.
 pub fn optimize(
-    circuit: &Circuit,
-    depths: Depths,
+    problem: &Problem,
+    samplings: SamplingRange,
     integer_levels: bool,
     control: &Control,
 ) -> Result<Found, OptimizeError> {
-    if circuit.graph.loads().len() > MOST_LOADS {
+    if problem.graph.loads().len() > MOST_LOADS {
         return Err(too_large(&format!("it takes at most {MOST_LOADS} connections")));
     }
-    let first = first_levels(circuit, depths);
+    let first = first_levels(problem, samplings);
     let Some(mut levels) =
-        in_time(initial::initial_levels(circuit, depths, &first, control), control)?
+        in_time(initial::initial_levels(problem, samplings, &first, control), control)?
     else {
-        return Ok(Found { plan: circuit.plan(&first), proven: false });
+        return Ok(Found { plan: problem.plan(&first), proven: false });
     };
     // Extra delay could break a limit that the paper does not know, so there the trees get none.
-    let limited = depths.most.is_some()
-        || circuit
+    let limited = samplings.most.is_some()
+        || problem
             .freedom
             .iter()
             .any(|&freedom| !matches!(freedom, Freedom::Any | Freedom::Fixed(0)));
     if limited {
-        levels = legalize(circuit, &levels, depths.clamp(levels[circuit.sampling()]));
+        levels = legalize(problem, &levels, samplings.clamp(levels[problem.sampling()]));
     }
     let mut best: Option<Plan> = None;
     let mut proven = true;
     for round in 1u16.. {
         control.report_progress(1.0 - 3.0 / (3.0 + f32::from(round)));
-        let trees = build_trees(circuit, &levels, best.as_ref().filter(|_| !limited))?;
+        let trees = build_trees(problem, &levels, best.as_ref().filter(|_| !limited))?;
         let before = best.as_ref().map(Plan::added_cells);
         // The relaxation goes first, so that a time limit on the integer program still leaves a plan.
         for integer in [false, true].into_iter().take(1 + usize::from(integer_levels)) {
-            let assigned = assign_levels(circuit, depths, &levels, &trees, integer, control);
+            let assigned = assign_levels(problem, samplings, &levels, &trees, integer, control);
             let Some(found) = in_time(assigned, control)? else {
                 proven = false;
                 break;
@@ -70,12 +70,12 @@ pub fn optimize(
         }
         match &best {
             Some(plan) if Some(plan.added_cells()) != before && !control.stopped() => {
-                levels = circuit.levels_of(plan.levels());
+                levels = problem.levels_of(plan.levels());
             }
             _ => break,
         }
     }
-    Ok(Found { plan: best.unwrap_or_else(|| circuit.plan(&first)), proven })
+    Ok(Found { plan: best.unwrap_or_else(|| problem.plan(&first)), proven })
 }
 
 /// Optimizes for skip 0, then leaves out the buffers that the real reach makes needless.
@@ -84,9 +84,9 @@ pub fn reduce_chains(
     Settings { technology, integer_levels, .. }: &Settings,
     control: &Control,
 ) -> Result<Found, OptimizeError> {
-    let circuit = Circuit::new(graph, &Technology { skip: 0, ..*technology });
+    let problem = Problem::new(graph, &Technology { skip: 0, ..*technology });
     let Found { plan, proven } =
-        optimize(&circuit, Depths::new(&circuit)?, *integer_levels, control)?;
+        optimize(&problem, SamplingRange::new(&problem)?, *integer_levels, control)?;
     Ok(Found { plan: plan.with_timing(graph, Timing::new(technology)), proven })
 }
 
@@ -111,24 +111,24 @@ fn in_time<T>(
 type Trees = IndexVec<NetId, Vec<Branch>>;
 
 fn build_trees(
-    circuit: &Circuit,
+    problem: &Problem,
     levels: &Levels,
     last: Option<&Plan>,
 ) -> Result<Trees, OptimizeError> {
-    let graph = circuit.graph;
+    let graph = problem.graph;
     let tree = |net: NetId| {
-        let driver = levels[circuit.nets[net].driver];
+        let driver = levels[problem.nets[net].driver];
         let leaf = |(&load, &node)| Leaf {
             load,
             delay: levels[node] - driver - 1,
-            slack: last.map_or(0, |plan| slack(circuit, plan, graph.reader(load))),
+            slack: last.map_or(0, |plan| slack(problem, plan, graph.reader(load))),
         };
-        let loads = graph.loads_of(net).iter().zip(circuit.loads(net));
+        let loads = graph.loads_of(net).iter().zip(problem.loads(net));
         let mut leaves: Vec<Leaf> = loads.map(leaf).collect();
         leaves.sort_by_key(|leaf| (leaf.delay, leaf.slack));
         let mut tree = Vec::new();
         if !leaves.is_empty() {
-            let table = Table::new(&leaves, circuit.rules, circuit.nets[net].capacity);
+            let table = Table::new(&leaves, problem.rules, problem.nets[net].capacity);
             let limit = || format!("the table for a net of {} loads does not fit", leaves.len());
             table.ok_or_else(|| too_large(&limit()))?.backtrack(driver, &mut tree);
         }
@@ -138,8 +138,8 @@ fn build_trees(
 }
 
 /// How far a two-input gate can move up into the buffers on its own output.
-fn slack(circuit: &Circuit, plan: &Plan, cell: CellId) -> i32 {
-    let graph = circuit.graph;
+fn slack(problem: &Problem, plan: &Plan, cell: CellId) -> i32 {
+    let graph = problem.graph;
     match graph.outputs(cell) {
         &[net] if graph.role(cell) == Role::Gate && graph.inputs(cell).len() <= 2 => {
             let chain = plan.tree(net).first().filter(|branch| branch.buffers > 0);
@@ -151,17 +151,17 @@ fn slack(circuit: &Circuit, plan: &Plan, cell: CellId) -> i32 {
 
 /// The levels that need the fewest buffers for these trees, or for fractions of buffers.
 fn assign_levels(
-    circuit: &Circuit,
-    depths: Depths,
+    problem: &Problem,
+    samplings: SamplingRange,
     levels: &Levels,
     trees: &Trees,
     integer: bool,
     control: &Control,
 ) -> Result<Found, good_lp::ResolutionError> {
-    let reach = circuit.rules.reach();
-    let (mut program, points) = Program::of_nodes(circuit, depths, levels);
-    tie_loose_ports(circuit, levels, &points, &mut program);
-    let chains = chains(circuit, |net| &trees[net], &points, &mut program);
+    let reach = problem.rules.reach();
+    let (mut program, points) = Program::of_nodes(problem, samplings, levels);
+    tie_loose_ports(problem, levels, &points, &mut program);
+    let chains = chains(problem, |net| &trees[net], &points, &mut program);
     for chain in &chains {
         program.require(chain.from, chain.to, 1);
         program.charge_excess(chain.from, chain.to, reach, 1);
@@ -176,7 +176,7 @@ fn assign_levels(
     }
     let levels = points.iter().map(|&point| solved.rounded_up(point)).collect();
     let mut ends = chains.iter().map(|chain| Level(solved.rounded_up(chain.to) as u32));
-    let plan = circuit.plan_with(&levels, |net, branches| {
+    let plan = problem.plan_with(&levels, |net, branches| {
         branches.extend(
             trees[net].iter().zip(&mut ends).map(|(&branch, level)| Branch { level, ..branch }),
         );

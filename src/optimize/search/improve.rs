@@ -5,28 +5,17 @@
 
 use index_vec::IndexVec;
 
+use super::parameters::*;
 use super::{Allowance, Annealer, Candidate, Search};
-use crate::optimize::circuit::{Circuit, Levels, NodeId};
 use crate::optimize::dice::Dice;
-use crate::optimize::retime::retime;
+use crate::optimize::problem::{Levels, NodeId, Problem};
+use crate::optimize::reassign::reassign_levels;
 use crate::technology::Effort;
-
-/// The nodes around an edit that are annealed, and the steps for each.
-const NEIGHBORHOOD: usize = 300;
-const STEPS_PER_NODE: u64 = 600;
-/// A sweeping change has to save one cell in this many.
-const SWEEPING_GAIN: u64 = 150;
-/// Any other change leaves all but one node in this many where it was.
-const CALM_SHARE: usize = 32;
-/// A repair of which one cell in this many can be saved has upset the whole plan.
-const DISTURBANCE: u64 = 300;
-/// Of the edits that seem harmless, one in this many is compared with a fresh start all the same.
-const SPOT_CHECK: usize = 4;
 
 impl Search<'_> {
     /// Levels no worse than `start`.
     pub fn improve(&self, start: &Levels, changed: &[NodeId]) -> Candidate {
-        let mut best = Candidate::new(self.circuit, start.clone());
+        let mut best = Candidate::new(self.problem, start.clone());
         let repaired = best.cost;
         self.improve_nearby(&mut best, start, changed);
         let disturbed = (repaired - best.cost) * DISTURBANCE >= repaired;
@@ -40,15 +29,17 @@ impl Search<'_> {
     }
 
     fn improve_nearby(&self, best: &mut Candidate, home: &Levels, changed: &[NodeId]) {
-        let circuit = self.circuit;
-        let mut budget = self.budget(1_000_000 + 100 * circuit.size());
-        let Some(retimed) = retime(circuit, self.depths, home, &mut budget) else { return };
-        self.absorb_calmly(best, &retimed, home);
-        let retimed = circuit.nodes().filter(|&node| best.levels[node] != home[node]);
-        let seeds = neighborhood(circuit, changed.iter().copied().chain(retimed));
-        let most = STEPS_PER_NODE * NEIGHBORHOOD as u64 + 100 * circuit.size();
+        let problem = self.problem;
+        let mut budget = self.budget(1_000_000 + 100 * problem.size());
+        let Some(reassigned) = reassign_levels(problem, self.samplings, home, &mut budget) else {
+            return;
+        };
+        self.absorb_calmly(best, &reassigned, home);
+        let reassigned = problem.nodes().filter(|&node| best.levels[node] != home[node]);
+        let seeds = neighborhood(problem, changed.iter().copied().chain(reassigned));
+        let most = STEPS_PER_NODE * NEIGHBORHOOD as u64 + 100 * problem.size();
         let steps = (STEPS_PER_NODE * seeds.len() as u64).min(most);
-        let mut annealer = Annealer::new(circuit, best.levels.clone(), best.cost);
+        let mut annealer = Annealer::new(problem, best.levels.clone(), best.cost);
         annealer.run(seeds.into_iter(), 0.0, &mut self.budget(steps));
         annealer.return_toward(&best.levels, &mut self.budget(steps / 2));
         self.absorb_calmly(best, &annealer.into_levels(), home);
@@ -58,14 +49,13 @@ impl Search<'_> {
     /// that has happened, and only then does a full one follow.
     fn compare_with_fresh_start(&self, best: &mut Candidate, home: &Levels) {
         let quick = Search {
-            allowance: Allowance::new(self.circuit, Effort::Quick),
+            allowance: Allowance::new(self.problem, Effort::Quick),
             silent: true,
             ..*self
         };
         let (mut fresh, bound) = quick.search();
-        // A full run closes about this share of the gap that a quick one leaves.
-        let hoped = fresh.cost - (fresh.cost - bound) / 6;
-        if !is_sweeping_gain(best.cost, hoped) {
+        let hoped = fresh.cost - (fresh.cost - bound) / GAP_CLOSED;
+        if !is_wholesale_gain(best.cost, hoped) {
             return;
         }
         if self.allowance != quick.allowance && fresh.cost > bound {
@@ -74,25 +64,25 @@ impl Search<'_> {
                 silent: true,
                 ..*self
             };
-            fresh.absorb(self.circuit, &full.search().0.levels);
+            fresh.absorb(self.problem, &full.search().0.levels);
         }
         if fresh.cost < best.cost && !self.control.stopped() {
-            let mut annealer = Annealer::new(self.circuit, fresh.levels, 0);
-            annealer.return_toward(&best.levels, &mut self.budget(200 * self.circuit.size()));
+            let mut annealer = Annealer::new(self.problem, fresh.levels, 0);
+            annealer.return_toward(&best.levels, &mut self.budget(200 * self.problem.size()));
             self.absorb_calmly(best, &annealer.into_levels(), home);
         }
     }
 
-    /// Takes every gain of `other` if together they are worth a sweeping change, and otherwise
+    /// Takes every gain of `other` if together they are worth a wholesale change, and otherwise
     /// those that keep all but a few nodes at `home`.
     fn absorb_calmly(&self, best: &mut Candidate, other: &Levels, home: &Levels) {
-        let mut sweeping = best.clone();
-        sweeping.absorb_if(self.circuit, other, |saved, _| saved > 0);
-        if is_sweeping_gain(best.cost, sweeping.cost) {
-            return *best = sweeping;
+        let mut wholesale = best.clone();
+        wholesale.absorb_if(self.problem, other, |saved, _| saved > 0);
+        if is_wholesale_gain(best.cost, wholesale.cost) {
+            return *best = wholesale;
         }
         let mut moved = best.levels.iter().zip(home).filter(|(level, home)| level != home).count();
-        best.absorb_if(self.circuit, &sweeping.levels, |_, nodes| {
+        best.absorb_if(self.problem, &wholesale.levels, |_, nodes| {
             let is_calm = (moved + nodes) * CALM_SHARE <= home.len();
             moved += if is_calm { nodes } else { 0 };
             is_calm
@@ -100,19 +90,19 @@ impl Search<'_> {
     }
 }
 
-fn is_sweeping_gain(before: u64, after: u64) -> bool {
-    before.saturating_sub(after) * SWEEPING_GAIN >= before
+fn is_wholesale_gain(before: u64, after: u64) -> bool {
+    before.saturating_sub(after) * WHOLESALE_GAIN >= before
 }
 
 /// `seeds` and the nodes nearest to them.
-fn neighborhood(circuit: &Circuit, seeds: impl Iterator<Item = NodeId>) -> Vec<NodeId> {
-    let mut seen: IndexVec<NodeId, bool> = circuit.nodes().map(|_| false).collect();
+fn neighborhood(problem: &Problem, seeds: impl Iterator<Item = NodeId>) -> Vec<NodeId> {
+    let mut seen: IndexVec<NodeId, bool> = problem.nodes().map(|_| false).collect();
     let mut is_new = |&node: &NodeId| !std::mem::replace(&mut seen[node], true);
     let mut found: Vec<NodeId> = seeds.filter(&mut is_new).collect();
     let wanted = found.len() + NEIGHBORHOOD;
     let mut next = 0;
     while next < found.len() && found.len() < wanted {
-        let neighbors = circuit.nets_at(found[next]).flat_map(|net| circuit.ends(net));
+        let neighbors = problem.nets_at(found[next]).flat_map(|net| problem.ends(net));
         found.extend(neighbors.filter(&mut is_new).take(wanted - found.len()));
         next += 1;
     }

@@ -1,12 +1,12 @@
 //! The cheapest splitter tree of one net, given the levels of its driver and loads.
 
+mod builder;
 mod histogram;
-mod sweep;
 #[cfg(test)]
 mod tests;
 
+pub use builder::TreeBuilder;
 pub use histogram::Histogram;
-pub use sweep::Sweep;
 
 use crate::circuit::Timing;
 use crate::technology::Technology;

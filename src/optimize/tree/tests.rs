@@ -83,17 +83,17 @@ fn judge(rules: Rules, capacity: u32, loads: &[i32], tree: &[Branch]) -> u32 {
     cells
 }
 
-fn swept(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
-    let mut sweep = Sweep::default();
-    let cost = sweep.cost(rules, capacity, 0, loads.iter().copied());
+fn built(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
+    let mut trees = TreeBuilder::default();
+    let cost = trees.cost(rules, capacity, 0, loads.iter().copied());
     let mut histogram = Histogram::default();
     histogram.fill(loads.iter().copied());
-    assert_eq!(sweep.cost_of(rules, capacity, 0, &histogram), cost);
+    assert_eq!(trees.cost_of(rules, capacity, 0, &histogram), cost);
     assert_eq!(histogram.latest_driver(rules, capacity) >= 0, cost.is_some());
     if let Some(cost) = cost {
         let mut tree = Vec::new();
         let numbered = loads.iter().enumerate().map(|(at, &level)| (level, LoadId::new(at)));
-        sweep.build(rules, capacity, 0, numbered, &mut tree);
+        trees.build(rules, capacity, 0, numbered, &mut tree);
         assert_eq!(judge(rules, capacity, loads, &tree), cost);
     }
     cost
@@ -115,13 +115,13 @@ fn tabled(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
 }
 
 #[test]
-fn sweep_and_table_match_exhaustive_search() {
+fn builder_and_table_match_exhaustive_search() {
     let mut dice = Dice::new(1);
     let mut without_room = 0;
     for _ in 0..1500usize {
         let (rules, capacity, loads) = random_net(&mut dice, 10i32);
         let best = exhaustive(rules, capacity, &loads);
-        assert_eq!(swept(rules, capacity, &loads), best, "{rules:?} {capacity} {loads:?}");
+        assert_eq!(built(rules, capacity, &loads), best, "{rules:?} {capacity} {loads:?}");
         assert_eq!(tabled(rules, capacity, &loads), best, "{rules:?} {capacity} {loads:?}");
         without_room += u32::from(best.is_none());
     }
@@ -129,24 +129,24 @@ fn sweep_and_table_match_exhaustive_search() {
 }
 
 #[test]
-fn sweep_matches_the_table_on_wider_nets() {
+fn builder_matches_the_table_on_wider_nets() {
     let mut dice = Dice::new(2);
     for _ in 0..150usize {
         let (rules, capacity, loads) = random_net(&mut dice, 40);
         let expected = tabled(rules, capacity, &loads);
-        assert_eq!(swept(rules, capacity, &loads), expected, "{rules:?} {capacity} {loads:?}");
+        assert_eq!(built(rules, capacity, &loads), expected, "{rules:?} {capacity} {loads:?}");
     }
 }
 
 #[test]
 fn a_spare_output_feeds_a_raised_splitter() {
-    assert_eq!(swept(rules(4, 4), 1, &[7; 7]), Some(2));
+    assert_eq!(built(rules(4, 4), 1, &[7; 7]), Some(2));
 }
 
 #[test]
 fn long_empty_stretches_are_counted() {
     let loads = [3, 3, 3, 3, 3, 50_000_001];
-    assert_eq!(swept(rules(4, 1), 1, &loads), Some(50_000_001));
+    assert_eq!(built(rules(4, 1), 1, &loads), Some(50_000_001));
 }
 
 #[test]

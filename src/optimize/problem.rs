@@ -1,10 +1,10 @@
-//! A graph under a technology, laid out for the inner loops.
+//! What is to be optimized: a graph under a technology, laid out for the inner loops.
 
 use index_vec::{IndexSlice, IndexVec, define_index_type};
 
-use super::tree::{Rules, Sweep};
+use super::tree::{Rules, TreeBuilder};
 use super::{Branch, Plan};
-use crate::circuit::{CellId, Graph, NetId, Role};
+use crate::circuit::{CellId, Graph, Groups, NetId, Role};
 use crate::technology::{Level, Technology};
 
 define_index_type! {
@@ -42,19 +42,19 @@ pub struct Net {
 }
 
 /// Nodes are numbered in topological order; the last stands for the level at which outputs are sampled.
-pub struct Circuit<'a> {
+pub struct Problem<'a> {
     pub graph: &'a Graph,
     pub technology: Technology,
     pub rules: Rules,
     pub freedom: IndexVec<NodeId, Freedom>,
     pub nets: IndexVec<NetId, Net>,
     pub node_of: IndexVec<CellId, NodeId>,
-    loads: Lists<NodeId>,
-    inputs: Lists<NetId>,
-    outputs: Lists<NetId>,
+    loads: Groups<NodeId>,
+    inputs: Groups<NetId>,
+    outputs: Groups<NetId>,
 }
 
-impl<'a> Circuit<'a> {
+impl<'a> Problem<'a> {
     pub fn new(graph: &'a Graph, technology: &Technology) -> Self {
         let shares_node = |cell: CellId| {
             graph.role(cell) == Role::Output
@@ -64,7 +64,8 @@ impl<'a> Circuit<'a> {
             graph.order().iter().partition(|&&cell| shares_node(cell));
         let mut node_of = IndexVec::from_vec(vec![NodeId::new(own.len()); graph.cells().len()]);
         let mut freedom = IndexVec::with_capacity(own.len() + 1);
-        let (mut inputs, mut outputs, mut loads) = (Lists::new(), Lists::new(), Lists::new());
+        let (mut inputs, mut outputs): (Groups<NetId>, Groups<NetId>) = Default::default();
+        let mut loads = Groups::default();
         let nets_read = |&cell: &CellId| graph.inputs(cell).iter().map(|&load| graph.net_of(load));
         for cell in &own {
             node_of[*cell] = freedom.push(freedom_of(graph, technology, *cell));
@@ -108,7 +109,7 @@ impl<'a> Circuit<'a> {
         self.loads.get(net.index())
     }
 
-    /// A net appears once for each pin that reads it.
+    /// A net appears once for each input that reads it.
     pub fn inputs(&self, node: NodeId) -> &[NetId] {
         self.inputs.get(node.index())
     }
@@ -139,7 +140,7 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    pub fn has_pins(&self) -> bool {
+    pub fn has_pinned_nodes(&self) -> bool {
         self.nodes().any(|node| self.is_pinned(node))
     }
 
@@ -159,10 +160,10 @@ impl<'a> Circuit<'a> {
     }
 
     /// The cells in the cheapest tree of `net`, if the levels leave room for any.
-    pub fn net_cost(&self, net: NetId, levels: &Levels, sweep: &mut Sweep) -> Option<u32> {
+    pub fn net_cost(&self, net: NetId, levels: &Levels, trees: &mut TreeBuilder) -> Option<u32> {
         let Net { driver, capacity } = self.nets[net];
         let loads = self.loads(net).iter().map(|&load| levels[load]);
-        sweep.cost(self.rules, capacity, levels[driver], loads)
+        trees.cost(self.rules, capacity, levels[driver], loads)
     }
 
     /// The splitters that are needed whatever the levels.
@@ -174,19 +175,19 @@ impl<'a> Circuit<'a> {
 
     /// The cells that legal levels need.
     pub fn cost(&self, levels: &Levels) -> u64 {
-        let mut sweep = Sweep::default();
-        let cost = |net| u64::from(self.net_cost(net, levels, &mut sweep).expect("legal levels"));
+        let mut trees = TreeBuilder::default();
+        let cost = |net| u64::from(self.net_cost(net, levels, &mut trees).expect("legal levels"));
         self.graph.nets().map(cost).sum()
     }
 
     /// The cheapest trees for legal levels.
     pub fn plan(&self, levels: &Levels) -> Plan {
-        let mut sweep = Sweep::default();
+        let mut trees = TreeBuilder::default();
         self.plan_with(levels, |net, branches| {
             let Net { driver, capacity } = self.nets[net];
             let load_levels = self.loads(net).iter().map(|&load| levels[load]);
             let loads = load_levels.zip(self.graph.loads_of(net).iter().copied());
-            sweep.build(self.rules, capacity, levels[driver], loads, branches);
+            trees.build(self.rules, capacity, levels[driver], loads, branches);
         })
     }
 
@@ -221,26 +222,5 @@ fn freedom_of(graph: &Graph, technology: &Technology, cell: CellId) -> Freedom {
         (Role::Output, _) => Freedom::LooseOutput,
         (_, Some(level)) => Freedom::Fixed(level.min(Level::LIMIT).0 as i32),
         (_, None) => Freedom::Any,
-    }
-}
-
-/// Lists laid end to end.
-struct Lists<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
-}
-
-impl<T> Lists<T> {
-    fn new() -> Self {
-        Self { starts: vec![0], items: Vec::new() }
-    }
-
-    fn push(&mut self, list: impl Iterator<Item = T>) {
-        self.items.extend(list);
-        self.starts.push(self.items.len() as u32);
-    }
-
-    fn get(&self, at: usize) -> &[T] {
-        &self.items[self.starts[at] as usize..self.starts[at + 1] as usize]
     }
 }

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use index_vec::IndexVec;
 
 use super::Plan;
-use super::circuit::{Circuit, Freedom};
 use super::levels::latest;
+use super::problem::{Freedom, Problem};
 use super::tree::{Histogram, Rules};
 use crate::circuit::{CellId, Graph, NetId, Role};
 use crate::technology::{Level, Technology};
@@ -79,15 +79,15 @@ struct Heights<'a> {
 
 impl<'a> Heights<'a> {
     fn new(graph: &'a Graph, technology: &Technology) -> Self {
-        let mut circuit = Circuit::new(graph, technology);
-        circuit.freedom.iter_mut().for_each(Freedom::release);
-        let latest = latest(&circuit, 0);
+        let mut problem = Problem::new(graph, technology);
+        problem.freedom.iter_mut().for_each(Freedom::release);
+        let latest = latest(&problem, 0);
         let mut of: IndexVec<CellId, Option<Height>> = graph.cells().map(|_| None).collect();
         for &cell in graph.order().iter().rev() {
             let after = graph.fanouts(cell).filter_map(|next| of[next]).max();
             let gates =
                 after.map_or(0, |after| after.gates) + u32::from(graph.role(cell) == Role::Gate);
-            let levels = -latest[circuit.node_of[cell]];
+            let levels = -latest[problem.node_of[cell]];
             of[cell] = (levels >= 0).then_some(Height { levels, gates });
         }
         Self { graph, of }

@@ -1,23 +1,23 @@
-//! The price of room under a wide net.
+//! The Lagrange multiplier on the room under a wide net.
 //!
 //! A tree exists only if Kraft's inequality holds: a load `d` levels above the driver takes
-//! `fanout^-(d-1)` of one driver output. That is no limit on a difference of levels, so it is
-//! relaxed: each load pays rent for the room it takes, and the net is credited the rent of all the
-//! room it has. Legal levels never pay more than the credit, so any price gives a valid bound.
+//! `fanout^-(d-1)` of one driver output. That is no limit on a difference of levels, so it moves
+//! into the objective: each load pays a price for the room it takes, and the net is credited that
+//! price for all its room. Legal levels never pay more than the credit, so any price gives a bound.
 
 use std::ops::RangeInclusive;
 
 use super::UNIT;
 use crate::circuit::NetId;
-use crate::optimize::circuit::Circuit;
+use crate::optimize::problem::Problem;
 
 /// Keeps flows within 32 bits.
 const MOST: f64 = (1 << 26) as f64;
 
 #[derive(Clone)]
-pub struct Rent {
+pub struct Multiplier {
     pub net: NetId,
-    /// Where the rent of one load bends. It is nothing from the last gap on.
+    /// Where the charge on one load bends. It is nothing from the last gap on.
     pub gaps: RangeInclusive<i32>,
     fanout: f64,
     capacity: u32,
@@ -28,12 +28,12 @@ pub struct Rent {
     rose: bool,
 }
 
-impl Rent {
-    pub fn new(circuit: &Circuit, net: NetId) -> Self {
-        let fanout = circuit.rules.fanout;
+impl Multiplier {
+    pub fn new(problem: &Problem, net: NetId) -> Self {
+        let fanout = problem.rules.fanout;
         // Beyond this gap, all the loads together take little room.
-        let last = (circuit.loads(net).len() as u32).ilog(fanout) as i32 + 4;
-        let (gaps, capacity) = (circuit.least_gap(net) + 1..=last, circuit.nets[net].capacity);
+        let last = (problem.loads(net).len() as u32).ilog(fanout) as i32 + 4;
+        let (gaps, capacity) = (problem.least_gap(net) + 1..=last, problem.nets[net].capacity);
         Self { net, gaps, fanout: f64::from(fanout), capacity, price: 0.0, step: 2.0, rose: true }
     }
 
@@ -46,7 +46,7 @@ impl Rent {
         self.price.ceil() as i64 * i64::from(self.capacity)
     }
 
-    /// What a load pays for each level that it is short of `gap`; summed over `gaps`, its rent.
+    /// What a load pays for each level that it is short of `gap`; summed over `gaps`, its charge.
     pub fn price_below(&self, gap: i32) -> i32 {
         (self.price * (self.share(gap - 1) - 2.0 * self.share(gap) + self.share(gap + 1))) as i32
     }

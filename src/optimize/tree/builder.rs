@@ -1,6 +1,6 @@
-//! Trees by one sweep from the highest load down to the driver.
+//! Trees by one pass from the highest load down to the driver.
 //!
-//! An *item* is a load or a cell that nothing drives yet. Cells are placed as late in the sweep as
+//! An *item* is a load or a cell that nothing drives yet. Cells are placed as late in the pass as
 //! reach and room allow, and take the highest items first. That alone wastes outputs: seven loads
 //! seven levels up get two cells side by side and a third to feed them. So when the cells of one
 //! level have outputs to spare, some move up a level and hang on those outputs. An output is then
@@ -16,7 +16,7 @@ use crate::technology::Level;
 
 /// Working memory, reused from net to net.
 #[derive(Default)]
-pub struct Sweep {
+pub struct TreeBuilder {
     histogram: Histogram,
     front: Front,
     loads: Vec<(i32, LoadId)>,
@@ -24,7 +24,7 @@ pub struct Sweep {
     items: Vec<(i32, usize)>,
 }
 
-impl Sweep {
+impl TreeBuilder {
     /// The fewest cells that serve `loads`, if they leave room for any tree.
     #[inline]
     pub fn cost(

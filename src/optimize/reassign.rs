@@ -1,8 +1,8 @@
 //! The paper's level assignment on the flow solver: new levels for the same trees.
 
-use super::circuit::{Circuit, Freedom, Levels};
 use super::control::Budget;
-use super::levels::{Depths, Flow, Point, Points, Program};
+use super::levels::{Flow, Point, Points, Program, SamplingRange};
+use super::problem::{Freedom, Levels, Problem};
 use super::{Branch, End};
 use crate::circuit::NetId;
 
@@ -15,19 +15,19 @@ pub struct Chain {
 
 /// Adds a point for each splitter, and gives a chain for each branch, net by net.
 pub fn chains<'a>(
-    circuit: &Circuit,
+    problem: &Problem,
     tree: impl Fn(NetId) -> &'a [Branch],
     points: &Points,
     program: &mut Program,
 ) -> Vec<Chain> {
     let mut chains: Vec<Chain> = Vec::new();
-    for net in circuit.graph.nets() {
-        let (first, driver) = (chains.len(), points[circuit.nets[net].driver]);
+    for net in problem.graph.nets() {
+        let (first, driver) = (chains.len(), points[problem.nets[net].driver]);
         for &Branch { parent, end, level, buffers } in tree(net) {
             let from = parent.map_or(driver, |parent| chains[first + parent as usize].to);
             let to = match end {
                 End::Splitter => program.add_point(level.0 as i32),
-                End::Load(load) => points[circuit.node_of[circuit.graph.reader(load)]],
+                End::Load(load) => points[problem.node_of[problem.graph.reader(load)]],
             };
             chains.push(Chain { from, to, buffers: buffers as i32 });
         }
@@ -36,10 +36,10 @@ pub fn chains<'a>(
 }
 
 /// Holds loose ports where they are, since a program cannot keep them on their phase.
-pub fn tie_loose_ports(circuit: &Circuit, levels: &Levels, points: &Points, program: &mut Program) {
-    for node in circuit.nodes() {
-        if matches!(circuit.freedom[node], Freedom::LooseInput | Freedom::LooseOutput)
-            || (node == circuit.sampling() && !circuit.technology.balance_outputs)
+pub fn tie_loose_ports(problem: &Problem, levels: &Levels, points: &Points, program: &mut Program) {
+    for node in problem.nodes() {
+        if matches!(problem.freedom[node], Freedom::LooseInput | Freedom::LooseOutput)
+            || (node == problem.sampling() && !problem.technology.balance_outputs)
         {
             program.require(Point::ZERO, points[node], levels[node]);
             program.require(points[node], Point::ZERO, -levels[node]);
@@ -51,17 +51,17 @@ pub fn tie_loose_ports(circuit: &Circuit, levels: &Levels, points: &Points, prog
 ///
 /// On that lattice the buffers of a chain are linear in its span, so the count is exact. If the
 /// budget runs out the levels are legal but may be worse; if the run is stopped there are none.
-pub fn retime(
-    circuit: &Circuit,
-    depths: Depths,
+pub fn reassign_levels(
+    problem: &Problem,
+    samplings: SamplingRange,
     levels: &Levels,
     budget: &mut Budget,
 ) -> Option<Levels> {
-    let reach = circuit.rules.reach();
-    let (mut program, points) = Program::of_nodes(circuit, depths, levels);
-    tie_loose_ports(circuit, levels, &points, &mut program);
-    let plan = circuit.plan(levels);
-    for chain in chains(circuit, |net| plan.tree(net), &points, &mut program) {
+    let reach = problem.rules.reach();
+    let (mut program, points) = Program::of_nodes(problem, samplings, levels);
+    tie_loose_ports(problem, levels, &points, &mut program);
+    let plan = problem.plan(levels);
+    for chain in chains(problem, |net| plan.tree(net), &points, &mut program) {
         program.require(chain.from, chain.to, 1);
         program.charge_span(chain.from, chain.to, 1);
     }
@@ -78,26 +78,26 @@ pub fn retime(
     flow.solve(budget);
     flow.draw_toward_zero(budget);
     let moved = |node| levels[node] + reach * flow.level(Point { offset: 0, ..points[node] });
-    budget.spend(0).then(|| circuit.nodes().map(moved).collect())
+    budget.spend(0).then(|| problem.nodes().map(moved).collect())
 }
 
 /// The least depth that the very cells of `levels` allow, which is the depth a checker reports.
 pub fn shallowest(
-    circuit: &Circuit,
-    depths: Depths,
+    problem: &Problem,
+    samplings: SamplingRange,
     mut levels: Levels,
     budget: &mut Budget,
 ) -> Levels {
-    let sampling = circuit.sampling();
-    while levels[sampling] > depths.least && circuit.rules.reach() > 1 && budget.spend(0) {
-        let (mut program, points) = Program::of_nodes(circuit, depths, &levels);
-        tie_loose_ports(circuit, &levels, &points, &mut program);
-        let plan = circuit.plan(&levels);
+    let sampling = problem.sampling();
+    while levels[sampling] > samplings.least && problem.rules.reach() > 1 && budget.spend(0) {
+        let (mut program, points) = Program::of_nodes(problem, samplings, &levels);
+        tie_loose_ports(problem, &levels, &points, &mut program);
+        let plan = problem.plan(&levels);
         for Chain { from, to, buffers } in
-            chains(circuit, |net| plan.tree(net), &points, &mut program)
+            chains(problem, |net| plan.tree(net), &points, &mut program)
         {
             program.require(from, to, buffers + 1);
-            program.require(to, from, -(buffers + 1) * circuit.rules.reach());
+            program.require(to, from, -(buffers + 1) * problem.rules.reach());
         }
         program.charge_span(Point::ZERO, points[sampling], 1);
         let mut flow = Flow::new(program);

@@ -3,9 +3,9 @@
 use index_vec::IndexVec;
 
 use crate::circuit::NetId;
-use crate::optimize::circuit::{Circuit, Freedom, Levels, NodeId};
 use crate::optimize::levels::{earliest, latest};
-use crate::optimize::tree::{Histogram, Sweep};
+use crate::optimize::problem::{Freedom, Levels, NodeId, Problem};
+use crate::optimize::tree::{Histogram, TreeBuilder};
 
 /// The cost of a net that has no room for a tree.
 const BROKEN: u32 = u32::MAX;
@@ -29,13 +29,13 @@ struct NodeState {
     moved_in: u32,
 }
 
-pub struct Layout<'a> {
-    circuit: &'a Circuit<'a>,
+pub struct Assignment<'a> {
+    problem: &'a Problem<'a>,
     pub levels: Levels,
     nodes: IndexVec<NodeId, NodeState>,
     nets: IndexVec<NetId, NetState>,
     histograms: Vec<Histogram>,
-    sweep: Sweep,
+    trees: TreeBuilder,
     /// The number of the current move.
     current: u32,
     touched: Vec<NetId>,
@@ -50,32 +50,32 @@ pub struct Layout<'a> {
     pub steps: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Assignment<'a> {
     /// `levels` are legal. The depth stays as it is.
-    pub fn new(circuit: &'a Circuit<'a>, levels: Levels) -> Self {
-        let sampling = circuit.sampling();
-        let (mut earliest, latest) = (earliest(circuit), latest(circuit, levels[sampling]));
+    pub fn new(problem: &'a Problem<'a>, levels: Levels) -> Self {
+        let sampling = problem.sampling();
+        let (mut earliest, latest) = (earliest(problem), latest(problem, levels[sampling]));
         earliest[sampling] = levels[sampling];
         let node = |(&earliest, &latest)| NodeState { earliest, latest, moved_in: 0 };
-        let (mut sweep, mut histograms) = (Sweep::default(), Vec::new());
+        let (mut trees, mut histograms) = (TreeBuilder::default(), Vec::new());
         let net = |net: NetId| {
-            let cost = circuit.net_cost(net, &levels, &mut sweep).expect("legal levels");
+            let cost = problem.net_cost(net, &levels, &mut trees).expect("legal levels");
             let mut histogram = NO_HISTOGRAM;
-            if circuit.loads(net).len() > FEW_LOADS {
+            if problem.loads(net).len() > FEW_LOADS {
                 histogram = histograms.len() as u32;
                 histograms.push(Histogram::default());
                 histograms[histogram as usize]
-                    .fill(circuit.loads(net).iter().map(|&load| levels[load]));
+                    .fill(problem.loads(net).iter().map(|&load| levels[load]));
             }
             NetState { cost, cost_before: cost, touched_in: 0, histogram }
         };
         Self {
-            circuit,
+            problem,
             nodes: earliest.iter().zip(&latest).map(node).collect(),
-            nets: circuit.graph.nets().map(net).collect(),
+            nets: problem.graph.nets().map(net).collect(),
             levels,
             histograms,
-            sweep,
+            trees,
             current: 0,
             touched: Vec::new(),
             broken: Vec::new(),
@@ -132,10 +132,10 @@ impl<'a> Layout<'a> {
 
     /// Adds `node` to the move, unless it is in it already or no legal netlist has it that far out.
     pub fn shift(&mut self, node: NodeId, mut shift: i32) -> bool {
-        let circuit = self.circuit;
-        if matches!(circuit.freedom[node], Freedom::LooseInput | Freedom::LooseOutput) {
+        let problem = self.problem;
+        if matches!(problem.freedom[node], Freedom::LooseInput | Freedom::LooseOutput) {
             shift = shift.signum()
-                * shift.unsigned_abs().next_multiple_of(circuit.technology.phases) as i32;
+                * shift.unsigned_abs().next_multiple_of(problem.technology.phases) as i32;
         }
         let (from, state) = (self.levels[node], &mut self.nodes[node]);
         if state.moved_in == self.current
@@ -147,13 +147,13 @@ impl<'a> Layout<'a> {
         state.moved_in = self.current;
         self.moved.push((node, from));
         self.set_level(node, from + shift);
-        circuit.nets_at(node).for_each(|net| self.evaluate(net));
+        problem.nets_at(node).for_each(|net| self.evaluate(net));
         true
     }
 
     fn set_level(&mut self, node: NodeId, level: i32) {
         let from = std::mem::replace(&mut self.levels[node], level);
-        for &net in self.circuit.inputs(node) {
+        for &net in self.problem.inputs(node) {
             if let Some(histogram) = self.histograms.get_mut(self.nets[net].histogram as usize) {
                 histogram.move_load(from, level);
             }
@@ -161,16 +161,16 @@ impl<'a> Layout<'a> {
     }
 
     fn evaluate(&mut self, net: NetId) {
-        let (circuit, state) = (self.circuit, &mut self.nets[net]);
+        let (problem, state) = (self.problem, &mut self.nets[net]);
         let cost = match self.histograms.get(state.histogram as usize) {
             Some(histogram) => {
                 self.steps += 4 + histogram.runs().len();
-                let (capacity, driver) = (circuit.nets[net].capacity, circuit.nets[net].driver);
-                self.sweep.cost_of(circuit.rules, capacity, self.levels[driver], histogram)
+                let (capacity, driver) = (problem.nets[net].capacity, problem.nets[net].driver);
+                self.trees.cost_of(problem.rules, capacity, self.levels[driver], histogram)
             }
             None => {
                 self.steps += 2;
-                circuit.net_cost(net, &self.levels, &mut self.sweep)
+                problem.net_cost(net, &self.levels, &mut self.trees)
             }
         };
         let cost = cost.unwrap_or(BROKEN);
