@@ -7,7 +7,7 @@ use super::input::DesignArguments;
 use super::report::{self, JsonDiagnostic};
 use super::{Failure, output};
 use crate::emit::Figures;
-use crate::engine::{Reading, Unreadable, Verdict};
+use crate::engine::{Disk, Reading, Unreadable, Verdict};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -37,11 +37,9 @@ struct Report {
 
 impl Arguments {
     pub fn run(self) -> Result<(), Failure> {
-        let files_per_design = if self.design.top.is_some() { self.design.files.len() } else { 1 };
         let (mut all_read, mut all_legal) = (true, true);
-        for files in self.design.files.chunks(files_per_design) {
-            let design = DesignArguments { files: files.to_vec(), ..self.design.clone() };
-            let printed = match design.read() {
+        for request in self.design.request().split(&Disk) {
+            let printed = match request.read(&Disk) {
                 Ok(reading) => {
                     let verdict = reading.check();
                     all_legal &= verdict.legal;
@@ -49,7 +47,7 @@ impl Arguments {
                 }
                 Err(error) => {
                     all_read = false;
-                    self.print_unreadable(files[0].display().to_string(), error)
+                    self.print_unreadable(request.paths[0].display().to_string(), error)
                 }
             };
             // The exit code is the verdict, so the rest is judged even if nobody reads on.

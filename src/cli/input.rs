@@ -7,15 +7,25 @@ use clap::{Args, ValueHint};
 use super::flags::SettingFlags;
 use super::{Failure, report};
 use crate::engine::{Disk, Loaded, Reading, Request, Unreadable};
+use crate::technology::Define;
 
 #[derive(Args, Clone)]
 pub struct DesignArguments {
-    /// Verilog, BLIF, BENCH or AIGER; - is standard input
+    /// Verilog, BLIF, BENCH, PLA or AIGER, and their libraries; - is standard input
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     /// The module to flatten [default: the one that no other instantiates]
     #[arg(long, value_name = "MODULE")]
     pub top: Option<String>,
+    /// A folder to search for included files
+    #[arg(short = 'I', long = "include-dir", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub include_dirs: Vec<PathBuf>,
+    /// Define a Verilog macro
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]")]
+    pub defines: Vec<Define>,
+    /// A Liberty, genlib or Verilog file that defines cells
+    #[arg(long = "library", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub libraries: Vec<PathBuf>,
     #[command(flatten)]
     pub settings: SettingFlags,
 }
@@ -29,7 +39,11 @@ impl DesignArguments {
     }
 
     pub fn read(&self) -> Result<Reading, Unreadable> {
-        Request { paths: self.files.clone(), top: self.top.clone(), flags: self.settings.0 }
-            .read(&Disk)
+        self.request().read(&Disk)
+    }
+
+    pub fn request(&self) -> Request {
+        let Self { files, top, include_dirs, defines, libraries, settings } = self.clone();
+        Request { paths: files, top, flags: settings.0, include_dirs, defines, libraries }
     }
 }

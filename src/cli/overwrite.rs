@@ -5,11 +5,17 @@ use super::output::Destination;
 use crate::diagnostic::Span;
 use crate::elaborate::{ModuleKind, ModuleOutline};
 use crate::engine::Loaded;
+use crate::sources::Role;
 use crate::syntax::verilog::{Keyword, Lexer, TokenKind};
 
 pub fn check(destination: &Destination, loaded: &Loaded) -> Result<(), Failure> {
     let (design, sources) = (&loaded.design, &loaded.sources);
     let file = |span: Span| sources.file_at(span.start()).0;
+    let headers = sources.files().iter().filter(|it| it.role == Role::Included).map(|it| &it.path);
+    if let Some(path) = headers.chain(&loaded.library_paths).find(|it| destination.replaces(it)) {
+        let message = format!("the design needs {}; write to another file", path.display());
+        return Err(Failure::Message(message));
+    }
     let is_lacking = |module: &&ModuleOutline| match module.kind {
         ModuleKind::Cell(_) => is_model(sources.text(), module.span),
         ModuleKind::Design => !module.is_in_top || file(module.span) != loaded.path(),

@@ -57,8 +57,10 @@ codes! {
         IMPLICIT_NET = "implicit-net", "warning; error under `` `default_nettype none ``";
         /// A module has a library cell's name, and other pins or another function.
         REDEFINED_CELL = "redefined-cell", "warning; in the editor, error for a buffer, splitter or inverter";
-        /// `` `include `` is not followed.
-        INCLUDE = "include-ignored", "warning";
+        /// An included file is missing or unreadable, or includes itself.
+        INCLUDE = "bad-include", "error";
+        /// The file is in a format that is not read, or is only a library. It says how to go on.
+        OTHER_FORMAT = "other-format", "error";
     }
     "Planning" {
         /// The plan adds cells to this net. The driver and up to 8 loads are its related locations.

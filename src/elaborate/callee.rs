@@ -170,7 +170,7 @@ impl ModuleScope<'_> {
                 [only] => Some(only),
                 _ => reporter.nearest(name, unused),
             });
-            reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.input.format))));
+            reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.module.format))));
         }
         wrong.is_empty()
     }

@@ -26,7 +26,7 @@ impl ModuleScope<'_> {
             self.bindings[parameter.name.id] = value
                 .map_or(Binding::Broken, |value| Binding::Parameter(self.parameters.push(value)));
         }
-        if self.input.format == Format::Verilog {
+        if self.module.format == Format::Verilog {
             for declaration in &module.declarations {
                 self.declare(declaration, reporter);
             }

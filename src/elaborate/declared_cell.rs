@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::callee::{Interface, Pin, Scheme, UnitId, cell_pin};
 use super::declare::Overrides;
-use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, is_black_box};
+use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing};
 use crate::circuit::{CellType, Library, Source};
 use crate::diagnostic::codes::REDEFINED_CELL;
 use crate::diagnostic::{Diagnostic, Severity};
@@ -24,7 +24,7 @@ impl Hierarchy<'_> {
             let scheme = self.matching_scheme(unit, cell, module.items.is_empty());
             scheme.map(|scheme| Interface { schemes: vec![scheme], incomplete: false })
         };
-        if interface.is_some() || is_black_box(module) {
+        if interface.is_some() || module.is_black_box() {
             self.leave_empty(unit);
         }
         if interface.is_none() && self.units[unit].behavioural.is_none() && module.name == cell.name

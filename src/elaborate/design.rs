@@ -12,7 +12,7 @@ pub use crate::syntax::tree::{Branch, Direction};
 /// Which modules become netlists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope<'a> {
-    /// Each one as a circuit of its own, for the editor.
+    /// Each one of the first file as a circuit of its own, for the editor.
     EachModule,
     /// The one named, or else the one that no other instantiates. Failing that is an error.
     Top(Option<&'a str>),
@@ -32,6 +32,8 @@ pub struct Design {
     pub modules: Vec<ModuleOutline>,
     /// In the order of the text. Kept only for [`Scope::EachModule`].
     pub instances: Vec<InstanceOutline>,
+    /// The cells and modules in use that nothing defines, sorted.
+    pub unknown: Vec<SmolStr>,
 }
 
 impl Design {

@@ -16,9 +16,9 @@ use super::scope::ModuleScope;
 use crate::circuit::CellTypeId;
 use crate::diagnostic::codes::{BAD_DECLARATION, LIMIT, UNKNOWN_CELL, WRONG_PIN};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::elaborate::{Direction, Netlist};
+use crate::elaborate::Netlist;
 use crate::syntax::limits::{FLATTENED_SIZE, HIERARCHY_DEPTH, PARAMETER_SETS};
-use crate::syntax::tree::{Instance, ItemKind, Module, Name, NameId, Tree};
+use crate::syntax::tree::{Instance, ItemKind, Module, Name, NameId, Source, Tree};
 
 define_index_type! {
     pub(super) struct ModuleId = u32;
@@ -67,7 +67,7 @@ pub(super) struct Hierarchy<'a> {
     /// Library cells that modules of the same name contradict.
     pub redefined: Vec<(CellTypeId, Diagnostic)>,
     known_units: FxHashMap<(ModuleId, Overrides), UnitId>,
-    unknown_cells: FxHashSet<&'a str>,
+    pub unknown_cells: FxHashSet<&'a str>,
     /// The modules being measured, outermost first.
     open: Vec<ModuleId>,
     total_size: usize,
@@ -82,7 +82,9 @@ impl<'a> Hierarchy<'a> {
             let cell = input.library.find(module.name);
             let id: ModuleId = standings.push(cell.map_or(Standing::Design, Standing::Unjudged));
             let first = *named.entry(module.name).or_insert(id);
-            if first != id && cell.is_none() && !module.name.is_empty() {
+            if module.source == Source::Model {
+                named.insert(module.name, id);
+            } else if first != id && cell.is_none() && !module.name.is_empty() {
                 let message = format!("module `{}` is defined twice", module.name);
                 let error = Diagnostic::error(BAD_DECLARATION, module.name_span, message);
                 reporter
@@ -207,8 +209,13 @@ impl<'a> Hierarchy<'a> {
         Ok(())
     }
 
-    fn meaning(&mut self, caller: &Module<'a>, name: Name) -> Measured<Meaning> {
+    fn meaning(&mut self, caller: &'a Module<'a>, name: Name) -> Measured<Meaning> {
         let (text, library) = (caller.names.text(name.id), self.input.library);
+        let model = self.input.models.iter().find(|(model, _)| model.name == text);
+        if let Some(Err(problem)) = model.map(|(model, _)| &model.verilog) {
+            self.reporter.error(UNKNOWN_CELL, name.span, format!("`{text}` {problem}"));
+            return Ok(Meaning::Unknown);
+        }
         let Some(&id) = self.named.get(text) else {
             let cell = library.find(text);
             if cell.is_none() {
@@ -226,7 +233,7 @@ impl<'a> Hierarchy<'a> {
         self.judge(id)?;
         Ok(match &self.standings[id] {
             Standing::Cell(cell, interface) => Meaning::Cell(*cell, interface.clone()),
-            _ if is_black_box(self.module(id)) => {
+            _ if self.module(id).is_black_box() => {
                 self.report_unknown(text, name.span);
                 Meaning::Unknown
             }
@@ -252,7 +259,9 @@ impl<'a> Hierarchy<'a> {
             None => "; a cell of your own goes in aqfp.toml",
         };
         let error = Diagnostic::error(UNKNOWN_CELL, span, format!("`{name}` {problem}{advice}"));
-        self.reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.input.format))));
+        self.reporter.add(
+            error.with_suggestion(nearest.map(|it| spelling(it, self.tree.modules[0].format))),
+        );
     }
 
     fn submodule(
@@ -262,6 +271,15 @@ impl<'a> Hierarchy<'a> {
         scope: &mut ModuleScope<'a>,
     ) -> Measured<(Callee, Option<Rc<Interface>>)> {
         let module = self.module(id);
+        let mut models = self.input.models.iter().filter(|_| module.source == Source::Model);
+        let first = instance.connections.of(&scope.module.connections).first();
+        if first.is_some_and(|it| it.pin.is_none())
+            && models.any(|(model, _)| model.name == module.name && !model.is_ordered)
+        {
+            let message = format!("its library gives the pins of `{}` no order", module.name);
+            self.reporter.error(WRONG_PIN, instance.span, message + "; connect them by name");
+            return Ok((Callee::Unknown, None));
+        }
         let overrides = match module.behavioural {
             Some(_) => Some(Overrides::new()),
             None => self.overrides(module, instance, scope),
@@ -301,11 +319,4 @@ impl<'a> Hierarchy<'a> {
         }
         Some(overrides)
     }
-}
-
-/// It has outputs and nothing that could drive them.
-pub(super) fn is_black_box(module: &Module<'_>) -> bool {
-    let is_sound = module.behavioural.is_none() && module.doubtful.is_empty() && !module.incomplete;
-    let has = |direction| module.declarations.iter().any(|it| it.direction == Some(direction));
-    is_sound && module.items.is_empty() && has(Direction::Output)
 }

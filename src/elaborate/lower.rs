@@ -182,7 +182,7 @@ impl Lowering<'_, '_> {
             let wires = self.builder.netlist.symbols[symbol].wires();
             wires.for_each(|wire| self.builder.mark(wire, attributes));
         }
-        if self.scope.input.format == Format::Verilog && !self.scope.incomplete {
+        if self.scope.module.format == Format::Verilog && !self.scope.incomplete {
             self.report_implicit_nets();
         }
         let Self { scope, builder, .. } = self;
@@ -192,7 +192,7 @@ impl Lowering<'_, '_> {
                 doubtful[symbol.index()] = true;
             }
         }
-        let format = scope.input.format;
+        let format = scope.module.format;
         drop(scope);
         builder.link(format, |symbol| doubtful.get(symbol.index()) == Some(&true))
     }

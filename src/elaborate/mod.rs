@@ -22,6 +22,7 @@ mod logic;
 mod lookup;
 mod loops;
 mod lower;
+mod models;
 mod netlist;
 mod outline;
 mod report;
@@ -47,20 +48,36 @@ pub use strip::Stripped;
 
 use crate::circuit::Library;
 use crate::diagnostic::{Diagnostic, Span};
+use crate::sources::File;
 use crate::syntax::limits::FILE_BYTES;
 use crate::syntax::{self, Format};
 
-/// Never fails: what is broken is reported, and the rest is read.
+/// Reads a text that stands alone.
 pub fn read(text: &str, format: Format, library: &Library, scope: Scope<'_>) -> Design {
     if text.len() > FILE_BYTES.most {
         return refusal(FILE_BYTES.exceeded(Span::default()));
     }
+    read_files(text, &[File::lone(text)], format, library, scope)
+}
+
+/// Never fails: what is broken is reported, and the rest is read. Touches no file.
+///
+/// `text` holds all of `files`. `format` is that of the first, and any others are Verilog.
+pub fn read_files(
+    text: &str,
+    files: &[File],
+    format: Format,
+    library: &Library,
+    scope: Scope<'_>,
+) -> Design {
     if format == Format::Aiger {
-        return read_aiger(text.as_bytes());
+        return read_aiger(text[files[0].span].as_bytes());
     }
-    let mut tree = syntax::parse(text, format);
+    let mut tree = syntax::parse(text, files, format);
     let (comments, branches) = (take(&mut tree.comments), take(&mut tree.branches));
-    let input = Input { text, format, library };
+    let models = models::needed(&tree, library);
+    tree.modules.extend(models.iter().filter_map(models::module));
+    let input = Input { text, library, models: &models };
     Design { comments, branches, ..top::elaborate(input, &tree, scope) }
 }
 
@@ -68,10 +85,11 @@ pub fn read(text: &str, format: Format, library: &Library, scope: Scope<'_>) -> 
 #[derive(Clone, Copy)]
 struct Input<'a> {
     text: &'a str,
-    format: Format,
     library: &'a Library,
+    models: &'a [models::Needed],
 }
 
-fn refusal(reason: Diagnostic) -> Design {
+/// A design that is not read at all.
+pub fn refusal(reason: Diagnostic) -> Design {
     Design { diagnostics: vec![reason], ..Design::default() }
 }

@@ -121,9 +121,12 @@ impl<'a> ModuleScope<'a> {
         self.module.names.text(name)
     }
 
-    /// Text that comes from a macro has the span of the macro's use, and cannot be edited.
+    /// Whether the module's own text has the name here, so that it can be edited. One that comes
+    /// from a macro has the span of the macro's use.
     pub fn is_spelt_out(&self, span: Span) -> bool {
         self.input.text.as_bytes().get(usize::from(span.start())) != Some(&b'`')
+            && self.module.span.contains_range(span)
+            && !span.is_empty()
     }
 
     pub fn mention(&mut self, symbol: SymbolId, span: Span, access: Access) {

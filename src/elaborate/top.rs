@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::callee::UnitId;
 use super::declare::Overrides;
-use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing, is_black_box};
+use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing};
 use super::report::needs_synthesis;
 use super::{Input, outline};
 use crate::circuit::Function;
@@ -12,7 +12,7 @@ use crate::diagnostic::codes::NO_TOP;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::elaborate::{Design, ModuleKind, Scope};
 use crate::syntax::Format;
-use crate::syntax::tree::{ItemKind, Module, Name, Tree};
+use crate::syntax::tree::{Module, Name, Source, Tree};
 use crate::syntax::verilog::{Lexer, is_marked_top};
 
 const MOST_LISTED: usize = 8;
@@ -57,7 +57,7 @@ impl<'a, 's> Elaboration<'a, 's> {
     fn is_stub(&self, id: ModuleId) -> bool {
         let module = self.hierarchy.module(id);
         let is_cell = self.hierarchy.input.library.find(module.name).is_some();
-        is_black_box(module) && (is_cell || !self.is_root(id))
+        module.is_black_box() && (is_cell || !self.is_root(id))
     }
 
     /// A design may be named like a cell, as `maj5` might be, if it is asked for or is all there is.
@@ -87,7 +87,13 @@ impl<'a, 's> Elaboration<'a, 's> {
         let standings = &self.hierarchy.standings;
         let mut designs: Vec<ModuleId> =
             standings.indices().filter(|&id| matches!(standings[id], Standing::Design)).collect();
-        designs.retain(|&id| !self.is_stub(id));
+        designs.retain(|&id| match self.hierarchy.module(id).source {
+            Source::Design(file) => {
+                (file == 0 || self.scope != Scope::EachModule) && !self.is_stub(id)
+            }
+            Source::Library => self.scope == Scope::Top(Some(self.hierarchy.module(id).name)),
+            Source::Model => false,
+        });
         if !matches!(self.scope, Scope::Top(Some(_))) {
             let in_modules = designs.iter().find_map(|&id| self.hierarchy.module(id).behavioural);
             self.behavioural = in_modules.or(self.hierarchy.tree.behavioural);
@@ -114,14 +120,16 @@ impl<'a, 's> Elaboration<'a, 's> {
             }
         };
         prefer(&|id| self.is_root(id));
-        prefer(&|id| !is_black_box(self.hierarchy.module(id)));
+        prefer(&|id| !self.hierarchy.module(id).is_black_box());
         prefer(&|id| {
             is_marked_top(self.hierarchy.input.text, &self.hierarchy.module(id).statements.raw)
         });
         prefer(&|id| self.hierarchy.module(id).name == "top");
         // Modules that are all instantiated contain each other, which measuring any one reports.
         let has_root = candidates.iter().any(|&id| self.is_root(id));
-        if self.hierarchy.input.format == Format::Blif || !has_root {
+        if self.hierarchy.tree.modules.first().is_some_and(|it| it.format == Format::Blif)
+            || !has_root
+        {
             candidates.truncate(1);
         }
         candidates
@@ -180,6 +188,8 @@ impl<'a, 's> Elaboration<'a, 's> {
         if is_editor {
             design.instances = outline::instances(&self.hierarchy);
         }
+        design.unknown = self.hierarchy.unknown_cells.iter().map(|&name| name.into()).collect();
+        design.unknown.sort();
         let note = self.behavioural.map(|span| self.synthesis_note(span));
         let Hierarchy { input, tree, mut reporter, mut netlists, redefined, .. } = self.hierarchy;
         let take = |&(_, unit): &(_, UnitId)| std::mem::take(&mut netlists[unit]).into();
@@ -206,11 +216,13 @@ impl<'a, 's> Elaboration<'a, 's> {
                 || !(is_all_behavioural || after.checked_sub(1).is_some_and(is_unread))
         });
         design.diagnostics = reporter.finish(note.into_iter().chain(refusal));
+        modules.truncate(tree.modules.iter().filter(|it| it.source != Source::Model).count());
         Design { modules, ..design }
     }
 
     fn synthesis_note(&self, span: Span) -> Diagnostic {
-        let Input { text, format, .. } = self.hierarchy.input;
+        let text = self.hierarchy.input.text;
+        let format = self.hierarchy.tree.modules.first().map_or(Format::Verilog, |it| it.format);
         let has_registers = Lexer::new(text)
             .any(|it| matches!(&text[it.span], "posedge" | "negedge" | "always_ff"));
         let severity =
@@ -232,8 +244,5 @@ impl<'a, 's> Elaboration<'a, 's> {
 }
 
 fn instance_types(module: &Module<'_>) -> impl Iterator<Item = Name> {
-    module.items.iter().filter_map(|item| match item.kind {
-        ItemKind::Instance(instance) => Some(instance.type_name),
-        _ => None,
-    })
+    module.instances().map(|instance| instance.type_name)
 }

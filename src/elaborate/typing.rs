@@ -172,7 +172,7 @@ impl ModuleScope<'_> {
             let nearest = reporter.nearest(text, parameters.chain(nets).map(|it| self.text(it.id)));
             let error =
                 Diagnostic::error(BAD_DECLARATION, name.span, format!("`{text}` is not declared"));
-            reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.input.format))));
+            reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.module.format))));
         }
         self.incomplete = true;
         None

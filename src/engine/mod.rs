@@ -2,9 +2,12 @@
 
 mod advice;
 mod check;
+mod files;
 mod optimize;
 mod read;
 mod refusal;
+mod setup;
+mod split;
 mod sweep;
 pub mod waste;
 
@@ -12,9 +15,11 @@ use std::sync::Arc;
 
 pub use advice::{advice, cell_counts, count};
 pub use check::Verdict;
+pub use files::{Disk, Files, Unreadable};
 pub use optimize::{Memo, Optimized};
-pub use read::{Disk, Files, Loaded, Reading, Request, Unreadable};
+pub use read::{Loaded, Reading, Request};
 pub use refusal::Refusal;
+pub use setup::Setup;
 pub use sweep::SweepRow;
 
 use crate::circuit::Library;

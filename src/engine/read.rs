@@ -1,40 +1,30 @@
 //! From files to a netlist and its settings.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Engine, Optimized};
+use super::files::{Files, Unreadable, read_bytes};
+use super::{Engine, Optimized, Setup};
 use crate::circuit::Library;
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::BAD_SETTING;
 use crate::elaborate::{self, Design, Netlist, Scope};
 use crate::emit::{Dialect, Extras, Original, WholeNetlist, WriteError};
 use crate::sources::Sources;
+use crate::syntax::library::LibraryFormat;
 use crate::syntax::limits::FILE_BYTES;
-use crate::syntax::{Format, LineEnding, decode};
-use crate::technology::{Layer, Project, Settings};
-
-/// Where the bytes of a design come from.
-pub trait Files {
-    /// May fail rather than give more than `most` bytes.
-    fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>>;
-
-    /// The `aqfp.toml` that holds for a netlist.
-    fn project_of(&self, netlist: &Path) -> Option<PathBuf>;
-}
-
-/// The file system, where `-` is standard input.
-pub struct Disk;
+use crate::syntax::{Format, LineEnding, decode, other_formats};
+use crate::technology::{Define, Layer, Settings};
 
 #[derive(Clone, Default)]
 pub struct Request {
-    /// One or more, which make one design.
+    /// One or more, which make one design. Liberty and genlib files among them are libraries.
     pub paths: Vec<PathBuf>,
     pub top: Option<String>,
     /// Overrules the project and the text.
     pub flags: Layer,
+    /// These three come ahead of the project's.
+    pub include_dirs: Vec<PathBuf>,
+    pub defines: Vec<Define>,
+    pub libraries: Vec<PathBuf>,
 }
 
 /// A design as it was read, errors and all.
@@ -44,26 +34,18 @@ pub struct Reading {
     pub design: Design,
     pub library: Arc<Library>,
     pub settings: Settings,
+    /// How the lines of a result end.
     pub line_ending: LineEnding,
+    pub library_paths: Vec<PathBuf>,
 }
 
 /// A design without errors.
 pub struct Loaded(Reading);
 
-/// Why there is not even a design with errors.
-pub enum Unreadable {
-    Message(String),
-    Settings(Sources, Vec<Diagnostic>),
-}
-
 impl Request {
     pub fn read(&self, files: &dyn Files) -> Result<Reading, Unreadable> {
-        let first = self.paths.first().ok_or(Unreadable::Message("no file is named".into()))?;
-        let (project, library) = match files.project_of(first) {
-            Some(path) => read_project(&path, &read_bytes(files, &path, FILE_BYTES.most)?)?,
-            None => Default::default(),
-        };
-        let (sources, design, line_ending) = self.read_design(files, &library)?;
+        let (paths, mut setup) = self.set_up(files)?;
+        let (sources, design, line_ending) = self.read_design(&paths, &mut setup, files)?;
         // The top module's file comes last, so that its settings win.
         let top_file = design.top_netlist().map(|top| sources.file_at(top.map.span.start()).1);
         let mut comments = design.comments.clone();
@@ -72,37 +54,79 @@ impl Request {
         if !errors.is_empty() {
             return Err(Unreadable::Settings(sources, errors));
         }
-        let settings = Settings::resolve([&project, &own, &self.flags]);
+        let settings = Settings::resolve([&setup.layer, &own, &self.flags]);
         tracing::debug!(?settings, bytes = sources.text().len(), "read the design");
-        Ok(Reading { sources, design, library: library.into(), settings, line_ending })
+        // Yosys cannot read lines that end in a bare carriage return.
+        let line_ending = if line_ending == LineEnding::Cr { LineEnding::Lf } else { line_ending };
+        let library_paths = setup.library_files.into_iter().map(|(path, _)| path).collect();
+        Ok(Reading {
+            sources,
+            design,
+            library: setup.library,
+            settings,
+            line_ending,
+            library_paths,
+        })
+    }
+
+    /// Also gives the paths that are no library, or else the first.
+    fn set_up(&self, files: &dyn Files) -> Result<(Vec<&PathBuf>, Setup), Unreadable> {
+        let (mut libraries, mut paths): (Vec<_>, Vec<_>) =
+            self.paths.iter().partition(|path| LibraryFormat::of_path(path).is_some());
+        if paths.is_empty() {
+            paths.extend(libraries.drain(..).next());
+        }
+        let first = paths.first().ok_or(Unreadable::Message("no file is named".into()))?;
+        let mut setup = Setup { include_dirs: self.include_dirs.clone(), ..Setup::default() };
+        if let Some(project) = files.project_of(first) {
+            setup.add_project(&project, files)?;
+        }
+        setup.defines.extend_from_slice(&self.defines);
+        for library in self.libraries.iter().chain(libraries) {
+            setup.add_library(library, files)?;
+        }
+        Ok((paths, setup))
     }
 
     fn read_design(
         &self,
+        paths: &[&PathBuf],
+        setup: &mut Setup,
         files: &dyn Files,
-        library: &Library,
     ) -> Result<(Sources, Design, LineEnding), Unreadable> {
+        let mut paths = paths.to_vec();
+        paths.sort_by_key(|path| Format::of_path(path).is_none_or(|it| it == Format::Verilog));
         let mut sources = Sources::default();
-        let (mut format, mut line_ending) = (Format::Verilog, None);
-        for path in &self.paths {
-            let bytes =
-                read_bytes(files, path, FILE_BYTES.most.saturating_sub(sources.text().len()))?;
-            format = format_of(path, &bytes);
-            if format != Format::Verilog && self.paths.len() > 1 {
-                let message =
-                    format!("{} is not Verilog, so it must be the only file", path.display());
-                return Err(Unreadable::Message(message));
-            }
-            let decoded = decode(&bytes);
-            line_ending.get_or_insert(decoded.line_ending);
-            sources.add(path, decoded.text);
-            if format == Format::Aiger {
-                return Ok((sources, elaborate::read_aiger(&bytes), decoded.line_ending));
+        let mut first: Option<(Format, LineEnding)> = None;
+        for path in &paths {
+            let bytes = read_bytes(files, path, FILE_BYTES, sources.text().len())?;
+            let (decoded, own) = (decode(&bytes), format_of(path, &bytes));
+            let is_further = first.is_some();
+            let (format, line_ending) = *first.get_or_insert((own, decoded.line_ending));
+            if own != Format::Verilog && (is_further || own == Format::Aiger && paths.len() > 1) {
+                let problem = "is not Verilog, so it must be the only design";
+                return Err(format!("{} {problem}", path.display()).into());
+            } else if is_further && LibraryFormat::of(path, &decoded.text).is_some() {
+                setup.add_library_text(path, decoded.text)?;
+            } else if let Some(refusal) = other_formats::refusal(path, &decoded.text) {
+                sources = Sources::default();
+                sources.add(path, decoded.text);
+                return Ok((sources, elaborate::refusal(refusal), line_ending));
+            } else if own == Format::Aiger {
+                sources.add(path, decoded.text);
+                return Ok((sources, elaborate::read_aiger(&bytes), line_ending));
+            } else if own == format {
+                sources.add(path, decoded.text);
+            } else {
+                setup.add_library_text(path, decoded.text)?;
             }
         }
+        let (format, line_ending) = first.unwrap_or_default();
+        setup.complete(&mut sources, format, files);
+        let scope = Scope::Top(self.top.as_deref());
         let design =
-            elaborate::read(sources.text(), format, library, Scope::Top(self.top.as_deref()));
-        Ok((sources, design, line_ending.unwrap_or_default()))
+            elaborate::read_files(sources.text(), sources.files(), format, &setup.library, scope);
+        Ok((sources, design, line_ending))
     }
 }
 
@@ -155,54 +179,8 @@ impl std::ops::Deref for Loaded {
     }
 }
 
-impl Files for Disk {
-    fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>> {
-        let input: Box<dyn Read> = if path == Path::new("-") {
-            Box::new(io::stdin())
-        } else if path.metadata()?.len() > most as u64 {
-            return Err(too_large());
-        } else {
-            Box::new(File::open(path)?)
-        };
-        let mut bytes = Vec::new();
-        input.take(most as u64 + 1).read_to_end(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    fn project_of(&self, netlist: &Path) -> Option<PathBuf> {
-        Project::find(netlist)
-    }
-}
-
-fn read_project(path: &Path, bytes: &[u8]) -> Result<(Layer, Library), Unreadable> {
-    tracing::debug!(path = %path.display(), "found the project file");
-    let mut sources = Sources::default();
-    sources.add(path, decode(bytes).text);
-    let (project, mut errors) = Project::from_toml(sources.text());
-    match Library::new(&project.cells) {
-        Ok(library) if errors.is_empty() => return Ok((project.layer, library)),
-        Ok(_) => {}
-        Err(error) => {
-            let span = project.cell_spans[&error.cell];
-            errors.push(Diagnostic::error(BAD_SETTING, span, error.to_string()));
-        }
-    }
-    Err(Unreadable::Settings(sources, errors))
-}
-
 /// By extension. A file with an unknown one, such as a pipe, is AIGER if it says so.
 fn format_of(path: &Path, bytes: &[u8]) -> Format {
     let is_aiger = bytes.starts_with(b"aig ") || bytes.starts_with(b"aag ");
     Format::of_path(path).unwrap_or(if is_aiger { Format::Aiger } else { Format::Verilog })
-}
-
-fn read_bytes(files: &dyn Files, path: &Path, most: usize) -> Result<Vec<u8>, Unreadable> {
-    let bytes = files.read(path, most);
-    let bytes =
-        bytes.and_then(|bytes| if bytes.len() > most { Err(too_large()) } else { Ok(bytes) });
-    bytes.map_err(|error| Unreadable::Message(format!("cannot read {}: {error}", path.display())))
-}
-
-fn too_large() -> io::Error {
-    io::Error::other(format!("it is {}", FILE_BYTES.message()))
 }

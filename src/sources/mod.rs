@@ -2,6 +2,7 @@
 
 mod lines;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -14,8 +15,30 @@ use crate::diagnostic::Span;
 #[derive(Default)]
 pub struct Sources {
     text: String,
-    files: Vec<(PathBuf, Span)>,
+    files: Vec<File>,
     lines: OnceLock<Box<Lines>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct File {
+    pub path: PathBuf,
+    pub span: Span,
+    pub role: Role,
+    /// For each name that it includes, the index of that file or why it cannot be had.
+    pub includes: BTreeMap<String, Result<usize, String>>,
+}
+
+/// Why a file is part of a design.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Design,
+    /// Verilog models of cells, of which only those in use count.
+    Library,
+    /// Read only where another includes it.
+    Included,
+    /// The macros of the command line and the project, written as directives.
+    Defines,
 }
 
 /// Lines and columns count from 1, and a column is a character.
@@ -28,6 +51,11 @@ pub struct Location {
 
 impl Sources {
     pub fn add(&mut self, path: &Path, text: String) {
+        self.add_as(Role::Design, path, text);
+    }
+
+    /// Gives the index of the file.
+    pub fn add_as(&mut self, role: Role, path: &Path, text: String) -> usize {
         let length = text.text_len();
         if self.files.is_empty() {
             self.text = text;
@@ -36,8 +64,18 @@ impl Sources {
             self.text.push_str(" \n");
             self.text.push_str(&text);
         }
-        self.files.push((path.to_owned(), Span::at(self.text.text_len() - length, length)));
+        let span = Span::at(self.text.text_len() - length, length);
+        self.files.push(File { path: path.to_owned(), span, role, includes: BTreeMap::new() });
         self.lines.take();
+        self.files.len() - 1
+    }
+
+    pub fn set_include(&mut self, includer: usize, name: String, file: Result<usize, String>) {
+        self.files[includer].includes.insert(name, file);
+    }
+
+    pub fn files(&self) -> &[File] {
+        &self.files
     }
 
     pub fn text(&self) -> &str {
@@ -45,8 +83,8 @@ impl Sources {
     }
 
     pub fn file_at(&self, offset: TextSize) -> (&Path, Span) {
-        let after = self.files.partition_point(|(_, span)| span.start() <= offset);
-        let (path, span) = &self.files[after - 1];
+        let after = self.files.partition_point(|file| file.span.start() <= offset);
+        let File { path, span, .. } = &self.files[after - 1];
         (path, *span)
     }
 
@@ -67,5 +105,12 @@ impl Sources {
 
     fn lines(&self) -> &Lines {
         self.lines.get_or_init(|| Lines::new(&self.text, |_| 1).into())
+    }
+}
+
+impl File {
+    /// A text that is in no file, and includes none.
+    pub fn lone(text: &str) -> Self {
+        Self { span: Span::up_to(text.text_len()), ..Self::default() }
     }
 }

@@ -11,7 +11,11 @@ pub struct Limit {
 }
 
 pub const FILE_BYTES: Limit = Limit { most: 1 << 30, name: "file size", unit: "bytes" };
-/// Keeps the expression parser, the only recursive one, within a thread's stack.
+pub const LIBRARY_BYTES: Limit = Limit { most: 1 << 29, name: "library size", unit: "bytes" };
+pub const INCLUDE_DEPTH: Limit = Limit { most: 64, name: "include depth", unit: "files" };
+pub const INCLUSIONS: Limit = Limit { most: 100_000, name: "include count", unit: "directives" };
+pub const FUNCTION_NESTING: Limit = Limit { most: 100, name: "function nesting", unit: "levels" };
+/// Keeps the expression parser within a thread's stack.
 pub const NESTING: Limit = Limit { most: 1000, name: "nesting", unit: "levels" };
 pub const VECTOR_WIDTH: Limit = Limit { most: 1 << 20, name: "vector width", unit: "bits" };
 pub const FLATTENED_SIZE: Limit =

@@ -1,4 +1,4 @@
-//! What BLIF and BENCH share: a statement is a line of words, and `#` starts a comment.
+//! What BLIF, BENCH and PLA share: a statement is a line of words, and `#` starts a comment.
 
 use smallvec::SmallVec;
 
@@ -107,7 +107,12 @@ impl<'a> Module<'a> {
     }
 
     pub(super) fn add_port(&mut self, word: Word<'a>, direction: Direction) {
-        let (name, direction) = (self.add_name(word), Some(direction));
+        let name = self.add_name(word);
+        self.declare_port(name, direction);
+    }
+
+    pub(super) fn declare_port(&mut self, name: Name, direction: Direction) {
+        let direction = Some(direction);
         self.ports.push(name);
         self.declarations.push(Declaration {
             name,

@@ -1,9 +1,10 @@
 //! Numbers the identifiers of a module, so that each mention costs one lookup.
 
+use std::borrow::Cow;
+
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
-use super::tree::Name;
 use crate::diagnostic::Span;
 
 define_index_type! {
@@ -11,12 +12,18 @@ define_index_type! {
     pub struct NameId = u32;
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Copy, Debug)]
+pub struct Name {
+    pub id: NameId,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
 pub struct Names<'a> {
-    texts: IndexVec<NameId, &'a str>,
+    texts: IndexVec<NameId, Cow<'a, str>>,
     /// Most names fit in the key itself, which spares a lookup the cache miss in the text.
     short: FxHashMap<Packed, NameId>,
-    long: FxHashMap<&'a str, NameId>,
+    long: FxHashMap<Cow<'a, str>, NameId>,
 }
 
 type Packed = (u32, u32, u32);
@@ -29,16 +36,18 @@ fn pack(text: &str) -> Option<Packed> {
 }
 
 impl<'a> Names<'a> {
-    pub fn intern(&mut self, text: &'a str, span: Span) -> Name {
-        let id = match pack(text) {
+    #[inline]
+    pub fn intern(&mut self, text: impl Into<Cow<'a, str>>, span: Span) -> Name {
+        let text = text.into();
+        let id = match pack(&text) {
             Some(packed) => self.short.entry(packed).or_insert_with(|| self.texts.push(text)),
-            None => self.long.entry(text).or_insert_with(|| self.texts.push(text)),
+            None => self.long.entry(text.clone()).or_insert_with(|| self.texts.push(text)),
         };
         Name { id: *id, span }
     }
 
-    pub fn text(&self, id: NameId) -> &'a str {
-        self.texts[id]
+    pub fn text(&self, id: NameId) -> &str {
+        &self.texts[id]
     }
 
     pub fn find(&self, text: &str) -> Option<NameId> {

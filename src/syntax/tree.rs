@@ -8,7 +8,8 @@ use std::marker::PhantomData;
 use index_vec::{IndexVec, define_index_type};
 use smallvec::SmallVec;
 
-pub use super::names::{NameId, Names};
+use super::Format;
+pub use super::names::{Name, NameId, Names};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::technology::Level;
 
@@ -31,6 +32,8 @@ pub struct Tree<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// A module may have been lost to a syntax error.
     pub incomplete: bool,
+    /// An included file is missing, which may be the cause of any other error.
+    pub has_gap: bool,
     /// The place of an error that stands for all that is missing at the end of the text.
     pub cut_short: Option<Span>,
     /// The first construct outside any module that only a synthesis tool reads.
@@ -50,6 +53,10 @@ pub struct Module<'a> {
     pub name: &'a str,
     pub name_span: Span,
     pub span: Span,
+    pub format: Format,
+    pub source: Source,
+    /// Marked by `` `celldefine ``.
+    pub defines_cell: bool,
     pub names: Names<'a>,
     pub ports: Vec<Name>,
     pub parameters: Vec<Parameter>,
@@ -74,10 +81,21 @@ pub struct Module<'a> {
     pub behavioural: Option<Span>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Name {
-    pub id: NameId,
-    pub span: Span,
+/// Where a module comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// This file of the design, or one that it includes.
+    Design(usize),
+    /// A Verilog file that is named as a library.
+    Library,
+    /// Written by us for a cell that no Verilog defines. All of it stands at the first instance.
+    Model,
+}
+
+impl Default for Source {
+    fn default() -> Self {
+        Self::Design(0)
+    }
 }
 
 /// Consecutive entries in one of a module's arrays.
@@ -361,6 +379,20 @@ impl Number {
 }
 
 impl Module<'_> {
+    pub fn instances(&self) -> impl Iterator<Item = &Instance> {
+        self.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Instance(instance) => Some(instance),
+            _ => None,
+        })
+    }
+
+    /// It has outputs and nothing that could drive them.
+    pub fn is_black_box(&self) -> bool {
+        let is_sound = self.behavioural.is_none() && self.doubtful.is_empty() && !self.incomplete;
+        let has_output = self.declarations.iter().any(|it| it.direction == Some(Direction::Output));
+        is_sound && self.items.is_empty() && has_output
+    }
+
     pub fn add_expr(&mut self, kind: ExprKind, span: Span) -> ExprId {
         self.exprs.push(Expr { kind, span })
     }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod comment;
+mod define;
 mod layer;
 mod level;
 mod project;
@@ -14,6 +15,7 @@ use std::fmt;
 
 pub use cells::CellDefinition;
 pub use comment::{setting_words, settings_in_comment};
+pub use define::Define;
 pub use layer::Layer;
 pub use level::{Level, Phase};
 pub use project::Project;

@@ -8,12 +8,17 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::{CellDefinition, Layer};
+use super::{CellDefinition, Define, Layer};
 use crate::diagnostic::codes::{BAD_SETTING, UNKNOWN_SETTING};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest_keyword;
 
 const CELLS: &str = "cells";
+pub(super) const INCLUDE_DIRS: &str = "include_dirs";
+pub(super) const DEFINES: &str = "defines";
+pub(super) const LIBRARIES: &str = "libraries";
+/// The keys that are no setting.
+const OTHER_KEYS: [&str; 4] = [CELLS, INCLUDE_DIRS, DEFINES, LIBRARIES];
 
 /// Settings for the AQFP netlists in this folder and below it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,6 +28,11 @@ pub struct Project {
     pub cells: BTreeMap<String, CellDefinition>,
     /// Where each of `cells` is named.
     pub cell_spans: BTreeMap<String, Span>,
+    /// Relative to this file.
+    pub include_dirs: Vec<PathBuf>,
+    pub defines: Vec<Define>,
+    /// Relative to this file, each with the place where it is named.
+    pub libraries: Vec<(PathBuf, Span)>,
 }
 
 impl Project {
@@ -50,12 +60,21 @@ impl Project {
         let mut errors = Vec::new();
         for (key, value) in &table {
             let name = (key.get_ref().as_ref(), span(key.span()));
-            if name.0 == CELLS {
-                project.read_cells(value, &mut errors);
-            } else if nearest_keyword(name.0, [CELLS]).is_some() {
-                errors.push(unknown_key(name, &[CELLS]));
-            } else {
-                errors.extend(project.read_setting(&text, name, value).err());
+            match name.0 {
+                CELLS => project.read_cells(value, &mut errors),
+                DEFINES => project.read_defines(&text, value, &mut errors),
+                INCLUDE_DIRS => {
+                    let folders = strings(name.0, value, &mut errors).into_iter();
+                    project.include_dirs = folders.map(|(folder, _)| folder.into()).collect();
+                }
+                LIBRARIES => {
+                    let files = strings(name.0, value, &mut errors).into_iter();
+                    project.libraries = files.map(|(file, span)| (file.into(), span)).collect();
+                }
+                key if nearest_keyword(key, OTHER_KEYS).is_some() => {
+                    errors.push(unknown_key(name, &OTHER_KEYS));
+                }
+                _ => errors.extend(project.read_setting(&text, name, value).err()),
             }
         }
         errors.sort_by_key(|error| error.span.start());
@@ -83,6 +102,29 @@ impl Project {
         })
     }
 
+    /// A list of `NAME` and `NAME=VALUE`, or a table of values.
+    fn read_defines(&mut self, text: &str, value: &Spanned<DeValue>, errors: &mut Vec<Diagnostic>) {
+        let mut defines = Vec::new();
+        if let Some(table) = value.get_ref().as_table() {
+            for (name, value) in table {
+                let spelt = match value.get_ref().as_bool() {
+                    Some(true) => "1",
+                    Some(false) => continue,
+                    None => value.get_ref().as_str().unwrap_or(&text[value.span()]),
+                };
+                defines.push((format!("{}={spelt}", name.get_ref()), span(name.span())));
+            }
+        } else {
+            defines = strings(DEFINES, value, errors);
+        }
+        for (define, span) in defines {
+            match define.parse() {
+                Ok(define) => self.defines.push(define),
+                Err(message) => errors.push(Diagnostic::error(BAD_SETTING, span, message)),
+            }
+        }
+    }
+
     fn read_cells(&mut self, value: &Spanned<DeValue>, errors: &mut Vec<Diagnostic>) {
         let Some(cells) = value.get_ref().as_table() else {
             let message = "`cells` must hold a table for each cell, as in `[cells.xor2]`";
@@ -98,6 +140,25 @@ impl Project {
             }
         }
     }
+}
+
+fn strings(
+    key: &str,
+    value: &Spanned<DeValue>,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<(String, Span)> {
+    let entries = value.get_ref().as_array().map_or(std::slice::from_ref(value), |it| &it[..]);
+    let mut strings = Vec::new();
+    for entry in entries {
+        match entry.get_ref().as_str() {
+            Some(string) => strings.push((string.to_owned(), span(entry.span()))),
+            None => {
+                let message = format!("`{key}` takes a list of strings");
+                errors.push(Diagnostic::error(BAD_SETTING, span(entry.span()), message));
+            }
+        }
+    }
+    strings
 }
 
 fn read_cell(name: &str, cell: &Spanned<DeValue>) -> Result<CellDefinition, Diagnostic> {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::project::{DEFINES, INCLUDE_DIRS, LIBRARIES};
 use super::{CellDefinition, Project, SETTINGS, Setting};
 
 impl Project {
@@ -13,6 +14,10 @@ impl Project {
             "type": "object",
             "additionalProperties": { "$ref": "#/definitions/CellDefinition" },
         });
+        properties[INCLUDE_DIRS] = strings("Folders to search for included files.");
+        properties[LIBRARIES] = strings("Liberty, genlib and Verilog files that define cells.");
+        properties[DEFINES] = strings("Verilog macros: a list of NAME or NAME=VALUE, or a table.");
+        properties[DEFINES]["type"] = json!(["array", "object"]);
         json!({
             "$schema": "http://json-schema.org/draft-07/schema#",
             "title": Self::FILE_NAME,
@@ -25,11 +30,13 @@ impl Project {
     }
 }
 
+fn strings(description: &str) -> Value {
+    json!({ "description": description, "type": "array", "items": { "type": "string" } })
+}
+
 fn cell() -> Value {
-    let pins =
-        |text| json!({ "description": text, "type": "array", "items": { "type": "string" } });
-    let inputs = pins("The input pins, in the order of positional connections.");
-    let outputs = pins("The output pins, which follow the inputs. Each drives one load.");
+    let inputs = strings("The input pins, in the order of positional connections.");
+    let outputs = strings("The output pins, which follow the inputs. Each drives one load.");
     let function = "What the outputs carry: a bitwise Verilog expression over the input pins.";
     let jj = "The cost in Josephson junctions.";
     json!({

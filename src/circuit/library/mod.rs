@@ -4,12 +4,14 @@ mod builtin;
 mod user;
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::{Cell, CellTypeId, Drive, Function};
+use crate::syntax::library::Model;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CellType {
@@ -49,13 +51,15 @@ pub struct Library {
     /// Splitters come in any width, so they are made on demand and have ids past these.
     types: IndexVec<CellTypeId, CellType>,
     named: FxHashMap<SmolStr, CellTypeId>,
+    /// The cells of Liberty and genlib files, which are replaced by their logic.
+    models: FxHashMap<SmolStr, Arc<Model>>,
 }
 
 impl Default for Library {
     fn default() -> Self {
         let types: IndexVec<CellTypeId, CellType> = builtin::cells().collect();
         let named = types.iter_enumerated().map(|(id, cell)| (cell.name.clone(), id)).collect();
-        Self { types, named }
+        Self { types, named, models: FxHashMap::default() }
     }
 }
 
@@ -74,6 +78,17 @@ impl Library {
             let name = name.to_ascii_lowercase();
             self.named.get(name.as_str()).copied().or_else(|| builtin::splitter_named(&name))
         })
+    }
+
+    /// Of two models with one name, the later counts.
+    pub fn add_models(&mut self, models: Vec<Model>) {
+        for model in models {
+            self.models.insert(model.name.clone(), model.into());
+        }
+    }
+
+    pub fn model(&self, name: &str) -> Option<&Arc<Model>> {
+        self.models.get(name)
     }
 
     /// Every cell, with the splitters of up to four outputs.

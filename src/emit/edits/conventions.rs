@@ -5,7 +5,6 @@ use smol_str::SmolStr;
 
 use super::Subject;
 use crate::circuit::{CellId, CellType, CellTypeId, Drive, Function, NetId, Role};
-use crate::diagnostic::codes::INCLUDE;
 use crate::elaborate::{InstanceOutline, ModuleKind, ModuleOutline};
 use crate::emit::{Style, verilog};
 use crate::syntax::verilog::escape;
@@ -197,7 +196,6 @@ impl<'a> Conventions<'a> {
 
     fn is_self_contained(&self) -> bool {
         self.examples.iter().all(|(id, _)| self.declared.contains_key(id))
-            && self.subject.design.diagnostics.iter().all(|it| it.code != INCLUDE)
     }
 
     /// Whether positional connections go in the order of [`Self::pins`].

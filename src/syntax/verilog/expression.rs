@@ -1,6 +1,7 @@
 //! Expressions, by precedence climbing.
 
 use super::parser::{Parsed, Parser, Stop};
+use super::preprocess::Preprocessor;
 use super::{TokenKind, number};
 use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
@@ -11,7 +12,7 @@ use crate::syntax::tree::{
 
 /// Parses a text that is one expression, into a module that holds nothing else.
 pub fn parse_expression(text: &str) -> Result<(Module<'_>, ExprId), Diagnostic> {
-    let mut parser = Parser::new(text);
+    let mut parser = Parser::new(text, Preprocessor::standing_at(text, None));
     let root = parser.expression().ok();
     if !parser.at(TokenKind::End) {
         parser.unexpected("an operator");

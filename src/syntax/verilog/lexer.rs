@@ -10,6 +10,22 @@ pub struct Token {
     pub span: Span,
 }
 
+/// A token as the parser sees it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lexeme {
+    pub kind: TokenKind,
+    /// Where it stands: for part of a macro, the use of the macro.
+    pub span: Span,
+    /// Where its text is.
+    pub spelling: Span,
+}
+
+impl From<Token> for Lexeme {
+    fn from(Token { kind, span }: Token) -> Self {
+        Self { kind, span, spelling: span }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     /// Plain or escaped. The space after an escaped name is not part of it.
@@ -171,6 +187,10 @@ impl<'a> Lexer<'a> {
     /// Goes back to the start of the token just read.
     pub(super) fn rewind(&mut self, token: Token) {
         self.at = token.span.start().into();
+    }
+
+    pub(super) fn end(&self) -> Token {
+        Token { kind: TokenKind::End, span: span(self.text.len()..self.text.len()) }
     }
 
     fn rest(&self) -> &'a [u8] {

@@ -1,7 +1,9 @@
 //! Structural Verilog.
 
 mod expression;
+mod includes;
 mod lexer;
+mod macros;
 mod modules;
 mod number;
 mod parser;
@@ -10,6 +12,9 @@ mod statements;
 mod words;
 
 pub use expression::parse_expression;
+use lexer::Lexeme;
 pub use lexer::{Keyword, Lexer, Token, TokenKind};
 pub(super) use modules::parse;
+pub use modules::parse_model;
+pub use preprocess::unresolved_includes;
 pub use words::{escape, identifier, is_keyword, is_marked_top};

@@ -1,19 +1,28 @@
 //! Modules and their headers.
 
 use super::parser::{Parsed, Parser, Stop};
+use super::preprocess::Preprocessor;
 use super::{Keyword, TokenKind, identifier, is_keyword};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::SYNTAX;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::sources::File;
 use crate::spelling::nearest;
 use crate::syntax::tree::{
-    Attributes, DataType, Declaration, Direction, Module, Statement, StatementKind, Tree,
+    Attributes, DataType, Declaration, Direction, Module, Source, Statement, StatementKind, Tree,
 };
 
 const MODULE: TokenKind = TokenKind::Keyword(Keyword::Module);
 const ENDMODULE: TokenKind = TokenKind::Keyword(Keyword::Endmodule);
 
-pub fn parse(text: &str) -> Tree<'_> {
-    let mut parser = Parser::new(text);
+/// The one module of a text that is in no file. All of it stands at `place`.
+pub fn parse_model(text: &str, place: Span) -> Module<'_> {
+    let mut parser = Parser::new(text, Preprocessor::standing_at(text, Some(place)));
+    Module { source: Source::Model, ..parser.module() }
+}
+
+/// Reads the files from the `first` on.
+pub fn parse<'a>(text: &'a str, files: &'a [File], first: usize) -> Tree<'a> {
+    let mut parser = Parser::new(text, Preprocessor::new(text, files, first));
     let mut tree = Tree::default();
     while !parser.at(TokenKind::End) {
         if parser.at_module() {
@@ -24,6 +33,12 @@ pub fn parse(text: &str) -> Tree<'_> {
     }
     tree.comments = parser.source.comments;
     tree.branches = parser.source.branches;
+    // Included files come later in the text than where they are read, and perhaps more than once.
+    tree.comments.sort_by_key(|comment| comment.start());
+    tree.comments.dedup();
+    tree.modules.sort_by_key(|module| module.span.start());
+    tree.modules.dedup_by(|one, other| (one.span, one.name) == (other.span, other.name));
+    tree.has_gap = parser.source.includes.has_gap;
     tree.cut_short = parser.source.cut_short;
     tree.diagnostics = parser.diagnostics;
     tree.diagnostics.append(&mut parser.source.diagnostics);
@@ -75,6 +90,10 @@ impl<'a> Parser<'a> {
     fn module(&mut self) -> Module<'a> {
         let (start, errors_before) = (self.start(), self.diagnostics.len());
         self.module.forbids_implicit_nets = self.source.forbids_implicit_nets;
+        self.module.defines_cell = self.source.defines_cells;
+        let includes = &self.source.includes;
+        self.module.source =
+            if includes.is_library() { Source::Library } else { Source::Design(includes.root()) };
         let keyword = self.bump();
         self.module.name_span = keyword;
         self.past_header = false;

@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::preprocess::{Lexeme, Preprocessor};
+use super::preprocess::Preprocessor;
 use super::words::attribute;
-use super::{Keyword, Lexer, TokenKind, identifier, number};
+use super::{Keyword, Lexeme, Lexer, TokenKind, identifier, number};
 use crate::diagnostic::codes::{BAD_LEVEL, SYNTAX};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::MOST_ERRORS;
-use crate::syntax::tree::{Attributes, ExprId, LevelPin, Module, Name};
+use crate::syntax::tree::{Attributes, ExprId, LevelPin, Module, Name, Statement, StatementKind};
 use crate::technology::Level;
 
 /// The statement cannot be parsed further, and that has been reported.
@@ -40,11 +40,11 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str, source: Preprocessor<'a>) -> Self {
         let start = Span::default();
         let mut parser = Self {
             text,
-            source: Preprocessor::new(text),
+            source,
             token: Lexeme { kind: TokenKind::End, span: start, spelling: start },
             position: 0,
             previous: start,
@@ -117,11 +117,21 @@ impl<'a> Parser<'a> {
 
     /// The current token with its attributes.
     pub fn start(&self) -> Span {
-        self.attributes.unwrap_or(self.token.span).cover(self.token.span)
+        let attributes =
+            self.attributes.filter(|&it| self.source.includes.is_one_file(it, self.token.span));
+        attributes.map_or(self.token.span, |it| it.cover(self.token.span))
+    }
+
+    /// The statement since `start`. One in an included file stands where it is included.
+    pub fn add_statement(&mut self, start: Span, kind: StatementKind) {
+        let includes = &self.source.includes;
+        let span = self.since(includes.seen_from(self.module.name_span, start));
+        self.module.statements.push(Statement { span, kind });
     }
 
     pub fn since(&self, start: Span) -> Span {
-        Span::new(start.start(), self.previous.end().max(start.start()))
+        let end = self.source.includes.seen_from(start, self.previous).end();
+        Span::new(start.start(), end.max(start.start()))
     }
 
     pub fn starts_line(&self) -> bool {

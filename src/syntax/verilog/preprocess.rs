@@ -1,33 +1,24 @@
-//! Compiler directives: conditions, macros, and those that mean nothing to a netlist.
+//! Compiler directives: conditions, includes, macros, and those that mean nothing to a netlist.
 
 use rustc_hash::FxHashMap;
 
-use super::{Lexer, Token, TokenKind};
-use crate::diagnostic::codes::{INCLUDE, SYNTAX};
-use crate::diagnostic::{Diagnostic, Severity, Span};
+use super::includes::Includes;
+use super::macros::{Macro, split_list};
+use super::{Lexeme, Lexer, TokenKind};
+use crate::diagnostic::codes::SYNTAX;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::sources::File;
+use crate::syntax::limits;
 use crate::syntax::tree::Branch;
-use crate::syntax::{limits, span};
 
-/// A token as the parser sees it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Lexeme {
-    pub kind: TokenKind,
-    /// Where it stands: for part of a macro, the use of the macro.
-    pub span: Span,
-    /// Where its text is.
-    pub spelling: Span,
-}
-
-impl From<Token> for Lexeme {
-    fn from(Token { kind, span }: Token) -> Self {
-        Self { kind, span, spelling: span }
+/// The names that live text includes and `files` do not account for, each with its includer.
+pub fn unresolved_includes(text: &str, files: &[File], first: usize) -> Vec<(usize, String)> {
+    if memchr::memmem::find(text.as_bytes(), b"`include").is_none() {
+        return Vec::new();
     }
-}
-
-#[derive(Clone)]
-struct Macro<'a> {
-    parameters: Option<Vec<&'a str>>,
-    body: Vec<Lexeme>,
+    let mut source = Preprocessor::new(text, files, first);
+    while source.next().kind != TokenKind::End {}
+    source.includes.unresolved
 }
 
 /// An open `` `ifdef ``.
@@ -42,6 +33,7 @@ struct Condition {
 pub(super) struct Preprocessor<'a> {
     text: &'a str,
     lexer: Lexer<'a>,
+    pub includes: Includes<'a>,
     macros: FxHashMap<&'a str, Macro<'a>>,
     /// Expanded and not yet read, the next one last.
     pending: Vec<Lexeme>,
@@ -54,16 +46,19 @@ pub(super) struct Preprocessor<'a> {
     pub branches: Vec<Branch>,
     pub diagnostics: Vec<Diagnostic>,
     pub forbids_implicit_nets: bool,
+    /// Between `` `celldefine `` and `` `endcelldefine ``.
+    pub defines_cells: bool,
     /// The place of the error that ended the text early.
     pub cut_short: Option<Span>,
 }
 
 impl<'a> Preprocessor<'a> {
-    pub fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str, files: &'a [File], first: usize) -> Self {
         Self {
             text,
-            lexer: Lexer::new(text),
-            macros: FxHashMap::default(),
+            lexer: Lexer::new(""),
+            includes: Includes::new(text, files, first),
+            macros: predefined(),
             pending: Vec::new(),
             expanded_tokens: 0,
             conditions: Vec::new(),
@@ -72,8 +67,19 @@ impl<'a> Preprocessor<'a> {
             branches: Vec::new(),
             diagnostics: Vec::new(),
             forbids_implicit_nets: false,
+            defines_cells: false,
             cut_short: None,
         }
+    }
+
+    /// Reads a text that is in no file. Given a `place`, every token of it stands there.
+    pub fn standing_at(text: &'a str, place: Option<Span>) -> Self {
+        let Some(span) = place else {
+            return Self { lexer: Lexer::new(text), ..Self::new(text, &[], 0) };
+        };
+        let mut pending: Vec<_> = Lexer::new(text).map(|it| Lexeme { span, ..it.into() }).collect();
+        pending.reverse();
+        Self { pending, ..Self::new(text, &[], 0) }
     }
 
     /// The next token of live text. An undefined macro is left for the parser to report.
@@ -98,7 +104,10 @@ impl<'a> Preprocessor<'a> {
             let token = self.raw();
             match token.kind {
                 TokenKind::Directive if self.obey(token) => {}
-                TokenKind::End => return self.end(token),
+                TokenKind::End => match self.end_file() {
+                    Some(next) => self.lexer = next,
+                    None => return token,
+                },
                 _ if self.is_live() => return token,
                 _ => {}
             }
@@ -110,9 +119,7 @@ impl<'a> Preprocessor<'a> {
             return token;
         }
         loop {
-            let end = self.text.len();
-            let token =
-                self.lexer.next().unwrap_or(Token { kind: TokenKind::End, span: span(end..end) });
+            let token = self.lexer.next().unwrap_or_else(|| self.lexer.end());
             match token.kind {
                 TokenKind::Comment => self.comment(token.span),
                 TokenKind::UnclosedComment => {
@@ -131,21 +138,32 @@ impl<'a> Preprocessor<'a> {
     /// What a synthesis tool is told to pass over is no part of the circuit.
     fn comment(&mut self, span: Span) {
         let mut words = self.text[span].trim_matches(['/', '*']).split_ascii_whitespace();
-        let is_pragma = matches!(words.next(), Some("synthesis" | "synopsys"));
-        match (words.next().filter(|_| is_pragma), self.translated_off) {
-            (Some("translate_on"), Some(opening)) => {
+        let is_among = |word: Option<&str>, known: &[&str]| {
+            word.is_some_and(|word| known.iter().any(|it| it.eq_ignore_ascii_case(word)))
+        };
+        let is_pragma = is_among(words.next(), &["synthesis", "synopsys", "pragma", "cadence"]);
+        let order = words.next().filter(|_| is_pragma);
+        match self.translated_off {
+            Some(opening) if is_among(order, &["translate_on", "synthesis_on"]) => {
                 self.translated_off = None;
                 self.end_branch(opening, span, false);
             }
             _ if !self.is_live() => {}
-            (Some("translate_off"), _) => self.translated_off = Some(span),
+            _ if is_among(order, &["translate_off", "synthesis_off"]) => {
+                self.translated_off = Some(span);
+            }
+            _ if self.includes.is_library() => {}
+            // A header's other comments, such as its licence, are not about the design.
+            _ if self.includes.is_nested() && !self.text[span].contains("aqfp:") => {}
             _ => self.comments.push(span),
         }
     }
 
     fn end_branch(&mut self, opening: Span, closing: Span, is_read: bool) {
         let span = Span::new(opening.end().min(closing.start()), closing.start());
-        self.branches.push(Branch { span, is_read });
+        if !self.includes.is_library() {
+            self.branches.push(Branch { span, is_read });
+        }
     }
 
     fn give_up(&mut self, reason: Diagnostic) {
@@ -156,17 +174,40 @@ impl<'a> Preprocessor<'a> {
         self.pending.clear();
         self.conditions.clear();
         self.translated_off = None;
+        self.includes.abandon();
         self.lexer = Lexer::new("");
     }
 
+    /// Gives the rest of the including file, or else the next file.
     #[cold]
-    fn end(&mut self, token: Lexeme) -> Lexeme {
+    fn end_file(&mut self) -> Option<Lexer<'a>> {
+        let open = self.conditions.pop_if(|it| self.includes.is_in_open_file(it.span));
         if let Some(opening) = self.translated_off {
             self.give_up(Diagnostic::error(SYNTAX, opening, "this has no `translate_on`"));
-        } else if let Some(open) = self.conditions.pop() {
+        } else if let Some(open) = open {
             self.give_up(Diagnostic::error(SYNTAX, open.span, "this has no `endif"));
         }
-        token
+        self.includes.leave()
+    }
+
+    /// The name may come from a macro.
+    fn include(&mut self, directive: Span) {
+        let mut name = self.raw();
+        while name.kind == TokenKind::Directive
+            && self.expand(&self.text[name.spelling][1..], name.span).is_some()
+        {
+            name = self.raw();
+        }
+        if name.kind != TokenKind::String || !self.pending.is_empty() {
+            let message = "`include takes only the name of a file, in double quotes";
+            return self.give_up(Diagnostic::error(SYNTAX, directive, message));
+        }
+        let (span, name) = (directive.cover(name.span), self.text[name.spelling].trim_matches('"'));
+        match self.includes.enter(name, span, &self.lexer) {
+            Ok(Ok(lexer)) => self.lexer = lexer,
+            Ok(Err(missing)) => self.diagnostics.push(missing),
+            Err(endless) => self.give_up(endless),
+        }
     }
 
     fn word(&mut self) -> &'a str {
@@ -205,19 +246,21 @@ impl<'a> Preprocessor<'a> {
                 let word = self.word();
                 self.macros.remove(word);
             }
+            "undefineall" => self.macros = predefined(),
+            name @ ("celldefine" | "endcelldefine") => self.defines_cells = name == "celldefine",
             "default_nettype" => self.forbids_implicit_nets = self.word() == "none",
             "resetall" => self.forbids_implicit_nets = false,
-            "include" => {
-                let span = directive.span.cover(self.raw().span);
-                let message = "`include is not followed; name that file on the command line too";
-                self.diagnostics.push(Diagnostic::new(Severity::Warning, INCLUDE, span, message));
-            }
+            "include" => self.include(directive.span),
             "timescale" => self.skip_timescale(),
-            "unconnected_drive" | "begin_keywords" | "default_decay_time" => _ = self.word(),
+            // An open input is an error wherever logic reads it, so its drive does not matter.
+            "unconnected_drive"
+            | "begin_keywords"
+            | "default_decay_time"
+            | "default_trireg_strength" => _ = self.word(),
             "line" | "pragma" => _ = self.rest_of_line(directive.span),
-            "celldefine"
-            | "endcelldefine"
-            | "nounconnected_drive"
+            "nounconnected_drive"
+            | "protect"
+            | "endprotect"
             | "end_keywords"
             | "suppress_faults"
             | "nosuppress_faults"
@@ -267,29 +310,16 @@ impl<'a> Preprocessor<'a> {
 
     fn define(&mut self) {
         let name = self.raw();
-        let mut body = self.rest_of_line(name.span);
-        let opens = |first: &Lexeme| {
-            first.kind == TokenKind::LeftParen && first.span.start() == name.span.end()
-        };
-        let close = body.iter().position(|token| token.kind == TokenKind::RightParen);
-        let parameters = close.filter(|_| opens(&body[0])).map(|close| {
-            let names = body.drain(..=close).filter(|token| token.kind == TokenKind::Identifier);
-            names.map(|token| &self.text[token.spelling]).collect()
-        });
-        self.macros.insert(&self.text[name.spelling], Macro { parameters, body });
+        let definition = Macro::new(self.text, name, self.rest_of_line(name.span));
+        self.macros.insert(&self.text[name.spelling], definition);
     }
 
     fn expand(&mut self, name: &str, mut span: Span) -> Option<()> {
-        let Macro { parameters, body } = self.macros.get(name)?.clone();
-        let arguments = if parameters.is_some() { self.arguments(&mut span)? } else { Vec::new() };
-        let parameters = parameters.unwrap_or_default();
-        if parameters.len().max(1) != arguments.len().max(1) {
-            return None;
-        }
-        for token in body.iter().rev() {
-            let parameter = parameters.iter().position(|&name| name == &self.text[token.spelling]);
-            let tokens = parameter.map_or(std::slice::from_ref(token), |at| &arguments[at]);
-            self.expanded_tokens += tokens.len() + parameters.len();
+        let definition = self.macros.get(name)?.clone();
+        let given = if definition.takes_arguments() { self.arguments(&mut span)? } else { vec![] };
+        let arguments = definition.with_defaults(given)?;
+        for tokens in definition.expansion(self.text, &arguments).rev() {
+            self.expanded_tokens += tokens.len() + arguments.len();
             if self.expanded_tokens > limits::MACRO_TOKENS.most {
                 self.give_up(limits::MACRO_TOKENS.exceeded(span));
                 break;
@@ -301,30 +331,17 @@ impl<'a> Preprocessor<'a> {
 
     /// Extends `span` over the arguments of a macro.
     fn arguments(&mut self, span: &mut Span) -> Option<Vec<Vec<Lexeme>>> {
-        use TokenKind::*;
         let open = self.raw();
-        if open.kind != LeftParen {
+        if open.kind != TokenKind::LeftParen {
             self.pending.push(open);
             return None;
         }
-        let (mut arguments, mut depth) = (vec![Vec::new()], 0usize);
-        loop {
-            let token = self.raw();
-            match token.kind {
-                End => return None,
-                RightParen if depth == 0 => {
-                    *span = span.cover(token.span);
-                    return Some(arguments);
-                }
-                Comma if depth == 0 => {
-                    arguments.push(Vec::new());
-                    continue;
-                }
-                LeftParen | LeftBracket | LeftBrace => depth += 1,
-                RightParen | RightBracket | RightBrace => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            arguments.last_mut()?.push(token);
-        }
+        let (arguments, close) = split_list(std::iter::repeat_with(|| self.raw()))?;
+        *span = span.cover(close.span);
+        Some(arguments)
     }
+}
+
+fn predefined<'a>() -> FxHashMap<&'a str, Macro<'a>> {
+    FxHashMap::from_iter([("SYNTHESIS", Macro::default())])
 }

@@ -4,7 +4,7 @@ use super::parser::{Parsed, Parser, Stop};
 use super::{Keyword, TokenKind, is_keyword};
 use crate::syntax::tree::{
     Attributes, Bounds, Connection, DataType, Declaration, Direction, ExprKind, Gate, Instance,
-    ItemKind, List, Parameter, Primitive, Statement, StatementKind,
+    ItemKind, List, Parameter, Primitive, StatementKind,
 };
 
 const STATEMENT_KEYWORDS: [&str; 6] =
@@ -38,13 +38,12 @@ impl Parser<'_> {
         } else if in_wake {
             self.module.items.truncate(items_before);
         }
-        let span = self.since(start);
         if self.recovering {
-            self.doubt(span);
+            self.doubt(self.since(start));
             self.recovering = parsed.is_err() || !in_wake;
         }
         self.past_header |= parsed.is_ok();
-        self.module.statements.push(Statement { span, kind });
+        self.add_statement(start, kind);
     }
 
     fn statement_proper(&mut self) -> (StatementKind, Parsed) {
