@@ -16,5 +16,5 @@ pub use levels::write_levels;
 pub use names::{Names, Series};
 pub use skeleton::{Skeleton, Unsound};
 pub use style::{Dialect, Style};
-use whole::same_function;
+use whole::has_function;
 pub use whole::{Extras, Original, WholeNetlist, WriteError};

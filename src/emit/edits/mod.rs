@@ -10,10 +10,13 @@ mod patch;
 mod printer;
 mod rewiring;
 mod signs;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod wiring;
 mod writer;
 
+use index_vec::IndexSlice;
 use smol_str::SmolStr;
 use text_size::TextSize;
 
@@ -27,7 +30,7 @@ use self::verify::Promise;
 use self::wiring::Wiring;
 use self::writer::Writer;
 use super::Style;
-use crate::circuit::{CellId, Library, NetId};
+use crate::circuit::{CellId, Circuit, Library, NetId};
 use crate::diagnostic::Span;
 use crate::elaborate::{
     Branch, Design, InstanceOutline, Netlist, Occurrence, StatementId, Stripped,
@@ -38,8 +41,6 @@ use crate::technology::Technology;
 
 /// The most cells that one edit adds, about 6 MB of text.
 pub const MOST_ADDED_CELLS: u64 = 100_000;
-/// Past this many, neighbouring edits are joined.
-const MOST_EDITS: usize = 500;
 
 /// One module without errors, in the Verilog text that it was read from.
 #[derive(Clone, Copy)]
@@ -147,6 +148,19 @@ impl<'a> Change<'a> {
         Ok(change)
     }
 
+    /// Puts `logic`, which has been proven equal, in place of the module's cells. `survivors` gives
+    /// the written cell that each of its cells stands for.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub fn replace_logic(
+        subject: Subject<'a>,
+        logic: &Circuit,
+        survivors: &IndexSlice<CellId, [Option<CellId>]>,
+    ) -> Self {
+        let mut change = Self::new(subject, Promise::Logic(logic.fingerprints()));
+        change.wiring.become_logic(logic, survivors, change.conventions.style);
+        change
+    }
+
     /// Takes out every buffer, splitter and inverter that the logic can do without.
     pub fn strip(subject: Subject<'a>) -> Self {
         let mut change = Self::new(subject, Promise::Nothing);
@@ -203,7 +217,7 @@ impl<'a> Change<'a> {
             return Err(Refusal::Unwritable);
         }
         verify::check(subject, &self.wiring, &self.promise, &apply(subject.text, &edits))?;
-        Ok(patch::coalesce(subject.text, edits, MOST_EDITS))
+        Ok(patch::coalesce(subject.text, edits))
     }
 
     /// In a finished netlist every gate is a statement, so that other tools see the same cells.

@@ -1,9 +1,15 @@
 //! Collects changes to a text, keeping its comments, indentation and line ends.
 
+use std::ops::Range;
+
+use imara_diff::{Algorithm, Diff, Hunk, InternedInput};
 use text_size::{TextLen, TextSize};
 
 use crate::diagnostic::Span;
 use crate::syntax::LineEnding;
+
+/// Past this many, neighbouring edits are joined.
+const MOST_EDITS: usize = 500;
 
 /// Puts `text` in place of `span`. The edits of one change are sorted and do not touch.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,16 +53,38 @@ fn apply_within(text: &str, within: Span, edits: &[Edit]) -> String {
     edited + &text[Span::new(done, within.end())]
 }
 
-/// The same change in at most `most` edits. Editors spend their time per edit, not per byte.
-pub fn coalesce(text: &str, edits: Vec<Edit>, most: usize) -> Vec<Edit> {
-    if edits.len() <= most {
+/// Edits that turn `old` into `new`, a run of whole lines each.
+#[cfg_attr(not(test), expect(dead_code))]
+pub fn difference(old: &str, new: &str) -> Vec<Edit> {
+    let mut input = InternedInput::default();
+    input.update_before(old.split_inclusive('\n'));
+    input.update_after(new.split_inclusive('\n'));
+    let starts = |text: &str| {
+        let mut starts = vec![TextSize::new(0)];
+        for line in text.split_inclusive('\n') {
+            starts.push(starts[starts.len() - 1] + line.text_len());
+        }
+        starts
+    };
+    let (old_starts, new_starts) = (starts(old), starts(new));
+    let span = |starts: &[TextSize], lines: Range<u32>| {
+        Span::new(starts[lines.start as usize], starts[lines.end as usize])
+    };
+    let edit =
+        |hunk: Hunk| Edit::new(span(&old_starts, hunk.before), &new[span(&new_starts, hunk.after)]);
+    coalesce(old, Diff::compute(Algorithm::Histogram, &input).hunks().map(edit).collect())
+}
+
+/// The same change in few edits. Editors spend their time per edit, not per byte.
+pub fn coalesce(text: &str, edits: Vec<Edit>) -> Vec<Edit> {
+    if edits.len() <= MOST_EDITS {
         return edits;
     }
     let join = |run: &[Edit]| {
         let span = run[0].span.cover(run[run.len() - 1].span);
         Edit::new(span, apply_within(text, span, run))
     };
-    edits.chunks(edits.len().div_ceil(most)).map(join).collect()
+    edits.chunks(edits.len().div_ceil(MOST_EDITS)).map(join).collect()
 }
 
 fn line_end_at(rest: &str) -> Option<&'static str> {
@@ -101,6 +129,14 @@ impl<'a> Patch<'a> {
             _ if lines.is_empty() => {}
             Some(offset) => self.insert_lines(offset, indent, lines),
             None => self.replace(Span::empty(statement.end()), format!(" {}", lines.join(" "))),
+        }
+    }
+
+    /// Adds statements above `statement`, or beside it if code precedes it on its line.
+    pub fn insert_before(&mut self, statement: Span, lines: &[String]) {
+        match self.indent_at(statement.start()) {
+            Some(indent) => self.insert_lines(statement.start() - indent.text_len(), indent, lines),
+            None => self.replace(Span::empty(statement.start()), lines.join(" ") + " "),
         }
     }
 

@@ -8,9 +8,9 @@ use text_size::TextSize;
 
 use super::conventions::Conventions;
 use super::rewiring::Rewiring;
-use super::wiring::{AddedCell, AddedKind, Literal, Signal, TapId};
+use super::wiring::{AddedCell, AddedKind, Literal, Literals, Signal, TapId};
 use super::{Refusal, Subject};
-use crate::circuit::{CellId, CellTypeId, Function, NetId};
+use crate::circuit::{Cell, CellId, CellTypeId, Function, NetId};
 use crate::elaborate::{SymbolId, SymbolKind, WireId};
 use crate::emit::{Names, Style, verilog};
 use crate::syntax::verilog::escape;
@@ -67,6 +67,7 @@ impl<'a> Printer<'a> {
                 });
             }
             match cell.kind {
+                AddedKind::Gate(_) => series.gate(0).to_string(),
                 AddedKind::Splitter => series.splitter(0).to_string(),
                 AddedKind::Buffer | AddedKind::Inverter => series.buffer(0).to_string(),
             }
@@ -89,55 +90,59 @@ impl<'a> Printer<'a> {
     }
 
     pub fn added_cell(&mut self, cell: &AddedCell, name: &str) -> Result<String, Refusal> {
-        let cell_type = match cell.kind {
+        let mut operands = cell.operands.clone();
+        let outputs =
+            cell.outputs.iter().map(|&tap| self.literal(Literal::plain(Signal::Tap(tap))));
+        let outputs: Vec<String> = outputs.collect();
+        let cell_type = match &cell.kind {
+            AddedKind::Gate(gate) if self.is_expression(gate, &operands) => {
+                return Ok(self.assignment(gate, &operands, &outputs[0]));
+            }
+            AddedKind::Gate(gate) => self.take_signs(gate, &mut operands),
             AddedKind::Inverter => self.conventions.subject.library.find("inv"),
-            _ => self.conventions.repeater(cell.style, cell.outputs.len()),
+            AddedKind::Buffer | AddedKind::Splitter => {
+                self.conventions.repeater(cell.style, outputs.len())
+            }
         };
-        let signals =
-            std::iter::once(cell.input).chain(cell.outputs.iter().copied().map(Signal::Tap));
-        let wires: Vec<String> = signals.map(|it| self.literal(Literal::plain(it))).collect();
-        self.instance(cell_type, name, &wires)
+        self.instance(cell_type, name, &operands, outputs)
     }
 
     /// A cell of the text, as one statement.
     pub fn cell(&mut self, id: CellId) -> Result<String, Refusal> {
-        let netlist = self.conventions.subject.netlist;
-        let cell = &netlist.cells[id];
-        let mut operands: Vec<Literal> = self.rewiring.wiring.operands(id).collect();
+        let (netlist, wiring) = (self.conventions.subject.netlist, self.rewiring.wiring);
+        let (cell, mut operands, origin) = (wiring.cell(id), wiring.operands(id), &netlist.map[id]);
         let outputs: Vec<String> =
             netlist.graph.outputs(id).iter().map(|&it| self.net(it)).collect();
-        if let (true, [output]) = (self.is_expression(id), &outputs[..]) {
-            let operands: Vec<String> = operands.iter().map(|&it| self.literal(it)).collect();
-            let expression = verilog::expression(cell.function, &operands);
-            return Ok(format!("assign {output} = {expression};"));
+        let keep = if origin.kept { "(* keep *) " } else { "" };
+        let attributes = format!("{keep}{}", verilog::Attribute(netlist.graph.pinned(id)));
+        // An `assign` takes no attribute.
+        if attributes.is_empty() && self.is_expression(cell, &operands) {
+            return Ok(self.assignment(cell, &operands, &outputs[0]));
         }
-        let cell_type = self.take_signs(id, &mut operands);
-        let wires: Vec<String> =
-            operands.iter().map(|&it| self.literal(it)).chain(outputs).collect();
-        let name = match &netlist.map[id] {
-            origin if !origin.implied && !origin.instance.is_empty() => {
-                escape(&origin.instance).into_owned()
-            }
-            _ => self.names.take(&netlist.cell_name(id), 1).gate(0).to_string(),
+        let cell_type = self.take_signs(cell, &mut operands);
+        let name = if origin.implied || origin.instance.is_empty() {
+            self.names.take(&netlist.cell_name(id), 1).gate(0).to_string()
+        } else {
+            escape(&origin.instance).into_owned()
         };
-        let level = verilog::Attribute(netlist.graph.pinned(id));
-        Ok(level.to_string() + &self.instance(cell_type, &name, &wires)?)
+        Ok(attributes + &self.instance(cell_type, &name, &operands, outputs)?)
     }
 
-    /// An `assign` takes no attribute, so a pinned gate is always an instance.
-    fn is_expression(&self, id: CellId) -> bool {
-        let netlist = self.conventions.subject.netlist;
-        let cell = &netlist.cells[id];
-        let signals = self.rewiring.wiring.operands(id).map(|it| it.signal);
-        let has_form = verilog::has_expression(cell, signals.filter(|&it| it != Signal::Zero));
+    fn is_expression(&self, cell: &Cell, operands: &Literals) -> bool {
+        let signals = operands.iter().map(|it| it.signal).filter(|&it| it != Signal::Zero);
         let is_usual = cell.cell_type.is_none() && self.conventions.style == Style::Assign;
-        has_form && is_usual && netlist.graph.pinned(id).is_none()
+        is_usual && verilog::has_expression(cell, signals)
+    }
+
+    fn assignment(&mut self, gate: &Cell, operands: &Literals, output: &str) -> String {
+        let operands: Vec<String> = operands.iter().map(|&it| self.literal(it)).collect();
+        format!("assign {output} = {};", verilog::expression(gate.function, &operands))
     }
 
     /// The type to write a cell as. The negations that it takes over leave `operands`.
-    fn take_signs(&self, id: CellId, operands: &mut [Literal]) -> Option<CellTypeId> {
-        let Subject { netlist, library, .. } = self.conventions.subject;
-        let plain = library.plain(&netlist.cells[id])?;
+    fn take_signs(&self, cell: &Cell, operands: &mut [Literal]) -> Option<CellTypeId> {
+        let library = self.conventions.subject.library;
+        let plain = library.plain(cell)?;
         if library[plain].function == Function::Custom(plain) {
             return Some(plain);
         }
@@ -154,14 +159,17 @@ impl<'a> Printer<'a> {
         &mut self,
         cell_type: Option<CellTypeId>,
         name: &str,
-        wires: &[String],
+        operands: &Literals,
+        outputs: Vec<String>,
     ) -> Result<String, Refusal> {
         let cell_type = cell_type.ok_or(Refusal::Unsound("the library lacks a cell".into()))?;
         if self.conventions.is_name_taken(cell_type) {
             return Err(Refusal::CellNameTaken(self.conventions.type_name(cell_type)));
         }
         self.used_types.insert(cell_type);
-        Ok(self.conventions.instance(cell_type, name, wires))
+        let wires: Vec<String> =
+            operands.iter().map(|&it| self.literal(it)).chain(outputs).collect();
+        Ok(self.conventions.instance(cell_type, name, &wires))
     }
 
     fn net(&mut self, net: NetId) -> String {

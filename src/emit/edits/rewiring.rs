@@ -6,7 +6,8 @@
 //! After, once the writer has carried it out:
 //! - Each load reads its literal, through a replaced name, a rewritten statement or a wire that
 //!   now carries that literal. No statement has replacements and is also rewritten.
-//! - Every wire that stays keeps its logic value. Only the cell that it comes from may change.
+//! - Unless gates change, every wire that stays keeps its logic value. Only the cell that it comes
+//!   from may be another.
 //! - Every port is driven, and every wire that the text still reads has a driver and a name.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -66,7 +67,8 @@ impl<'a> Rewiring<'a> {
             .filter(|&it| netlist.map.statements[it].kind != StatementKind::Submodule)
             .collect();
         let removed = netlist.graph.cells().filter(|&cell| wiring.removed[cell]);
-        this.rewritten.extend(removed.filter_map(|cell| netlist.map[cell].statement));
+        let lost = removed.chain(wiring.changed.keys().copied());
+        this.rewritten.extend(lost.filter_map(|cell| netlist.map[cell].statement));
         this.rewritten.extend(composite.iter().filter(|_| spell_out));
         let touched: FxHashSet<NetId> =
             netlist.graph.nets().filter(|&it| wiring.touches(it)).collect();
@@ -139,7 +141,7 @@ impl<'a> Rewiring<'a> {
         });
         for (port, literal) in ports {
             match wires[port].definition {
-                Definition::Driven { net, .. } if literal.signal == Signal::Net(net) => {}
+                Definition::Driven { net, .. } if literal == Literal::plain(Signal::Net(net)) => {}
                 Definition::Driven { net, target } => self.move_port(port, literal, net, target),
                 _ => self.claim_parents(port, literal),
             }
@@ -163,7 +165,9 @@ impl<'a> Rewiring<'a> {
         if !self.wiring.removed[driver] {
             self.renamed.insert(net);
             let kind = self.netlist.map.statements[statement].kind;
-            let target = target.filter(|_| kind != StatementKind::InitializedDeclaration);
+            let stands =
+                kind != StatementKind::InitializedDeclaration && !self.orphans.contains(&port);
+            let target = target.filter(|_| stands);
             self.replace(statement, target, Literal::plain(Signal::Net(net)), None);
         }
     }
@@ -172,8 +176,8 @@ impl<'a> Rewiring<'a> {
         let Circuit { graph, cells } = &self.netlist.circuit;
         for (id, cell) in cells.iter_enumerated() {
             let is_port = matches!(cell.function, Function::Input | Function::Output);
-            let Some(statement) =
-                self.netlist.map[id].statement.filter(|_| !is_port && !self.wiring.removed[id])
+            let stays = !self.wiring.removed[id] && !self.wiring.changed.contains_key(&id);
+            let Some(statement) = self.netlist.map[id].statement.filter(|_| !is_port && stays)
             else {
                 continue;
             };
@@ -198,7 +202,8 @@ impl<'a> Rewiring<'a> {
             Site::Implied(_) => None,
         };
         let names = self.netlist.map[cell].sites.iter().map(name);
-        let operands: Vec<_> = names.zip(self.wiring.operands(cell).map(|it| it.signal)).collect();
+        let operands: Vec<_> =
+            names.zip(self.wiring.operands(cell).iter().map(|it| it.signal)).collect();
         operands.iter().any(|&(name, signal)| match signal {
             Signal::Zero => name.is_some(),
             _ => operands.iter().any(|other| other.1 == signal && other.0 != name),
@@ -310,7 +315,7 @@ impl<'a> Rewiring<'a> {
         };
         for id in graph.cells().filter(|&id| !self.wiring.removed[id]) {
             let Some(statement) = map[id].statement else { continue };
-            self.wiring.operands(id).for_each(|literal| need(statement, literal));
+            self.wiring.operands(id).into_iter().for_each(|literal| need(statement, literal));
         }
         for (id, wire) in wires.iter_enumerated() {
             let statement = match wire.definition {
@@ -320,7 +325,8 @@ impl<'a> Rewiring<'a> {
             };
             statement.zip(self.carried_by(id)).into_iter().for_each(|(at, it)| need(at, it));
         }
-        let mut wanted: Vec<Signal> = self.wiring.added.iter().map(|cell| cell.input).collect();
+        let mut wanted: Vec<Signal> =
+            self.wiring.added.iter().flat_map(|cell| &cell.operands).map(|it| it.signal).collect();
         wanted.extend(self.replacements.iter().map(|replacement| replacement.literal.signal));
         wanted.extend(self.rewritten.iter().filter_map(|it| needs.get(it)).flatten());
         while let Some(signal) = wanted.pop() {

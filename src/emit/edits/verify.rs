@@ -1,21 +1,23 @@
 //! Reads an edited text back and compares it with what the edit promised.
 
-use super::wiring::Wiring;
+use super::wiring::{AddedKind, Wiring};
 use super::{Refusal, Subject};
 use crate::circuit::{Graph, NetId, Role, legality};
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::{self, Design, Scope};
-use crate::emit::same_function;
+use crate::emit::has_function;
 use crate::syntax::Format;
 use crate::technology::{Level, Technology};
 
-/// What an edit promises besides the same function.
+/// What an edit promises besides the same ports and, unless it says otherwise, the same gates.
 #[derive(Clone, Debug)]
 pub enum Promise {
     Nothing,
     /// These nets, and all that is added to them, have no more loads than they can drive.
     Complete(Vec<NetId>),
     Legal,
+    /// The gates are others, which have these fingerprints.
+    Logic(Vec<u64>),
 }
 
 pub fn check(
@@ -32,13 +34,15 @@ pub fn check(
     }
     let new = design.netlists.iter().find(|netlist| netlist.name == old.name);
     let new = new.ok_or_else(|| unsound("it would lose the module"))?;
-    same_function(old, new).map_err(|fault| Refusal::Unsound(fault.0))?;
+    let logic = if let Promise::Logic(logic) = promise { logic } else { &old.fingerprints() };
+    has_function(new, old, logic).map_err(|fault| Refusal::Unsound(fault.0))?;
     let stays = |role| {
         old.graph.cells().filter(|&it| old.graph.role(it) == role && !wiring.removed[it]).count()
     };
     let found = |role| new.graph.cells().filter(|&it| new.graph.role(it) == role).count();
+    let gates = wiring.added.iter().filter(|it| matches!(it.kind, AddedKind::Gate(_))).count();
     if (found(Role::Gate), found(Role::Buffer))
-        != (stays(Role::Gate), stays(Role::Buffer) + wiring.added.len())
+        != (stays(Role::Gate) + gates, stays(Role::Buffer) + wiring.added.len() - gates)
     {
         return Err(unsound("it would leave other cells than planned"));
     }
@@ -47,7 +51,7 @@ pub fn check(
         return Err(Refusal::PinWouldMove);
     }
     match promise {
-        Promise::Nothing => Ok(()),
+        Promise::Nothing | Promise::Logic(_) => Ok(()),
         Promise::Complete(nets) => {
             let mended = overloaded(&old.graph, technology, nets.iter().copied());
             let before = overloaded(&old.graph, technology, old.graph.nets());

@@ -1,9 +1,12 @@
 //! The circuit that an edit should leave, as changes to the one in the text.
 
-use index_vec::{IndexVec, define_index_type};
-use smallvec::SmallVec;
+use index_vec::{IndexSlice, IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
-use crate::circuit::{CellId, Circuit, Function, LoadId, NetId, Role, Source, Value};
+use crate::circuit::{
+    Cell, CellId, Circuit, Function, LoadId, NetId, Operand, Role, Source, Value,
+};
 use crate::elaborate::{Netlist, Stripped};
 use crate::emit::Style;
 use crate::optimize::{Branch, End, Plan};
@@ -36,19 +39,33 @@ impl Literal {
     pub fn negated_if(self, negate: bool) -> Self {
         Self { negated: self.negated != negate, ..self }
     }
+
+    /// What `operand` sees, given what each load does.
+    fn of(operand: &Operand, read: impl Fn(LoadId) -> Self) -> Self {
+        match operand.source {
+            Source::Load(load) => read(load),
+            source => {
+                Self::plain(Signal::Zero).negated_if(source == Source::Constant(!operand.negated))
+            }
+        }
+    }
 }
+
+pub type Literals = SmallVec<[Literal; 3]>;
 
 pub struct AddedCell {
     pub kind: AddedKind,
     pub style: Style,
-    pub input: Signal,
+    pub operands: Literals,
     pub outputs: SmallVec<[TapId; 4]>,
     /// The net of the text that it is written beside and named after.
     pub root: NetId,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum AddedKind {
+    /// Written ahead of the statement of its root, which needs it.
+    Gate(Cell),
     Buffer,
     Splitter,
     Inverter,
@@ -61,6 +78,8 @@ pub struct Wiring<'a> {
     values: IndexVec<NetId, Option<Literal>>,
     /// What each input pin of the text will see.
     pub reads: IndexVec<LoadId, Literal>,
+    /// Gates that keep their names, and become other gates.
+    pub changed: FxHashMap<CellId, (Cell, Literals)>,
     pub added: Vec<AddedCell>,
     /// The root of each tap.
     pub taps: IndexVec<TapId, NetId>,
@@ -84,6 +103,7 @@ impl<'a> Wiring<'a> {
             removed: graph.cells().map(|_| false).collect(),
             values: graph.nets().map(|net| Some(itself(net))).collect(),
             reads: graph.loads().map(read).collect(),
+            changed: FxHashMap::default(),
             added: Vec::new(),
             taps: IndexVec::new(),
         }
@@ -99,18 +119,26 @@ impl<'a> Wiring<'a> {
     }
 
     /// What the operands of `cell` will see.
-    pub fn operands(&self, cell: CellId) -> impl Iterator<Item = Literal> {
-        self.netlist.cells[cell].operands.iter().map(|operand| match operand.source {
-            Source::Load(load) => self.reads[load],
-            source => Literal::plain(Signal::Zero)
-                .negated_if(source == Source::Constant(!operand.negated)),
-        })
+    pub fn operands(&self, cell: CellId) -> Literals {
+        if let Some((_, operands)) = self.changed.get(&cell) {
+            return operands.clone();
+        }
+        let operands = self.netlist.cells[cell].operands.iter();
+        operands.map(|operand| Literal::of(operand, |load| self.reads[load])).collect()
+    }
+
+    /// What `cell` will be. Its operands are those of [`Self::operands`].
+    pub fn cell(&self, cell: CellId) -> &Cell {
+        self.changed.get(&cell).map_or(&self.netlist.cells[cell], |changed| &changed.0)
     }
 
     /// Whether the driver of `net` goes, or one of its loads moves.
     pub fn touches(&self, net: NetId) -> bool {
         let graph = &self.netlist.graph;
-        let moves = |&load: &LoadId| self.reads[load].signal != Signal::Net(net);
+        let moves = |&load: &LoadId| {
+            let negated = self.netlist.operand(load).negated;
+            self.reads[load] != Literal { signal: Signal::Net(net), negated }
+        };
         self.removed[graph.driver(net)] || graph.loads_of(net).iter().any(moves)
     }
 
@@ -125,7 +153,7 @@ impl<'a> Wiring<'a> {
     /// Takes out a buffer or an inverter, and connects its loads to its source.
     pub fn bypass(&mut self, cell: CellId) {
         let Circuit { graph, cells } = &self.netlist.circuit;
-        let Some(source) = self.operands(cell).next() else { return };
+        let Some(source) = self.operands(cell).first().copied() else { return };
         let value = source.negated_if(cells[cell].function == Function::Inverter);
         self.removed[cell] = true;
         for &net in graph.outputs(cell) {
@@ -142,6 +170,92 @@ impl<'a> Wiring<'a> {
             self.grow(Root { signal: Signal::Net(net), net }, plan.tree(net), style)
         {
             self.reads[load].signal = signal;
+        }
+    }
+
+    /// Makes the circuit `new`, whose cells are those that `survivors` names, or else new gates.
+    pub fn become_logic(
+        &mut self,
+        new: &Circuit,
+        survivors: &IndexSlice<CellId, [Option<CellId>]>,
+        style: Style,
+    ) {
+        let (old, graph) = (&self.netlist.circuit, &new.graph);
+        let mut goes: IndexVec<CellId, bool> = old.graph.cells().map(|_| true).collect();
+        survivors.iter().flatten().for_each(|&cell| goes[cell] = false);
+        self.remove(&old.graph.cells().filter(|&cell| goes[cell]).collect::<Vec<_>>());
+        let roots = self.first_users(new, survivors);
+        let mut signals: IndexVec<NetId, Signal> = graph.nets().map(|_| Signal::Zero).collect();
+        for (cell, &survivor) in survivors.iter_enumerated() {
+            let nets = survivor.map_or(&[][..], |it| old.graph.outputs(it));
+            for (&net, &old) in graph.outputs(cell).iter().zip(nets) {
+                signals[net] = Signal::Net(old);
+            }
+        }
+        for &id in graph.order() {
+            let cell = &new.cells[id];
+            let read = |load| Literal {
+                signal: signals[graph.net_of(load)],
+                negated: new.operand(load).negated,
+            };
+            let operands: Literals = cell.operands.iter().map(|it| Literal::of(it, read)).collect();
+            match (survivors[id], roots[id]) {
+                (Some(survivor), _) => self.reconnect(survivor, cell, operands),
+                (None, Some(root)) => {
+                    let outputs: SmallVec<_> = smallvec![self.taps.push(root)];
+                    signals[graph.outputs(id)[0]] = Signal::Tap(outputs[0]);
+                    let kind = AddedKind::Gate(cell.clone());
+                    self.added.push(AddedCell { kind, style, operands, outputs, root });
+                }
+                (None, None) => {}
+            }
+        }
+    }
+
+    /// For each cell of `new`, the net of the text that it stands for or, first in the text, feeds.
+    fn first_users(
+        &self,
+        new: &Circuit,
+        survivors: &IndexSlice<CellId, [Option<CellId>]>,
+    ) -> IndexVec<CellId, Option<NetId>> {
+        let (old, map) = (&self.netlist.graph, &self.netlist.map);
+        let net_of = |cell| {
+            let sampled = || old.inputs(cell).first().map(|&load| old.net_of(load));
+            old.outputs(cell).first().copied().or_else(sampled)
+        };
+        let mut roots: IndexVec<CellId, _> =
+            survivors.iter().map(|it| it.and_then(net_of)).collect();
+        for &cell in new.graph.order().iter().rev().filter(|&&cell| survivors[cell].is_none()) {
+            let users = new.graph.fanouts(cell).filter_map(|user| roots[user]);
+            roots[cell] = users.min_by_key(|&net| map[old.driver(net)].statement);
+        }
+        roots
+    }
+
+    /// Only moves the loads of `id` if that makes it `cell`, so that its statement can stay.
+    fn reconnect(&mut self, id: CellId, cell: &Cell, mut operands: Literals) {
+        let (written, before) = (&self.netlist.cells[id], self.operands(id));
+        if matches!(cell.function, Function::And | Function::Or | Function::Majority) {
+            for (at, literal) in before.iter().enumerate().take(operands.len()) {
+                let is_placed = |place: usize| before.get(place) == Some(&operands[place]);
+                let place =
+                    (0..operands.len()).find(|&it| operands[it] == *literal && !is_placed(it));
+                if let Some(place) = place.filter(|_| !is_placed(at)) {
+                    operands.swap(at, place);
+                }
+            }
+        }
+        let fits = |(old, new): (&Literal, &Literal)| old.signal != Signal::Zero || old == new;
+        if (written.function, before.len()) != (cell.function, operands.len())
+            || !before.iter().zip(&operands).all(fits)
+        {
+            self.changed.insert(id, (cell.clone(), operands));
+            return;
+        }
+        for (operand, literal) in written.operands.iter().zip(operands) {
+            if let Source::Load(load) = operand.source {
+                self.reads[load] = literal;
+            }
         }
     }
 
@@ -181,7 +295,7 @@ impl<'a> Wiring<'a> {
         let mut inverters: IndexVec<NetId, _> = graph.nets().map(|_| None).collect();
         for &cell in graph.order().iter().filter(|&&cell| !kept[cell]) {
             if let Some(Literal { signal: Signal::Net(net), negated: false }) =
-                self.operands(cell).next()
+                self.operands(cell).first().copied()
                 && cells[cell].function == Function::Inverter
                 && graph.outputs(cell).len() == 1
                 && !self.netlist.map[cell].implied
@@ -261,9 +375,9 @@ impl<'a> Wiring<'a> {
         source: Root,
         outputs: usize,
     ) -> SmallVec<[TapId; 4]> {
-        let Root { signal: input, net: root } = source;
+        let (operands, root) = (smallvec![Literal::plain(source.signal)], source.net);
         let outputs: SmallVec<_> = (0..outputs).map(|_| self.taps.push(root)).collect();
-        self.added.push(AddedCell { kind, style, input, outputs: outputs.clone(), root });
+        self.added.push(AddedCell { kind, style, operands, outputs: outputs.clone(), root });
         outputs
     }
 }

@@ -11,7 +11,7 @@ use super::patch::{Edit, Patch, negation_before};
 use super::printer::Printer;
 use super::rewiring::Rewiring;
 use super::signs::Replacement;
-use super::wiring::Signal;
+use super::wiring::{AddedKind, Signal};
 use super::{Refusal, Subject, occurrences_in};
 use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
@@ -26,6 +26,12 @@ const STRUCTURAL_DIRECTIVES: [&str; 2] = ["`define", "`undef"];
 struct Contents {
     cells: Vec<CellId>,
     aliases: Vec<WireId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Side {
+    Before,
+    After,
 }
 
 pub struct Writer<'a, 'p> {
@@ -57,28 +63,35 @@ impl<'a, 'p> Writer<'a, 'p> {
             this.rewrite(statement, &contents)?;
         }
         declarations::update(rewiring, &this.printer, &this.places, subject, this.patch);
-        for (statement, lines) in added {
+        for ((statement, side), lines) in added {
             let span = subject.netlist.map.statements[statement].span;
-            this.patch.insert_after(span, this.indent(span), &lines);
+            match side {
+                Side::Before => this.patch.insert_before(span, &lines),
+                Side::After => this.patch.insert_after(span, this.indent(span), &lines),
+            }
         }
         this.define_cells();
         this.keep_top_module_known();
         Ok(())
     }
 
-    /// The added cells, by the statement that they follow.
-    fn print_added_cells(&mut self) -> Result<BTreeMap<StatementId, Vec<String>>, Refusal> {
+    /// The added cells, by the statement that they stand beside.
+    fn print_added_cells(&mut self) -> Result<BTreeMap<(StatementId, Side), Vec<String>>, Refusal> {
         let netlist = self.subject.netlist;
-        let mut lines: BTreeMap<StatementId, Vec<String>> = BTreeMap::new();
+        let mut lines: BTreeMap<_, Vec<String>> = BTreeMap::new();
         let names = self.printer.name_added_cells();
         for (cell, name) in self.rewiring.wiring.added.iter().zip(names) {
             let driver = netlist.graph.driver(cell.root);
-            let statement = match netlist.map[driver].statement {
-                Some(statement) if netlist.graph.role(driver) != Role::Input => statement,
-                _ => self.places.after_ports,
+            let own =
+                netlist.map[driver].statement.filter(|_| netlist.graph.role(driver) != Role::Input);
+            let (statement, side) = match (own, &cell.kind) {
+                (Some(statement), AddedKind::Gate(_)) => (statement, Side::Before),
+                (Some(statement), _) => (statement, Side::After),
+                (None, _) => (self.places.after_ports, Side::After),
             };
-            self.printer.position = netlist.map.statements[statement].span.end();
-            lines.entry(statement).or_default().push(self.printer.added_cell(cell, &name)?);
+            let span = netlist.map.statements[statement].span;
+            self.printer.position = if side == Side::Before { span.start() } else { span.end() };
+            lines.entry((statement, side)).or_default().push(self.printer.added_cell(cell, &name)?);
         }
         Ok(lines)
     }
@@ -169,7 +182,7 @@ impl<'a, 'p> Writer<'a, 'p> {
                 TokenKind::Directive if STRUCTURAL_DIRECTIVES.contains(&words[0]) => {
                     return Err(Refusal::Unwritable);
                 }
-                TokenKind::Attribute if !is_only_a_pin(&words.concat()) => {
+                TokenKind::Attribute if !is_written_again(&words.concat()) => {
                     comments.push(format!("// {}", words.join(" ")));
                 }
                 _ => {}
@@ -242,6 +255,6 @@ impl<'a, 'p> Writer<'a, 'p> {
 }
 
 /// `attribute` has no spaces.
-fn is_only_a_pin(attribute: &str) -> bool {
-    attribute.starts_with("(*aqfp_level=") && !attribute.contains(',')
+fn is_written_again(attribute: &str) -> bool {
+    attribute == "(*keep*)" || attribute.starts_with("(*aqfp_level=") && !attribute.contains(',')
 }

@@ -9,7 +9,7 @@ mod writer;
 
 use std::io::{self, Write};
 
-pub(super) use self::verify::same_function;
+pub(super) use self::verify::has_function;
 use self::writer::Writer;
 use super::{Dialect, Figures, Skeleton, Unsound};
 use crate::diagnostic::Span;
@@ -74,7 +74,7 @@ impl<'a> WholeNetlist<'a> {
             return Err(WriteError::NamedLikeCell(netlist.name.to_string()));
         }
         if cells > MOST_CELLS_READ_BACK {
-            verify::same_function(original.netlist, netlist)?;
+            has_function(netlist, original.netlist, &original.netlist.fingerprints())?;
             return Ok(Self { writer, text: None });
         }
         let mut text = Vec::new();

@@ -36,21 +36,21 @@ pub(super) fn text(
     if found != *promised {
         return Err(Unsound(format!("the result has {found:?}, not {promised:?}")));
     }
-    same_function(original, written)
+    has_function(written, original, &original.fingerprints())
 }
 
-/// Compares the ports, then the logic behind each output.
-pub fn same_function(one: &Netlist, other: &Netlist) -> Result<(), Unsound> {
+/// Checks that `result` has the ports of `source`, and the logic that has these fingerprints.
+pub fn has_function(result: &Netlist, source: &Netlist, logic: &[u64]) -> Result<(), Unsound> {
     let ports = |netlist: &Netlist| -> Vec<_> {
         let symbols = netlist.ports.iter().map(|&port| &netlist.symbols[port]);
         symbols
             .map(|symbol| (symbol.name.clone(), symbol.kind, symbol.range, symbol.signed))
             .collect()
     };
-    if ports(one) != ports(other) {
+    if ports(result) != ports(source) {
         return Err(Unsound("the result has other ports than its source".into()));
     }
-    if one.fingerprints() != other.fingerprints() {
+    if result.fingerprints() != logic {
         return Err(Unsound("the result computes something else than its source".into()));
     }
     Ok(())

@@ -237,9 +237,8 @@ fn implied_gates_are_written_out_with_their_comments() {
               assign t_2_w1 = ~p_w1 & q_w1;
               assign t = t_1_w1 | t_2_w1;
               // result
-              // (* keep *)
               assign u_1_w1 = t & p_w1;
-              assign u = ~u_1_w1 | ~q_w1;
+              (* keep *) or_ii u_g1 (.a(u_1_w1), .b(q_w1), .q(u));
               assign v = {p_w1, q_w1};
             endmodule
         "#]],
