@@ -109,7 +109,7 @@ impl Builder {
             return Err(Error::new(mistake));
         }
         let graph = self.graph.finish().expect("a gate reads only earlier ones");
-        let circuit = Circuit { graph, cells: self.cells };
+        let circuit = Circuit { graph, cells: self.cells, clock: None };
         let netlist = Netlist::from_circuit(&self.name, circuit, &self.names);
         let design = elaborate::Design {
             netlists: vec![netlist.into()],

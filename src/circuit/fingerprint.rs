@@ -7,14 +7,21 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use smallvec::SmallVec;
 
-use super::{Circuit, Function};
+use super::{CellId, Circuit, Function};
 
 impl Circuit {
-    /// A hash of the logic behind each output. Names, buffers, the order of a gate's operands and
-    /// the side of a gate on which negations stand make no difference.
-    pub fn fingerprints(&self) -> Vec<u64> {
-        let inputs: Vec<u64> = (0..self.inputs().count()).map(hash).collect();
-        self.propagate(&inputs, |function, operands| {
+    /// A hash of the logic behind each output, and then each of `registers`, which are all of them
+    /// in the order in which they are to pair. Names, buffers, the clock, the order of a gate's
+    /// operands and the side of a gate on which negations stand make no difference.
+    pub fn fingerprints_with(&self, registers: &[CellId]) -> Vec<u64> {
+        let mut number = 0usize;
+        let mut word = |cell: CellId| {
+            number += usize::from(!self.is_clock(cell));
+            hash(number)
+        };
+        let words: Vec<u64> =
+            self.inputs().chain(registers.iter().copied()).map(&mut word).collect();
+        self.propagate(&words, registers, |function, operands| {
             let negated = || operands.iter().map(|operand| !operand);
             let plain = || operands.iter().copied();
             match function {

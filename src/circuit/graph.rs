@@ -25,6 +25,8 @@ pub enum Role {
     Gate,
     /// A written buffer, inverter or splitter.
     Buffer,
+    /// Drives its net from its own level, and reads its input a step above that.
+    Register,
 }
 
 /// How many loads a net takes without help.
@@ -44,7 +46,7 @@ pub struct GraphBuilder {
     loads: IndexVec<LoadId, (NetId, CellId)>,
 }
 
-/// The graph has a loop. Holds one, each cell feeding the next and the last the first.
+/// The graph has a loop without a register. Holds one, each cell feeding the next and the last the first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Loop(pub Vec<CellId>);
 
@@ -72,6 +74,7 @@ impl GraphBuilder {
             cell_outputs: Groups::new(cells, self.nets.iter().map(|net| net.0.index())),
             net_loads: Groups::new(self.nets.len(), self.loads.iter().map(|load| load.0.index())),
             order: Vec::new(),
+            registers: self.cells.iter().filter(|cell| cell.0 == Role::Register).count(),
             parts: self,
         };
         graph.order = graph.sort()?;
@@ -79,7 +82,7 @@ impl GraphBuilder {
     }
 }
 
-/// An acyclic circuit with dense ids. A cell with no input pins may sit at any level from 0 up.
+/// A circuit with dense ids, whose every loop has a register. A cell with no input pins may sit at any level from 0 up.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Graph {
     parts: GraphBuilder,
@@ -87,6 +90,7 @@ pub struct Graph {
     cell_outputs: Groups<NetId>,
     net_loads: Groups<LoadId>,
     order: Vec<CellId>,
+    registers: usize,
 }
 
 impl Graph {
@@ -102,9 +106,18 @@ impl Graph {
         (0..self.parts.loads.len()).map(LoadId::new)
     }
 
-    /// All cells, each after those that feed it.
+    /// The registers, and then all other cells, each after those that feed it.
     pub fn order(&self) -> &[CellId] {
         &self.order
+    }
+
+    /// In the order of their ids.
+    pub fn registers(&self) -> &[CellId] {
+        &self.order[..self.registers]
+    }
+
+    pub fn is_register(&self, cell: CellId) -> bool {
+        self.role(cell) == Role::Register
     }
 
     pub fn role(&self, cell: CellId) -> Role {
@@ -174,11 +187,13 @@ impl Graph {
     fn sort(&self) -> Result<Vec<CellId>, Loop> {
         let mut waiting: IndexVec<CellId, usize> =
             self.cells().map(|cell| self.inputs(cell).len()).collect();
-        let mut order: Vec<CellId> = self.cells().filter(|&cell| waiting[cell] == 0).collect();
+        let mut order: Vec<CellId> = self.cells().filter(|&cell| self.is_register(cell)).collect();
+        order.iter().for_each(|&register| waiting[register] = 0);
+        order.extend(self.cells().filter(|&cell| waiting[cell] == 0 && !self.is_register(cell)));
         let mut next = 0;
         while let Some(&cell) = order.get(next) {
             next += 1;
-            for reader in self.fanouts(cell) {
+            for reader in self.fanouts(cell).filter(|&reader| !self.is_register(reader)) {
                 waiting[reader] -= 1;
                 if waiting[reader] == 0 {
                     order.push(reader);

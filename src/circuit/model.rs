@@ -14,6 +14,15 @@ define_index_type! {
 pub struct Circuit {
     pub graph: Graph,
     pub cells: IndexVec<CellId, Cell>,
+    /// Of all the registers. None if there are none, or if the source names no clock.
+    pub clock: Option<Clock>,
+}
+
+/// An input that stands for the step. It has no loads, and so no level and no tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Clock {
+    pub input: CellId,
+    pub is_falling: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,6 +46,8 @@ pub enum Function {
     /// A buffer or a splitter: every output repeats the one operand.
     Buffer,
     Inverter,
+    /// Gives what its one operand was a step earlier.
+    Register,
     /// A gate of the user's library.
     Custom(CellTypeId),
 }
@@ -47,6 +58,7 @@ impl Function {
             Self::Input => Role::Input,
             Self::Output => Role::Output,
             Self::Buffer | Self::Inverter => Role::Buffer,
+            Self::Register => Role::Register,
             Self::And | Self::Or | Self::Majority | Self::Custom(_) => Role::Gate,
         }
     }
@@ -107,6 +119,10 @@ impl Circuit {
     /// A cell for each input bit, in the order of the header, left bits first.
     pub fn inputs(&self) -> impl Iterator<Item = CellId> {
         self.graph.cells().filter(|&cell| self.graph.role(cell) == Role::Input)
+    }
+
+    pub fn is_clock(&self, cell: CellId) -> bool {
+        self.clock.is_some_and(|clock| clock.input == cell)
     }
 
     /// A cell for each output bit, in the order of the header, left bits first.

@@ -6,10 +6,11 @@ use smallvec::SmallVec;
 use super::{CellId, Circuit, Function, Library, Operand, Source};
 
 impl Circuit {
-    /// Takes a word of 64 patterns for each of [`Self::inputs`], and gives one for each of
-    /// [`Self::outputs`]. Unknown sources, which come with an error, read as 0.
+    /// One step. Takes a word of 64 patterns for each of [`Self::inputs`] and then for each register,
+    /// and gives one for each of [`Self::outputs`] and then each register's next. Unknown sources,
+    /// which come with an error, read as 0.
     pub fn simulate(&self, library: &Library, inputs: &[u64]) -> Vec<u64> {
-        self.propagate(inputs, |function, words| match function {
+        self.propagate(inputs, self.graph.registers(), |function, words| match function {
             Function::Custom(cell_type) => look_up(&library[cell_type].truth_table, words),
             Function::And => words[0] & words[1],
             Function::Or => words[0] | words[1],
@@ -17,34 +18,40 @@ impl Circuit {
         })
     }
 
-    /// Passes words from the inputs to the outputs, with `gate` giving that of each gate.
+    /// Passes words from the inputs and `registers` to the outputs and `registers`, with `gate` giving that of each gate.
     pub(super) fn propagate(
         &self,
         inputs: &[u64],
+        registers: &[CellId],
         gate: impl Fn(Function, &[u64]) -> u64,
     ) -> Vec<u64> {
         let mut values: IndexVec<CellId, u64> = self.cells.iter().map(|_| 0).collect();
-        for (cell, &word) in self.inputs().zip(inputs) {
+        for (cell, &word) in self.inputs().chain(registers.iter().copied()).zip(inputs) {
             values[cell] = word;
         }
-        for &cell in self.graph.order() {
-            let read = |operand: &Operand| {
-                let word = match operand.source {
-                    Source::Load(load) => values[self.graph.driver(self.graph.net_of(load))],
-                    Source::Constant(value) => all(value),
-                    Source::Unknown => 0,
-                };
-                word ^ all(operand.negated)
+        let read = |values: &IndexVec<CellId, u64>, operand: &Operand| {
+            let word = match operand.source {
+                Source::Load(load) => values[self.graph.driver(self.graph.net_of(load))],
+                Source::Constant(value) => all(value),
+                Source::Unknown => 0,
             };
-            let words: SmallVec<[u64; 5]> = self.cells[cell].operands.iter().map(read).collect();
+            word ^ all(operand.negated)
+        };
+        for &cell in self.graph.order() {
+            let operands = self.cells[cell].operands.iter();
+            let words: SmallVec<[u64; 5]> = operands.map(|it| read(&values, it)).collect();
             values[cell] = match self.cells[cell].function {
-                Function::Input => continue,
+                Function::Input | Function::Register => continue,
                 Function::Output | Function::Buffer => words[0],
                 Function::Inverter => !words[0],
-                function => gate(function, &words),
+                function @ (Function::And
+                | Function::Or
+                | Function::Majority
+                | Function::Custom(_)) => gate(function, &words),
             };
         }
-        self.outputs().map(|cell| values[cell]).collect()
+        let ends = self.outputs().chain(registers.iter().copied());
+        ends.map(|cell| read(&values, &self.cells[cell].operands[0])).collect()
     }
 }
 

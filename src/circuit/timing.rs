@@ -1,16 +1,38 @@
 //! The length of a connection. Whatever places, counts or judges buffers asks this type.
 
+use super::Role;
 use crate::technology::{Level, Technology};
 
-/// A connection spans from one level to `reach`.
+/// A connection spans from one level to `reach`, up to the level at which its load reads. A
+/// register reads a whole step above its own level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Timing {
     reach: u32,
+    phases: u32,
+    step_cycles: u32,
 }
 
 impl Timing {
-    pub fn new(technology: &Technology) -> Self {
-        Self { reach: technology.skip + 1 }
+    /// The step is given apart, since `technology` may leave it open.
+    pub fn new(technology: &Technology, step_cycles: u32) -> Self {
+        Self { reach: technology.skip + 1, phases: technology.phases, step_cycles }
+    }
+
+    pub fn step_cycles(self) -> u32 {
+        self.step_cycles
+    }
+
+    /// In levels.
+    pub fn step(self) -> u32 {
+        self.step_cycles * self.phases
+    }
+
+    /// The level at which a cell at `level` reads its inputs.
+    pub fn read_level(self, role: Role, level: Level) -> Level {
+        match role {
+            Role::Register => Level(level.0 + self.step()),
+            Role::Input | Role::Output | Role::Gate | Role::Buffer => level,
+        }
     }
 
     /// The most levels that one connection spans.

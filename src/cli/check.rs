@@ -32,6 +32,9 @@ struct Report {
     depth: Option<u32>,
     phases: Option<u32>,
     skip: Option<u32>,
+    registers: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step_cycles: Option<u32>,
     diagnostics: Vec<JsonDiagnostic>,
 }
 
@@ -70,10 +73,15 @@ impl Arguments {
         let (path, technology) = (reading.path().display(), &reading.settings.technology);
         let clock = format!("with {} phases, skip {}", technology.phases, technology.skip);
         output::print(&match verdict.figures {
-            Some(Figures { gates, buffers_and_splitters, jj, depth, .. }) if verdict.legal => {
+            Some(figures @ Figures { gates, buffers_and_splitters, jj, depth, .. })
+                if verdict.legal =>
+            {
+                let registers = figures.step_cycles.map_or(String::new(), |cycles| {
+                    format!(", registers {}, step_cycles {cycles}", figures.registers)
+                });
                 format!(
                     "{path}: legal {clock} (gates {gates}, buffers and splitters \
-                 {buffers_and_splitters}, JJ {jj}, depth {depth})"
+                 {buffers_and_splitters}, JJ {jj}, depth {depth}{registers})"
                 )
             }
             Some(_) => format!("{path}: not legal {clock}"),
@@ -109,6 +117,8 @@ impl Report {
             depth: figures.filter(|_| verdict.legal).map(|it| it.depth),
             phases: Some(technology.phases),
             skip: Some(technology.skip),
+            registers: figures.map(|it| it.registers),
+            step_cycles: figures.and_then(|it| it.step_cycles),
             diagnostics: JsonDiagnostic::list(&reading.sources, &verdict.diagnostics),
         }
     }

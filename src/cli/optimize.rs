@@ -11,7 +11,7 @@ use super::output::{self, Destination};
 use super::search::Search;
 use super::{Failure, overwrite, report};
 use crate::emit::{Extras, Figures, Style};
-use crate::engine::{Loaded, Memo, Optimized};
+use crate::engine::{Loaded, Memo, Optimized, count};
 use crate::syntax::Format;
 use crate::technology::{Effort, Method};
 
@@ -102,8 +102,18 @@ impl Report {
     }
 
     fn table(&self, loaded: &Loaded, optimized: &Optimized) -> String {
-        let Figures { gates, buffers, splitters, buffers_and_splitters, jj, depth, phases, skip } =
-            self.figures;
+        let Figures {
+            gates,
+            buffers,
+            splitters,
+            buffers_and_splitters,
+            jj,
+            depth,
+            phases,
+            skip,
+            registers,
+            step_cycles,
+        } = self.figures;
         let graph = &optimized.logic.graph;
         let before = loaded.netlist().graph.repeaters();
         let pinned = graph.cells().filter(|&cell| graph.pinned(cell).is_some()).count();
@@ -111,6 +121,7 @@ impl Report {
             |proven| if proven { "proven optimal for their trees" } else { "not proven optimal" };
         let rows = [
             Some(("gates", gates.to_string())),
+            (registers > 0).then(|| ("registers", registers.to_string())),
             Some((
                 "buffers and splitters",
                 format!("{buffers_and_splitters} ({buffers} + {splitters})"),
@@ -119,6 +130,9 @@ impl Report {
             Some(("lower bound", self.bound_text())),
             Some(("Josephson junctions", jj.to_string())),
             Some(("depth", depth.to_string())),
+            step_cycles.map(|cycles| {
+                ("step", format!("{} ({} levels)", count(cycles.into(), "cycle"), cycles * phases))
+            }),
             (pinned > 0).then(|| ("kept by aqfp_level", pinned.to_string())),
             Some(("method", self.method_text())),
             self.ilp_proven_optimal.map(|proven| ("ILP levels", ilp(proven).to_owned())),

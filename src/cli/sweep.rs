@@ -7,6 +7,7 @@ use super::input::DesignArguments;
 use super::search::Search;
 use super::{Failure, output, report};
 use crate::engine::SweepRow;
+use crate::technology::StepCycles;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -29,7 +30,9 @@ struct Report<'a> {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<(), Failure> {
+    pub fn run(mut self) -> Result<(), Failure> {
+        // The step that a file states is for its own clock.
+        self.design.settings.0.step_cycles.get_or_insert(StepCycles::Least);
         let loaded = self.design.load()?;
         let (rows, cut_short) = self
             .search
@@ -57,6 +60,7 @@ fn table(rows: &[SweepRow]) -> String {
         "JJ",
         "depth",
         "cycles",
+        "step cycles",
         "chain reduction",
     ];
     let cells = |row: &SweepRow| {
@@ -68,15 +72,17 @@ fn table(rows: &[SweepRow]) -> String {
             row.figures.jj.to_string(),
             row.figures.depth.to_string(),
             format!("{:.2}", row.latency_cycles),
+            row.figures.step_cycles.unwrap_or_default().to_string(),
             row.chain_reduction.to_string(),
         ]
     };
     let lines: Vec<_> =
         [header.map(String::from)].into_iter().chain(rows.iter().map(cells)).collect();
     let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
-    let aligned = |line: &[String; 8]| {
-        let cells =
-            line.iter().enumerate().map(|(column, cell)| format!("{cell:>0$}", width(column)));
+    let has_step = rows.iter().any(|row| row.figures.step_cycles.is_some());
+    let columns = || (0..header.len()).filter(|&it| has_step || header[it] != "step cycles");
+    let aligned = |line: &[String; 9]| {
+        let cells = columns().map(|column| format!("{:>1$}", line[column], width(column)));
         cells.collect::<Vec<_>>().join("  ")
     };
     lines.iter().map(aligned).collect::<Vec<_>>().join("\n")

@@ -27,7 +27,7 @@ codes! {
         SYNTAX = "syntax", "error";
         /// The design is past one of the [limits](formats.md#limits), or a module contains itself.
         LIMIT = "limit", "error";
-        /// The file has behavioural code or registers.
+        /// The file has behavioural code.
         NEEDS_SYNTHESIS = "needs-synthesis", "note; error on the command line";
         /// The file has no circuit, or the top module must be named with `--top`.
         NO_TOP = "no-top", "error";
@@ -35,8 +35,13 @@ codes! {
         NO_DRIVER = "no-driver", "error";
         /// A net is driven twice, or an input is driven.
         TWO_DRIVERS = "two-drivers", "error";
-        /// A net depends on itself.
+        /// A net depends on itself, with no register on the way.
         LOOP = "loop", "error";
+        /// The design has a second clock, both edges of one, a gated clock, a clock that is read as
+        /// data, or a level-sensitive latch.
+        BAD_CLOCK = "bad-clock", "error";
+        /// A register has an initial value, which AQFP cells cannot hold. Given once for a design.
+        INITIAL_VALUE = "initial-value", "warning";
         /// An instance is of no known cell, or of a module with an empty body. Given once for each
         /// name.
         UNKNOWN_CELL = "unknown-cell", "error";
@@ -80,7 +85,9 @@ codes! {
         /// An `aqfp_level` leaves no room for the cells that feed it. It gives the least that
         /// works.
         PIN_TOO_LOW = "pin-too-low", "error";
-        /// The circuit is too large for the chosen method, or its solver failed.
+        /// A loop does not fit into `step_cycles`. It gives the least that works, and the loop.
+        STEP_TOO_SMALL = "step-too-small", "error";
+        /// The circuit is too large for the chosen method or has registers, or the solver failed.
         CANNOT_OPTIMIZE = "cannot-optimize", "error";
     }
     "Legality" {
@@ -90,6 +97,8 @@ codes! {
         WIDE_SPLITTER = "wide-splitter", "error";
         /// One path needs more levels than another can span. It names the cells on each.
         UNBALANCED_PATHS = "unbalanced-paths", "error";
+        /// A loop cannot span exactly one step for each of its registers.
+        LOOP_LENGTH = "loop-length", "error";
         /// A path is too long for a pinned level or for `max_depth`.
         LEVEL_LIMIT = "level-limit", "error";
     }

@@ -1,15 +1,17 @@
 //! From an and-inverter graph to a netlist.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::builder::{Builder, Signal, Target, Term};
 use super::refusal;
-use super::report::{Reporter, needs_synthesis};
+use super::report::Reporter;
 use crate::circuit::Function;
-use crate::diagnostic::{Severity, Span};
+use crate::diagnostic::Span;
 use crate::elaborate::{Design, Netlist, Statement, StatementKind, SymbolKind, WireId};
-use crate::syntax::aiger::{self, Aiger, Literal, Port};
+use crate::syntax::aiger::{self, Aiger, Latch, Literal, Port};
 use crate::syntax::limits::FILE_BYTES;
 use crate::syntax::tree::Names;
 use crate::syntax::{Format, decode};
@@ -26,9 +28,6 @@ pub fn read_aiger(bytes: &[u8]) -> Design {
     };
     match parsed {
         Err(error) => refusal(error),
-        Ok(aiger) if aiger.sequential => {
-            refusal(needs_synthesis(Severity::Error, aiger.header, Format::Aiger, true))
-        }
         Ok(aiger) => {
             let mut reporter = Reporter::default();
             let netlists = vec![lower(&aiger, &mut reporter).into()];
@@ -57,6 +56,20 @@ fn lower(aiger: &Aiger, reporter: &mut Reporter) -> Netlist {
             graph.builder.alias(Target { wire: known, span, exact: false }, Signal::of(wire, span));
         }
     }
+    for (at, Latch { state, .. }) in aiger.latches.iter().enumerate() {
+        let name = state.name.as_deref().map_or_else(|| format_smolstr!("l{at}"), without_spaces);
+        if let Entry::Vacant(entry) = graph.wires.entry(state.literal.code / 2) {
+            entry.insert(graph.builder.generate(&name, state.literal.span).wire);
+        }
+    }
+    for &Latch { state: Port { literal, .. }, next, has_initial_value } in &aiger.latches {
+        let target = Target { wire: graph.wire(literal), span: literal.span, exact: false };
+        let data = graph.signal(next);
+        graph.builder.add_register(data, None, target);
+        if has_initial_value {
+            graph.builder.reporter.initial_value(literal.span);
+        }
+    }
     for and in &aiger.ands {
         let operands = and.inputs.map(|literal| graph.signal(literal));
         let target = Target { wire: graph.wire(and.output), span: and.output.span, exact: false };
@@ -79,9 +92,7 @@ fn declare_ports(
     let letter = if kind == SymbolKind::Input { 'i' } else { 'o' };
     let declare = |(at, port): (usize, &Port)| {
         let mut name = match &port.name {
-            Some(name) => {
-                name.replace(|it: char| it.is_whitespace() || it.is_control(), "_").into()
-            }
+            Some(name) => without_spaces(name),
             None => format_smolstr!("{letter}{at}"),
         };
         while !names.insert(SmolStr::clone(&name)) {
@@ -92,6 +103,10 @@ fn declare_ports(
         netlist.symbols[symbol].first_wire
     };
     ports.iter().enumerate().map(declare).collect()
+}
+
+fn without_spaces(name: &str) -> SmolStr {
+    name.replace(|it: char| it.is_whitespace() || it.is_control(), "_").into()
 }
 
 struct Variables<'a> {

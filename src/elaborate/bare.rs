@@ -23,7 +23,7 @@ impl Netlist {
             let kind = match netlist.graph.role(cell) {
                 Role::Input => SymbolKind::Input,
                 Role::Output => SymbolKind::Output,
-                Role::Gate | Role::Buffer => SymbolKind::Wire,
+                Role::Gate | Role::Buffer | Role::Register => SymbolKind::Wire,
             };
             if let Some(name) = name {
                 let wire = netlist.add_wire(name.clone(), kind);
@@ -38,6 +38,10 @@ impl Netlist {
             netlist.map.origins.push(origin);
         }
         netlist.drive_wires(net_wires);
+        for &register in netlist.circuit.graph.registers() {
+            let instance = netlist.unused_name(netlist.cell_name(register) + "_r");
+            netlist.map.origins[register].instance = instance;
+        }
         netlist
     }
 

@@ -78,6 +78,8 @@ pub(super) struct Builder<'a> {
     pub drivers: IndexVec<NetId, (CellId, Drive)>,
     /// Each bears on the cell that drives its wire.
     pub attributes: Vec<(WireId, Attributes)>,
+    /// What clocks each register whose source says so. A falling edge is a negation.
+    pub clocks: Vec<(CellId, Signal)>,
     /// The identifiers of the module, which generated names avoid.
     taken: &'a Names<'a>,
     /// The last number put after each stem.
@@ -105,6 +107,7 @@ impl<'a> Builder<'a> {
             reads: Vec::new(),
             drivers: IndexVec::new(),
             attributes: Vec::new(),
+            clocks: Vec::new(),
             taken,
             suffixes: FxHashMap::default(),
             instance_names: FxHashSet::default(),
@@ -160,6 +163,16 @@ impl<'a> Builder<'a> {
         self.netlist.circuit.cells.push(Cell { function, operands, cell_type: None })
     }
 
+    /// A register that is not written as an instance. It is named after its target.
+    pub fn add_register(&mut self, data: Signal, clock: Option<Signal>, target: Target) -> CellId {
+        let cell = self.add_cell(Function::Register, &[data], target.span, false);
+        self.clocks.extend(clock.map(|clock| (cell, clock)));
+        self.drive(cell, target, Drive::One);
+        let stem = self.netlist.wire_stem(target.wire);
+        self.netlist.map.origins[cell].instance = self.generate_instance_name(&format!("{stem}_r"));
+        cell
+    }
+
     pub fn set_instance(&mut self, cell: CellId, cell_type: CellTypeId, name: SmolStr) {
         self.netlist.circuit.cells[cell].cell_type = Some(cell_type);
         self.netlist.map.origins[cell].instance = name;
@@ -190,6 +203,15 @@ impl<'a> Builder<'a> {
     pub fn mark(&mut self, wire: WireId, attributes: Attributes) {
         if !attributes.is_empty() {
             self.attributes.push((wire, attributes));
+        }
+    }
+
+    /// Holds once the aliases have been followed.
+    pub fn value_of(&self, term: Term) -> Value {
+        match term {
+            Term::Wire { wire, negated } => self.netlist.wires[wire].value.negated_if(negated),
+            Term::Constant(value) => Value::Constant(value),
+            Term::Undefined | Term::Broken => Value::Unknown,
         }
     }
 

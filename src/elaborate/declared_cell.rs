@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::callee::{Interface, Pin, Scheme, UnitId, cell_pin};
 use super::declare::Overrides;
 use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing};
-use crate::circuit::{CellType, Library, Source};
+use crate::circuit::{Cell, CellId, CellType, Function, Library, Role, Source};
 use crate::diagnostic::codes::REDEFINED_CELL;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Netlist;
@@ -27,8 +27,9 @@ impl Hierarchy<'_> {
         if interface.is_some() || module.is_black_box() {
             self.leave_empty(unit);
         }
-        if interface.is_none() && self.units[unit].behavioural.is_none() && module.name == cell.name
-        {
+        // Many designs have a `register` of their own.
+        let is_rare_name = module.name == cell.name && cell.function != Function::Register;
+        if interface.is_none() && self.units[unit].behavioural.is_none() && is_rare_name {
             let message = format!(
                 "this module is not the library cell `{}`, whose pins are `{}` and which computes \
                  `{}`; it is read as written, so give it another name",
@@ -52,7 +53,10 @@ impl Hierarchy<'_> {
             let places = names.iter().map(|name| declared.find(name));
             scheme(declared, cell, &places.collect::<Option<Vec<_>>>()?)
         });
-        if self.units[unit].behavioural.is_some() {
+        let is_register = cell.function == Function::Register;
+        if is_register && (by_name.is_none() || declared.pins.len() > cell.pins().count()) {
+            return None;
+        } else if self.units[unit].behavioural.is_some() {
             return by_name;
         }
         let mut in_order: Vec<usize> = (0..declared.pins.len()).collect();
@@ -63,8 +67,30 @@ impl Hierarchy<'_> {
         }
         self.lower_units();
         let (netlist, library) = (&self.netlists[unit], self.input.library);
-        scheme.filter(|scheme| computes(netlist, declared, scheme, cell, library))
+        if is_register {
+            return scheme.filter(|_| is_flip_flop(netlist));
+        }
+        let is_combinational = netlist.graph.registers().is_empty();
+        scheme
+            .filter(|scheme| is_combinational && computes(netlist, declared, scheme, cell, library))
     }
+}
+
+/// Whether a module with the ports of `register` is one flip-flop from `d` to `q`.
+fn is_flip_flop(netlist: &Netlist) -> bool {
+    let is_plain = |cell: &Cell| cell.operands.iter().all(|it| !it.negated);
+    let feeds = |from: CellId, role: Role| {
+        netlist.graph.fanouts(from).any(|it| netlist.graph.role(it) == role)
+    };
+    let (&[register], Some(clock)) = (netlist.graph.registers(), netlist.clock) else {
+        return false;
+    };
+    netlist.cells.len() == 4
+        && netlist.cells.iter().all(is_plain)
+        && !clock.is_falling
+        && netlist.cell_name(clock.input) == "clk"
+        && netlist.inputs().any(|input| feeds(input, Role::Register))
+        && feeds(register, Role::Output)
 }
 
 /// The declared ports as pins of `cell`, if `places` gives a fitting port for each pin.

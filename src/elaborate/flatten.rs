@@ -51,7 +51,7 @@ impl Builder<'_> {
             places.into_iter_enumerated().map(|(net, it)| it.unwrap_or_else(|| generate(net)));
         let copy = Copying { child, places: places.collect(), prefix, span };
         for cell in child.graph.cells() {
-            if matches!(child.graph.role(cell), Role::Gate | Role::Buffer) {
+            if matches!(child.graph.role(cell), Role::Gate | Role::Buffer | Role::Register) {
                 copy.add_cell(self, cell);
             }
         }
@@ -92,10 +92,16 @@ impl Copying<'_> {
         let (original, graph) = (&self.child.cells[id], &self.child.graph);
         let operands: Vec<Signal> = original.operands.iter().map(|it| self.signal(it)).collect();
         let cell = builder.add_cell(original.function, &operands, self.span, true);
-        if let Some(cell_type) = original.cell_type {
+        builder.netlist.circuit.cells[cell].cell_type = original.cell_type;
+        if !self.child.map[id].instance.is_empty() {
             let stem = format!("{}_{}", self.prefix, self.child.map[id].instance);
-            let name = builder.generate_instance_name(&stem);
-            builder.set_instance(cell, cell_type, name);
+            builder.netlist.map.origins[cell].instance = builder.generate_instance_name(&stem);
+        }
+        if let Some(clock) = self.child.clock
+            && graph.is_register(id)
+            && let Placed::Input(signal) = self.places[graph.outputs(clock.input)[0]]
+        {
+            builder.clocks.push((cell, signal.negated_if(clock.is_falling)));
         }
         for &net in graph.outputs(id) {
             let Placed::Driven(target) = self.places[net] else { continue };

@@ -10,7 +10,7 @@ use super::logic::Bit;
 use super::lower::Lowering;
 use super::resolve::Call;
 use super::scope::Nature;
-use crate::circuit::CellTypeId;
+use crate::circuit::{CellTypeId, Function};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::{BAD_LEVEL, PORT_WIDTH, WRONG_PIN};
 use crate::elaborate::{Netlist, StatementKind, SymbolKind};
@@ -163,7 +163,9 @@ impl Lowering<'_, '_> {
             targets.push(self.builder.generate(placement.name, placement.span));
         }
         let implied = placement.call.copies > 1;
+        let clock = (cell_type.function == Function::Register).then(|| operands.remove(0));
         let cell = self.builder.add_cell(cell_type.function, &operands, placement.span, implied);
+        self.builder.clocks.extend(clock.map(|clock| (cell, clock)));
         self.builder.set_instance(cell, id, name);
         self.mark(targets[0]);
         for target in targets {
@@ -189,8 +191,9 @@ impl Lowering<'_, '_> {
                     ports.outputs.push(connected.output(at));
                     continue;
                 }
-                let is_read =
-                    input_cells.next().is_some_and(|it| child.graph.fanouts(it).next().is_some());
+                let is_read = input_cells.next().is_some_and(|it| {
+                    child.is_clock(it) || child.graph.fanouts(it).next().is_some()
+                });
                 ports.inputs.push(match connected.input(at) {
                     Some(signal) => signal,
                     None if is_read => self.open_input(placement, &port.name),

@@ -77,7 +77,8 @@ fn check_sound(netlist: &Netlist, library: &Library) {
     assert!(operands.all(|it| it.source != Source::Unknown), "an unknown operand and no error");
     let pattern =
         |at: usize| (at as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(at as u32);
-    let inputs: Vec<u64> = (0..netlist.inputs().count()).map(pattern).collect();
+    let inputs: Vec<u64> =
+        (0..netlist.inputs().count() + netlist.graph.registers().len()).map(pattern).collect();
     let outputs = netlist.simulate(library, &inputs);
     for keep_inverters in [false, true] {
         let stripped = netlist.strip(keep_inverters).netlist;

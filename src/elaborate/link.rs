@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Signal, Term};
-use super::loops;
+use super::{clock, loops};
 use crate::circuit::{CellId, Function, Graph, GraphBuilder, Loop, Operand, Source, Value};
 use crate::diagnostic::codes::{BAD_LEVEL, LOOP, NO_DRIVER};
 use crate::diagnostic::{Diagnostic, Span};
@@ -22,22 +22,15 @@ impl Builder<'_> {
         }
         self.follow_aliases();
         let (graph, has_unknowns) = self.connect();
-        if has_unknowns {
+        if has_unknowns || !self.clocks.is_empty() {
             self.report_undriven(format, is_doubtful);
         }
         self.netlist.circuit.graph = graph.unwrap_or_else(|_| {
             loops::cut(&mut self);
             self.connect().0.expect("every loop was cut")
         });
+        self.netlist.circuit.clock = clock::trace(&mut self);
         self.netlist
-    }
-
-    pub fn value_of(&self, term: Term) -> Value {
-        match term {
-            Term::Wire { wire, negated } => self.netlist.wires[wire].value.negated_if(negated),
-            Term::Constant(value) => Value::Constant(value),
-            Term::Undefined | Term::Broken => Value::Unknown,
-        }
     }
 
     fn alias_site(&self, wire: WireId) -> Option<Span> {
@@ -133,6 +126,7 @@ impl Builder<'_> {
         let mut seen = IndexVec::<WireId, _>::from_vec(vec![false; self.aliases.len()]);
         let sites = self.netlist.map.origins.iter().flat_map(|origin| &origin.sites);
         let reads = self.reads.iter().zip(sites).map(|(&term, site)| (term, site.span()));
+        let reads = reads.chain(self.clocks.iter().map(|(_, it)| (it.term, it.site.span())));
         let unknown: Vec<_> = reads.filter(|it| self.value_of(it.0) == Value::Unknown).collect();
         for (mut term, mut span) in unknown {
             while let Term::Wire { wire, .. } = term

@@ -1,4 +1,4 @@
-//! Reports and cuts the loops of a netlist, in linear time.
+//! Reports and cuts the loops of a netlist that have no register, in linear time.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
@@ -8,7 +8,7 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Builder, Term};
-use crate::circuit::{CellId, Value};
+use crate::circuit::{CellId, Function};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::LOOP;
 
@@ -64,9 +64,9 @@ impl Fanins {
         for (at, cell) in builder.netlist.cells.iter().enumerate() {
             starts.push(starts[at] + cell.operands.len());
         }
-        let driver = |&term: &Term| match builder.value_of(term) {
-            Value::Net { net, .. } => Some(builder.drivers[net].0),
-            _ => None,
+        let driver = |&term: &Term| {
+            let driver = builder.drivers[builder.value_of(term).net()?].0;
+            (builder.netlist.cells[driver].function != Function::Register).then_some(driver)
         };
         Self { starts, drivers: builder.reads.iter().map(driver).collect() }
     }

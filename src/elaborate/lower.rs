@@ -15,7 +15,7 @@ use crate::diagnostic::codes::{IMPLICIT_NET, PORT_WIDTH};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::{Netlist, SymbolKind};
 use crate::syntax::Format;
-use crate::syntax::tree::{Attributes, Bitwise, Cover, ExprId, Gate, ItemKind};
+use crate::syntax::tree::{Attributes, Bitwise, Cover, ExprId, FlipFlop, Gate, ItemKind};
 
 pub(super) struct Lowering<'l, 'a> {
     pub scope: ModuleScope<'a>,
@@ -57,6 +57,7 @@ pub(super) fn lower(
             &ItemKind::Assign { target, value } => lowering.assign(target, value),
             ItemKind::Gate(gate) => lowering.gate(gate, next_call().copies),
             ItemKind::Cover(cover) => lowering.cover(cover),
+            ItemKind::FlipFlop(flip_flop) => lowering.flip_flop(flip_flop),
             ItemKind::Instance(instance) => {
                 let own;
                 (own, pins) = pins.split_at(instance.connections.of(&module.connections).len());
@@ -174,6 +175,22 @@ impl Lowering<'_, '_> {
             sum = self.logic.apply(Bitwise::Or, sum, product, span);
         }
         self.drive(&targets, &[sum.negated_if(cover.negated)]);
+    }
+
+    fn flip_flop(&mut self, flip_flop: &FlipFlop) {
+        let target = self.scope.single_wire(flip_flop.target);
+        let (Some(target), Some(data)) = (target, self.scope.literal(flip_flop.data)) else {
+            return;
+        };
+        let clock = flip_flop.clock.and_then(|clock| self.scope.literal(clock));
+        self.builder.add_register(
+            data,
+            clock.map(|it| it.negated_if(flip_flop.is_falling)),
+            target,
+        );
+        if let Some(span) = flip_flop.initial_value {
+            self.builder.reporter.initial_value(span);
+        }
     }
 
     fn finish(mut self) -> Netlist {

@@ -8,6 +8,8 @@ mod aiger;
 mod bare;
 mod builder;
 mod callee;
+mod clock;
+mod cut;
 mod declare;
 mod declared_cell;
 mod design;
@@ -45,6 +47,7 @@ pub use design::*;
 pub use invariants::fuzz;
 pub use netlist::*;
 pub use strip::Stripped;
+pub use violation::route;
 
 use crate::circuit::Library;
 use crate::diagnostic::{Diagnostic, Span};

@@ -68,7 +68,7 @@ impl Index<CellId> for SourceMap {
 
 #[derive(Clone, Debug, Default)]
 pub struct Origin {
-    /// Empty unless the cell is written as an instance with a name.
+    /// Empty unless the cell is a register, or is written as an instance with a name.
     pub instance: SmolStr,
     /// The bit of a port that an output cell samples for.
     pub port: Option<WireId>,
@@ -188,6 +188,19 @@ impl Netlist {
         wire.bit.map_or_else(|| name.to_string(), |bit| format!("{name}[{bit}]"))
     }
 
+    /// `bus_3` for `bus[3]`, to make other names from.
+    pub fn wire_stem(&self, wire: WireId) -> String {
+        self.wire_name(wire).replace('[', "_").replace(']', "")
+    }
+
+    /// `name`, with as many underscores after it as make it the name of no wire.
+    pub fn unused_name(&self, mut name: String) -> SmolStr {
+        while self.symbol_named.contains_key(name.as_str()) {
+            name.push('_');
+        }
+        name.into()
+    }
+
     /// The one wire meant, or else every bit of the vector.
     pub fn wires_of(&self, occurrence: &Occurrence) -> impl Iterator<Item = WireId> {
         let whole = occurrence.wire.is_none().then(|| self.symbols[occurrence.symbol].wires());
@@ -211,6 +224,13 @@ impl Netlist {
     pub fn cell_name(&self, cell: CellId) -> String {
         let instance = || self.map[cell].instance.to_string();
         self.cell_wire(cell).map_or_else(instance, |wire| self.wire_name(wire))
+    }
+
+    /// With the registers in the order of their names, so that their places in a text do not count.
+    pub fn fingerprints(&self) -> Vec<u64> {
+        let mut registers = self.graph.registers().to_vec();
+        registers.sort_by_key(|&register| &self.map[register].instance);
+        self.circuit.fingerprints_with(&registers)
     }
 
     pub fn site(&self, load: LoadId) -> Site {

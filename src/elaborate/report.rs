@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::codes::NEEDS_SYNTHESIS;
+use crate::diagnostic::codes::{INITIAL_VALUE, NEEDS_SYNTHESIS};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::spelling::nearest;
 use crate::syntax::{Format, MOST_ERRORS};
@@ -40,6 +40,15 @@ impl Reporter {
 
     pub fn warning(&mut self, code: Code, span: Span, message: impl Into<String>) {
         self.add(Diagnostic::new(Severity::Warning, code, span, message));
+    }
+
+    /// Only the first in a design is reported.
+    pub fn initial_value(&mut self, span: Span) {
+        if !self.counts.contains_key(&(INITIAL_VALUE, false)) {
+            let message = "AQFP cells have no initial value, so this one and any others are \
+                           dropped; the design needs a reset";
+            self.warning(INITIAL_VALUE, span, message);
+        }
     }
 
     pub fn nearest<'a>(
@@ -90,9 +99,7 @@ pub(super) fn needs_synthesis(
              between them first, turning each into ports: {}",
             yosys("dffunmap; expose -evert-dff t:$_DFF*; ")
         ),
-        _ => "registers are out of scope; synthesize the logic between them first, turning each \
-              into ports: yosys-abc -c 'read IN; comb; strash; write_verilog OUT.v'"
-            .into(),
+        _ => "state tables and `.mlatch` are not read; map them to logic and `.latch` first".into(),
     };
     Diagnostic::new(severity, NEEDS_SYNTHESIS, span, message)
 }

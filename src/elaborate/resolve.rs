@@ -56,6 +56,12 @@ impl Resolved<'_> {
                 }
                 self.scope.resolve(cover.target, Access::Write, reporter);
             }
+            ItemKind::FlipFlop(flip_flop) => {
+                for read in [flip_flop.data].into_iter().chain(flip_flop.clock) {
+                    self.scope.resolve(read, Access::Read, reporter);
+                }
+                self.scope.resolve(flip_flop.target, Access::Write, reporter);
+            }
             ItemKind::Instance(_) => {}
         }
     }

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use index_vec::IndexVec;
 use smallvec::smallvec;
-use smol_str::{SmolStr, format_smolstr};
 
 use crate::circuit::{
     Cell, CellId, Drive, Function, GraphBuilder, NetId, Operand, Role, Source, Value,
@@ -26,7 +25,7 @@ impl Netlist {
     /// Drops every buffer, splitter and inverter that is not pinned.
     ///
     /// With `keep_inverters`, a net gets one inverter for all that read its complement and cannot
-    /// negate for free: outputs, the user's own gates and pinned buffers.
+    /// negate for free: outputs, registers, the user's own gates and pinned buffers.
     pub fn strip(&self, keep_inverters: bool) -> Stripped<'_> {
         let cells = || self.graph.cells();
         if !keep_inverters && cells().all(|cell| self.graph.role(cell) != Role::Buffer) {
@@ -39,6 +38,8 @@ impl Netlist {
         stripper.rewire_operands();
         let Stripper { mut new, graph, origins, .. } = stripper;
         new.circuit.graph = graph.finish().expect("dropping cells closes no loop");
+        // The inputs come first, and so keep their ids.
+        new.circuit.clock = self.clock;
         Stripped { netlist: Cow::Owned(new), origins }
     }
 }
@@ -183,18 +184,10 @@ impl<'a> Stripper<'a> {
         self.new.map.origins.push(origin);
         self.origins.push(None);
         let complement = self.graph.add_net(cell, Drive::One);
-        let wire = self.new.add_wire(self.complement_name(net), SymbolKind::Generated);
+        let name = self.new.unused_name(self.new.wire_stem(self.new.net_wires[net]) + "_n");
+        let wire = self.new.add_wire(name, SymbolKind::Generated);
         self.new.drive_wire(wire, complement);
         self.complements[net] = Some(complement);
         complement
-    }
-
-    fn complement_name(&self, net: NetId) -> SmolStr {
-        let stem = self.new.net_name(net).replace('[', "_").replace(']', "");
-        let mut name = format_smolstr!("{stem}_n");
-        while self.new.symbol_named.contains_key(&name) {
-            name = format_smolstr!("{name}_");
-        }
-        name
     }
 }

@@ -1,8 +1,10 @@
 //! A violation in the netlist's own names.
 
-use crate::circuit::legality::{Conflict, ConflictKind, Violation};
+use crate::circuit::legality::{Conflict, ConflictKind, Pushed, Violation};
 use crate::circuit::{CellId, NetId, Role, Timing};
-use crate::diagnostic::codes::{LEVEL_LIMIT, OVERLOADED_NET, UNBALANCED_PATHS, WIDE_SPLITTER};
+use crate::diagnostic::codes::{
+    LEVEL_LIMIT, LOOP_LENGTH, OVERLOADED_NET, UNBALANCED_PATHS, WIDE_SPLITTER,
+};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::Netlist;
 use crate::technology::{Level, Technology};
@@ -19,6 +21,19 @@ impl Violation {
             Self::Overloaded(net) => report.overloaded(*net),
             Self::WideSplitter(cell) => report.wide_splitter(*cell),
             Self::Levels(conflict) => report.conflict(conflict),
+        }
+    }
+}
+
+/// `a -> b -> c`, without the middle of a long path.
+pub fn route(cells: &[CellId], name: impl Fn(CellId) -> String) -> String {
+    let names =
+        |cells: &[CellId]| cells.iter().map(|&cell| name(cell)).collect::<Vec<_>>().join(" -> ");
+    match cells.len().checked_sub(2 * PATH_END) {
+        None | Some(0..=2) => names(cells),
+        Some(hidden) => {
+            let (start, end) = (names(&cells[..PATH_END]), names(&cells[PATH_END + hidden..]));
+            format!("{start} -> ({hidden} more) -> {end}")
         }
     }
 }
@@ -64,8 +79,14 @@ impl Report<'_> {
 
     fn conflict(&self, conflict: &Conflict) -> Diagnostic {
         let paths = self.paths(conflict);
+        if let ([path], ConflictKind::Cycle) = (&paths[..], conflict.kind)
+            && !conflict.pushed.contains(&Pushed::Output)
+        {
+            return self.loop_length(path, conflict.timing);
+        }
         let shown = &paths[paths.len().saturating_sub(MOST_RELATED)..];
-        let mut facts: Vec<String> = shown.iter().map(|path| self.describe(path)).collect();
+        let mut facts: Vec<String> =
+            shown.iter().map(|path| self.describe(path, conflict.timing)).collect();
         if shown.len() < paths.len() {
             facts.insert(0, format!("{} paths lead up to these", paths.len() - shown.len()));
         }
@@ -93,19 +114,34 @@ impl Report<'_> {
         diagnostic
     }
 
+    fn loop_length(&self, path: &Path, timing: Timing) -> Diagnostic {
+        let mut cells = path.cells[1..].to_vec();
+        let is_register = |&cell: &CellId| self.netlist.graph.is_register(cell);
+        let first = cells.iter().position(is_register).unwrap_or(0);
+        cells.rotate_left(first);
+        let levels =
+            cells.iter().filter(|it| is_register(it)).count() as u64 * u64::from(timing.step());
+        cells.push(cells[0]);
+        let message = format!(
+            "the loop {}, but must span exactly {levels} with `step_cycles` {}",
+            self.span_of(&Path { cells: cells.clone(), ..*path }, timing),
+            timing.step_cycles()
+        );
+        Diagnostic::error(LOOP_LENGTH, self.span(cells[0]), message)
+    }
+
     /// Cuts the conflict wherever it turns.
     fn paths(&self, conflict: &Conflict) -> Vec<Path> {
-        let feeds = |from, to| self.netlist.graph.fanins(to).any(|fanin| fanin == from);
-        let step = |pair: &[CellId]| (pair[0], pair[1], feeds(pair[0], pair[1]));
-        let mut steps: Vec<_> = conflict.cells.windows(2).map(step).collect();
+        let step = |(pair, &pushed): (&[CellId], _)| (pair[0], pair[1], pushed);
+        let mut steps: Vec<_> = conflict.cells.windows(2).zip(&conflict.pushed).map(step).collect();
         if conflict.kind == ConflictKind::Cycle {
-            let turn = (1..steps.len()).find(|&at| steps[at].2 && !steps[at - 1].2);
+            let turn = (1..steps.len())
+                .find(|&at| steps[at].2 == Pushed::Load && steps[at - 1].2 != Pushed::Load);
             steps.rotate_left(turn.unwrap_or(0));
         }
-        // What is dropped are the steps from one output to another.
-        steps.retain(|&(from, to, is_long)| is_long || feeds(to, from));
-        let path = |steps: &[(CellId, CellId, bool)]| {
-            let (start, _, is_long) = steps[0];
+        steps.retain(|step| step.2 != Pushed::Output);
+        let path = |steps: &[(CellId, CellId, Pushed)]| {
+            let (start, is_long) = (steps[0].0, steps[0].2 == Pushed::Load);
             let mut cells: Vec<_> =
                 [start].into_iter().chain(steps.iter().map(|it| it.1)).collect();
             if !is_long {
@@ -116,22 +152,22 @@ impl Report<'_> {
         steps.chunk_by(|step, next| step.2 == next.2).map(path).collect()
     }
 
-    fn describe(&self, path: &Path) -> String {
-        let names = |cells: &[CellId]| {
-            cells.iter().map(|&cell| self.name(cell)).collect::<Vec<_>>().join(" -> ")
+    fn describe(&self, path: &Path, timing: Timing) -> String {
+        let registers = path.cells[1..].iter().filter(|&&it| self.netlist.graph.is_register(it));
+        let steps = match (registers.count(), timing.step()) {
+            (0, _) => String::new(),
+            (1, step) => format!(", less a step of {step} at its register"),
+            (count, step) => format!(", less a step of {step} at each of its {count} registers"),
         };
-        let cells = &path.cells;
-        let route = match cells.len().checked_sub(2 * PATH_END) {
-            None | Some(0..=2) => names(cells),
-            Some(hidden) => {
-                let (start, end) = (names(&cells[..PATH_END]), names(&cells[PATH_END + hidden..]));
-                format!("{start} -> ({hidden} more) -> {end}")
-            }
-        };
+        self.span_of(path, timing) + &steps
+    }
+
+    fn span_of(&self, path: &Path, timing: Timing) -> String {
+        let (cells, route) = (&path.cells, route(&path.cells, |cell| self.name(cell)));
         let connections = cells.len() as u32 - 1;
         let (bound, levels) = match path.is_long {
             true => ("least", connections),
-            false => ("most", Timing::new(self.technology).longest(connections)),
+            false => ("most", timing.longest(connections)),
         };
         format!("`{route}` spans at {bound} {levels} level{}", if levels == 1 { "" } else { "s" })
     }

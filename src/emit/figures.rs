@@ -22,17 +22,22 @@ pub struct Figures {
     pub depth: u32,
     pub phases: u32,
     pub skip: u32,
+    pub registers: u64,
+    /// Only with registers.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub step_cycles: Option<u32>,
 }
 
 impl Figures {
     /// Of the text plus the plan.
     pub fn new(netlist: &Netlist, library: &Library, technology: &Technology, plan: &Plan) -> Self {
-        let mut figures = Self::as_written(netlist, library, technology, plan.depth());
+        let technology = technology.with_step_cycles(plan.timing().step_cycles());
+        let mut figures = Self::as_written(netlist, library, &technology, plan.depth());
         figures.add_plan(&netlist.graph, &Dialect::new(netlist, library, None), plan);
         figures
     }
 
-    /// Of the text alone.
+    /// Of the text alone. It has a step only if `technology` states one.
     pub fn as_written(
         netlist: &Netlist,
         library: &Library,
@@ -69,12 +74,14 @@ impl Figures {
         for cell in netlist.graph.cells() {
             match netlist.graph.role(cell) {
                 Role::Input | Role::Output => continue,
+                Role::Register => figures.registers += 1,
                 Role::Gate => figures.gates += 1,
                 Role::Buffer if loads(cell) > 1 => figures.splitters += 1,
                 Role::Buffer => figures.buffers += 1,
             }
             figures.jj += u64::from(jj(cell));
         }
+        figures.step_cycles = technology.step_cycles.stated().filter(|_| figures.registers > 0);
         figures.buffers_and_splitters = figures.buffers + figures.splitters;
         figures
     }

@@ -45,7 +45,7 @@ pub fn write_levels(
     };
     for cell in graph.cells() {
         let is_constant = graph.role(cell) == Role::Output && graph.inputs(cell).is_empty();
-        let level = (!is_constant).then(|| skeleton.level(cell));
+        let level = (!is_constant && !netlist.is_clock(cell)).then(|| skeleton.level(cell));
         let instance = &netlist.map[cell].instance;
         row(&netlist.cell_name(cell), kind(netlist, library, cell), level, instance, false)?;
         for &net in graph.outputs(cell) {
@@ -68,6 +68,7 @@ fn kind<'a>(netlist: &Netlist, library: &'a Library, cell: CellId) -> &'a str {
         Function::Buffer if netlist.graph.fanouts(cell).count() > 1 => "splitter",
         Function::Buffer => "buffer",
         Function::Inverter => "inverter",
+        Function::Register => "register",
         Function::Custom(cell_type) => &library[cell_type].name,
     }
 }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use crate::circuit::legality::{self, Violation};
-use crate::circuit::{CellId, Drive, Graph, GraphBuilder, LoadId, NetId, Role};
+use crate::circuit::{CellId, Drive, Graph, GraphBuilder, LoadId, NetId, Role, Timing};
 use crate::optimize::{End, Plan};
-use crate::technology::{Level, Technology};
+use crate::technology::{Level, Registers, StepCycles, Technology};
 
 /// A fault of this program, caught before it reached a file.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -22,6 +22,7 @@ pub struct Unsound(pub String);
 /// Those are the levels that `aqfp check` finds in the written netlist.
 pub struct Skeleton {
     pub plan: Arc<Plan>,
+    /// As the written netlist states it: with the step if there are registers, and else without.
     pub technology: Technology,
     /// Of the graph's cells, and then of the planned splitters.
     levels: IndexVec<CellId, Level>,
@@ -44,15 +45,24 @@ impl Skeleton {
             next_splitter += add_tree(&mut builder, &mut chains, graph, &plan, net)?;
         }
         let skeleton = builder.finish().map_err(|_| Unsound("the plan has a loop".into()))?;
-        let levels =
-            legality::check_with_chains(&skeleton, technology, &chains).map_err(|violation| {
+        let cycles = technology.step_cycles.stated().unwrap_or(plan.timing().step_cycles());
+        let timing = Timing::new(technology, cycles);
+        let levels = legality::check_with_chains(&skeleton, technology, timing, &chains).map_err(
+            |violation| {
                 Unsound(match violation {
                     Violation::Levels(_) => "the plan cannot be given levels".into(),
                     _ => "the plan overloads a cell".into(),
                 })
-            })?;
+            },
+        )?;
         let depth = legality::depth(&skeleton, &levels);
-        Ok(Self { plan, technology: *technology, levels, first_splitters, depth })
+        let step_cycles = if graph.registers().is_empty() {
+            StepCycles::Least
+        } else {
+            StepCycles::Exactly(cycles)
+        };
+        let technology = Technology { registers: Registers::Loops, step_cycles, ..*technology };
+        Ok(Self { plan, technology, levels, first_splitters, depth })
     }
 
     pub fn depth(&self) -> u32 {
@@ -66,15 +76,18 @@ impl Skeleton {
     /// The level at the end of each branch of the tree of `net`.
     pub fn end_levels(&self, graph: &Graph, net: NetId) -> Vec<Level> {
         let mut next_splitter = self.first_splitters[net];
-        let end_cell = |end: End| match end {
-            End::Load(load) => graph.reader(load),
+        let end_level = |end: End| match end {
+            End::Load(load) => {
+                let reader = graph.reader(load);
+                self.plan.timing().read_level(graph.role(reader), self.levels[reader])
+            }
             End::Splitter => {
                 next_splitter += 1;
-                next_splitter - 1
+                self.levels[next_splitter - 1]
             }
         };
         let ends = self.plan.tree(net).iter().map(|branch| branch.end);
-        ends.map(end_cell).map(|cell| self.levels[cell]).collect()
+        ends.map(end_level).collect()
     }
 }
 

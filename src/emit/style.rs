@@ -31,7 +31,7 @@ impl Style {
                     buffers +=
                         vote(graph.outputs(id).iter().all(|&net| graph.drive(net) == Drive::One));
                 }
-                Role::Input | Role::Output => {}
+                Role::Input | Role::Output | Role::Register => {}
             }
         }
         if (gates, buffers, others) > (0, 0, 0) { Self::Cells } else { Self::Assign }
@@ -70,7 +70,9 @@ impl<'a> Dialect<'a> {
         let written = cell.cell_type;
         match cell.function {
             Function::Input | Function::Output => None,
-            Function::Custom(_) | Function::Buffer | Function::Inverter => self.library.plain(cell),
+            Function::Custom(_) | Function::Buffer | Function::Inverter | Function::Register => {
+                self.library.plain(cell)
+            }
             Function::And | Function::Or | Function::Majority => {
                 let is_kept = self.keeps_instances && written.is_some();
                 if self.style == Style::Assign && !is_kept && has_expression(netlist, id) {

@@ -54,6 +54,11 @@ pub fn instance(
 
 /// The module of a library cell, with a body so that simulators and provers can use it.
 pub fn definition(cell: &CellType) -> String {
+    if cell.function == Function::Register {
+        return "module register(clk, d, q);\n  input clk, d;\n  output q;\n  reg q;\n  \
+                always @(posedge clk) q <= d;\nendmodule\n"
+            .into();
+    }
     let inputs: Vec<_> = cell.inputs.iter().map(|pin| escape(pin)).collect();
     let outputs: Vec<_> = cell.outputs.iter().map(|pin| escape(pin)).collect();
     // The space ends an escaped name.

@@ -34,7 +34,7 @@ fn unfinished_net(netlist: &Netlist, plan: &Plan, net: NetId) -> Diagnostic {
     let cells = cell_counts(splitters, plan.tree_cells(net) - splitters);
     let (name, loads) = (netlist.net_name(net), graph.loads_of(net));
     let reached = match *loads {
-        [load] => format!("level {}", plan.level(graph.reader(load))),
+        [load] => format!("level {}", plan.read_level(graph, load)),
         _ => format!("its {}", count(loads.len() as u64, "load")),
     };
     let (driver, message) =
@@ -44,8 +44,11 @@ fn unfinished_net(netlist: &Netlist, plan: &Plan, net: NetId) -> Diagnostic {
         .with_related(span, format!("driven at level {}", plan.level(driver)));
     loads.iter().take(MOST_RELATED_LOADS).fold(warning, |warning, &load| {
         let reader = graph.reader(load);
-        let message =
-            format!("read by `{}` at level {}", netlist.cell_name(reader), plan.level(reader));
+        let message = format!(
+            "read by `{}` at level {}",
+            netlist.cell_name(reader),
+            plan.read_level(graph, load)
+        );
         warning.with_related(netlist.site(load).span(), message)
     })
 }

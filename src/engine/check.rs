@@ -35,7 +35,8 @@ impl Engine<'_> {
     pub fn check(self) -> Verdict {
         let Self { netlist, library, settings } = self;
         let (technology, mut diagnostics) = (&settings.technology, Vec::new());
-        let levels = legality::check(&netlist.graph, technology);
+        let judged = technology.with_step_cycles(legality::step_cycles(&netlist.graph, technology));
+        let levels = legality::check(&netlist.graph, &judged);
         let depth = levels.as_ref().map_or(0, |levels| legality::depth(&netlist.graph, levels));
         diagnostics.extend(levels.as_ref().err().map(|it| it.diagnostic(netlist, technology)));
         if netlist.cells.len() <= MOST_CELLS_ADVISED {
@@ -45,7 +46,13 @@ impl Engine<'_> {
                 Err(refusal) => diagnostics.extend(refusal.diagnostic().cloned()),
             }
         }
-        let figures = Some(Figures::as_written(netlist, library, technology, depth));
+        let mut rules = judged;
+        if levels.is_err() && !netlist.graph.registers().is_empty() {
+            // The step that it would have with the cells that it lacks.
+            let planned = optimize::step_cycles(&netlist.graph, technology);
+            rules = planned.map_or(*technology, |cycles| technology.with_step_cycles(cycles));
+        }
+        let figures = Some(Figures::as_written(netlist, library, &rules, depth));
         Verdict { legal: levels.is_ok(), figures, diagnostics }
     }
 

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use super::{Engine, Refusal};
 use crate::circuit::{CellId, Graph};
-use crate::elaborate::Netlist;
+use crate::elaborate::{Netlist, Stripped};
 use crate::emit::{Dialect, Figures, Skeleton, Style};
-use crate::optimize::{self, Control, Plan};
+use crate::optimize::{self, Control, Plan, TightestLoop};
+use crate::technology::Settings;
 
 pub struct Optimized {
     /// The source without the buffers and splitters that may go.
@@ -44,7 +45,14 @@ impl Engine<'_> {
         let started = Instant::now();
         let (logic, skeleton, figures) = self.rebuffer(style, memo, control)?;
         let (cut_short, proven_levels) = (control.stopped(), memo.proven_levels);
-        let lower_bound = self.lower_bound(memo, &control.part(1.0..1.0));
+        let control = &control.part(1.0..1.0);
+        let lower_bound = if figures.registers > 0 && logic.graph != self.logic(false).graph {
+            // Inverters may have lengthened the step, and a bound holds for one step.
+            let settings = Settings { technology: skeleton.technology, ..self.settings };
+            Engine { settings, ..self }.lower_bound(&mut Memo::default(), control)
+        } else {
+            self.lower_bound(memo, control)
+        };
         let time = started.elapsed();
         Ok(Optimized {
             logic,
@@ -89,6 +97,17 @@ impl Engine<'_> {
             memo.plan = Some((self.netlist.clone(), plan.clone()));
         }
         Ok(plan)
+    }
+
+    /// At the step of `plan`, and of the logic alone: written buffers that may go count as room.
+    #[expect(dead_code)]
+    pub fn tightest_loop(self, register: CellId, plan: &Plan) -> Option<TightestLoop> {
+        let Stripped { netlist: logic, origins } = self.netlist.strip(false);
+        let register = origins.position(|&origin| origin == Some(register))?;
+        let (technology, cycles) = (&self.settings.technology, plan.timing().step_cycles());
+        let found = optimize::tightest_loop(&logic.graph, technology, cycles, register)?;
+        let cells = found.cells.iter().filter_map(|&cell| origins[cell]).collect();
+        Some(TightestLoop { cells, ..found })
     }
 
     /// Strips, plans, verifies and counts.

@@ -45,7 +45,7 @@ pub struct Loaded(Reading);
 impl Request {
     pub fn read(&self, files: &dyn Files) -> Result<Reading, Unreadable> {
         let (paths, mut setup) = self.set_up(files)?;
-        let (sources, design, line_ending) = self.read_design(&paths, &mut setup, files)?;
+        let (sources, mut design, line_ending) = self.read_design(&paths, &mut setup, files)?;
         // The top module's file comes last, so that its settings win.
         let top_file = design.top_netlist().map(|top| sources.file_at(top.map.span.start()).1);
         let mut comments = design.comments.clone();
@@ -55,6 +55,7 @@ impl Request {
             return Err(Unreadable::Settings(sources, errors));
         }
         let settings = Settings::resolve([&setup.layer, &own, &self.flags]);
+        design.apply_register_rule(&settings.technology);
         tracing::debug!(?settings, bytes = sources.text().len(), "read the design");
         // Yosys cannot read lines that end in a bare carriage return.
         let line_ending = if line_ending == LineEnding::Cr { LineEnding::Lf } else { line_ending };

@@ -1,8 +1,8 @@
 //! Why no plan exists, in the netlist's own names.
 
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::{CANNOT_OPTIMIZE, DEPTH_TOO_SMALL, PIN_TOO_LOW};
-use crate::elaborate::Netlist;
+use crate::diagnostic::codes::{CANNOT_OPTIMIZE, DEPTH_TOO_SMALL, PIN_TOO_LOW, STEP_TOO_SMALL};
+use crate::elaborate::{Netlist, route};
 use crate::emit::Unsound;
 use crate::optimize::OptimizeError;
 
@@ -45,10 +45,19 @@ pub(super) fn explain(error: OptimizeError, netlist: &Netlist) -> Refusal {
             );
             Refusal::Netlist(Diagnostic::error(PIN_TOO_LOW, netlist.map[cell].span, message))
         }
-        _ => Refusal::Settings(Diagnostic::error(
-            CANNOT_OPTIMIZE,
-            netlist.map.name_span,
-            error.to_string(),
-        )),
+        OptimizeError::StepTooSmall { least, mut cells } => {
+            let first = cells[0];
+            cells.push(first);
+            let message = format!(
+                "`step_cycles` is too small for `{}`: the least that works is {least}, which the \
+                 loop `{}` needs with its splitters",
+                netlist.name,
+                route(&cells, |cell| netlist.cell_name(cell)),
+            );
+            Refusal::Settings(Diagnostic::error(STEP_TOO_SMALL, netlist.map[first].span, message))
+        }
+        OptimizeError::Unsupported(_) | OptimizeError::Solver(_) => Refusal::Settings(
+            Diagnostic::error(CANNOT_OPTIMIZE, netlist.map.name_span, error.to_string()),
+        ),
     }
 }

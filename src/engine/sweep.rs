@@ -23,7 +23,7 @@ pub struct SweepRow {
 }
 
 impl Engine<'_> {
-    /// Optimizes for each skip, under the usual clock for that skip.
+    /// Optimizes for each skip, under the usual clock for that skip. A stated step holds for each.
     pub fn sweep(self, control: &Control) -> Result<Vec<SweepRow>, Refusal> {
         let mut rows: Vec<SweepRow> = Vec::new();
         let mut unskipped = None;
@@ -35,8 +35,9 @@ impl Engine<'_> {
                 engine.rebuffer(None, &mut Memo::default(), &control.part(share))
             };
             let (logic, skeleton, figures) = run(technology, done(skip)..done(skip + 1))?;
-            // Unbalanced ports move by whole cycles, so their baseline depends on the number of phases.
-            if skip > 0 && !(technology.balance_inputs && technology.balance_outputs) {
+            // Steps and unbalanced ports count whole cycles, so their baseline depends on the phases.
+            let is_balanced = technology.balance_inputs && technology.balance_outputs;
+            if skip > 0 && (figures.registers > 0 || !is_balanced) {
                 let share = done(skip + 1)..done(skip + 1);
                 unskipped = Some(run(Technology { skip: 0, ..technology }, share)?.1.plan);
             }

@@ -85,7 +85,7 @@ fn is_needless(netlist: &Netlist, technology: &Technology, plan: &Plan, cell: Ce
     }
     let (source, loads) = (graph.net_of(input), graph.loads_of(output));
     let furthest = plan.level(graph.driver(source)).0 + plan.timing().reach();
-    let is_in_reach = |&load: &LoadId| plan.level(graph.reader(load)).0 <= furthest;
+    let is_in_reach = |&load: &LoadId| plan.read_level(graph, load).0 <= furthest;
     !loads.is_empty()
         && loads.iter().all(is_in_reach)
         && graph.loads_of(source).len() - 1 + loads.len()

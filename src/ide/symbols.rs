@@ -72,7 +72,7 @@ pub(super) fn of_cell(module: Module, id: CellId) -> Symbol {
     let cell = &netlist.map[id];
     let kind = match netlist.graph.role(id) {
         Role::Input | Role::Output => SymbolKind::Port,
-        Role::Gate => SymbolKind::Gate,
+        Role::Gate | Role::Register => SymbolKind::Gate,
         Role::Buffer => SymbolKind::Buffer,
     };
     let statement = cell.statement.filter(|_| kind != SymbolKind::Port);
@@ -93,6 +93,7 @@ fn function_name<'a>(module: Module<'a>, id: CellId) -> &'a str {
         (None, Function::Majority) => "majority",
         (None, Function::Buffer) => "buffer",
         (None, Function::Inverter) => "inverter",
+        (None, Function::Register) => "register",
     }
 }
 

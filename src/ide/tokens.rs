@@ -79,7 +79,7 @@ fn of_cell(module: Module, cell: CellId, span: Span) -> Token {
     let splits = || graph.outputs(cell).len() > 1 || graph.fanouts(cell).nth(1).is_some();
     let kind = match graph.role(cell) {
         Role::Input | Role::Output => TokenKind::Port,
-        Role::Gate => TokenKind::Gate,
+        Role::Gate | Role::Register => TokenKind::Gate,
         Role::Buffer if splits() => TokenKind::Splitter,
         Role::Buffer => TokenKind::Buffer,
     };

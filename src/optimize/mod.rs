@@ -18,7 +18,8 @@ mod tree;
 use index_vec::IndexSlice;
 
 pub use self::control::Control;
-use self::levels::SamplingRange;
+pub use self::levels::TightestLoop;
+use self::levels::{SamplingRange, pose};
 pub use self::plan::{Branch, End, Plan};
 use self::problem::{NodeId, Problem};
 use self::search::Search;
@@ -41,6 +42,9 @@ pub enum OptimizeError {
     DepthTooSmall { least: u32 },
     #[error("a pinned level is too low: the least that works is {least}")]
     PinTooLow { cell: CellId, least: Level },
+    /// `cells` are a loop that does not fit one cycle less, from one of its registers on.
+    #[error("step_cycles is too small: the least that works is {least}")]
+    StepTooSmall { least: u32, cells: Vec<CellId> },
     #[error("{0}")]
     Unsupported(String),
     #[error("the linear program could not be solved: {0}")]
@@ -53,12 +57,19 @@ pub fn optimize(
     settings: &Settings,
     control: &Control,
 ) -> Result<Outcome, OptimizeError> {
-    let problem = Problem::new(graph, &settings.technology);
-    let samplings = SamplingRange::new(&problem)?;
+    if settings.method != Method::Default && !graph.registers().is_empty() {
+        return Err(OptimizeError::Unsupported(format!(
+            "`method = {}` cannot close loops through registers; use `--method default`, or cut \
+             them with `--registers ports`",
+            settings.method
+        )));
+    }
+    let (problem, samplings) = pose(graph, &settings.technology)?;
+    let technology = settings.technology.with_step_cycles(problem.rules.timing.step_cycles());
     let search = Search::new(&problem, samplings, settings.effort, control);
     let proven_levels =
         |proven| (settings.integer_levels && settings.method != Method::Default).then_some(proven);
-    if let Some(plan) = empty_plan(graph, &settings.technology)
+    if let Some(plan) = empty_plan(graph, &technology)
         && samplings.most.is_none_or(|most| (plan.depth() as i32) < most)
     {
         return Ok(Outcome { plan, lower_bound: 0, proven_levels: proven_levels(true) });
@@ -80,19 +91,20 @@ pub fn optimize(
 
 /// The plan of a graph that is legal as it is, even if that is deeper than it could be.
 pub fn empty_plan(graph: &Graph, technology: &Technology) -> Option<Plan> {
-    let levels = legality::check(graph, technology).ok()?;
-    let problem = Problem::new(graph, technology);
+    let step_cycles = legality::step_cycles(graph, technology);
+    let levels = legality::check(graph, &technology.with_step_cycles(step_cycles)).ok()?;
+    let problem = Problem::new(graph, technology, step_cycles);
     Some(problem.plan(&problem.levels_of(&levels)))
 }
 
-/// A legal plan in linear time, which keeps the `known` levels where it can.
+/// A legal plan at once, which keeps the `known` levels where it can.
 pub fn repair(
     graph: &Graph,
     technology: &Technology,
     known: &IndexSlice<CellId, [Option<Level>]>,
 ) -> Result<Plan, OptimizeError> {
-    let problem = Problem::new(graph, technology);
-    Ok(problem.plan(&repair::repaired_levels(&problem, SamplingRange::new(&problem)?, known)))
+    let (problem, samplings) = pose(graph, technology)?;
+    Ok(problem.plan(&repair::repaired_levels(&problem, samplings, known)))
 }
 
 /// A plan no worse than `start`, which moves few cells, most of them near the `changed` ones.
@@ -103,7 +115,7 @@ pub fn improve(
     changed: &[CellId],
     control: &Control,
 ) -> Plan {
-    let problem = Problem::new(graph, &settings.technology);
+    let problem = Problem::new(graph, &settings.technology, start.timing().step_cycles());
     let Ok(samplings) = SamplingRange::new(&problem) else { return start.clone() };
     let changed: Vec<NodeId> = changed.iter().map(|&cell| problem.node_of[cell]).collect();
     let search = Search::new(&problem, samplings, settings.effort, control);
@@ -111,10 +123,24 @@ pub fn improve(
     if best.cost < start.added_cells() { problem.plan(&best.levels) } else { start.clone() }
 }
 
-/// No plan for `graph` has fewer cells. It is the bound that [`optimize`] gives.
+/// No plan for `graph` has fewer cells, at the same step. It is the bound that [`optimize`] gives.
 pub fn lower_bound(graph: &Graph, settings: &Settings, control: &Control) -> u64 {
-    let problem = Problem::new(graph, &settings.technology);
-    let bound =
-        |samplings| Search::new(&problem, samplings, settings.effort, control).lower_bound();
-    SamplingRange::new(&problem).map_or(0, bound)
+    let Ok((problem, samplings)) = pose(graph, &settings.technology) else { return 0 };
+    Search::new(&problem, samplings, settings.effort, control).lower_bound()
+}
+
+/// The step that [`optimize`] would plan for, without a search. It is 1 if there are no registers
+/// and none is stated.
+pub fn step_cycles(graph: &Graph, technology: &Technology) -> Result<u32, OptimizeError> {
+    Ok(pose(graph, technology)?.0.rules.timing.step_cycles())
+}
+
+/// None if `register` is on no loop.
+pub fn tightest_loop(
+    graph: &Graph,
+    technology: &Technology,
+    step_cycles: u32,
+    register: CellId,
+) -> Option<TightestLoop> {
+    levels::tightest_loop(&Problem::new(graph, technology, step_cycles), register)
 }

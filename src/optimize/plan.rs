@@ -23,7 +23,7 @@ pub struct Branch {
     /// The earlier branch of this tree whose splitter feeds this one; none for the net's driver.
     pub parent: Option<u32>,
     pub end: End,
-    /// The level of the splitter or load at the end.
+    /// The level of the splitter at the end, or the one at which the load is read.
     pub level: Level,
     pub buffers: u32,
 }
@@ -77,6 +77,12 @@ impl Plan {
 
     pub fn level(&self, cell: CellId) -> Level {
         self.levels[cell]
+    }
+
+    /// The level of its reader, or for a register a step more.
+    pub fn read_level(&self, graph: &Graph, load: LoadId) -> Level {
+        let reader = graph.reader(load);
+        self.timing.read_level(graph.role(reader), self.levels[reader])
     }
 
     pub fn levels(&self) -> &IndexSlice<CellId, [Level]> {

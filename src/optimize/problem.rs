@@ -4,7 +4,7 @@ use index_vec::{IndexSlice, IndexVec, define_index_type};
 
 use super::tree::{Rules, TreeBuilder};
 use super::{Branch, Plan};
-use crate::circuit::{CellId, Graph, Groups, NetId, Role};
+use crate::circuit::{CellId, Graph, Groups, LoadId, NetId, Role};
 use crate::technology::{Level, Technology};
 
 define_index_type! {
@@ -28,10 +28,8 @@ pub enum Freedom {
 
 impl Freedom {
     /// Lets a node follow its loads wherever they go. An output has none, and stays tied.
-    pub fn release(&mut self) {
-        if *self != Freedom::LooseOutput {
-            *self = Freedom::Any;
-        }
+    pub fn released(self) -> Self {
+        if self == Freedom::LooseOutput { self } else { Freedom::Any }
     }
 }
 
@@ -42,6 +40,9 @@ pub struct Net {
 }
 
 /// Nodes are numbered in topological order; the last stands for the level at which outputs are sampled.
+///
+/// A register is two nodes, so that no net leads backward: itself, among the first, and the level at
+/// which it reads, among the last. That *twin* is always exactly one step above it.
 pub struct Problem<'a> {
     pub graph: &'a Graph,
     pub technology: Technology,
@@ -49,29 +50,41 @@ pub struct Problem<'a> {
     pub freedom: IndexVec<NodeId, Freedom>,
     pub nets: IndexVec<NetId, Net>,
     pub node_of: IndexVec<CellId, NodeId>,
+    registers: usize,
     loads: Groups<NodeId>,
     inputs: Groups<NetId>,
     outputs: Groups<NetId>,
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(graph: &'a Graph, technology: &Technology) -> Self {
+    pub fn new(graph: &'a Graph, technology: &Technology, step_cycles: u32) -> Self {
         let shares_node = |cell: CellId| {
             graph.role(cell) == Role::Output
                 && (technology.balance_outputs || graph.inputs(cell).is_empty())
         };
         let (shared, own): (Vec<CellId>, Vec<CellId>) =
             graph.order().iter().partition(|&&cell| shares_node(cell));
-        let mut node_of = IndexVec::from_vec(vec![NodeId::new(own.len()); graph.cells().len()]);
-        let mut freedom = IndexVec::with_capacity(own.len() + 1);
+        let registers = graph.registers().len();
+        let sampling = NodeId::new(own.len() + registers);
+        let mut node_of = IndexVec::from_vec(vec![sampling; graph.cells().len()]);
+        let mut freedom = IndexVec::with_capacity(sampling.index() + 1);
         let (mut inputs, mut outputs): (Groups<NetId>, Groups<NetId>) = Default::default();
         let mut loads = Groups::default();
         let nets_read = |&cell: &CellId| graph.inputs(cell).iter().map(|&load| graph.net_of(load));
         for cell in &own {
             node_of[*cell] = freedom.push(freedom_of(graph, technology, *cell));
-            inputs.push(nets_read(cell));
+            inputs.push(nets_read(cell).filter(|_| !graph.is_register(*cell)));
             outputs.push(graph.outputs(*cell).iter().copied());
         }
+        for register in graph.registers() {
+            freedom.push(Freedom::Any);
+            inputs.push(nets_read(register));
+            outputs.push([].into_iter());
+        }
+        let reading_node = |cell: CellId| match graph.role(cell) {
+            Role::Register => node_of[cell] + own.len(),
+            Role::Input | Role::Output | Role::Gate | Role::Buffer => node_of[cell],
+        };
         freedom.push(Freedom::Any);
         inputs.push(shared.iter().flat_map(nets_read));
         outputs.push([].into_iter());
@@ -79,9 +92,9 @@ impl<'a> Problem<'a> {
         for net in graph.nets() {
             let capacity = graph.capacity(net, technology);
             nets.push(Net { driver: node_of[graph.driver(net)], capacity });
-            loads.push(graph.loads_of(net).iter().map(|&load| node_of[graph.reader(load)]));
+            loads.push(graph.loads_of(net).iter().map(|&load| reading_node(graph.reader(load))));
         }
-        let rules = Rules::of(technology);
+        let rules = Rules::of(technology, step_cycles);
         Self {
             graph,
             technology: *technology,
@@ -89,6 +102,7 @@ impl<'a> Problem<'a> {
             freedom,
             nets,
             node_of,
+            registers,
             loads,
             inputs,
             outputs,
@@ -102,6 +116,52 @@ impl<'a> Problem<'a> {
     /// The node whose level is `depth + 1`.
     pub fn sampling(&self) -> NodeId {
         self.freedom.last_idx()
+    }
+
+    /// Each register with its twin.
+    pub fn registers(&self) -> impl ExactSizeIterator<Item = (NodeId, NodeId)> + use<> {
+        let first_twin = self.sampling() - self.registers;
+        (0..self.registers).map(move |at| (NodeId::new(at), first_twin + at))
+    }
+
+    pub fn has_registers(&self) -> bool {
+        self.registers > 0
+    }
+
+    /// The twin of `node`, if it is a register.
+    pub fn twin_of(&self, node: NodeId) -> Option<NodeId> {
+        (node < self.registers).then(|| self.sampling() - self.registers + node)
+    }
+
+    /// The register that `node` is the twin of, if any.
+    pub fn register_of(&self, node: NodeId) -> Option<NodeId> {
+        let first_twin = self.sampling() - self.registers;
+        (first_twin..self.sampling()).contains(&node).then(|| node - first_twin)
+    }
+
+    /// The node that has to move with `node`.
+    pub fn partner(&self, node: NodeId) -> Option<NodeId> {
+        self.twin_of(node).or_else(|| self.register_of(node))
+    }
+
+    /// The node at whose level `load` is read.
+    pub fn reading_node(&self, load: LoadId) -> NodeId {
+        let node = self.node_of[self.graph.reader(load)];
+        self.twin_of(node).unwrap_or(node)
+    }
+
+    /// In levels.
+    pub fn step(&self) -> i32 {
+        self.rules.timing.step() as i32
+    }
+
+    pub fn set_step_cycles(&mut self, cycles: u32) {
+        self.rules = Rules::of(&self.technology, cycles);
+    }
+
+    /// Puts each twin a step above its register.
+    pub fn place_twins(&self, levels: &mut Levels) {
+        self.registers().for_each(|(register, twin)| levels[twin] = levels[register] + self.step());
     }
 
     /// In the order of [`Graph::loads_of`].
@@ -135,7 +195,9 @@ impl<'a> Problem<'a> {
 
     pub fn is_pinned(&self, node: NodeId) -> bool {
         match self.freedom[node] {
-            Freedom::Fixed(level) => level > 0 || !self.inputs(node).is_empty(),
+            Freedom::Fixed(level) => {
+                level > 0 || !self.inputs(node).is_empty() || node < self.registers
+            }
             _ => false,
         }
     }
@@ -211,6 +273,7 @@ impl<'a> Problem<'a> {
                 levels[node] = level;
             }
         }
+        self.place_twins(&mut levels);
         levels
     }
 }
@@ -220,7 +283,9 @@ fn freedom_of(graph: &Graph, technology: &Technology, cell: CellId) -> Freedom {
         (Role::Input, _) if technology.balance_inputs => Freedom::Fixed(0),
         (Role::Input, _) => Freedom::LooseInput,
         (Role::Output, _) => Freedom::LooseOutput,
-        (_, Some(level)) => Freedom::Fixed(level.min(Level::LIMIT).0 as i32),
-        (_, None) => Freedom::Any,
+        (Role::Gate | Role::Buffer | Role::Register, Some(level)) => {
+            Freedom::Fixed(level.min(Level::LIMIT).0 as i32)
+        }
+        (Role::Gate | Role::Buffer | Role::Register, None) => Freedom::Any,
     }
 }

@@ -27,7 +27,7 @@ pub fn chains<'a>(
             let from = parent.map_or(driver, |parent| chains[first + parent as usize].to);
             let to = match end {
                 End::Splitter => program.add_point(level.0 as i32),
-                End::Load(load) => points[problem.node_of[problem.graph.reader(load)]],
+                End::Load(load) => points[problem.reading_node(load)],
             };
             chains.push(Chain { from, to, buffers: buffers as i32 });
         }

@@ -2,7 +2,7 @@
 
 use index_vec::IndexSlice;
 
-use super::levels::{ANYWHERE, SamplingRange, latest, latest_driver, legalize};
+use super::levels::{ANYWHERE, SamplingRange, UNBOUNDED, latest, latest_driver, legalize};
 use super::problem::{Freedom, Levels, Problem};
 use super::tree::Histogram;
 use crate::circuit::{CellId, Role};
@@ -24,6 +24,9 @@ pub fn repaired_levels(
     let outputs = graph.cells().filter(|&cell| graph.role(cell) == Role::Output);
     let sampling = samplings.clamp(outputs.filter_map(known_level).max().unwrap_or(0));
     let mut wishes = Levels::from_vec(vec![sampling; problem.freedom.len()]);
+    for (&cell, (_, twin)) in graph.registers().iter().zip(problem.registers()) {
+        wishes[twin] = known_level(cell).map_or(UNBOUNDED, |level| level + problem.step());
+    }
     let mut histogram = Histogram::default();
     for &cell in graph.order().iter().rev() {
         let node = problem.node_of[cell];
@@ -37,11 +40,11 @@ pub fn repaired_levels(
             (None, Role::Buffer, _) => {
                 let loads = nets.flat_map(|&net| problem.loads(net)).map(|&load| wishes[load]);
                 let highest = loads.filter(|&level| level < ANYWHERE).max();
-                highest.map_or(2 * ANYWHERE, |level| level - problem.rules.reach())
+                highest.map_or(UNBOUNDED, |level| level - problem.rules.reach())
             }
-            (None, ..) => {
+            (None, Role::Input | Role::Gate | Role::Register, _) => {
                 let limits = nets.map(|&net| latest_driver(problem, net, &wishes, &mut histogram));
-                limits.min().unwrap_or(2 * ANYWHERE)
+                limits.min().unwrap_or(UNBOUNDED)
             }
         };
     }

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
 use super::Plan;
-use super::levels::latest;
-use super::problem::{Freedom, Problem};
+use super::levels::{latest, lengthen_step};
+use super::problem::Problem;
 use super::tree::{Histogram, Rules};
 use crate::circuit::{CellId, Graph, NetId, Role};
 use crate::technology::{Level, Technology};
@@ -22,17 +23,16 @@ pub fn mobility(
     if matches!(graph.role(cell), Role::Input | Role::Output) || graph.pinned(cell).is_some() {
         return level..=level;
     }
-    let rules = Rules::of(technology);
+    let rules = Rules::of(technology, plan.timing().step_cycles());
     let mut histogram = Histogram::default();
     let mut latest_driver = |net: NetId, own_level: i32| {
-        let readers = graph.loads_of(net).iter().map(|&load| graph.reader(load));
-        let level_of =
-            |reader| if reader == cell { own_level } else { plan.level(reader).0 as i32 };
-        histogram.fill(readers.map(level_of));
+        let shift = |load| if graph.reader(load) == cell { own_level - level.0 as i32 } else { 0 };
+        let read_at = |&load| plan.read_level(graph, load).0 as i32 + shift(load);
+        histogram.fill(graph.loads_of(net).iter().map(read_at));
         histogram.latest_driver(rules, graph.capacity(net, technology))
     };
     let loaded = graph.outputs(cell).iter().filter(|&&net| !graph.loads_of(net).is_empty());
-    let highest = loaded.map(|&net| latest_driver(net, 0) as u32).min();
+    let highest = loaded.map(|&net| latest_driver(net, level.0 as i32) as u32).min();
     let lowest = super::levels::least_where(0, |own_level| {
         let mut nets = graph.inputs(cell).iter().map(|&load| graph.net_of(load));
         nets.all(|net| latest_driver(net, own_level) >= plan.level(graph.driver(net)).0 as i32)
@@ -44,7 +44,7 @@ pub fn mobility(
 /// of each net.
 pub struct Critical {
     pub cells: IndexVec<CellId, bool>,
-    /// One of those paths, from an input to an output.
+    /// One of those paths, from an input or a register to an output.
     pub path: Vec<CellId>,
 }
 
@@ -52,13 +52,18 @@ impl Critical {
     pub fn new(graph: &Graph, technology: &Technology) -> Self {
         let heights = Heights::new(graph, technology);
         let mut cells: IndexVec<CellId, bool> = graph.cells().map(|_| false).collect();
-        heights.starts().for_each(|cell| cells[cell] = true);
-        for &cell in graph.order() {
-            if cells[cell] {
-                heights.most_urgent_after(cell).for_each(|next| cells[next] = true);
+        let mut open: Vec<CellId> = heights.starts().collect();
+        while let Some(cell) = open.pop() {
+            if !std::mem::replace(&mut cells[cell], true) {
+                open.extend(heights.most_urgent_after(cell));
             }
         }
-        let next = |&cell: &CellId| heights.most_urgent_after(cell).next();
+        // A loop that has no room is as urgent as the way out of it.
+        let mut passed = FxHashSet::default();
+        let next = |&cell: &CellId| {
+            passed.insert(cell);
+            heights.most_urgent_after(cell).find(|next| !passed.contains(next))
+        };
         Self { cells, path: std::iter::successors(heights.starts().next(), next).collect() }
     }
 }
@@ -75,12 +80,15 @@ struct Heights<'a> {
     graph: &'a Graph,
     /// None for a cell that reaches no output.
     of: IndexVec<CellId, Option<Height>>,
+    step: i32,
 }
 
 impl<'a> Heights<'a> {
     fn new(graph: &'a Graph, technology: &Technology) -> Self {
-        let mut problem = Problem::new(graph, technology);
-        problem.freedom.iter_mut().for_each(Freedom::release);
+        let mut problem =
+            Problem::new(graph, technology, technology.step_cycles.stated().unwrap_or(1));
+        problem.freedom.iter_mut().for_each(|freedom| *freedom = freedom.released());
+        lengthen_step(&mut problem);
         let latest = latest(&problem, 0);
         let mut of: IndexVec<CellId, Option<Height>> = graph.cells().map(|_| None).collect();
         for &cell in graph.order().iter().rev() {
@@ -90,7 +98,7 @@ impl<'a> Heights<'a> {
             let levels = -latest[problem.node_of[cell]];
             of[cell] = (levels >= 0).then_some(Height { levels, gates });
         }
-        Self { graph, of }
+        Self { graph, of, step: problem.step() }
     }
 
     fn starts(&self) -> impl Iterator<Item = CellId> {
@@ -99,7 +107,11 @@ impl<'a> Heights<'a> {
     }
 
     fn most_urgent_after(&self, cell: CellId) -> impl Iterator<Item = CellId> {
-        let most = self.graph.fanouts(cell).filter_map(|next| self.of[next]).max();
-        self.graph.fanouts(cell).filter(move |&next| most.is_some() && self.of[next] == most)
+        let at_input = |next: CellId| {
+            let step = if self.graph.is_register(next) { self.step } else { 0 };
+            self.of[next].map(|height| Height { levels: height.levels - step, ..height })
+        };
+        let most = self.graph.fanouts(cell).filter_map(at_input).max();
+        self.graph.fanouts(cell).filter(move |&next| most.is_some() && at_input(next) == most)
     }
 }

@@ -51,6 +51,7 @@ fn random_settings(dice: &mut Dice) -> Settings {
         max_depth: if dice.one_in(5) { MaxDepth::Least } else { MaxDepth::Unlimited },
         phases: dice.between(3, 8) as u32,
         skip: dice.between(0, 3) as u32,
+        ..Technology::default()
     };
     Settings { technology, effort: Effort::Quick, ..Settings::default() }
 }
@@ -146,7 +147,7 @@ fn true_optimum(graph: &Graph, technology: &Technology, beyond: i32) -> u64 {
             }
         }
     }
-    let problem = Problem::new(graph, technology);
+    let problem = Problem::new(graph, technology, 1);
     let samplings = SamplingRange::new(&problem).unwrap();
     let mut best = u64::MAX;
     for sampling in samplings.least..=samplings.clamp(samplings.least + beyond) {
@@ -361,7 +362,7 @@ fn a_cell_can_move_exactly_as_far_as_its_mobility() {
         let graph = random_builder(&mut dice, 3, 20).finish().unwrap();
         let settings = random_settings(&mut dice);
         let plan = run(&graph, &settings).plan;
-        let problem = Problem::new(&graph, &settings.technology);
+        let problem = Problem::new(&graph, &settings.technology, 1);
         for cell in graph
             .cells()
             .filter(|&cell| graph.role(cell) == Role::Gate && graph.fanouts(cell).count() > 0)

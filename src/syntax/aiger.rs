@@ -19,6 +19,14 @@ pub struct Port {
     pub name: Option<String>,
 }
 
+#[derive(Clone, Debug)]
+pub struct Latch {
+    pub state: Port,
+    pub next: Literal,
+    /// It starts at 0 unless its line says otherwise.
+    pub has_initial_value: bool,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct And {
     pub output: Literal,
@@ -28,9 +36,8 @@ pub struct And {
 #[derive(Clone, Debug, Default)]
 pub struct Aiger {
     pub header: Span,
-    /// The file has latches, and nothing past its header was read.
-    pub sequential: bool,
     pub inputs: Vec<Port>,
+    pub latches: Vec<Latch>,
     pub outputs: Vec<Port>,
     pub ands: Vec<And>,
 }
@@ -43,20 +50,17 @@ pub fn is_binary(bytes: &[u8]) -> bool {
 pub fn parse(bytes: &[u8]) -> Result<Aiger, Diagnostic> {
     let mut parser = Parser { bytes, at: 0, binary_header: None, highest_literal: 0 };
     let (header, [variables, inputs, latches, outputs, ands]) = parser.header()?;
-    let mut aiger = Aiger { header, sequential: latches > 0, ..Aiger::default() };
-    if aiger.sequential {
-        return Ok(aiger);
-    }
+    let mut aiger = Aiger { header, ..Aiger::default() };
+    let defined = inputs + latches + ands;
     if inputs > AIGER_INPUTS.most {
         return Err(AIGER_INPUTS.exceeded(header));
     }
-    if 2 * (variables.max(inputs + ands) + outputs) > FLATTENED_SIZE.most {
+    if 2 * (variables.max(defined) + outputs) > FLATTENED_SIZE.most {
         return Err(FLATTENED_SIZE.exceeded(header));
     }
     let binary = is_binary(bytes);
-    if variables < inputs + ands || binary && variables > inputs + ands {
-        let message =
-            format!("the header counts {variables} variables, but defines {}", inputs + ands);
+    if variables < defined || binary && variables > defined {
+        let message = format!("the header counts {variables} variables, but defines {defined}");
         return Err(Diagnostic::error(SYNTAX, header, message));
     }
     parser.binary_header = binary.then_some(header);
@@ -66,10 +70,14 @@ pub fn parse(bytes: &[u8]) -> Result<Aiger, Diagnostic> {
         let literal = if binary { implicit(input) } else { parser.definition(true)? };
         aiger.inputs.push(Port { literal, name: None });
     }
+    for variable in inputs + 1..=inputs + latches {
+        let state = if binary { implicit(variable) } else { parser.definition(false)? };
+        aiger.latches.push(parser.latch(state)?);
+    }
     for _ in 0..outputs {
         aiger.outputs.push(Port { literal: parser.literal(true)?, name: None });
     }
-    for variable in inputs + 1..=inputs + ands {
+    for variable in inputs + latches + 1..=defined {
         let and = if binary { parser.binary_and(implicit(variable)) } else { parser.ascii_and() };
         aiger.ands.push(and?);
     }
@@ -174,10 +182,24 @@ impl<'a> Parser<'a> {
     fn definition(&mut self, ends_line: bool) -> Result<Literal, Diagnostic> {
         let literal = self.literal(ends_line)?;
         if literal.code < 2 || literal.code % 2 == 1 {
-            let message = "an input or a gate needs an even literal above 0";
+            let message = "an input, a latch or a gate needs an even literal above 0";
             return Err(Diagnostic::error(SYNTAX, literal.span, message));
         }
         Ok(literal)
+    }
+
+    fn latch(&mut self, state: Literal) -> Result<Latch, Diagnostic> {
+        let next = self.literal(false)?;
+        let (start, initial) = if self.at_line_end() { (self.at, 0) } else { self.number()? };
+        if initial > 1 && initial != state.code as usize {
+            return Err(self.error(start, "a latch starts at 0, at 1 or at its own literal"));
+        }
+        self.end_line()?;
+        Ok(Latch {
+            state: Port { literal: state, name: None },
+            next,
+            has_initial_value: initial <= 1,
+        })
     }
 
     fn ascii_and(&mut self) -> Result<And, Diagnostic> {
@@ -213,14 +235,18 @@ impl<'a> Parser<'a> {
         loop {
             self.take_while(|byte| byte.is_ascii_whitespace());
             let start = self.at;
-            let ports = match self.bytes.get(start) {
+            let letter = match self.bytes.get(start) {
                 None | Some(b'c') => return Ok(()),
-                Some(b'i') => &mut aiger.inputs,
-                Some(b'o') => &mut aiger.outputs,
+                Some(&letter @ (b'i' | b'l' | b'o')) => letter,
                 Some(_) => return Err(self.error(start, "expected a symbol, `c` or the end")),
             };
             self.at += 1;
-            let port = ports.get_mut(self.number()?.1);
+            let position = self.number()?.1;
+            let port = match letter {
+                b'i' => aiger.inputs.get_mut(position),
+                b'l' => aiger.latches.get_mut(position).map(|latch| &mut latch.state),
+                _ => aiger.outputs.get_mut(position),
+            };
             let port = port.ok_or_else(|| self.error(start, "there is no such port to name"))?;
             let name = self.take_while(|byte| byte != b'\n').trim_ascii();
             port.name = (!name.is_empty()).then(|| super::decode(name).text);

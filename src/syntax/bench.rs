@@ -2,10 +2,11 @@
 
 use super::lines::{Lines, Word, extent};
 use super::tree::{
-    Attributes, Direction, Gate, ItemKind, List, Module, Primitive, StatementKind, Tree,
+    Attributes, Direction, FlipFlop, Gate, ItemKind, List, Module, Primitive, StatementKind, Tree,
 };
 use super::{MOST_ERRORS, span};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::BAD_CLOCK;
 use crate::spelling::nearest;
 
 const GATES: [&str; 11] =
@@ -129,7 +130,11 @@ fn definition<'a>(
         return Ok(StatementKind::Primitive);
     }
     match (name.as_str(), rest) {
-        ("dff" | "dffrse" | "latch", _) => _ = module.behavioural.get_or_insert(function.span),
+        ("dff" | "dff0" | "dff1" | "dffrse", _) => flip_flop(module, output, function, rest)?,
+        ("latch", _) => {
+            let message = "a level-sensitive latch has no AQFP form; use `DFF`";
+            return Err(Diagnostic::error(BAD_CLOCK, function.span, message));
+        }
         ("lut", &[table, ref rest @ ..]) => {
             look_up_table(module, output, table, &arguments(table, rest)?)?;
         }
@@ -147,6 +152,32 @@ fn definition<'a>(
         }
     }
     Ok(StatementKind::Primitive)
+}
+
+/// ABC reads `DFF0` and `DFF1` as initial values, and writes `DFFRSE(d, gnd, gnd, gnd, gnd)`.
+fn flip_flop<'a>(
+    module: &mut Module<'a>,
+    output: Word<'a>,
+    function: Word<'a>,
+    rest: &[Word<'a>],
+) -> Result<(), Diagnostic> {
+    let inputs = arguments(function, rest)?;
+    let has_controls = function.text.eq_ignore_ascii_case("dffrse");
+    if let Some(extra) =
+        inputs[1..].iter().find(|it| !has_controls || supply(it.text) != Some(false))
+    {
+        let others = if has_controls { ", and `gnd` for the others" } else { "" };
+        return Err(extra.error(format!("`{}` takes one input{others}", function.text)));
+    }
+    let flip_flop = FlipFlop {
+        target: module.add_reference(output),
+        data: module.add_reference(inputs[0]),
+        clock: None,
+        is_falling: false,
+        initial_value: function.text.ends_with(['0', '1']).then_some(function.span),
+    };
+    module.add_item(ItemKind::FlipFlop(flip_flop), Attributes::default());
+    Ok(())
 }
 
 /// `LUT 0x8 (a, b)`, where the first input is the lowest bit of the index.

@@ -5,8 +5,10 @@ use text_size::TextSize;
 use super::MOST_ERRORS;
 use super::lines::{Lines, Word, extent};
 use super::tree::{
-    Attributes, Connection, Direction, Instance, ItemKind, List, Module, StatementKind, Tree,
+    Attributes, Connection, Direction, ExprKind, FlipFlop, Instance, Item, ItemKind, List, Module,
+    NameId, StatementKind, Tree,
 };
+use crate::diagnostic::codes::BAD_CLOCK;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest;
 
@@ -14,15 +16,19 @@ const DIRECTIVES: [&str; 9] =
     [".model", ".inputs", ".outputs", ".names", ".subckt", ".gate", ".conn", ".latch", ".end"];
 
 /// Timing, area and naming, which do not change the function.
-const PASSED_OVER: &str = "area attr blackbox clock clock_event cname cycle delay \
+const PASSED_OVER: &str = "area attr blackbox clock_event cname cycle delay \
     default_input_arrival default_input_drive default_input_required default_max_input_load \
     default_output_arrival default_output_load default_output_required and_gate_delay \
     input_arrival input_drive input_required max_input_load output_arrival output_load \
     output_required param wire wire_load_slope attrib no_merge";
 
 pub(super) fn parse(text: &str) -> Tree<'_> {
-    let mut parser =
-        Parser { lines: Lines::new(text, &[]), line: Vec::new(), tree: Tree::default() };
+    let mut parser = Parser {
+        lines: Lines::new(text, &[]),
+        line: Vec::new(),
+        clocks: Vec::new(),
+        tree: Tree::default(),
+    };
     parser.advance();
     while !parser.line.is_empty() {
         let module = parser.model();
@@ -35,6 +41,8 @@ struct Parser<'a> {
     lines: Lines<'a>,
     /// The line not yet parsed. Empty at the end.
     line: Vec<Word<'a>>,
+    /// Those of the current model's `.clock` lines.
+    clocks: Vec<Word<'a>>,
     tree: Tree<'a>,
 }
 
@@ -85,7 +93,20 @@ impl<'a> Parser<'a> {
                 }
             }
         }
+        self.add_clock_ports(&mut module);
         module
+    }
+
+    /// A `.clock` that a latch names is an input, whether or not `.inputs` lists it.
+    fn add_clock_ports(&mut self, module: &mut Module<'a>) {
+        for clock in std::mem::take(&mut self.clocks) {
+            if let Some(name) = module.names.find(clock.text)
+                && module.ports.iter().all(|port| port.id != name)
+                && module.items.iter().any(|item| is_clocked_by(module, item, name))
+            {
+                module.add_port(clock, Direction::Input);
+            }
+        }
     }
 
     fn statement(&mut self, module: &mut Module<'a>, words: &[Word<'a>]) -> Result<(), Diagnostic> {
@@ -115,7 +136,15 @@ impl<'a> Parser<'a> {
                 return Err(directive.error("expected a name after this"));
             }
             (".conn" | ".barbuf", _) => return Err(directive.error("expected two nets after this")),
-            (".latch" | ".mlatch" | ".start_kiss", _) => {
+            (".clock", _) => {
+                self.clocks.extend_from_slice(arguments);
+                StatementKind::Other
+            }
+            (".latch", _) => {
+                latch(module, directive, arguments)?;
+                StatementKind::Primitive
+            }
+            (".mlatch" | ".start_kiss", _) => {
                 module.behavioural.get_or_insert(directive.span);
                 self.skip_to_end();
                 StatementKind::Other
@@ -167,6 +196,54 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// `.latch input output [type clock] [initial]`, where the initial values 2 and 3 are none.
+fn latch<'a>(
+    module: &mut Module<'a>,
+    directive: Word<'a>,
+    arguments: &[Word<'a>],
+) -> Result<(), Diagnostic> {
+    let (data, output, control, initial) = match *arguments {
+        [data, output] => (data, output, None, None),
+        [data, output, initial] => (data, output, None, Some(initial)),
+        [data, output, kind, clock] => (data, output, Some((kind, clock)), None),
+        [data, output, kind, clock, initial] => (data, output, Some((kind, clock)), Some(initial)),
+        _ => {
+            return Err(
+                directive.error("expected `input output [type clock] [initial]` after this")
+            );
+        }
+    };
+    if let Some(initial) = initial.filter(|it| !matches!(it.text, "0" | "1" | "2" | "3")) {
+        return Err(initial.error("expected an initial value: `0`, `1`, `2` or `3`"));
+    }
+    let (mut clock, mut is_falling) = (None, false);
+    if let Some((kind, name)) = control {
+        (clock, is_falling) = (Some(name).filter(|it| it.text != "NIL"), kind.text == "fe");
+        let refusal = |message: &str| Err(Diagnostic::error(BAD_CLOCK, kind.span, message));
+        match kind.text {
+            "fe" if clock.is_none() => return refusal("a falling edge needs a clock with a name"),
+            "re" | "fe" => {}
+            "ah" | "al" => return refusal("a level-sensitive latch has no AQFP form"),
+            "as" => return refusal("an asynchronous latch has no AQFP form"),
+            _ => return Err(kind.error("expected a type of latch, such as `re`")),
+        }
+    }
+    let flip_flop = FlipFlop {
+        data: module.add_reference(data),
+        target: module.add_reference(output),
+        clock: clock.map(|clock| module.add_reference(clock)),
+        is_falling,
+        initial_value: initial.filter(|it| matches!(it.text, "0" | "1")).map(|it| it.span),
+    };
+    module.add_item(ItemKind::FlipFlop(flip_flop), Attributes::default());
+    Ok(())
+}
+
+fn is_clocked_by(module: &Module<'_>, item: &Item, name: NameId) -> bool {
+    let ItemKind::FlipFlop(FlipFlop { clock: Some(clock), .. }) = item.kind else { return false };
+    matches!(module.exprs[clock].kind, ExprKind::Name(id) if id == name)
+}
+
 fn passed_over(directive: Word<'_>) -> Result<StatementKind, Diagnostic> {
     let name = directive.text.strip_prefix('.');
     if PASSED_OVER.split(' ').any(|known| Some(known) == name) {
@@ -174,7 +251,7 @@ fn passed_over(directive: Word<'_>) -> Result<StatementKind, Diagnostic> {
     }
     let message = match name {
         Some("search") => "`.search` is not followed; name that file on the command line".into(),
-        Some(name) => format!("`.{name}` is not a directive of combinational BLIF"),
+        Some(name) => format!("`.{name}` is not a directive of BLIF"),
         None => "expected a directive such as `.names`".into(),
     };
     let suggestion = nearest(directive.text, DIRECTIVES).map(String::from);

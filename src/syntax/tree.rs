@@ -210,6 +210,17 @@ pub enum ItemKind {
     Gate(Gate),
     Instance(Instance),
     Cover(Cover),
+    FlipFlop(FlipFlop),
+}
+
+/// A `DFF` of BENCH or a `.latch` of BLIF. Its expressions are names.
+#[derive(Clone, Copy, Debug)]
+pub struct FlipFlop {
+    pub target: ExprId,
+    pub data: ExprId,
+    pub clock: Option<ExprId>,
+    pub is_falling: bool,
+    pub initial_value: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,7 @@
 
 use text_size::{TextLen, TextSize};
 
-use super::{Layer, MaxDepth, Technology};
+use super::{Layer, MaxDepth, Registers, StepCycles, Technology};
 use crate::diagnostic::codes::BAD_SETTING;
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -52,6 +52,7 @@ pub fn setting_words(text: &str, entries: Span) -> impl Iterator<Item = (&str, S
 
 impl Technology {
     /// The comment that states every rule, so that no weaker source changes how a file is judged.
+    /// The rules for registers are left out while they are the defaults.
     pub fn comment(&self) -> String {
         let Self { phases, skip, splitter_fanout, input_fanout, .. } = self;
         let Self { balance_inputs, balance_outputs, .. } = self;
@@ -60,10 +61,17 @@ impl Technology {
             MaxDepth::Least => "min".to_owned(),
             MaxDepth::AtMost(depth) => depth.to_string(),
         };
+        let registers = match (self.registers, self.step_cycles) {
+            (Registers::Ports, _) => " registers=ports".to_owned(),
+            (Registers::Loops, StepCycles::Least) => String::new(),
+            (Registers::Loops, StepCycles::Exactly(cycles)) => {
+                format!(" registers=loops step_cycles={cycles}")
+            }
+        };
         format!(
             "// aqfp: phases={phases} skip={skip} splitter_fanout={splitter_fanout} \
              input_fanout={input_fanout} balance_inputs={balance_inputs} \
-             balance_outputs={balance_outputs} max_depth={max_depth}"
+             balance_outputs={balance_outputs} max_depth={max_depth}{registers}"
         )
     }
 }

@@ -3,7 +3,9 @@
 use serde::de::{DeserializeOwned, IntoDeserializer, value};
 use serde_json::Value;
 
-use super::{Effort, MaxDepth, Method, Setting, SettingError, Settings, Technology};
+use super::{
+    Effort, MaxDepth, Method, Registers, Setting, SettingError, Settings, StepCycles, Technology,
+};
 use crate::diagnostic::codes::{BAD_SETTING, UNKNOWN_SETTING};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest_keyword;
@@ -21,6 +23,8 @@ pub struct Layer {
     pub balance_inputs: Option<bool>,
     pub balance_outputs: Option<bool>,
     pub max_depth: Option<MaxDepth>,
+    pub registers: Option<Registers>,
+    pub step_cycles: Option<StepCycles>,
     pub effort: Option<Effort>,
     pub method: Option<Method>,
 }
@@ -42,6 +46,11 @@ impl Layer {
             "max_depth" => {
                 let word = if value == "min" { MaxDepth::Least } else { MaxDepth::Unlimited };
                 self.max_depth = Some(value.parse().map_or(word, MaxDepth::AtMost));
+            }
+            "registers" => self.registers = variant(value),
+            "step_cycles" => {
+                self.step_cycles =
+                    Some(value.parse().map_or(StepCycles::Least, StepCycles::Exactly));
             }
             "effort" => self.effort = variant(value),
             "method" => self.method = variant(value),
@@ -98,6 +107,8 @@ impl Layer {
             balance_inputs: self.balance_inputs.unwrap_or(old.balance_inputs),
             balance_outputs: self.balance_outputs.unwrap_or(old.balance_outputs),
             max_depth: self.max_depth.unwrap_or(old.max_depth),
+            registers: self.registers.unwrap_or(old.registers),
+            step_cycles: self.step_cycles.unwrap_or(old.step_cycles),
         };
         Settings {
             technology,

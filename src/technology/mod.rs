@@ -38,12 +38,18 @@ pub struct Technology {
     /// When false, an output may be sampled any whole number of clock cycles before `depth + 1`.
     pub balance_outputs: bool,
     pub max_depth: MaxDepth,
+    pub registers: Registers,
+    pub step_cycles: StepCycles,
 }
 
 impl Technology {
     /// The same technology under the usual clock for `skip`.
     pub fn with_skip(self, skip: u32) -> Self {
         Self { skip, phases: 4 * (skip + 1), ..self }
+    }
+
+    pub fn with_step_cycles(self, cycles: u32) -> Self {
+        Self { step_cycles: StepCycles::Exactly(cycles), ..self }
     }
 
     pub fn phase(&self, level: Level) -> Phase {
@@ -66,6 +72,8 @@ impl Default for Technology {
             balance_inputs: true,
             balance_outputs: true,
             max_depth: MaxDepth::Unlimited,
+            registers: Registers::Loops,
+            step_cycles: StepCycles::Least,
         }
     }
 }
@@ -77,6 +85,36 @@ pub enum MaxDepth {
     /// The least depth that the circuit allows.
     Least,
     AtMost(u32),
+}
+
+/// What becomes of a design's registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Registers {
+    /// Each is a cell that delays its input by one step.
+    Loops,
+    /// Each is cut into an input and an output.
+    Ports,
+}
+
+/// The clock cycles by which a register delays its input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StepCycles {
+    /// The fewest that the circuit allows.
+    Least,
+    Exactly(u32),
+}
+
+impl StepCycles {
+    /// Keeps a step within [`Level::LIMIT`] under any clock.
+    pub const LIMIT: u32 = 100_000;
+
+    pub fn stated(self) -> Option<u32> {
+        match self {
+            Self::Least => None,
+            Self::Exactly(cycles) => Some(cycles),
+        }
+    }
 }
 
 /// How much work the default method does. Counted in work, so results repeat.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Level;
+use super::{Level, StepCycles};
 use crate::spelling::nearest_keyword;
 
 /// One key of `aqfp.toml`, of an `// aqfp:` comment and of the editor settings.
@@ -21,7 +21,7 @@ pub struct Setting {
 
 const BOOLEAN: &[&str] = &["true", "false"];
 
-pub static SETTINGS: [Setting; 9] = [
+pub static SETTINGS: [Setting; 11] = [
     Setting {
         key: "phases",
         flag: "phases",
@@ -79,6 +79,24 @@ pub static SETTINGS: [Setting; 9] = [
         numbers: Some(0..=Level::LIMIT.0),
         words: &["min", "none"],
         default: "none",
+    },
+    Setting {
+        key: "registers",
+        flag: "registers",
+        description: "Whether registers close their loops, or are each cut into an input and an \
+                      output.",
+        numbers: None,
+        words: &["loops", "ports"],
+        default: "loops",
+    },
+    Setting {
+        key: "step_cycles",
+        flag: "step-cycles",
+        description: "Clock cycles by which a register delays its input; min is the fewest that \
+                      the loops allow.",
+        numbers: Some(1..=StepCycles::LIMIT),
+        words: &["min"],
+        default: "min",
     },
     Setting {
         key: "effort",

@@ -80,12 +80,12 @@ fn comment_errors_name_the_key_and_what_it_takes() {
         text,
         &errors,
         expect![[r#"
-        phase | unknown setting `phase`; did you mean `phases`? | Some("phases")
-        é | `skip` must be a whole number from 0 to 63, not `é` | None
-        quik | `effort` must be `quick`, `normal` or `thorough`, not `quik` | Some("quick")
-        colour | unknown setting `colour`; the settings are phases, skip, splitter_fanout, input_fanout, balance_inputs, balance_outputs, max_depth, effort, method | None
-        phases | expected `key=value`, such as `phases=8`, at `phases` | None
-    "#]],
+            phase | unknown setting `phase`; did you mean `phases`? | Some("phases")
+            é | `skip` must be a whole number from 0 to 63, not `é` | None
+            quik | `effort` must be `quick`, `normal` or `thorough`, not `quik` | Some("quick")
+            colour | unknown setting `colour`; the settings are phases, skip, splitter_fanout, input_fanout, balance_inputs, balance_outputs, max_depth, registers, step_cycles, effort, method | None
+            phases | expected `key=value`, such as `phases=8`, at `phases` | None
+        "#]],
     );
 }
 

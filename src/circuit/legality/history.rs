@@ -7,11 +7,21 @@ use index_vec::IndexVec;
 
 use crate::circuit::CellId;
 
+/// What one cell is to another that pushes it up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pushed {
+    Load,
+    Driver,
+    /// An output that is sampled with it.
+    Output,
+}
+
 /// A cell that rose, and the earlier rise that pushed it. A starting level is its own cause.
 #[derive(Clone, Copy)]
 struct Rise {
     cell: CellId,
     cause: u32,
+    pushed: Pushed,
 }
 
 pub(super) struct History {
@@ -22,22 +32,24 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn new(cells: usize) -> Self {
-        let start = |cause: u32| Rise { cell: CellId::from_raw(cause), cause };
+        let start =
+            |cause: u32| Rise { cell: CellId::from_raw(cause), cause, pushed: Pushed::Load };
         let latest: IndexVec<CellId, u32> = (0..cells as u32).collect();
         Self { rises: latest.iter().copied().map(start).collect(), latest, compact_at: 3 * cells }
     }
 
-    pub(super) fn record(&mut self, cell: CellId, cause: CellId) {
+    pub(super) fn record(&mut self, cell: CellId, cause: CellId, pushed: Pushed) {
         let cause = self.latest[cause];
         self.latest[cell] = self.rises.len() as u32;
-        self.rises.push(Rise { cell, cause });
+        self.rises.push(Rise { cell, cause, pushed });
     }
 
     /// The cells that pushed `cell` to its level, each pushing the next, and then `cell`.
-    pub(super) fn causes(&self, cell: CellId) -> Vec<CellId> {
+    pub(super) fn causes(&self, cell: CellId) -> Vec<(CellId, Pushed)> {
         let earlier = |&at: &u32| Some(self.rises[at as usize].cause).filter(|&cause| cause != at);
         let rises = std::iter::successors(Some(self.latest[cell]), earlier);
-        let mut cells: Vec<CellId> = rises.map(|at| self.rises[at as usize].cell).collect();
+        let rises = rises.map(|at| self.rises[at as usize]);
+        let mut cells: Vec<(CellId, Pushed)> = rises.map(|it| (it.cell, it.pushed)).collect();
         cells.reverse();
         cells
     }

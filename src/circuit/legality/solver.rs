@@ -3,11 +3,12 @@
 //! This is Bellman-Ford in passes: one in signal order settles every path at once, one against it
 //! pulls drivers up to within reach of their loads, and each visits only the cells that rose.
 //! The number of passes is that of the turns in the longest chain of causes, not of its cells.
+//! A connection into a register waits for the end of its pass, so that no pass goes round a loop.
 
 use index_vec::{IndexSlice, IndexVec};
 use rustc_hash::FxHashMap;
 
-use super::history::History;
+use super::history::{History, Pushed};
 use super::{Conflict, ConflictKind, depth, is_sampled};
 use crate::circuit::{CellId, Graph, LoadId, Role, Timing};
 use crate::technology::{Level, MaxDepth, Phase, Technology};
@@ -28,6 +29,7 @@ impl<'a> Solver<'a> {
     pub(super) fn new(
         graph: &'a Graph,
         technology: &'a Technology,
+        timing: Timing,
         chains: &'a IndexSlice<LoadId, [u32]>,
     ) -> Self {
         let mut places: IndexVec<CellId, u32> = graph.cells().map(|_| 0).collect();
@@ -35,21 +37,33 @@ impl<'a> Solver<'a> {
             places[cell] = place as u32;
         }
         let outputs = graph.cells().filter(|&cell| is_sampled(graph, cell)).collect();
-        Self { graph, technology, timing: Timing::new(technology), chains, places, outputs }
+        Self { graph, technology, timing, chains, places, outputs }
     }
 
     pub(super) fn lowest_levels(&self) -> Result<Levels, Conflict> {
         let floor = self.graph.cells().map(|cell| self.pinned(cell).unwrap_or_default()).collect();
         let levels = self.settle(&floor, self.graph.cells(), None)?;
-        if self.technology.balance_outputs { Ok(levels) } else { self.align_outputs(&levels) }
+        if self.technology.balance_outputs {
+            Ok(levels)
+        } else {
+            self.align_outputs(&floor, &levels)
+        }
     }
 
     /// Unbalanced outputs share a phase. Tries each, from the one that may leave the least depth.
-    fn align_outputs(&self, floor: &Levels) -> Result<Levels, Conflict> {
-        let least = depth(self.graph, floor);
+    fn align_outputs(&self, floor: &Levels, unaligned: &Levels) -> Result<Levels, Conflict> {
+        let least = depth(self.graph, unaligned);
         let attempt = |depth: u32| {
             let phase = self.technology.phase(Level(depth + 1));
-            self.settle(floor, self.outputs.iter().copied(), Some(phase))
+            if self.graph.registers().is_empty() {
+                return self.settle(unaligned, self.outputs.iter().copied(), Some(phase));
+            }
+            // From the floor, a conflict holds every register that has a part in it.
+            self.settle(floor, self.graph.cells(), Some(phase))
+        };
+        let wants_longer_step = |attempt: &Result<Levels, Conflict>| {
+            let missing = |it: &Conflict| it.missing_cycles(self.graph, self.technology.phases);
+            attempt.as_ref().is_err_and(|conflict| missing(conflict).is_some())
         };
         let depth_of =
             |it: &Result<Levels, _>| it.as_ref().map_or(u32::MAX, |it| depth(self.graph, it));
@@ -59,7 +73,7 @@ impl<'a> Solver<'a> {
                 break;
             }
             let next = attempt(candidate);
-            if depth_of(&next) < depth_of(&best) {
+            if depth_of(&next) < depth_of(&best) || (best.is_err() && wants_longer_step(&next)) {
                 best = next;
             }
         }
@@ -134,27 +148,52 @@ struct Run<'a> {
 impl Run<'_> {
     fn pass_forward(&mut self) -> Result<(), Conflict> {
         let graph = self.solver.graph;
+        let mut into_registers = Vec::new();
         while let Some(place) = self.forward.pop_first() {
-            let cell = graph.order()[place];
-            for &load in graph.outputs(cell).iter().flat_map(|&net| graph.loads_of(net)) {
-                let least = self.levels[cell].0 + self.solver.connections(load);
-                self.raise(graph.reader(load), least, cell)?;
+            let nets = graph.outputs(graph.order()[place]);
+            for &load in nets.iter().flat_map(|&net| graph.loads_of(net)) {
+                if graph.is_register(graph.reader(load)) {
+                    into_registers.push(load);
+                } else {
+                    self.push_reader(load)?;
+                }
             }
         }
-        Ok(())
+        into_registers.into_iter().try_for_each(|load| self.push_reader(load))
     }
 
     fn pass_backward(&mut self) -> Result<(), Conflict> {
         let graph = self.solver.graph;
+        let mut into_registers = Vec::new();
         while let Some(place) = self.backward.pop_last() {
             let cell = graph.order()[place];
-            for &load in graph.inputs(cell) {
-                let longest = self.solver.timing.longest(self.solver.connections(load));
-                let least = self.levels[cell].0.saturating_sub(longest);
-                self.raise(graph.driver(graph.net_of(load)), least, cell)?;
+            if graph.is_register(cell) {
+                into_registers.extend_from_slice(graph.inputs(cell));
+            } else {
+                graph.inputs(cell).iter().try_for_each(|&load| self.pull_driver(load))?;
             }
         }
-        Ok(())
+        into_registers.into_iter().try_for_each(|load| self.pull_driver(load))
+    }
+
+    fn push_reader(&mut self, load: LoadId) -> Result<(), Conflict> {
+        let (driver, reader, read_at) = self.ends(load);
+        let arrival = self.levels[driver].0 + self.solver.connections(load);
+        let least = self.levels[reader].0 + arrival.saturating_sub(read_at.0);
+        self.raise(reader, least, driver, Pushed::Load)
+    }
+
+    fn pull_driver(&mut self, load: LoadId) -> Result<(), Conflict> {
+        let (driver, reader, read_at) = self.ends(load);
+        let longest = self.solver.timing.longest(self.solver.connections(load));
+        self.raise(driver, read_at.0.saturating_sub(longest), reader, Pushed::Driver)
+    }
+
+    /// The driver and the reader of `load`, and the level at which it is read.
+    fn ends(&self, load: LoadId) -> (CellId, CellId, Level) {
+        let Solver { graph, timing, .. } = self.solver;
+        let (driver, reader) = (graph.driver(graph.net_of(load)), graph.reader(load));
+        (driver, reader, timing.read_level(graph.role(reader), self.levels[reader]))
     }
 
     fn balance_outputs(&mut self) -> Result<(), Conflict> {
@@ -162,16 +201,25 @@ impl Run<'_> {
             return Ok(());
         };
         let level = self.levels[last].0;
-        self.solver.outputs.iter().try_for_each(|&output| self.raise(output, level, last))?;
+        self.solver
+            .outputs
+            .iter()
+            .try_for_each(|&output| self.raise(output, level, last, Pushed::Output))?;
         self.last_output = None;
         Ok(())
     }
 
-    fn raise(&mut self, cell: CellId, least: u32, cause: CellId) -> Result<(), Conflict> {
+    fn raise(
+        &mut self,
+        cell: CellId,
+        least: u32,
+        cause: CellId,
+        pushed: Pushed,
+    ) -> Result<(), Conflict> {
         if self.levels[cell].0 >= least {
             return Ok(());
         }
-        self.history.record(cell, cause);
+        self.history.record(cell, cause, pushed);
         self.place(cell, least)
     }
 
@@ -207,13 +255,22 @@ impl Run<'_> {
     }
 
     fn past_limit(&self, cell: CellId) -> Conflict {
-        let cells = self.history.causes(cell);
-        self.cycle_in(&cells).unwrap_or_else(|| {
-            let from = self.aligned(cells[0], self.floor[cells[0]].0);
+        let causes = self.history.causes(cell);
+        self.cycle_in(&causes).unwrap_or_else(|| {
+            let from = self.aligned(causes[0].0, self.floor[causes[0].0].0);
             let (to, limit) = (self.levels[cell], self.solver.limit(cell));
-            let kind = ConflictKind::Limit { from, to, limit };
-            Conflict { cells, kind, output_phase: self.output_phase }
+            self.conflict(&causes, ConflictKind::Limit { from, to, limit })
         })
+    }
+
+    fn conflict(&self, causes: &[(CellId, Pushed)], kind: ConflictKind) -> Conflict {
+        Conflict {
+            cells: causes.iter().map(|cause| cause.0).collect(),
+            pushed: causes[1..].iter().map(|cause| cause.1).collect(),
+            timing: self.solver.timing,
+            kind,
+            output_phase: self.output_phase,
+        }
     }
 
     /// Cells that no input or pinned level holds down could rise for ever. The search costs no more than
@@ -225,19 +282,14 @@ impl Run<'_> {
 
     /// A cell that raised itself would do so from any level, unless a port on the way rounded it
     /// up to a whole cycle. A port that raised itself would do so from any of its own levels.
-    fn cycle_in(&self, causes: &[CellId]) -> Option<Conflict> {
+    fn cycle_in(&self, causes: &[(CellId, Pushed)]) -> Option<Conflict> {
         let mut seen_at = FxHashMap::default();
         let mut next_port = usize::MAX;
-        for (start, &cell) in causes.iter().enumerate().rev() {
+        for (start, &(cell, _)) in causes.iter().enumerate().rev() {
             let is_port = self.phase_of(cell).is_some();
             if let Some(end) = seen_at.insert(cell, start).filter(|&end| is_port || end < next_port)
             {
-                let cells = causes[start..=end].to_vec();
-                return Some(Conflict {
-                    cells,
-                    kind: ConflictKind::Cycle,
-                    output_phase: self.output_phase,
-                });
+                return Some(self.conflict(&causes[start..=end], ConflictKind::Cycle));
             }
             if is_port {
                 next_port = start;

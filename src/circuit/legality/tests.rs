@@ -46,6 +46,7 @@ fn random_case(seed: u64) -> (Graph, Technology) {
         balance_outputs: below(2) == 0,
         max_depth: [MaxDepth::AtMost(below(8) as u32), MaxDepth::Least, MaxDepth::Unlimited]
             [below(3)],
+        ..Technology::default()
     };
     (builder.finish().unwrap(), technology)
 }

@@ -1,4 +1,4 @@
-//! The cells of the AQFP cell library, and mockturtle's two.
+//! The cells of the AQFP cell library, mockturtle's two, and the register.
 
 use std::sync::OnceLock;
 
@@ -14,7 +14,7 @@ const LETTERS: &str = "abcdefghijklmnopqrstuvwxyz";
 pub(super) fn jj(function: Function, inputs: usize) -> u32 {
     match function {
         Function::Input | Function::Output => 0,
-        Function::Buffer | Function::Inverter => 2,
+        Function::Buffer | Function::Inverter | Function::Register => 2,
         Function::Majority if inputs == 5 => 10,
         _ => 6,
     }
@@ -42,7 +42,17 @@ pub(super) fn cells() -> impl Iterator<Item = CellType> {
         mockturtle_cell("inverter", Function::Inverter),
         CellType { name: "maj5".into(), ..gate(Function::Majority, vec![false; 5]) },
     ];
-    others.into_iter().chain(gates)
+    others.into_iter().chain(gates).chain([register()])
+}
+
+/// Its first pin is the clock, which is no operand of the cell.
+fn register() -> CellType {
+    CellType {
+        inputs: vec!["clk".into(), "d".into()],
+        negated: vec![false; 2],
+        truth_table: vec![false, false, true, true],
+        ..repeater("register".into(), Function::Register, "d", vec!["q".into()])
+    }
 }
 
 pub(super) fn gate_name(function: Function, negated: &[bool]) -> Option<SmolStr> {

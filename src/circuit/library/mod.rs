@@ -110,6 +110,7 @@ impl Library {
             Function::Custom(cell_type) => Some(cell_type),
             Function::Buffer => cell.cell_type.or_else(|| self.find("bfr")),
             Function::Inverter => cell.cell_type.or_else(|| self.find("inv")),
+            Function::Register => self.types.position(|it| it.function == Function::Register),
             Function::And | Function::Or | Function::Majority => {
                 self.gate(cell.function, &[false; 5][..cell.operands.len()])
             }

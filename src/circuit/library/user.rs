@@ -34,7 +34,9 @@ impl Library {
 
     fn add(&mut self, name: &str, definition: &CellDefinition) -> Result<(), String> {
         let mut cell = cell_type(name, definition, self.types.next_idx())?;
-        let Some(known) = self.find(name).filter(|&id| self[id].name == name) else {
+        // No table can describe the register, so a cell of its name is another one.
+        let is_same = |known: &CellType| known.name == name && known.function != Function::Register;
+        let Some(known) = self.find(name).filter(|&id| is_same(&self[id])) else {
             self.named.insert(name.into(), self.types.push(cell));
             return Ok(());
         };

@@ -68,13 +68,13 @@ fn mistakes_in_blif() {
             .inputs a b ⏎ .outputs y ⏎ .names a b y ⏎ 11 1 ⏎ 00 0
                 Error syntax «0» the rows of a cover must all end in 1 or all end in 0
             .inputs a b ⏎ .outputs y ⏎ .name a b y ⏎ 11 1
-                Error syntax «.name» `.name` is not a directive of combinational BLIF → «.names»
+                Error syntax «.name» `.name` is not a directive of BLIF → «.names»
             .inputs left ⏎ .outputs y ⏎ .names lefy y ⏎ 1 1
                 Error no-driver «lefy» `lefy` has no driver → «left»
             .inputs a ⏎ .outputs y ⏎ .subckt bfr a=a q
                 Error syntax «q» expected `pin=net`
             .inputs a ⏎ .outputs y ⏎ .latch a y 0
-                Error needs-synthesis «.latch» registers are out of scope; synthesize the logic between them first, turning each into ports: yosys-abc -c 'read IN; comb; strash; write_verilog OUT.v'
+                Warning initial-value «0» AQFP cells have no initial value, so this one and any others are dropped; the design needs a reset
         "#]],
     );
 }
@@ -118,7 +118,6 @@ fn mistakes_in_bench() {
             INPUT(a) ⏎ OUTPUT(y) ⏎ y = AND(a, y)
                 Error loop «y» `y` feeds itself
             INPUT(a) ⏎ OUTPUT(y) ⏎ y = DFF(a)
-                Error needs-synthesis «DFF» registers are out of scope; synthesize the logic between them first, turning each into ports: yosys-abc -c 'read IN; comb; strash; write_verilog OUT.v'
         "#]],
     );
 }
@@ -176,7 +175,7 @@ fn mistakes_in_aiger() {
             module
                 Error syntax «module» an AIGER file starts with `aag` or `aig`
             aag 1 0 1 0 0 ⏎ 2 3
-                Error needs-synthesis «aag 1 0 1 0 0» registers are out of scope; synthesize the logic between them first, turning each into ports: yosys-abc -c 'read IN; comb; strash; write_verilog OUT.v'
+                Warning initial-value «2» AQFP cells have no initial value, so this one and any others are dropped; the design needs a reset
             aag 3 1 0 1 1 ⏎ 2 ⏎ 6 ⏎ 6 2 4
                 Error no-driver «4» `n2` has no driver
             aag 2 1 0 1 1 ⏎ 2 ⏎ 4 ⏎ 4 2 5

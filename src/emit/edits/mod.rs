@@ -156,7 +156,9 @@ impl<'a> Change<'a> {
         logic: &Circuit,
         survivors: &IndexSlice<CellId, [Option<CellId>]>,
     ) -> Self {
-        let mut change = Self::new(subject, Promise::Logic(logic.fingerprints()));
+        let mut registers = logic.graph.registers().to_vec();
+        registers.sort_by_key(|&it| survivors[it].map(|old| &subject.netlist.map[old].instance));
+        let mut change = Self::new(subject, Promise::Logic(logic.fingerprints_with(&registers)));
         change.wiring.become_logic(logic, survivors, change.conventions.style);
         change
     }

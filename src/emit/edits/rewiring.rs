@@ -173,7 +173,7 @@ impl<'a> Rewiring<'a> {
     }
 
     fn connect_cells(&mut self, touched: &FxHashSet<NetId>) {
-        let Circuit { graph, cells } = &self.netlist.circuit;
+        let Circuit { graph, cells, .. } = &self.netlist.circuit;
         for (id, cell) in cells.iter_enumerated() {
             let is_port = matches!(cell.function, Function::Input | Function::Output);
             let stays = !self.wiring.removed[id] && !self.wiring.changed.contains_key(&id);

@@ -152,7 +152,7 @@ impl<'a> Wiring<'a> {
 
     /// Takes out a buffer or an inverter, and connects its loads to its source.
     pub fn bypass(&mut self, cell: CellId) {
-        let Circuit { graph, cells } = &self.netlist.circuit;
+        let Circuit { graph, cells, .. } = &self.netlist.circuit;
         let Some(source) = self.operands(cell).first().copied() else { return };
         let value = source.negated_if(cells[cell].function == Function::Inverter);
         self.removed[cell] = true;
@@ -289,7 +289,7 @@ impl<'a> Wiring<'a> {
 
     /// Bypasses what `stripped` lacks. Returns for each net a written inverter of it, if any.
     fn bypass_all(&mut self, stripped: &Stripped) -> IndexVec<NetId, Option<CellId>> {
-        let Circuit { graph, cells } = &self.netlist.circuit;
+        let Circuit { graph, cells, .. } = &self.netlist.circuit;
         let mut kept: IndexVec<CellId, bool> = graph.cells().map(|_| false).collect();
         stripped.origins.iter().flatten().for_each(|&origin| kept[origin] = true);
         let mut inverters: IndexVec<NetId, _> = graph.nets().map(|_| None).collect();

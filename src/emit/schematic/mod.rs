@@ -64,12 +64,11 @@ impl Schematic<'_> {
     }
 
     fn scene(self, focus: Focus) -> Scene {
-        let graph = &self.netlist.graph;
         let marked = match focus {
             Focus::None => None,
             Focus::Mark(cell) | Focus::Around(cell) => Some(cell),
         };
-        let whole = selection::whole(graph, MOST_LOGIC_CELLS)
+        let whole = selection::whole(self.netlist, MOST_LOGIC_CELLS)
             .filter(|_| !matches!(focus, Focus::Around(_)))
             .map(|cells| Scene::new(self, &cells, marked, WHOLE));
         whole.filter(|scene| !scene.is_cut).unwrap_or_else(|| {

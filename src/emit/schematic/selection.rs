@@ -33,9 +33,10 @@ pub fn root(graph: &Graph, mut cell: CellId) -> CellId {
     cell
 }
 
-/// Every cell that is in no tree, unless there are more than `most`.
-pub fn whole(graph: &Graph, most: usize) -> Option<Vec<CellId>> {
-    let cells = graph.cells().filter(|&cell| !is_in_tree(graph, cell));
+/// Every cell that is in no tree and is not the clock, unless there are more than `most`.
+pub fn whole(circuit: &Circuit, most: usize) -> Option<Vec<CellId>> {
+    let graph = &circuit.graph;
+    let cells = graph.cells().filter(|&cell| !is_in_tree(graph, cell) && !circuit.is_clock(cell));
     Some(cells.take(most + 1).collect::<Vec<_>>()).filter(|cells| cells.len() <= most)
 }
 

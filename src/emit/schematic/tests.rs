@@ -13,6 +13,9 @@ use crate::syntax::Format;
 
 const ADDER: &str = include_str!("../../../examples/adder4.v");
 const CELLS: &str = include_str!("../../../examples/full_adder_cells.v");
+const COUNTER: &str = "module m(input clk, up, output carry); wire low, high, into_high = low & up;
+    register l(clk, low ^ up, low), h(clk, high ^ into_high, high);
+    assign carry = high & into_high; endmodule";
 
 struct Planned {
     netlist: std::sync::Arc<Netlist>,
@@ -103,20 +106,43 @@ fn a_long_chain_is_folded_whether_written_or_planned() {
 
 #[test]
 fn a_whole_drawing_accounts_for_every_cell() {
-    for (text, skip) in [(ADDER, 0), (ADDER, 1), (ADDER, 4), (CELLS, 0), (CELLS, 2)] {
+    for (text, skip) in
+        [(ADDER, 0), (ADDER, 1), (ADDER, 4), (CELLS, 0), (CELLS, 2), (COUNTER, 0), (COUNTER, 2)]
+    {
         let planned = Planned::new(text, skip);
         let scene = planned.schematic().scene(Focus::None);
-        let mut cells = scene.nodes.len() as u64;
+        let mut cells = scene.nodes.len() as u64 + u64::from(planned.netlist.clock.is_some());
         for edge in &scene.edges {
             let span = scene.nodes[edge.to].level.0 - scene.nodes[edge.from].level.0;
             match edge.kind {
                 EdgeKind::Wire => assert!((1..=skip + 1).contains(&span)),
                 EdgeKind::Fold(hidden) => cells += hidden,
+                EdgeKind::Return => {
+                    assert_eq!(span, planned.plan.timing().step());
+                    cells -= 1;
+                }
                 EdgeKind::Stub => panic!("a whole drawing has no loose ends"),
             }
         }
         assert_eq!(cells, planned.netlist.cells.len() as u64 + planned.plan.added_cells());
     }
+}
+
+#[test]
+fn a_loop_can_be_followed_all_the_way_round() {
+    let text = "module m(input clk, a, output y); register r(clk, a & ~y, y); endmodule";
+    let scene = Planned::new(text, 0).schematic().scene(Focus::None);
+    expect![[r#"
+        Register y L0 > Next y L4: Return
+        planned Splitter y L1 > Output y L2: Wire critical
+        Register y L0 > planned Splitter y L1: Wire critical
+        planned Buffer a L1 > And r_1 L2: Wire
+        Input a L0 > planned Buffer a L1: Wire
+        planned Splitter y L1 > And r_1 L2: Wire ~
+        planned Buffer r_1 L3 > Next y L4: Wire
+        And r_1 L2 > planned Buffer r_1 L3: Wire
+    "#]]
+    .assert_eq(&wiring(&scene));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The last check before a netlist is written: what another run would make of its text.
 
-use crate::circuit::{Library, legality};
+use crate::circuit::{CellId, Clock, Library, legality};
 use crate::elaborate::{self, Netlist, Scope};
 use crate::emit::{Figures, Unsound};
 use crate::syntax::{Format, decode};
@@ -39,7 +39,8 @@ pub(super) fn text(
     has_function(written, original, &original.fingerprints())
 }
 
-/// Checks that `result` has the ports of `source`, and the logic that has these fingerprints.
+/// Checks that `result` has the ports and the clock of `source`, and the logic that has these
+/// fingerprints. Its first port may be a clock that `source` does not name.
 pub fn has_function(result: &Netlist, source: &Netlist, logic: &[u64]) -> Result<(), Unsound> {
     let ports = |netlist: &Netlist| -> Vec<_> {
         let symbols = netlist.ports.iter().map(|&port| &netlist.symbols[port]);
@@ -47,8 +48,13 @@ pub fn has_function(result: &Netlist, source: &Netlist, logic: &[u64]) -> Result
             .map(|symbol| (symbol.name.clone(), symbol.kind, symbol.range, symbol.signed))
             .collect()
     };
-    if ports(result) != ports(source) {
+    let added_clock = result.clock.filter(|_| source.clock.is_none());
+    if ports(source) != ports(result)[usize::from(added_clock.is_some())..] {
         return Err(Unsound("the result has other ports than its source".into()));
+    }
+    let first_port = Clock { input: CellId::new(0), is_falling: false };
+    if result.clock != source.clock.or(added_clock.and(Some(first_port))) {
+        return Err(Unsound("the result has another clock than its source".into()));
     }
     if result.fingerprints() != logic {
         return Err(Unsound("the result computes something else than its source".into()));

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 
 use super::comments::{self, Anchor, Attached};
 use super::lines::{Lines, List};
@@ -32,6 +33,8 @@ pub(super) struct Writer<'a> {
     /// The cell that is planned for each number of loads.
     repeaters: FxHashMap<usize, CellTypeId>,
     comments: FxHashMap<Anchor, Attached>,
+    /// The port that is added for registers whose source names no clock.
+    added_clock: Option<SmolStr>,
 }
 
 impl<'a> Writer<'a> {
@@ -56,6 +59,7 @@ impl<'a> Writer<'a> {
             declarations: Vec::new(),
             repeaters: widths.map(|loads| (loads, dialect.repeater(loads))).collect(),
             comments: FxHashMap::default(),
+            added_clock: added_clock(netlist),
         };
         writer.statements = writer.list_statements();
         writer.declarations = writer.list_declarations();
@@ -145,6 +149,7 @@ impl<'a> Writer<'a> {
         lines.statement(Some(Anchor::Header), |line| {
             write!(line, "module {}(", escape(&self.netlist.name))?;
             let mut ports = List::new(line);
+            self.added_clock.iter().try_for_each(|clock| ports.push(clock))?;
             for &port in &self.netlist.ports {
                 ports.push(escape(&self.netlist.symbols[port].name))?;
             }
@@ -153,6 +158,9 @@ impl<'a> Writer<'a> {
     }
 
     fn declare(&self, lines: &mut Lines) -> io::Result<()> {
+        if let Some(clock) = &self.added_clock {
+            lines.statement(None, |line| write!(line, "input {clock};"))?;
+        }
         self.declarations.iter().try_for_each(|&(id, level)| {
             let symbol = &self.netlist.symbols[id];
             let keyword = match symbol.kind {
@@ -217,10 +225,22 @@ impl<'a> Writer<'a> {
         }
         terms.extend(nets.iter().map(|&net| self.plain(self.expansion.roots[net])));
         write!(line, "{}", self.level(id))?;
+        if self.netlist.graph.is_register(id) {
+            let wires = [self.clock()].into_iter().chain(terms.iter().map(Term::to_string));
+            return verilog::instance(line, cell_type, escape(&origin.instance), wires);
+        }
         match &*origin.instance {
             "" => verilog::instance(line, cell_type, self.expansion.series[nets[0]].gate(0), terms),
             name => verilog::instance(line, cell_type, escape(name), terms),
         }
+    }
+
+    fn clock(&self) -> String {
+        let Some(clock) = self.netlist.clock else {
+            return self.added_clock.as_deref().unwrap_or_default().to_owned();
+        };
+        let wire = self.expansion.roots[self.netlist.graph.outputs(clock.input)[0]];
+        Term { negated: clock.is_falling, ..self.plain(wire) }.to_string()
     }
 
     fn trees(&self, lines: &mut Lines, cell: CellId) -> io::Result<()> {
@@ -274,6 +294,11 @@ impl<'a> Writer<'a> {
     fn plain(&self, wire: Wire) -> Term<'_> {
         Term { expansion: &self.expansion, wire: Some(wire), negated: false }
     }
+}
+
+fn added_clock(netlist: &Netlist) -> Option<SmolStr> {
+    let is_needed = netlist.clock.is_none() && !netlist.graph.registers().is_empty();
+    is_needed.then(|| netlist.unused_name("clk".into()))
 }
 
 /// Bounds the memory that one long chain takes.

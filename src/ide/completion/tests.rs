@@ -53,7 +53,7 @@ fn pins_are_those_not_yet_connected() {
 
 #[test]
 fn settings_have_keys_and_values() {
-    expect!["phases=|skip=|splitter_fanout=|input_fanout=|balance_inputs=|balance_outputs=|max_depth=|effort=|method="].assert_eq(&texts("// aqfp: phases=8 s$0"));
+    expect!["phases=|skip=|splitter_fanout=|input_fanout=|balance_inputs=|balance_outputs=|max_depth=|registers=|step_cycles=|effort=|method="].assert_eq(&texts("// aqfp: phases=8 s$0"));
     assert_eq!(texts("/* aqfp: effort = $0 */"), "quick|normal|thorough");
     assert_eq!(complete(Format::Blif, "# aqfp: phases=$0\n").items[1].text, "8");
 }

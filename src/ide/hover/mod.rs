@@ -134,6 +134,7 @@ fn kind(module: Module, id: CellId) -> String {
         Function::Or => "OR gate".to_owned(),
         Function::Majority => format!("MAJ{} gate", cell.operands.len()),
         Function::Buffer | Function::Inverter => repeater_kind(module.netlist, id).to_owned(),
+        Function::Register => "register".to_owned(),
         Function::Custom(_) => "gate".to_owned(),
     };
     match cell.cell_type {

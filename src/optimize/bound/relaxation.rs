@@ -231,7 +231,8 @@ impl Builder<'_> {
         let latest = latest(problem, sampling);
         for net in problem.graph.nets().filter(|&net| problem.is_wide(net)) {
             let driver = problem.nets[net].driver;
-            if latest[driver] < ANYWHERE && !problem.inputs(driver).is_empty() {
+            let is_fed = !problem.inputs(driver).is_empty() || problem.twin_of(driver).is_some();
+            if latest[driver] < ANYWHERE && is_fed {
                 let height = sampling - latest[driver];
                 self.program.require(self.points[driver], self.points[problem.sampling()], height);
             }

@@ -20,6 +20,7 @@ use super::{Relaxation, UNIT};
 use crate::circuit::Groups;
 use crate::optimize::control::Budget;
 use crate::optimize::levels::{ANYWHERE, earliest, latest};
+use crate::optimize::problem::NodeId;
 
 /// Costs are this much finer than the flow's, since they are divided again and again.
 const FINER: i64 = 16;
@@ -53,14 +54,16 @@ struct Edge {
     messages: [usize; 2],
     gap: i32,
     stairs: usize,
+    /// Which of `ends` comes first in the order of the passes.
+    earlier: usize,
 }
 
 pub struct Staircase {
     variables: Vec<Variable>,
-    /// The low end of every edge comes before its high end.
+    /// The low end of an edge comes before its high end, unless that is a register.
     order: Vec<usize>,
     edges: IndexVec<EdgeId, Edge>,
-    /// For each variable the edges of which it is the low end, and the high end.
+    /// For each variable the edges of which it is the earlier end in `order`, and the later end.
     edges_at: [Groups<EdgeId>; 2],
     stairs: Vec<Stairs>,
     own_costs: Vec<i64>,
@@ -153,7 +156,11 @@ impl Staircase {
             constant: -relaxation.credit() * FINER,
             per_cell,
         };
+        let mut ranks = vec![0; windows.len()];
+        staircase.order.iter().enumerate().for_each(|(rank, &variable)| ranks[variable] = rank);
         for link in links() {
+            let is_backward =
+                ranks[link.high.variable as usize] < ranks[link.low.variable as usize];
             if matches!(link.charge, Charge::Chain { .. }) {
                 staircase.constant += i64::from(rules.chain(link.gap)) * per_cell;
             }
@@ -161,19 +168,23 @@ impl Staircase {
                 link,
                 Stairs::of(relaxation, link, per_cell),
                 relaxation.slope(link) * FINER,
+                is_backward,
             );
         }
         let edges = &staircase.edges;
-        staircase.edges_at =
-            [0, 1].map(|end| Groups::new(windows.len(), edges.iter().map(|edge| edge.ends[end])));
+        staircase.edges_at = [0, 1].map(|end| {
+            Groups::new(windows.len(), edges.iter().map(|edge| edge.ends[end ^ edge.earlier]))
+        });
         Some(staircase)
     }
 
-    fn add(&mut self, link: &Link, stairs: Stairs, slope: i64) {
+    fn add(&mut self, link: &Link, stairs: Stairs, slope: i64, is_backward: bool) {
         let ends = [link.low.variable as usize, link.high.variable as usize];
         let [low, high] = ends.map(|end| self.variables[end].clone());
         let gap = link.gap + link.low.offset - link.high.offset;
-        if low.levels.len() == 1 {
+        if ends[0] == ends[1] {
+            self.constant += stairs.cost(-gap);
+        } else if low.levels.len() == 1 {
             for (cost, level) in self.own_costs[high.costs..].iter_mut().zip(high.levels) {
                 *cost += stairs.cost(level - low.levels.start - gap);
             }
@@ -183,13 +194,26 @@ impl Staircase {
             }
         } else {
             let messages = [self.messages.len(), self.messages.len() + low.levels.len()];
-            let cheapest = if slope > 0 { low.levels.end - 1 } else { low.levels.start };
-            let message = |level: i32| (slope * i64::from(cheapest - level)).min(CEILING) as i32;
-            self.messages.extend(low.levels.map(message).chain(high.levels.map(|_| 0)));
+            // The first pass starts from the message to the earlier end.
+            for (levels, slope, is_earlier) in
+                [(low.levels, -slope, !is_backward), (high.levels, slope, is_backward)]
+            {
+                let cheapest = if slope < 0 { levels.end - 1 } else { levels.start };
+                let message =
+                    |level: i32| (slope * i64::from(level - cheapest)).min(CEILING) as i32;
+                self.messages
+                    .extend(levels.map(|level| if is_earlier { message(level) } else { 0 }));
+            }
             let known = self.stairs.iter().rev().take(16).position(|known| *known == stairs);
             self.stairs.extend(known.is_none().then_some(stairs));
             let stairs = self.stairs.len() - 1 - known.unwrap_or(0);
-            self.edges.push(Edge { ends, messages, gap, stairs });
+            self.edges.push(Edge {
+                ends,
+                messages,
+                gap,
+                stairs,
+                earlier: usize::from(is_backward),
+            });
         }
     }
 
@@ -199,18 +223,18 @@ impl Staircase {
         Some(self.pass(1, budget)? as f64 / self.per_cell as f64)
     }
 
-    /// Sends a message from end `from` of every edge. An edge's cost is then at least what was
+    /// Sends a message from the earlier end of every edge, or with `side` 1 the later. An edge's cost is then at least what was
     /// taken off its message, so those amounts and what each variable keeps add up to a bound.
-    fn pass(&mut self, from: usize, budget: &mut Budget) -> Option<i64> {
+    fn pass(&mut self, side: usize, budget: &mut Budget) -> Option<i64> {
         let (mut belief, mut share, mut input, mut output) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut bound = self.constant;
         for turn in 0..self.order.len() {
-            let at = self.order[if from == 0 { turn } else { self.order.len() - 1 - turn }];
+            let at = self.order[if side == 0 { turn } else { self.order.len() - 1 - turn }];
             self.gather(at, &mut belief);
             let least = belief.iter().copied().min().unwrap_or(0);
             bound += least;
-            let [ahead, behind] = [from, 1 - from].map(|end| self.edges_at[end].get(at));
+            let [ahead, behind] = [side, 1 - side].map(|end| self.edges_at[end].get(at));
             let part = (1 << 20) / ahead.len().max(behind.len()).max(1) as i64;
             share.clear();
             share.extend(
@@ -218,6 +242,7 @@ impl Staircase {
             );
             for edge in ahead.iter().map(|&edge| &self.edges[edge]) {
                 let [low, high] = edge.ends.map(|end| &self.variables[end].levels);
+                let from = side ^ edge.earlier;
                 input.clear();
                 input.extend(
                     share
@@ -266,7 +291,7 @@ impl Staircase {
     }
 }
 
-/// The levels open to each variable, and an order in which every link points forward.
+/// The levels open to each variable, and an order in which only links into registers point back.
 ///
 /// A bottom point is best as high as its links allow and a top point as low, so their windows
 /// follow from those of the nodes.
@@ -275,7 +300,10 @@ fn windows(relaxation: &Relaxation, sampling: i32) -> (Vec<Range<i32>>, Vec<usiz
     let (mut earliest, latest) = (earliest(problem), latest(problem, sampling));
     earliest[problem.sampling()] = sampling;
     let mut windows = Vec::from([Range { start: 0, end: 1 }]);
-    let free = problem.nodes().filter(|&node| relaxation.points[node].variable != 0);
+    let has_variable = |&node: &NodeId| {
+        relaxation.points[node].variable != 0 && problem.register_of(node).is_none()
+    };
+    let free = problem.nodes().filter(has_variable);
     windows.extend(free.map(|node| earliest[node]..latest[node] + 1));
     let nodes = windows.len();
     let (mut bottoms, mut tops) = (Vec::new(), Vec::new());

@@ -1,22 +1,61 @@
-//! From wished-for levels to legal ones nearby, in one pass.
+//! From wished-for levels to legal ones nearby: in one pass, once the registers have levels.
 
+use super::descent::{ANYWHERE, Descent};
 use super::window::{latest, least_where};
 use crate::circuit::NetId;
 use crate::optimize::problem::{Freedom, Levels, NodeId, Problem};
 use crate::optimize::tree::Histogram;
 
-/// A wish at or above this means "as early as is legal". No real level comes near it.
-pub const ANYWHERE: i32 = 1 << 28;
+/// After so many passes that raise only the registers that are too low, all of them are raised.
+const RAISING_PASSES: u32 = 4;
 
 /// Legal levels with the outputs at `sampling`, which the circuit's [`super::SamplingRange`] must allow.
 ///
 /// Wishes that are legal already are kept. Otherwise nodes are pushed up, and pulled down only
 /// where the depth or a pinned level demands it.
 pub fn legalize(problem: &Problem, wishes: &Levels, sampling: i32) -> Levels {
+    let latest = latest(problem, sampling);
+    if !problem.has_registers() {
+        return place(problem, wishes, &latest);
+    }
+    let mut wishes = wishes.clone();
+    for (register, _) in problem.registers() {
+        let wish = if wishes[register] >= ANYWHERE { 0 } else { wishes[register] };
+        wishes[register] = wish.clamp(0, latest[register]);
+    }
+    // Registers come down until their loops fit. If that leaves too little room above the inputs,
+    // they start again from higher up. At their latest there is room, so this ends.
+    let (mut passes, mut lift) = (0, 0);
+    loop {
+        let freedom = |node| problem.freedom[node];
+        let descent = Descent::new(problem, sampling, freedom, |it| wishes[it] + lift).settled();
+        if descent.shortfall == 0 {
+            problem
+                .registers()
+                .for_each(|(register, _)| wishes[register] = descent.levels[register]);
+            problem.place_twins(&mut wishes);
+            return place(problem, &wishes, &descent.levels);
+        }
+        if passes < RAISING_PASSES {
+            problem.place_twins(&mut wishes);
+            let raised = place(problem, &wishes, &latest);
+            problem
+                .registers()
+                .for_each(|(register, twin)| wishes[register] = raised[twin] - problem.step());
+            passes += 1;
+        } else {
+            lift += descent.shortfall.max(lift / 2);
+        }
+    }
+}
+
+/// One pass from the inputs, within `latest`. A twin may end up above where it was wished.
+fn place(problem: &Problem, wishes: &Levels, latest: &Levels) -> Levels {
+    let sampling = latest[problem.sampling()];
     let mut pass = Pass {
         problem,
         wishes,
-        latest: latest(problem, sampling),
+        latest,
         levels: Levels::from_vec(vec![0; wishes.len()]),
         claims: Vec::new(),
         histogram: Histogram::default(),
@@ -51,7 +90,10 @@ pub fn drop_idle_cycles(problem: &Problem, levels: &mut Levels) {
     if let Some(last) = nodes_that(Freedom::LooseOutput).map(|node| levels[node]).max() {
         levels[sampling] = last;
     }
-    let is_unused = |&node: &NodeId| problem.nets_at(node).all(|net| problem.loads(net).is_empty());
+    let is_unused = |&node: &NodeId| {
+        problem.twin_of(node).is_none()
+            && problem.nets_at(node).all(|net| problem.loads(net).is_empty())
+    };
     if !problem.technology.balance_inputs && !problem.has_pinned_nodes() {
         let used = || problem.nodes().filter(|node| !is_unused(node));
         let first = used().map(|node| levels[node]).fold(levels[sampling] - 1, i32::min);
@@ -64,7 +106,7 @@ pub fn drop_idle_cycles(problem: &Problem, levels: &mut Levels) {
 struct Pass<'a> {
     problem: &'a Problem<'a>,
     wishes: &'a Levels,
-    latest: Levels,
+    latest: &'a Levels,
     /// Final for the nodes passed, a floor for the rest.
     levels: Levels,
     claims: Vec<Claim>,

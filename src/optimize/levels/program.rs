@@ -43,14 +43,20 @@ impl Program {
     }
 
     /// A point for each node, within the limits that do not come from nets. Loose ports are free
-    /// of their phase here; [`super::legalize`] puts them back on it.
+    /// of their phase here; [`super::legalize`] puts them back on it. A register shares its
+    /// variable with its twin.
     pub fn of_nodes(problem: &Problem, samplings: SamplingRange, start: &Levels) -> (Self, Points) {
         let mut program = Self::new();
-        let point = |node: NodeId| match problem.freedom[node] {
-            Freedom::Fixed(offset) => Point { variable: 0, offset },
-            _ => program.add_point(start[node]),
-        };
-        let points: Points = problem.nodes().map(point).collect();
+        let mut points = Points::with_capacity(start.len());
+        for node in problem.nodes() {
+            points.push(match (problem.register_of(node), problem.freedom[node]) {
+                (Some(register), _) => {
+                    Point { offset: points[register].offset + problem.step(), ..points[register] }
+                }
+                (None, Freedom::Fixed(offset)) => Point { variable: 0, offset },
+                (None, _) => program.add_point(start[node]),
+            });
+        }
         let sampling = points[problem.sampling()];
         for node in problem.nodes() {
             if problem.inputs(node).is_empty() && points[node].variable != 0 {

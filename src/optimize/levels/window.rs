@@ -1,10 +1,9 @@
 //! How early and how late each node can be, and which depths the constraints allow.
 
-use super::ANYWHERE;
+use super::descent::{ANYWHERE, Descent, UNBOUNDED};
 use crate::circuit::NetId;
 use crate::optimize::OptimizeError;
 use crate::optimize::problem::{Freedom, Levels, NodeId, Problem};
-use crate::optimize::tree::Histogram;
 use crate::technology::{Level, MaxDepth};
 
 /// The range of levels at which the outputs can be sampled.
@@ -39,68 +38,41 @@ impl SamplingRange {
 
 /// The highest level of each node in any legal netlist that samples its outputs at `sampling`.
 ///
-/// These levels are legal together, since raising a load never takes room from a tree. A node
-/// that reaches no output and no pinned node is near [`ANYWHERE`].
+/// These levels are legal together. A node that reaches no output and no pinned node is near [`ANYWHERE`].
 pub fn latest(problem: &Problem, sampling: i32) -> Levels {
-    latest_under(problem, sampling, |node| problem.freedom[node]).0
+    Descent::new(problem, sampling, |node| problem.freedom[node], |_| UNBOUNDED).settled().levels
 }
 
 /// No legal netlist has a node below these levels, though they need not be legal together.
 pub fn earliest(problem: &Problem) -> Levels {
-    let mut levels = Levels::with_capacity(problem.freedom.len());
-    for node in problem.nodes() {
-        let above = |&net: &NetId| levels[problem.nets[net].driver] + problem.least_gap(net);
-        levels.push(match problem.freedom[node] {
-            Freedom::Fixed(level) => level,
-            _ => problem.inputs(node).iter().map(above).max().unwrap_or(0),
-        });
-    }
-    levels
-}
-
-/// The highest level from which the driver of `net` can serve its loads.
-pub fn latest_driver(
-    problem: &Problem,
-    net: NetId,
-    levels: &Levels,
-    histogram: &mut Histogram,
-) -> i32 {
-    let loads = problem.loads(net).iter().map(|&load| levels[load]);
-    if problem.is_wide(net) {
-        histogram.fill(loads);
-        histogram.latest_driver(problem.rules, problem.nets[net].capacity)
-    } else {
-        loads.min().map_or(2 * ANYWHERE, |lowest| lowest - problem.least_gap(net))
+    let mut levels = Levels::from_vec(vec![0; problem.freedom.len()]);
+    loop {
+        for node in problem.nodes() {
+            let above = |&net: &NetId| levels[problem.nets[net].driver] + problem.least_gap(net);
+            levels[node] = match problem.freedom[node] {
+                Freedom::Fixed(level) => level,
+                _ => problem.inputs(node).iter().map(above).fold(levels[node], i32::max),
+            };
+        }
+        let mut has_risen = false;
+        for (register, twin) in problem.registers() {
+            has_risen |= levels[twin] - problem.step() > levels[register];
+            levels[register] = levels[register].max(levels[twin] - problem.step());
+        }
+        if !has_risen {
+            problem.place_twins(&mut levels);
+            return levels;
+        }
     }
 }
 
-/// Also gives by how many levels the worst-placed node misses its own lower limit.
-fn latest_under(
-    problem: &Problem,
-    sampling: i32,
-    freedom: impl Fn(NodeId) -> Freedom,
-) -> (Levels, i32) {
-    let mut levels = Levels::from_vec(vec![sampling; problem.freedom.len()]);
-    let mut histogram = Histogram::default();
-    let mut shortfall = 0;
-    for node in problem.nodes().rev().skip(1) {
-        let nets = problem.outputs(node).iter();
-        let limit = nets.map(|&net| latest_driver(problem, net, &levels, &mut histogram)).min();
-        let limit = limit.unwrap_or(2 * ANYWHERE);
-        let (lowest, level) = match freedom(node) {
-            Freedom::Any => (0, limit),
-            Freedom::Fixed(level) => (level, level),
-            Freedom::LooseInput => (0, limit - limit.rem_euclid(problem.phases())),
-            Freedom::LooseOutput => (0, sampling),
-        };
-        shortfall = shortfall.max(lowest - limit);
-        levels[node] = level;
-    }
-    (levels, shortfall)
+/// By how many levels the worst-placed node misses its own lower limit.
+fn shortfall(problem: &Problem, sampling: i32, freedom: impl Fn(NodeId) -> Freedom) -> i32 {
+    Descent::new(problem, sampling, freedom, |_| UNBOUNDED).settled().shortfall
 }
 
 fn least_sampling_level(problem: &Problem) -> Result<i32, OptimizeError> {
-    let shortfall = |sampling| latest_under(problem, sampling, |node| problem.freedom[node]).1;
+    let shortfall = |sampling| shortfall(problem, sampling, |node| problem.freedom[node]);
     let pinned: Vec<NodeId> = problem.nodes().filter(|&node| problem.is_pinned(node)).collect();
     // With nothing pinned, raising the outputs raises every node by as much.
     let estimate = 1 + shortfall(1);
@@ -121,7 +93,7 @@ fn blame_pinned(problem: &Problem, pinned: &[NodeId]) -> OptimizeError {
             _ if node > last && problem.is_pinned(node) => Freedom::Any,
             _ => problem.freedom[node],
         };
-        latest_under(problem, 2 * ANYWHERE, freedom).1 == 0
+        shortfall(problem, UNBOUNDED, freedom) == 0
     };
     let blamed = pinned.partition_point(|&node| works(node, problem.freedom[node]));
     let blamed = pinned[blamed.min(pinned.len() - 1)];

@@ -84,10 +84,10 @@ pub fn reduce_chains(
     Settings { technology, integer_levels, .. }: &Settings,
     control: &Control,
 ) -> Result<Found, OptimizeError> {
-    let problem = Problem::new(graph, &Technology { skip: 0, ..*technology });
+    let problem = Problem::new(graph, &Technology { skip: 0, ..*technology }, 1);
     let Found { plan, proven } =
         optimize(&problem, SamplingRange::new(&problem)?, *integer_levels, control)?;
-    Ok(Found { plan: plan.with_timing(graph, Timing::new(technology)), proven })
+    Ok(Found { plan: plan.with_timing(graph, Timing::new(technology, 1)), proven })
 }
 
 fn too_large(limit: &str) -> OptimizeError {

@@ -137,18 +137,28 @@ impl<'a> Assignment<'a> {
             shift = shift.signum()
                 * shift.unsigned_abs().next_multiple_of(problem.technology.phases) as i32;
         }
-        let (from, state) = (self.levels[node], &mut self.nodes[node]);
+        let (from, state) = (self.levels[node], self.nodes[node]);
         if state.moved_in == self.current
             || from + shift < state.earliest
             || from + shift > state.latest
         {
             return false;
         }
-        state.moved_in = self.current;
-        self.moved.push((node, from));
-        self.set_level(node, from + shift);
+        self.add_to_move(node, shift);
+        if let Some(partner) = problem.partner(node) {
+            self.add_to_move(partner, shift);
+            problem.nets_at(partner).for_each(|net| self.evaluate(net));
+        }
         problem.nets_at(node).for_each(|net| self.evaluate(net));
         true
+    }
+
+    #[inline]
+    fn add_to_move(&mut self, node: NodeId, shift: i32) {
+        let from = self.levels[node];
+        self.nodes[node].moved_in = self.current;
+        self.moved.push((node, from));
+        self.set_level(node, from + shift);
     }
 
     fn set_level(&mut self, node: NodeId, level: i32) {

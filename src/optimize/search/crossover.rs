@@ -27,7 +27,7 @@ impl Candidate {
 
     /// Takes each region that is no dearer and is `worth` it, given the cells saved and the nodes moved.
     ///
-    /// A region is a set of nodes on which the two differ, connected through nets. No net touches
+    /// A region is a set of nodes on which the two differ, connected through nets or as twins. No net touches
     /// two regions, so each can be chosen by itself and the result is legal.
     pub fn absorb_if(
         &mut self,
@@ -55,6 +55,9 @@ impl Candidate {
             let (mut next, mut saved) = (0, 0);
             while let Some(&node) = region.get(next) {
                 next += 1;
+                region.extend(
+                    problem.partner(node).filter(|&it| !replace(&mut seen_nodes[it], true)),
+                );
                 for net in problem.nets_at(node).filter(|&net| !replace(&mut seen_nets[net], true))
                 {
                     let mut cost =

@@ -20,8 +20,8 @@ pub struct Rules {
 }
 
 impl Rules {
-    pub fn of(technology: &Technology) -> Self {
-        Self { fanout: technology.splitter_fanout, timing: Timing::new(technology) }
+    pub fn of(technology: &Technology, step_cycles: u32) -> Self {
+        Self { fanout: technology.splitter_fanout, timing: Timing::new(technology, step_cycles) }
     }
 
     /// Signed, like the levels of the optimizer.

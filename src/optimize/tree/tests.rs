@@ -7,7 +7,7 @@ use crate::optimize::paper::table::{Leaf, Table};
 use crate::optimize::{Branch, End};
 
 fn rules(splitter_fanout: u32, reach: u32) -> Rules {
-    Rules::of(&Technology { splitter_fanout, skip: reach - 1, ..Technology::default() })
+    Rules::of(&Technology { splitter_fanout, skip: reach - 1, ..Technology::default() }, 1)
 }
 
 /// Tries every number of cells at every level. `items` are the levels of what still needs a driver.

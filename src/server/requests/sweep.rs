@@ -11,6 +11,7 @@ use crate::optimize::Control;
 use crate::server::convert::refusal;
 use crate::server::runner::Cancellation;
 use crate::server::{Backend, View, runner};
+use crate::technology::StepCycles;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -72,7 +73,10 @@ fn sweep(view: &View, position: Option<Position>, control: &Control) -> Result<S
         return Err(refusal(format!("mend this error first: {error}")));
     }
     let threads = runner::threads().map_err(|error| refusal(error.to_string()))?;
-    let rows = threads.install(|| module.engine().sweep(control));
+    let mut engine = module.engine();
+    // The step that a file states is for its own clock.
+    engine.settings.technology.step_cycles = StepCycles::Least;
+    let rows = threads.install(|| engine.sweep(control));
     let rows = rows.map_err(|error| refusal(error.to_string()))?;
     Ok(Sweep { rows, current_skip: snapshot.technology().skip })
 }

@@ -47,8 +47,12 @@ pub fn fold_half_width(hidden: u64) -> f32 {
     text_width(&fold_label(hidden), NOTE_SIZE) / 2.0 + 3.0
 }
 
+/// Whether it is drawn like a gate: large, with its name beside it.
 pub fn is_gate(shape: Shape) -> bool {
-    matches!(shape, Shape::And | Shape::Or | Shape::Majority | Shape::Custom)
+    matches!(
+        shape,
+        Shape::And | Shape::Or | Shape::Majority | Shape::Custom | Shape::Register | Shape::Next
+    )
 }
 
 pub fn height(shape: Shape) -> f32 {
@@ -87,7 +91,11 @@ pub fn input_offset(node: &Node, pin: usize) -> f32 {
 }
 
 pub fn output_offset(node: &Node, pin: usize) -> f32 {
-    if node.shape == Shape::Splitter { pin_offset(pin, node.outputs) } else { 0.0 }
+    if matches!(node.shape, Shape::Splitter | Shape::Register) {
+        pin_offset(pin, node.outputs)
+    } else {
+        0.0
+    }
 }
 
 fn pin_offset(pin: usize, pins: usize) -> f32 {

@@ -11,6 +11,7 @@ use crate::technology::Level;
 
 const TAB_WIDTH: f32 = 34.0;
 const LEVEL_SIZE: f32 = 10.0;
+const ROWS_PER_ARROW: usize = 3;
 const LONGEST_TOOLTIP_NAME: usize = 200;
 
 impl Page<'_> {
@@ -110,6 +111,7 @@ impl Page<'_> {
             format!("level {}, phase {}", node.level, self.schematic.technology.phase(node.level));
         match self.schematic.netlist.cells[node.link].function {
             _ if node.shape == Shape::Stub => format!("{name}: not drawn"),
+            _ if node.shape == Shape::Next => format!("{name}: input of the register, {time}"),
             _ if node.is_planned => format!("planned {kind} of {name}, {time}"),
             Function::Custom(cell_type) => {
                 format!("{name}: {}, {time}", self.schematic.library[cell_type].name)
@@ -154,6 +156,10 @@ impl Page<'_> {
         if let EdgeKind::Fold(hidden) = edge.kind {
             let y = self.layout.rows[fold_row(from, to)].middle();
             symbols::fold_count(svg, self.palette, route.lane, y, hidden);
+        } else if edge.kind == EdgeKind::Return {
+            for row in self.layout.rows[from + 1..to].iter().step_by(ROWS_PER_ARROW) {
+                symbols::return_arrow(svg, self.palette, route.lane, row.middle());
+            }
         } else {
             for row in &self.layout.rows[from + 1..to] {
                 symbols::skip_mark(svg, self.palette, route.lane, row.middle());

@@ -19,6 +19,7 @@ enum Sample {
     Negation,
     Critical,
     Skip,
+    Return,
     Fold(u64),
 }
 
@@ -29,11 +30,13 @@ pub struct Entry {
     y: f32,
 }
 
-const SYMBOLS: [(Sample, &str); 9] = [
+const SYMBOLS: [(Sample, &str); 11] = [
     (Sample::Written(Shape::And), "AND"),
     (Sample::Written(Shape::Or), "OR"),
     (Sample::Written(Shape::Majority), "majority"),
     (Sample::Written(Shape::Custom), "library gate"),
+    (Sample::Written(Shape::Register), "register"),
+    (Sample::Written(Shape::Next), "its input"),
     (Sample::Written(Shape::Splitter), "splitter"),
     (Sample::Written(Shape::Buffer), "buffer"),
     (Sample::Written(Shape::Inverter), "inverter"),
@@ -52,6 +55,7 @@ impl Page<'_> {
             (Sample::Negation, "negated"),
             (Sample::Critical, "critical path"),
             (Sample::Skip, "skipped phase"),
+            (Sample::Return, "one step back"),
         ];
         let fold = fold.min().map(|hidden| (Sample::Fold(hidden), "more buffers"));
         let used = SYMBOLS.into_iter().chain(wires).chain(fold).filter(|it| self.uses(it.0));
@@ -79,6 +83,7 @@ impl Page<'_> {
             Sample::Negation => has_edge(&|edge| edge.is_negated),
             Sample::Critical => self.scene.nodes.iter().any(|node| node.is_critical),
             Sample::Skip => has_edge(&|edge| self.skips(edge)),
+            Sample::Return => has_edge(&|edge| edge.kind == EdgeKind::Return),
             Sample::Fold(_) => true,
         }
     }
@@ -116,6 +121,11 @@ impl Page<'_> {
             Sample::Skip => {
                 wire(svg, false, true);
                 symbols::skip_mark(svg, self.palette, 0.0, 0.0);
+            }
+            Sample::Return => {
+                let stroke = Stroke { kind: EdgeKind::Return, is_critical: false, skips: false };
+                symbols::wire(svg, self.palette, "M0 -8V8", stroke);
+                symbols::return_arrow(svg, self.palette, 0.0, 0.0);
             }
             Sample::Fold(hidden) => symbols::fold_count(svg, self.palette, 0.0, 0.0, hidden),
         }

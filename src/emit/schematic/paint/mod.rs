@@ -88,7 +88,7 @@ impl Page<'_> {
 
     fn caption(&self) -> String {
         let Schematic { netlist, library, technology, plan, .. } = self.schematic;
-        let Figures { gates, buffers_and_splitters, jj, depth, phases, skip, .. } =
+        let Figures { gates, buffers_and_splitters, jj, depth, phases, skip, step_cycles, .. } =
             Figures::new(netlist, library, technology, plan);
         let planned = match plan.added_cells() {
             0 => String::new(),
@@ -96,9 +96,11 @@ impl Page<'_> {
             cells => format!(", {cells} planned"),
         };
         let gates = if gates == 1 { "1 gate".to_owned() } else { format!("{gates} gates") };
+        let step = step_cycles.map(|cycles| format!(" · step of {} levels", cycles * phases));
+        let step = step.unwrap_or_default();
         format!(
             "{gates} · {buffers_and_splitters} buffers and splitters{planned} · {jj} JJ · \
-             depth {depth} · {phases} phases, skip {skip}"
+             depth {depth} · {phases} phases, skip {skip}{step}"
         )
     }
 }

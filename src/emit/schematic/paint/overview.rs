@@ -29,14 +29,15 @@ pub struct Histogram {
 impl Histogram {
     pub fn new(Schematic { netlist, plan, .. }: Schematic) -> Self {
         let graph = &netlist.graph;
-        let levels = plan.levels().iter().max().map_or(1, |last| last.0 + 1);
+        let read_level = |cell| plan.timing().read_level(graph.role(cell), plan.level(cell));
+        let levels = graph.cells().map(read_level).max().map_or(1, |last| last.0 + 1);
         let levels_per_bar = levels.div_ceil(MOST_BARS);
         let bars = vec![[0; 3]; levels.div_ceil(levels_per_bar) as usize];
         let mut histogram = Self { bars, levels_per_bar, levels };
         for cell in graph.cells() {
             match graph.role(cell) {
                 Role::Gate => histogram.add(GATES, plan.level(cell).0, 1, 1),
-                Role::Buffer => histogram.add(WRITTEN, plan.level(cell).0, 1, 1),
+                Role::Buffer | Role::Register => histogram.add(WRITTEN, plan.level(cell).0, 1, 1),
                 Role::Input | Role::Output => {}
             }
         }

@@ -23,13 +23,21 @@ pub fn symbol(svg: &mut Svg, palette: &Palette, node: &Node) {
         }
         Shape::Inverter => bubble(svg, palette, 0.0, half_height + 1.0),
         Shape::Buffer | Shape::Splitter => {}
-        Shape::And | Shape::Or | Shape::Majority | Shape::Custom => {
+        Shape::And
+        | Shape::Or
+        | Shape::Majority
+        | Shape::Custom
+        | Shape::Register
+        | Shape::Next => {
             let x = half_width + metrics::NAME_GAP;
             svg.text(x, 0.0, Font { anchor: "start", ..font }, &label);
         }
     }
-    if node.shape == Shape::Majority {
-        svg.text(0.0, -2.0, Font { size: NOTE_SIZE, ..font }, "MAJ");
+    match node.shape {
+        Shape::Majority => svg.text(0.0, -2.0, Font { size: NOTE_SIZE, ..font }, "MAJ"),
+        Shape::Register => svg.text(0.0, 0.0, font, "Q"),
+        Shape::Next => svg.text(0.0, 0.0, font, "D"),
+        _ => {}
     }
     for (pin, constant) in (node.inputs - node.constants.len()..).zip(&node.constants) {
         let text = constant.map_or("?", |value| if value { "1" } else { "0" });
@@ -44,6 +52,7 @@ fn body(svg: &mut Svg, palette: &Palette, node: &Node, outline: &str) {
         Shape::Splitter => (palette.splitter, palette.splitter),
         Shape::Buffer | Shape::Inverter => (palette.buffer, palette.buffer),
         Shape::Input | Shape::Output => (palette.port, palette.wire),
+        Shape::Register | Shape::Next => (palette.gate, palette.register),
         _ => (palette.gate, palette.ink),
     };
     let line = if node.is_critical { palette.critical } else { line };
@@ -86,7 +95,9 @@ fn outline(shape: Shape, half_width: f32, half_height: f32) -> String {
                  q0 -4 4 -4Z"
             )
         }
-        Shape::Custom | Shape::Stub => format!("M{left} {top}H{right}V{bottom}H{left}Z"),
+        Shape::Custom | Shape::Register | Shape::Next | Shape::Stub => {
+            format!("M{left} {top}H{right}V{bottom}H{left}Z")
+        }
     }
 }
 
@@ -111,11 +122,13 @@ pub struct Stroke {
 pub fn wire(svg: &mut Svg, palette: &Palette, steps: &str, stroke: Stroke) {
     let (colour, width) = match stroke {
         Stroke { is_critical: true, .. } => (palette.critical, 2.0),
+        Stroke { kind: EdgeKind::Return, .. } => (palette.register, 1.2),
         Stroke { skips: true, .. } => (palette.skip, 1.1),
         _ => (palette.wire, 1.0),
     };
     let dashes = match stroke.kind {
         EdgeKind::Fold(_) => "1.5 2.5",
+        EdgeKind::Return => "5 2.5",
         EdgeKind::Wire | EdgeKind::Stub => "none",
     };
     let opacity = if stroke.kind == EdgeKind::Stub && !stroke.is_critical { 0.55 } else { 1.0 };
@@ -134,6 +147,12 @@ pub fn wire(svg: &mut Svg, palette: &Palette, steps: &str, stroke: Stroke) {
 pub fn skip_mark(svg: &mut Svg, palette: &Palette, x: f32, y: f32) {
     let steps = format_args!("M{} {}l7 -4", Px(x - 3.5), Px(y + 2.0));
     svg.path(steps, &[("class", &"skip"), ("stroke", &palette.skip), ("stroke-width", &1.5)]);
+}
+
+/// Points up the way back to a register.
+pub fn return_arrow(svg: &mut Svg, palette: &Palette, x: f32, y: f32) {
+    let steps = format_args!("M{} {}l3.5 -7l3.5 7Z", Px(x - 3.5), Px(y + 3.5));
+    svg.path(steps, &[("class", &"return"), ("fill", &palette.register)]);
 }
 
 pub fn fold_count(svg: &mut Svg, palette: &Palette, x: f32, y: f32, hidden: u64) {

@@ -23,6 +23,7 @@ pub struct Palette {
     pub splitter: &'static str,
     pub critical: &'static str,
     pub skip: &'static str,
+    pub register: &'static str,
     pub mark: &'static str,
     /// The saturation and lightness of a phase's stripe, and of its tab in the margin.
     pub band: (f32, f32),
@@ -43,6 +44,7 @@ impl Theme {
                 splitter: "#00806b",
                 critical: "#d43d10",
                 skip: "#1668dc",
+                register: "#8a2fc4",
                 mark: "#ffc400",
                 band: (0.42, 0.96),
                 tab: (0.42, 0.83),
@@ -58,6 +60,7 @@ impl Theme {
                 splitter: "#3fcfb2",
                 critical: "#ff7a4d",
                 skip: "#62adff",
+                register: "#cf97f5",
                 mark: "#f0c030",
                 band: (0.16, 0.15),
                 tab: (0.30, 0.31),

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Edge, EdgeKind, Node, NodeId, Scene, Shape};
-use crate::circuit::{CellId, Function, Graph, LoadId, NetId, Source};
+use crate::circuit::{CellId, Function, Graph, LoadId, NetId, Role, Source};
 use crate::emit::schematic::{Schematic, selection};
 use crate::optimize::End;
 use crate::technology::Level;
@@ -26,6 +26,8 @@ type BranchId = (NetId, usize);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Part {
     Written(CellId),
+    /// The input of a register.
+    Next(CellId),
     PlannedSplitter(BranchId),
     PlannedBuffer(BranchId, Level),
 }
@@ -69,7 +71,17 @@ impl Scene {
             scene: Self::default(),
         };
         for &cell in cells {
-            builder.add(Part::Written(cell));
+            let from = builder.add(Part::Written(cell));
+            if graph.is_register(cell) {
+                let (to, kind) = (builder.add(Part::Next(cell)), EdgeKind::Return);
+                builder.scene.edges.push(Edge {
+                    from,
+                    to,
+                    kind,
+                    is_negated: false,
+                    is_critical: false,
+                });
+            }
         }
         // Loads share the upper wires of a tree, which the first to arrive marks as critical or not.
         let loads = cells.iter().flat_map(|&cell| graph.inputs(cell)).copied();
@@ -106,7 +118,9 @@ impl Builder<'_> {
         let root = selection::root(self.graph, self.graph.driver(self.graph.net_of(load)));
         let is_root_drawn = self.nodes.contains_key(&Part::Written(root));
         let is_critical = self.is_critical(load);
-        let mut below = self.nodes[&Part::Written(self.graph.reader(load))];
+        let reader = self.graph.reader(load);
+        let part = if self.graph.is_register(reader) { Part::Next } else { Part::Written };
+        let mut below = self.nodes[&part(reader)];
         let (mut next, mut forks) = (Some(self.branch_to(load)), 0);
         while let Some((branch, is_negated)) = next {
             let edge =
@@ -125,7 +139,9 @@ impl Builder<'_> {
             self.add_chain(&chain, Edge { from: below, kind: EdgeKind::Wire, ..edge });
             next = match source {
                 _ if known.is_some() => None,
-                Part::Written(cell) => Some(self.branch_to(self.graph.inputs(cell)[0])),
+                Part::Written(cell) | Part::Next(cell) => {
+                    Some(self.branch_to(self.graph.inputs(cell)[0]))
+                }
                 Part::PlannedSplitter(branch) | Part::PlannedBuffer(branch, _) => {
                     Some((branch, false))
                 }
@@ -193,7 +209,17 @@ impl Builder<'_> {
         let (level, outputs) = (self.level(part), self.outputs(part));
         let repeater = if outputs > 1 { Shape::Splitter } else { Shape::Buffer };
         let node = match part {
+            Part::Written(cell) if self.graph.is_register(cell) => {
+                Node { constants: Vec::new(), ..self.written(cell, repeater) }
+            }
             Part::Written(cell) => self.written(cell, repeater),
+            Part::Next(cell) => Node {
+                shape: Shape::Next,
+                level,
+                inputs: 2,
+                is_critical: false,
+                ..self.written(cell, repeater)
+            },
             Part::PlannedSplitter((net, _)) | Part::PlannedBuffer((net, _), _) => Node {
                 is_planned: true,
                 ..Node::new(repeater, level, netlist.net_name(net), self.graph.driver(net))
@@ -219,6 +245,7 @@ impl Builder<'_> {
             Function::Custom(_) => Shape::Custom,
             Function::Buffer => repeater,
             Function::Inverter => Shape::Inverter,
+            Function::Register => Shape::Register,
         };
         let constants = cell.operands.iter().filter_map(|operand| match operand.source {
             Source::Load(_) => None,
@@ -234,9 +261,11 @@ impl Builder<'_> {
     }
 
     fn level(&self, part: Part) -> Level {
+        let plan = self.schematic.plan;
         match part {
-            Part::Written(cell) => self.schematic.plan.level(cell),
-            Part::PlannedSplitter((net, at)) => self.schematic.plan.tree(net)[at].level,
+            Part::Written(cell) => plan.level(cell),
+            Part::Next(cell) => plan.timing().read_level(Role::Register, plan.level(cell)),
+            Part::PlannedSplitter((net, at)) => plan.tree(net)[at].level,
             Part::PlannedBuffer(_, level) => level,
         }
     }
@@ -247,8 +276,10 @@ impl Builder<'_> {
         };
         match part {
             Part::Written(cell) => {
-                self.graph.outputs(cell).iter().map(|&net| branches(net, None)).sum()
+                let wires = self.graph.outputs(cell).iter().map(|&net| branches(net, None));
+                wires.sum::<usize>() + usize::from(self.graph.is_register(cell))
             }
+            Part::Next(_) => 0,
             Part::PlannedSplitter((net, at)) => branches(net, Some(at as u32)),
             Part::PlannedBuffer(..) => 1,
         }

@@ -34,6 +34,9 @@ pub enum Shape {
     Splitter,
     Buffer,
     Inverter,
+    Register,
+    /// Where a register reads its input, a step below it in the drawing.
+    Next,
     /// The loose end of a wire that leaves the drawing.
     Stub,
 }
@@ -69,6 +72,8 @@ pub enum EdgeKind {
     /// Stands for this many buffers between the two that it joins.
     Fold(u64),
     Stub,
+    /// The way back to a register from where it reads. It is laid out like a wire from the register.
+    Return,
 }
 
 impl Node {

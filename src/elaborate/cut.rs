@@ -1,0 +1,106 @@
+//! A netlist with each register cut into an input and an output, for `registers = "ports"`.
+
+use std::sync::Arc;
+
+use smallvec::smallvec;
+
+use super::design::Design;
+use super::netlist::{Definition, Netlist, Origin, Site, SymbolKind};
+use crate::circuit::{Cell, CellId, Drive, Function, GraphBuilder, Operand, Role, Source, Value};
+use crate::technology::{Registers, Technology};
+
+impl Design {
+    /// Cuts the registers, if `technology` says so. The text states that, so this follows reading.
+    pub fn apply_register_rule(&mut self, technology: &Technology) {
+        for netlist in &mut self.netlists {
+            if technology.registers == Registers::Ports && !netlist.graph.registers().is_empty() {
+                Arc::make_mut(netlist).cut_registers();
+            }
+        }
+    }
+}
+
+impl Netlist {
+    /// The new ports follow the old. A register's cell becomes its input, and ids stay as they are.
+    fn cut_registers(&mut self) {
+        let registers = self.graph.registers().to_vec();
+        let outputs: Vec<CellId> = registers.iter().map(|&it| self.add_next_state(it)).collect();
+        registers.iter().for_each(|&register| self.turn_into_input(register));
+        let ports = outputs.iter().filter_map(|&output| self.map.origins[output].port);
+        self.ports.extend(ports.map(|wire| self.wires[wire].symbol));
+
+        let (old, mut graph) = (&self.circuit.graph, GraphBuilder::default());
+        for (id, cell) in self.circuit.cells.iter_enumerated() {
+            graph.add_cell(cell.function.role());
+            if matches!(cell.function.role(), Role::Gate | Role::Buffer) {
+                old.pinned(id).into_iter().for_each(|level| graph.pin(id, level));
+            }
+        }
+        for net in old.nets() {
+            let driver = old.driver(net);
+            graph.add_net(
+                driver,
+                if old.is_register(driver) { Drive::Input } else { old.drive(net) },
+            );
+        }
+        for load in old.loads() {
+            let reader = old.reader(load);
+            let output = registers.binary_search(&reader).map(|at| outputs[at]);
+            graph.add_load(old.net_of(load), output.unwrap_or(reader));
+        }
+        self.circuit.graph = graph.finish().expect("every loop had a register");
+        self.circuit.clock = None;
+    }
+
+    /// The output `NAME_next`, which takes over what `register` reads.
+    fn add_next_state(&mut self, register: CellId) -> CellId {
+        let operand @ Operand { source, negated } = self.cells[register].operands[0];
+        let value = match source {
+            Source::Load(load) => Value::Net { net: self.graph.net_of(load), negated },
+            Source::Constant(value) => Value::Constant(value != negated),
+            Source::Unknown => Value::Unknown,
+        };
+        let Origin { statement, span, ref sites, .. } = self.map[register];
+        let site = sites[0];
+        let definition = statement
+            .map_or(Definition::Undriven, |statement| Definition::Alias { statement, site });
+        let state = self.net_wires[self.graph.outputs(register)[0]];
+        let name = self.unused_name(self.wire_stem(state) + "_next");
+        let port = self.add_wire(name, SymbolKind::Output);
+        (self.wires[port].value, self.wires[port].definition) = (value, definition);
+        let sites = smallvec![Site::Implied(site.span())];
+        self.map.origins.push(Origin {
+            port: Some(port),
+            statement,
+            span,
+            sites,
+            ..Origin::default()
+        });
+        let operands = smallvec![operand];
+        self.circuit.cells.push(Cell { function: Function::Output, operands, cell_type: None })
+    }
+
+    /// The input is the register's own wire, or `NAME_state` if that is an output or in a vector.
+    fn turn_into_input(&mut self, register: CellId) {
+        let net = self.graph.outputs(register)[0];
+        let Origin { statement, span, .. } = self.map[register];
+        let own = self.net_wires[net];
+        let symbol = &mut self.symbols[self.wires[own].symbol];
+        if symbol.range.is_none() && symbol.kind != SymbolKind::Output {
+            symbol.kind = SymbolKind::Input;
+        } else {
+            let name = self.unused_name(self.wire_stem(own) + "_state");
+            let input = self.add_wire(name, SymbolKind::Input);
+            self.wires[input].value = self.wires[own].value;
+            self.wires[input].definition = Definition::Driven { net, target: None };
+            self.net_wires[net] = input;
+            let site = Site::Implied(span);
+            self.wires[own].definition = statement
+                .map_or(Definition::Undriven, |statement| Definition::Alias { statement, site });
+        }
+        self.ports.push(self.wires[self.net_wires[net]].symbol);
+        self.map.origins[register] = Origin { statement, span, ..Origin::default() };
+        self.circuit.cells[register] =
+            Cell { function: Function::Input, operands: smallvec![], cell_type: None };
+    }
+}
