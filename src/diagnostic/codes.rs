@@ -64,6 +64,11 @@ codes! {
         REDEFINED_CELL = "redefined-cell", "warning; in the editor, error for a buffer, splitter or inverter";
         /// An included file is missing or unreadable, or includes itself.
         INCLUDE = "bad-include", "error";
+        /// This instance or include leads to an error in [another file](projects.md). Given once
+        /// for each name.
+        FAULTY_PART = "faulty-part", "error, in the editor";
+        /// Several files define this module, and the nearest is read.
+        AMBIGUOUS_MODULE = "ambiguous-module", "note, in the editor";
         /// The file is in a format that is not read, or is only a library. It says how to go on.
         OTHER_FORMAT = "other-format", "error";
     }

@@ -41,6 +41,17 @@ impl Design {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// The instances that start within `span`.
+    pub fn instances_in(&self, span: Span) -> &[InstanceOutline] {
+        let before = |offset| self.instances.partition_point(|it| it.span.start() < offset);
+        &self.instances[before(span.start())..before(span.end())]
+    }
+
+    pub fn comments_in(&self, span: Span) -> &[Span] {
+        let before = |offset| self.comments.partition_point(|it| it.start() < offset);
+        &self.comments[before(span.start())..before(span.end())]
+    }
+
     pub fn top_netlist(&self) -> Option<&Arc<Netlist>> {
         self.netlists.get(self.top?)
     }

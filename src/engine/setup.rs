@@ -26,6 +26,8 @@ pub struct Setup {
     pub include_dirs: Vec<PathBuf>,
     /// Of two with one name, the later counts.
     pub defines: Vec<Define>,
+    /// Where the editor looks up modules. Empty for the whole workspace.
+    pub files: Vec<PathBuf>,
 }
 
 impl Setup {
@@ -47,6 +49,7 @@ impl Setup {
         self.layer = project.layer;
         self.include_dirs.extend(project.include_dirs.iter().map(|it| folder.join(it)));
         self.defines.extend(project.defines);
+        self.files.extend(project.files.iter().map(|it| folder.join(it)));
         let mut added = Ok(());
         for (library, span) in project.libraries {
             match self.add_library(&folder.join(library), files) {

@@ -4,29 +4,23 @@ use std::sync::{Arc, OnceLock};
 
 use index_vec::Idx;
 
-use crate::circuit::{CellId, Groups, Library, Role};
+use super::project::{Assembly, Entrances, Environment, Parts, Workspace};
+use crate::circuit::{CellId, Groups, Role};
 use crate::diagnostic::codes;
 use crate::diagnostic::codes::BAD_PROJECT;
 use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::elaborate::{self, Design, Netlist, Scope, StatementKind};
+use crate::elaborate::{Design, Netlist, StatementKind};
 use crate::emit::Style;
 use crate::engine::Engine;
 use crate::optimize::Critical;
+use crate::sources::Sources;
 use crate::syntax::Format;
 use crate::technology::{Layer, Method, Settings};
 
-/// What a document is given from outside its text.
-#[derive(Clone, Default)]
-pub struct Environment {
-    pub editor: Layer,
-    pub project: Layer,
-    pub library: Arc<Library>,
-    /// What is wrong with `aqfp.toml`, each with its place in that file.
-    pub errors: Vec<String>,
-}
-
 pub(super) struct Analysis {
-    pub text: String,
+    /// The document comes first.
+    pub sources: Sources,
+    pub parts: Parts,
     pub format: Format,
     pub environment: Environment,
     pub settings: Settings,
@@ -58,22 +52,34 @@ impl Analysis {
         text: String,
         format: Format,
         environment: Environment,
-        previous: Option<&Settings>,
+        workspace: &dyn Workspace,
+        previous: Option<&Self>,
     ) -> Self {
-        let mut design = elaborate::read(&text, format, &environment.library, Scope::EachModule);
-        leave_rtl_alone(&mut design);
-        let (comment, mut diagnostics) = Layer::from_comments(&text, &design.comments);
+        let parts = previous.map(|previous| &previous.parts);
+        let mut assembly = Assembly::read(text, format, &environment, workspace, parts);
+        // The document's comments come last, so that its settings win.
+        let Assembly { sources, design, .. } = &assembly;
+        let own = sources.files()[0].span;
+        let (mine, others) = design.comments.split_at(design.comments_in(own).len());
+        let (comment, mut diagnostics) =
+            Layer::from_comments(sources.text(), &[others, mine].concat());
+        let outer = Entrances::new(&assembly).diagnostics(&diagnostics);
+        assembly.design.diagnostics.extend(outer);
+        assembly.design.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
+        let Assembly { sources, mut design, parts } = assembly;
+        leave_rtl_alone(&mut design, own);
         let anchor = design.top_netlist().map_or(Span::default(), |top| top.map.name_span);
         let project_errors = environment.errors.iter().filter(|_| !design.netlists.is_empty());
         diagnostics.extend(project_errors.map(|it| Diagnostic::error(BAD_PROJECT, anchor, it)));
         let setting_error = diagnostics.iter().find(|it| it.is_error()).map(|it| &it.message);
 
-        let resolved = Settings::resolve([&environment.editor, &environment.project, &comment]);
+        let resolved = Settings::resolve([&environment.editor, &environment.setup.layer, &comment]);
+        let previous = previous.map(|previous| &previous.settings);
         let settings = previous.filter(|_| setting_error.is_some()).unwrap_or(&resolved);
         // The other methods cannot be interrupted, which a keystroke must be able to do.
         let settings = Settings { method: Method::Default, ..*settings };
 
-        let errors = Errors::of(&design);
+        let errors = Errors::of(&design, own);
         let facts = |netlist: &Arc<Netlist>| ModuleFacts {
             error: setting_error.or_else(|| errors.first_for(netlist)).cloned(),
             written_cells: netlist.graph.repeaters(),
@@ -81,7 +87,7 @@ impl Analysis {
         };
         let modules = design.netlists.iter().map(facts).collect();
         diagnostics.extend(design.diagnostics.iter().cloned());
-        Self { text, format, environment, settings, design, diagnostics, modules }
+        Self { sources, parts, format, environment, settings, design, diagnostics, modules }
     }
 
     pub fn netlist(&self, index: usize) -> &Netlist {
@@ -89,7 +95,7 @@ impl Analysis {
     }
 
     pub fn engine(&self, index: usize) -> Engine<'_> {
-        let (netlist, library) = (&self.design.netlists[index], &self.environment.library);
+        let (netlist, library) = (&self.design.netlists[index], &self.environment.setup.library);
         Engine { netlist, library, settings: self.settings }
     }
 
@@ -106,17 +112,22 @@ impl Analysis {
 }
 
 /// An editor shows this server every Verilog file, and one of RTL gets a single note.
-fn leave_rtl_alone(design: &mut Design) {
+fn leave_rtl_alone(design: &mut Design, own: Span) {
+    design
+        .diagnostics
+        .retain(|it| it.code != codes::NEEDS_SYNTHESIS || own.contains_range(it.span));
     let note = design.diagnostics.iter().find(|it| it.code == codes::NEEDS_SYNTHESIS).cloned();
-    if let Some(note) = note.filter(|_| design.netlists.is_empty()).or_else(|| rtl_wiring(design)) {
+    let note = note.filter(|_| design.netlists.is_empty());
+    if let Some(note) = note.or_else(|| rtl_wiring(design, own)) {
         (design.netlists, design.top, design.diagnostics) = (Vec::new(), None, vec![note]);
     }
 }
 
 /// The upper levels of RTL only wire up modules from other files. What tells them from a netlist
 /// of misspelt cells is a clock, which no AQFP netlist has.
-fn rtl_wiring(design: &Design) -> Option<Diagnostic> {
-    let unknown = design.diagnostics.iter().find(|it| it.code == codes::UNKNOWN_CELL)?;
+fn rtl_wiring(design: &Design, own: Span) -> Option<Diagnostic> {
+    let unknown = design.diagnostics.iter().find(|it| it.code == codes::UNKNOWN_CELL);
+    let unknown = unknown.filter(|it| own.contains_range(it.span))?;
     let has_cells = design.netlists.iter().any(|netlist| {
         let graph = &netlist.graph;
         graph.cells().any(|cell| matches!(graph.role(cell), Role::Gate | Role::Buffer))
@@ -137,8 +148,10 @@ struct Errors<'a> {
 }
 
 impl<'a> Errors<'a> {
-    fn of(design: &'a Design) -> Self {
-        let all: Vec<_> = design.diagnostics.iter().filter(|it| it.is_error()).collect();
+    /// Each error in another file has its counterpart in the document.
+    fn of(design: &'a Design, own: Span) -> Self {
+        let errors = design.diagnostics.iter().filter(|it| it.is_error());
+        let all: Vec<_> = errors.filter(|it| own.contains_inclusive(it.span.start())).collect();
         let is_stray = |error: &&Diagnostic| {
             !design.netlists.iter().any(|netlist| netlist.map.span.contains(error.span.start()))
         };

@@ -5,7 +5,7 @@ use text_size::{TextLen, TextSize};
 
 use super::actions::subject;
 use super::target::module_named;
-use super::{Module, Snapshot};
+use super::{Module, Snapshot, Workspace};
 use crate::diagnostic::Span;
 use crate::elaborate::{Direction, ModuleKind};
 use crate::emit::edits::Conventions;
@@ -62,14 +62,22 @@ pub fn context(snapshot: &Snapshot, offset: TextSize) -> Context<'_> {
 }
 
 /// The pins of a library cell or a module, in the order of positional connections.
-pub fn pins_of(module: Module, type_name: &str) -> Option<Vec<(SmolStr, Direction)>> {
+pub fn pins_of(
+    module: Module,
+    type_name: &str,
+    workspace: &dyn Workspace,
+) -> Option<Vec<(SmolStr, Direction)>> {
     let (design, library) = (module.snapshot.design(), module.snapshot.library());
     if let Some(declared) = module_named(design, type_name) {
         return Some(
             declared.ports.iter().map(|port| (port.name.clone(), port.direction)).collect(),
         );
     }
-    let id = library.find(type_name)?;
+    // An instance that is half typed has not brought in its module yet.
+    let Some(id) = library.find(type_name) else {
+        let (catalog, user) = (workspace.catalog(), &module.snapshot.sources().files()[0].path);
+        return Some(catalog.definers(type_name, user).first()?.heading.ports.clone());
+    };
     let direction =
         |at| if at < library[id].inputs.len() { Direction::Input } else { Direction::Output };
     let pins = Conventions::new(subject(module)).pins(id).into_iter().enumerate();

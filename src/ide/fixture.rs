@@ -1,9 +1,15 @@
 //! The one helper of the feature tests: a source with cursor marks, fully planned.
 
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 use text_size::TextSize;
 
-use super::{Environment, Module, Snapshot};
+use super::{Catalog, Contents, Environment, Module, Snapshot, Workspace};
 use crate::diagnostic::Span;
+use crate::engine::Files;
 use crate::optimize::Control;
 use crate::syntax::Format;
 
@@ -49,11 +55,51 @@ impl Fixture {
     }
 
     pub fn read(format: Format, source: &str, previous: Option<&Snapshot>) -> Self {
+        Self::read_in(&Folder::default(), "", format, source, previous)
+    }
+
+    fn read_in(
+        folder: &Folder,
+        path: &str,
+        format: Format,
+        source: &str,
+        previous: Option<&Snapshot>,
+    ) -> Self {
         let start = source.find(MARK).unwrap_or(0);
         let end = source.replacen(MARK, "", 1).find(MARK).unwrap_or(start);
         let selection = Span::new(TextSize::new(start as u32), TextSize::new(end as u32));
+        let environment = Environment { path: path.into(), ..Environment::default() };
         let snapshot =
-            Snapshot::new(source.replace(MARK, ""), format, Environment::default(), previous);
+            Snapshot::new(source.replace(MARK, ""), format, environment, folder, previous);
         Self { snapshot, offset: selection.start(), selection }
+    }
+}
+
+/// A workspace in memory.
+#[derive(Default)]
+pub struct Folder(pub BTreeMap<&'static str, String>);
+
+impl Folder {
+    pub fn open(&self, path: &str) -> Fixture {
+        Fixture::read_in(self, path, Format::Verilog, &self.0[path], None).settled()
+    }
+}
+
+impl Files for Folder {
+    fn read(&self, path: &Path, _: usize) -> io::Result<Vec<u8>> {
+        let text = self.0.get(path.to_str().unwrap()).ok_or(io::ErrorKind::NotFound)?;
+        Ok(text.replace(MARK, "").into_bytes())
+    }
+
+    fn project_of(&self, _: &Path) -> Option<PathBuf> {
+        None
+    }
+}
+
+impl Workspace for Folder {
+    fn catalog(&self) -> Arc<Catalog> {
+        let paths = self.0.keys().map(Path::new);
+        let skim = |path: &Path| (path.into(), Contents::of(&self.text(path).unwrap()).into());
+        Arc::new(Catalog { files: paths.map(skim).collect() })
     }
 }

@@ -18,8 +18,9 @@ pub enum FoldKind {
 /// The largest kinds first, so that a client's limit cuts the least useful. All span several lines.
 pub fn folds(snapshot: &Snapshot) -> Vec<(Span, FoldKind)> {
     let (text, design) = (snapshot.text(), snapshot.design());
-    let modules = structural_modules(design).map(|module| (module.span, FoldKind::Module));
-    let comments = comment_blocks(text, &design.comments).map(|span| (span, FoldKind::Comments));
+    let modules = structural_modules(snapshot).map(|module| (module.span, FoldKind::Module));
+    let comments = design.comments_in(snapshot.own());
+    let comments = comment_blocks(text, comments).map(|span| (span, FoldKind::Comments));
     let runs = snapshot.modules().flat_map(runs).map(|span| (span, FoldKind::Run));
     let statements = snapshot.modules().flat_map(|module| &module.netlist.map.statements);
     let statements = statements.map(|statement| (statement.span, FoldKind::Statement));

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use text_size::TextSize;
 
-use super::Snapshot;
 use super::context::{Context, Place, context, pins_of};
+use super::{Snapshot, Workspace};
 
 pub struct Signature {
     /// `and_bi(input a, input b, output q)`
@@ -17,12 +17,16 @@ pub struct Signature {
     pub description: Option<String>,
 }
 
-pub fn signature(snapshot: &Snapshot, offset: TextSize) -> Option<Signature> {
+pub fn signature(
+    snapshot: &Snapshot,
+    offset: TextSize,
+    workspace: &dyn Workspace,
+) -> Option<Signature> {
     let Context { place: Place::Connection(module, connection), word } = context(snapshot, offset)
     else {
         return None;
     };
-    let pins = pins_of(module, connection.type_name)?;
+    let pins = pins_of(module, connection.type_name, workspace)?;
     let cell = snapshot.library().find(connection.type_name).map(|id| &snapshot.library()[id]);
     let named = if connection.is_at_pin { Some(&snapshot.text()[word]) } else { connection.pin };
     let active = match named {
@@ -44,7 +48,7 @@ pub fn signature(snapshot: &Snapshot, offset: TextSize) -> Option<Signature> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ide::fixture::Fixture;
+    use crate::ide::fixture::{Fixture, Folder};
 
     fn shown(statement: &str) -> Option<String> {
         let source = format!(
@@ -52,7 +56,8 @@ mod tests {
             module m(input a, b, output y);\n{statement}\nendmodule"
         );
         let Fixture { snapshot, offset, .. } = Fixture::new(&source);
-        let Signature { mut label, pins, active, .. } = signature(&snapshot, offset)?;
+        let Signature { mut label, pins, active, .. } =
+            signature(&snapshot, offset, &Folder::default())?;
         active.into_iter().for_each(|active| label.insert(pins[active].start, '>'));
         Some(label)
     }

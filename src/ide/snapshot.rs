@@ -1,4 +1,4 @@
-//! One text with a plan for each of its modules: all that a feature reads.
+//! One document with a plan for each of its modules: all that a feature reads.
 
 use std::sync::Arc;
 use std::thread;
@@ -8,9 +8,11 @@ use text_size::TextSize;
 
 use super::analysis::Analysis;
 use super::planning::Planning;
-use super::{Environment, Module};
+use super::{Environment, Module, Workspace};
 use crate::circuit::Library;
+use crate::diagnostic::Span;
 use crate::elaborate::Design;
+use crate::sources::Sources;
 use crate::syntax::Format;
 use crate::technology::{Settings, Technology};
 
@@ -29,10 +31,11 @@ impl Snapshot {
         text: String,
         format: Format,
         environment: Environment,
+        workspace: &dyn Workspace,
         previous: Option<&Snapshot>,
     ) -> Self {
-        let settings = previous.map(Snapshot::settings);
-        let analysis = Arc::new(Analysis::new(text, format, environment, settings));
+        let analysed = previous.map(|previous| &*previous.analysis);
+        let analysis = Arc::new(Analysis::new(text, format, environment, workspace, analysed));
         let mut earlier = previous.map(Snapshot::best_states).unwrap_or_default();
         let paired = pair(&analysis, &mut earlier);
         let plan = |(index, earlier): (usize, &Option<Module>)| {
@@ -59,8 +62,23 @@ impl Snapshot {
         Self { last_good, ..snapshot }
     }
 
+    /// The document, followed by the other files of its design.
     pub fn text(&self) -> &str {
-        &self.analysis.text
+        self.sources().text()
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.analysis.sources
+    }
+
+    /// The part of the text that is the document. It starts at 0.
+    pub fn own(&self) -> Span {
+        self.sources().files()[0].span
+    }
+
+    /// Whether the modules of other files would still be looked up where they were.
+    pub fn has_current_parts(&self, workspace: &dyn Workspace) -> bool {
+        self.analysis.parts.are_current(workspace)
     }
 
     pub fn format(&self) -> Format {
@@ -68,7 +86,7 @@ impl Snapshot {
     }
 
     pub fn library(&self) -> &Library {
-        &self.analysis.environment.library
+        &self.analysis.environment.setup.library
     }
 
     pub fn settings(&self) -> &Settings {
@@ -83,7 +101,7 @@ impl Snapshot {
         &self.analysis.design
     }
 
-    /// In the order of the text.
+    /// Those of the document, in the order of the text.
     pub fn modules(&self) -> impl Iterator<Item = Module<'_>> {
         (0..self.plannings.len()).map(|index| self.module(index))
     }

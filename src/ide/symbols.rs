@@ -1,5 +1,11 @@
 //! The outline of a file, and the search for a name in it.
 
+use std::path::Path;
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+use super::project::{Catalog, Heading};
 use super::target::structural_modules;
 use super::{Module, Snapshot};
 use crate::circuit::{CellId, Function, Role};
@@ -56,9 +62,33 @@ pub fn search<'a>(snapshot: &'a Snapshot, query: &str, most: usize) -> Vec<(Symb
     found
 }
 
+/// Like [`search`], for the modules of a catalog and their ports, which lead to their module.
+pub fn search_catalog(
+    catalog: &Catalog,
+    query: &str,
+    most: usize,
+) -> Vec<(Arc<Path>, Symbol, SmolStr)> {
+    let mut found = Vec::new();
+    for (path, contents) in &catalog.files {
+        for module in &contents.modules {
+            let ports = module.ports.iter().map(|(name, _)| (name, SymbolKind::Port));
+            let names = ports.chain([(&module.name, SymbolKind::Module)]);
+            let matching = names.filter(|(name, _)| has_in_order(name, query));
+            found.extend(matching.map(|(name, kind)| (path, module, name, kind)));
+        }
+    }
+    found.sort_by_key(|&(_, _, name, kind)| (kind != SymbolKind::Module, name.len()));
+    let symbol = |(path, module, name, kind): (&Arc<Path>, &Heading, &SmolStr, _)| {
+        let (span, focus) = (module.span, module.name_span);
+        let symbol = Symbol { name: name.to_string(), kind, detail: String::new(), span, focus };
+        (path.clone(), symbol, module.name.clone())
+    };
+    found.into_iter().take(most).map(symbol).collect()
+}
+
 /// A header that is half typed has no name yet, and a symbol must have one.
 fn named_modules(snapshot: &Snapshot) -> impl Iterator<Item = &ModuleOutline> {
-    structural_modules(snapshot.design()).filter(|module| !module.name.trim().is_empty())
+    structural_modules(snapshot).filter(|module| !module.name.trim().is_empty())
 }
 
 /// Ignores letter case.
@@ -113,9 +143,8 @@ fn members<'a>(
         let (name, detail) = (port.name.to_string(), port.direction.keyword().to_owned());
         Symbol { name, kind: SymbolKind::Port, detail, span: port.span, focus: port.span }
     });
-    let instances = snapshot.design().instances.iter();
-    let instances =
-        instances.filter(|it| it.cell_type.is_none() && outline.span.contains_range(it.span));
+    let instances = snapshot.design().instances_in(outline.span).iter();
+    let instances = instances.filter(|it| it.cell_type.is_none());
     let instances = instances.filter_map(move |instance| {
         let (name, focus) = instance.name.as_ref().filter(|name| wanted(&name.0))?;
         let (name, detail) = (name.to_string(), instance.type_name.to_string());

@@ -24,7 +24,7 @@ pub fn target_at(snapshot: &Snapshot, offset: TextSize) -> Option<(Target<'_>, S
     {
         return Some((Target::Wire(module, it), it.span));
     }
-    let declared = design.modules.iter().map(|it| (Target::Type(&it.name), it.name_span));
+    let declared = own_modules(snapshot).map(|it| (Target::Type(&it.name), it.name_span));
     // An instance's span starts after its type, so the one ahead may be meant.
     let next = design.instances.partition_point(|instance| instance.span.end() < offset);
     let parts = design.instances.get(next).into_iter().flat_map(|instance| {
@@ -36,7 +36,7 @@ pub fn target_at(snapshot: &Snapshot, offset: TextSize) -> Option<(Target<'_>, S
     declared.chain(parts).find(|(_, span)| !span.is_empty() && span.contains_inclusive(offset))
 }
 
-/// The declaration of a module or a library cell, if the file has it.
+/// The declaration of a module or a library cell, if the design has it.
 pub fn module_named<'a>(design: &'a Design, name: &str) -> Option<&'a ModuleOutline> {
     design.modules.iter().find(|module| module.name == name)
 }
@@ -58,7 +58,17 @@ pub fn pins_named<'a>(
     connections.filter_map(move |it| it.pin.as_ref().filter(|pin| pin.0 == port).map(|pin| pin.1))
 }
 
+/// False for a cell that a library gives only the function of. It stands at its first instance.
+pub fn has_text(module: &ModuleOutline) -> bool {
+    module.span != module.name_span
+}
+
+pub fn own_modules(snapshot: &Snapshot) -> impl Iterator<Item = &ModuleOutline> {
+    let modules = snapshot.design().modules.iter();
+    modules.filter(|module| has_text(module) && snapshot.own().contains_range(module.span))
+}
+
 /// The modules that are ours to describe. Behavioural code is left to other tools.
-pub fn structural_modules(design: &Design) -> impl Iterator<Item = &ModuleOutline> {
-    design.modules.iter().filter(|module| module.kind != ModuleKind::Behavioural)
+pub fn structural_modules(snapshot: &Snapshot) -> impl Iterator<Item = &ModuleOutline> {
+    own_modules(snapshot).filter(|module| module.kind != ModuleKind::Behavioural)
 }

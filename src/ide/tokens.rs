@@ -32,7 +32,7 @@ pub fn tokens(snapshot: &Snapshot, range: Span) -> Vec<Token> {
     let instances =
         design.instances[first..].iter().take_while(|it| it.type_span.start() <= range.end());
     let modules =
-        structural_modules(design).map(|module| plain(module.name_span, TokenKind::CellName));
+        structural_modules(snapshot).map(|module| plain(module.name_span, TokenKind::CellName));
     let mut tokens: Vec<Token> = modules.collect();
     for module in snapshot.modules() {
         tokens.extend(

@@ -9,26 +9,36 @@ use std::time::{Duration, Instant};
 
 use super::encoding::Encoding;
 use super::event::{Event, Input};
-use super::project::{self, ProjectFile};
 use super::publisher::Publisher;
 use super::runner::Run;
+use super::workspace::{Surroundings, Workspace};
 use super::{Editor, STACK_BYTES, View, fault};
-use crate::ide::{Environment, Finding, Job, JobKey, Snapshot};
+use crate::ide::{Finding, Job, JobKey, Snapshot};
 use crate::sources::Lines;
 use crate::syntax::Format;
 
-/// How often `aqfp.toml` is looked at for a client that does not watch files.
-const PROJECT_CHECK: Duration = Duration::from_secs(1);
+/// How often the other files are looked at, of which a client need not tell.
+const LOOK_SPACING: Duration = Duration::from_millis(500);
+/// How long an index that is being updated is waited for: after a message about another file, and
+/// with no message. An edit waits for none.
+const TOLD_PATIENCE: Duration = Duration::from_millis(200);
+const IDLE_PATIENCE: Duration = Duration::from_millis(10);
 /// News from amid the optimizer's work waits for this many times what publishing last took, lest
 /// a file of hundreds of modules be published once for each.
 const INTERIM_SPACING: u32 = 8;
 
-pub fn spawn(format: Format, publisher: Publisher) -> mpsc::Sender<Event> {
+pub fn spawn(
+    format: Format,
+    publisher: Publisher,
+    workspace: Arc<Workspace>,
+) -> mpsc::Sender<Event> {
     let (sender, events) = mpsc::channel();
     let analyzer = Analyzer {
         format,
         editor: publisher.outlet.editor.clone(),
-        project: ProjectFile::of(&publisher.outlet.uri),
+        workspace,
+        seen: None,
+        next_look: Instant::now(),
         publisher,
         sender: sender.clone(),
         input: None,
@@ -46,7 +56,10 @@ pub fn spawn(format: Format, publisher: Publisher) -> mpsc::Sender<Event> {
 struct Analyzer {
     format: Format,
     editor: Editor,
-    project: ProjectFile,
+    workspace: Arc<Workspace>,
+    /// What the last analysis read besides the document.
+    seen: Option<Surroundings>,
+    next_look: Instant,
     publisher: Publisher,
     sender: mpsc::Sender<Event>,
     input: Option<Input>,
@@ -58,13 +71,8 @@ struct Analyzer {
 
 impl Analyzer {
     fn serve(mut self, events: &mpsc::Receiver<Event>) {
-        let is_watched = project::is_watched_by(&self.editor.capabilities());
         loop {
-            let first = if is_watched {
-                events.recv().ok()
-            } else {
-                events.recv_timeout(PROJECT_CHECK).ok()
-            };
+            let first = events.recv_timeout(LOOK_SPACING).ok();
             let batch: Vec<Event> = first.into_iter().chain(events.try_iter()).collect();
             if batch.iter().any(|event| matches!(event, Event::Close)) {
                 return;
@@ -79,7 +87,6 @@ impl Analyzer {
         }
     }
 
-    /// An empty batch means that it is time to look at `aqfp.toml`.
     fn step(&mut self, batch: Vec<Event>) {
         let is_idle = batch.is_empty();
         let has_input = batch.iter().any(|event| matches!(event, Event::Input(_)));
@@ -92,9 +99,18 @@ impl Analyzer {
                 Event::Close => {}
             }
         }
-        is_outdated |= self.project.reload(&self.editor);
-        if is_outdated {
-            self.analyse();
+        if has_input || Instant::now() >= self.next_look {
+            let patience = match (is_outdated, has_input) {
+                (true, _) => Duration::ZERO,
+                (false, true) => TOLD_PATIENCE,
+                (false, false) => IDLE_PATIENCE,
+            };
+            self.next_look = Instant::now() + LOOK_SPACING;
+            let surroundings = self.workspace.around(Some(&self.publisher.outlet.uri), patience);
+            is_outdated = is_outdated || self.has_changed(&surroundings);
+            if is_outdated {
+                self.analyse(surroundings);
+            }
         }
         let job = self.view.as_ref().and_then(|view| view.snapshot.next_job());
         let (old, new) = (self.run.as_ref().map(|run| run.key.clone()), job.as_ref().map(Job::key));
@@ -134,19 +150,34 @@ impl Analyzer {
         }
     }
 
-    fn analyse(&mut self) {
+    fn has_changed(&self, surroundings: &Surroundings) -> bool {
+        self.seen.as_ref().is_some_and(|seen| surroundings.differs_from(seen))
+            || self.view.as_ref().is_some_and(|view| !view.snapshot.has_current_parts(surroundings))
+    }
+
+    fn analyse(&mut self, surroundings: Surroundings) {
+        let surroundings = &*self.seen.insert(surroundings);
         let Some(input) = &self.input else { return };
         #[cfg(debug_assertions)]
         fault::inject("analysis");
-        let environment = Environment { editor: input.settings, ..self.project.environment() };
+        let environment = surroundings.environment(input.settings);
         let previous = self.view.as_ref().map(|view| &view.snapshot);
-        let snapshot = Snapshot::new(String::from(&input.text), self.format, environment, previous);
+        let snapshot = Snapshot::new(
+            String::from(&input.text),
+            self.format,
+            environment,
+            surroundings,
+            previous,
+        );
+        let others = snapshot.sources().files()[1..].iter();
+        let others = others.map(|file| surroundings.identify(&file.path)).collect();
         let client = self.editor.capabilities();
         self.view = Some(View {
             uri: self.publisher.outlet.uri.clone(),
             version: input.version,
             revision: Publisher::next_revision(),
             lines: Arc::new(Lines::new(snapshot.text(), Encoding::of(&client).unit())),
+            others,
             snapshot,
             client,
         });

@@ -8,8 +8,11 @@ use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
 use super::document::Document;
+use super::encoding::Encoding;
 use super::requests::{actions, completion, navigation, outline, tokens};
-use super::{Backend, View, capabilities, lock, project, requests};
+use super::state::{HASTY, THOROUGH};
+use super::workspace::Surroundings;
+use super::{Backend, View, capabilities, lock, requests, watchers};
 
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
@@ -18,13 +21,21 @@ impl LanguageServer for Backend {
         self.editor.initialize(params.capabilities);
         *lock(&self.options) = params.initialization_options.unwrap_or_default();
         self.configure(&Value::Null);
+        let folders = params.workspace_folders.unwrap_or_default().into_iter().map(|it| it.uri);
+        let mut roots: Vec<Url> = folders.collect();
+        if roots.is_empty() {
+            #[expect(deprecated, reason = "old clients send nothing else")]
+            let path = params.root_path.and_then(|path| Url::from_file_path(path).ok());
+            roots.extend(params.root_uri.or(path));
+        }
+        self.workspace.change_roots(&roots, &[]);
         let name = env!("CARGO_PKG_NAME").to_owned();
         let version = Some(env!("CARGO_PKG_VERSION").to_owned());
         Ok(InitializeResult { capabilities, server_info: Some(ServerInfo { name, version }) })
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        tokio::join!(project::register_watcher(&self.editor), self.pull_first_settings());
+        tokio::join!(watchers::register(&self.editor), self.pull_first_settings());
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -34,27 +45,38 @@ impl LanguageServer for Backend {
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
         let (uri, settings) = (params.text_document.uri.clone(), *lock(&self.settings));
-        let mut documents = lock(&self.documents);
-        documents.remove(&uri);
-        documents.insert(uri, Document::open(params.text_document, settings, &self.editor));
+        lock(&self.documents).remove(&uri);
+        let workspace = self.workspace.clone();
+        let document = Document::open(params.text_document, settings, &self.editor, workspace);
+        self.tell_others(None);
+        lock(&self.documents).insert(uri, document);
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         if let Some(document) = lock(&self.documents).get_mut(&params.text_document.uri) {
             document.edit(params.text_document.version, params.content_changes);
         }
+        self.tell_others(Some(&params.text_document.uri));
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {
-        lock(&self.documents).values_mut().for_each(Document::submit);
+        self.files_changed();
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
         lock(&self.documents).remove(&params.text_document.uri);
+        self.tell_others(None);
     }
 
     async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
-        lock(&self.documents).values_mut().for_each(Document::submit);
+        self.files_changed();
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let [added, removed] = [params.event.added, params.event.removed]
+            .map(|folders| folders.into_iter().map(|it| it.uri).collect::<Vec<_>>());
+        self.workspace.change_roots(&added, &removed);
+        self.tell_others(None);
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
@@ -73,6 +95,9 @@ impl LanguageServer for Backend {
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         let kinds = *lock(&self.hints);
+        if let Some(moved) = self.moved_hints(&params, kinds).await {
+            return moved.map(Some);
+        }
         self.read_large(params.text_document.uri, move |view| {
             Ok(requests::hints::hints(view, params.range, kinds))
         })
@@ -115,9 +140,10 @@ impl LanguageServer for Backend {
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
-        let references =
-            move |view: &View, at| Ok(navigation::references(view, at, params.context));
-        self.read_at(params.text_document_position, references).await
+        let references = move |view: &View, at, around: &Surroundings| {
+            Ok(navigation::references(view, at, params.context, around))
+        };
+        self.read_around(params.text_document_position, THOROUGH, references).await
     }
 
     async fn document_highlight(
@@ -135,8 +161,12 @@ impl LanguageServer for Backend {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        let rename = move |view: &View, at| navigation::rename(view, at, &params.new_name);
-        self.read_at(params.text_document_position, rename).await
+        // No file may be missed, however new.
+        self.files_changed();
+        let rename = move |view: &View, at, around: &Surroundings| {
+            navigation::rename(view, at, &params.new_name, around)
+        };
+        self.read_around(params.text_document_position, THOROUGH, rename).await
     }
 
     async fn prepare_call_hierarchy(
@@ -161,11 +191,12 @@ impl LanguageServer for Backend {
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.read_at(params.text_document_position, completion::completions).await
+        self.read_around(params.text_document_position, HASTY, completion::completions).await
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
-        self.read_at(params.text_document_position_params, completion::signature_help).await
+        self.read_around(params.text_document_position_params, HASTY, completion::signature_help)
+            .await
     }
 
     async fn document_symbol(
@@ -179,8 +210,11 @@ impl LanguageServer for Backend {
         &self,
         params: WorkspaceSymbolParams,
     ) -> Result<Option<Vec<SymbolInformation>>> {
-        let views = self.views().await;
-        self.run(move || Ok(Some(outline::workspace_symbols(&views, &params.query)))).await
+        let (views, workspace) = (self.views().await, self.workspace.clone());
+        let encoding = Encoding::of(&self.editor.capabilities());
+        let search =
+            move || outline::workspace_symbols(&views, &workspace, &params.query, encoding);
+        self.run(move || Ok(Some(search()))).await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {

@@ -6,11 +6,13 @@ use tower_lsp::lsp_types::{
     NumberOrString,
 };
 
+use super::encoding::Encoding;
 use super::{View, repair};
 use crate::diagnostic::codes;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::emit::edits::Edit;
 use crate::ide::Markup;
+use crate::sources::Lines;
 
 /// `RequestFailed` of LSP 3.17, which tower-lsp does not name.
 const REQUEST_FAILED: i64 = -32803;
@@ -56,20 +58,45 @@ pub fn markup(view: &View, markup: &Markup) -> MarkupContent {
     }
 }
 
-/// One undo step, tied to the version of the text if the client can check that.
+/// The edits of one file, with its version if it is open.
+pub type FileEdits = (lsp::Url, Option<i32>, Vec<lsp::TextEdit>);
+
+/// Edits to the document alone.
 pub fn workspace_edit(view: &View, edits: Vec<Edit>) -> Result<lsp::WorkspaceEdit, String> {
+    workspace_edit_with(view, edits, Vec::new())
+}
+
+/// One undo step, tied to the versions of the texts if the client can check that.
+pub fn workspace_edit_with(
+    view: &View,
+    edits: Vec<Edit>,
+    others: Vec<FileEdits>,
+) -> Result<lsp::WorkspaceEdit, String> {
     if edits.iter().any(|edit| repair::has_stand_in(&edit.text)) {
         return Err("the edit would lose bytes that are not UTF-8; convert the file first".into());
     }
+    if edits.iter().any(|edit| !view.snapshot.own().contains_range(edit.span)) {
+        return Err("the edit would have to change another file".into());
+    }
     let edits = edits.into_iter().map(|edit| lsp::TextEdit::new(view.range(edit.span), edit.text));
+    let files = [(view.uri.clone(), Some(view.version), edits.collect())].into_iter().chain(others);
     let client = view.client.workspace.as_ref().and_then(|it| it.workspace_edit.as_ref());
     if client.is_none_or(|client| client.document_changes != Some(true)) {
-        return Ok(lsp::WorkspaceEdit::new([(view.uri.clone(), edits.collect())].into()));
+        return Ok(lsp::WorkspaceEdit::new(files.map(|(uri, _, edits)| (uri, edits)).collect()));
     }
-    let text_document =
-        lsp::OptionalVersionedTextDocumentIdentifier::new(view.uri.clone(), view.version);
-    let edit =
-        lsp::TextDocumentEdit { text_document, edits: edits.map(lsp::OneOf::Left).collect() };
-    let document_changes = Some(lsp::DocumentChanges::Edits(vec![edit]));
+    let change = |(uri, version, edits): FileEdits| lsp::TextDocumentEdit {
+        text_document: lsp::OptionalVersionedTextDocumentIdentifier { uri, version },
+        edits: edits.into_iter().map(lsp::OneOf::Left).collect(),
+    };
+    let document_changes = Some(lsp::DocumentChanges::Edits(files.map(change).collect()));
     Ok(lsp::WorkspaceEdit { document_changes, ..Default::default() })
+}
+
+/// From spans in the text of another file to their ranges.
+pub fn ranges_in(text: &str, encoding: Encoding) -> impl Fn(Span) -> lsp::Range + use<> {
+    let lines = Lines::new(text, encoding.unit());
+    move |span| {
+        let [start, end] = [span.start(), span.end()].map(|offset| lines.position(offset));
+        lsp::Range::new(lsp::Position::new(start.0, start.1), lsp::Position::new(end.0, end.1))
+    }
 }

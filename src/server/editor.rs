@@ -12,10 +12,11 @@ use tower_lsp::lsp_types::notification::{self, Notification};
 use tower_lsp::lsp_types::request::{self, Request};
 use tower_lsp::lsp_types::{
     ClientCapabilities, MessageType, ProgressParams, ProgressParamsValue, ProgressToken,
-    ShowMessageParams, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams,
+    ShowMessageParams, Url, WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams,
     WorkDoneProgressEnd, WorkDoneProgressReport,
 };
 
+use super::board::{Board, Report};
 use super::{Output, lock};
 
 #[derive(Clone)]
@@ -31,6 +32,7 @@ struct Shared {
     capabilities: OnceLock<Arc<ClientCapabilities>>,
     /// Indexed by [`Shown`].
     outdated: [Notify; 3],
+    board: Board,
     progress_count: AtomicU32,
     last_error: Mutex<String>,
 }
@@ -77,6 +79,11 @@ impl Editor {
 
     pub fn notify<N: Notification>(&self, params: N::Params) {
         self.output.notify::<N>(params);
+    }
+
+    /// Shows the diagnostics of `document` in place of its last ones.
+    pub fn report(&self, document: &Url, report: Report) {
+        self.shared.board.post(document, report, &self.output);
     }
 
     pub fn show(&self, typ: MessageType, message: String) {

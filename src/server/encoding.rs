@@ -1,6 +1,7 @@
 //! How the client counts columns.
 
 use ropey::Rope;
+use text_size::TextSize;
 use tower_lsp::lsp_types::{ClientCapabilities, Position, PositionEncodingKind};
 
 use crate::sources::Unit;
@@ -42,12 +43,17 @@ impl Encoding {
         };
         rope.line_to_char(position.line as usize) + within
     }
+
+    pub fn position(self, rope: &Rope, offset: TextSize) -> Position {
+        let line = rope.byte_to_line(offset.into());
+        let before = rope.byte_slice(rope.line_to_byte(line)..offset.into());
+        let column = if self == Self::Utf8 { before.len_bytes() } else { before.len_utf16_cu() };
+        Position::new(line as u32, column as u32)
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use text_size::TextSize;
-
     use super::*;
     use crate::sources::Lines;
 
@@ -69,6 +75,8 @@ mod tests {
             for (at, _) in TEXT.char_indices().filter(|&(at, _)| at != 9) {
                 let offset = TextSize::new(at as u32);
                 assert_eq!(lines.offset(TEXT, lines.position(offset)), offset);
+                let Position { line, character } = encoding.position(&TEXT.into(), offset);
+                assert_eq!((line, character), lines.position(offset));
             }
         }
     }

@@ -6,6 +6,7 @@
 
 mod analyzer;
 mod backend;
+mod board;
 mod capabilities;
 mod commands;
 mod convert;
@@ -15,9 +16,9 @@ mod encoding;
 mod event;
 mod fault;
 mod input;
+mod moves;
 mod output;
 mod preferences;
-mod project;
 mod publisher;
 mod repair;
 mod requests;
@@ -27,6 +28,8 @@ mod status;
 mod transport;
 mod uri;
 mod view;
+mod watchers;
+mod workspace;
 
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};

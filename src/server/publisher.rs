@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use tokio::sync::watch;
-use tower_lsp::lsp_types::notification::{Notification, PublishDiagnostics};
-use tower_lsp::lsp_types::{Diagnostic, PublishDiagnosticsParams, Url};
+use tower_lsp::lsp_types::Url;
 
+use super::board::Report;
 use super::editor::Shown;
 use super::status::Status;
 use super::{Editor, View, convert, lock};
@@ -43,33 +43,31 @@ impl Outlet {
 
     pub fn close(&self) {
         *lock(&self.newest) = None;
-        let cleared = PublishDiagnosticsParams::new(self.uri.clone(), Vec::new(), None);
-        self.editor.notify::<PublishDiagnostics>(cleared);
+        self.editor.report(&self.uri, Report::new());
     }
 
-    /// Sends `params` unless they are stale or equal to the `last` ones sent.
-    fn update<N>(&self, sequence: u64, last: &mut Option<N::Params>, params: N::Params)
-    where
-        N: Notification<Params: Clone + PartialEq>,
-    {
+    /// Runs `send` unless the input is stale. Returns whether it ran.
+    fn while_current(&self, sequence: u64, send: impl FnOnce()) -> bool {
         let newest = lock(&self.newest);
-        if *newest == Some(sequence) && last.as_ref() != Some(&params) {
-            self.editor.notify::<N>(last.insert(params).clone());
+        if *newest == Some(sequence) {
+            send();
         }
+        *newest == Some(sequence)
     }
 }
 
 pub struct Publisher {
     pub outlet: Outlet,
     published: watch::Sender<Published>,
-    diagnostics: Option<PublishDiagnosticsParams>,
+    /// The revision whose diagnostics and status were last sent, and the progress in that.
+    sent: Option<(u64, u32)>,
     status: Option<Status>,
 }
 
 impl Publisher {
     pub fn new(outlet: Outlet) -> (Self, watch::Receiver<Published>) {
         let (published, receiver) = watch::channel(Published::default());
-        (Self { outlet, published, diagnostics: None, status: None }, receiver)
+        (Self { outlet, published, sent: None, status: None }, receiver)
     }
 
     pub fn next_revision() -> u64 {
@@ -87,10 +85,13 @@ impl Publisher {
         views.push(view.clone());
         let retired = self.published.send_replace(Published { sequence, views });
 
-        let diagnostics = ide::diagnostics(&view.snapshot);
-        let diagnostics = diagnostics.iter().map(|one| convert::diagnostic(view, one)).collect();
-        self.send_diagnostics(sequence, view.version, diagnostics);
-        self.send_status(sequence, Status::of(view, percent));
+        if self.sent.is_none_or(|(revision, _)| revision != view.revision) {
+            self.send_report(sequence, report(view));
+        }
+        if self.sent != Some((view.revision, percent)) {
+            let is_sent = self.send_status(sequence, Status::of(view, percent));
+            self.sent = is_sent.then_some((view.revision, percent));
+        }
         if let Some(previous) = retired.views.last() {
             self.refresh(previous, view);
         }
@@ -101,18 +102,21 @@ impl Publisher {
     /// Withdraws all that was shown, when the text could not be analysed.
     pub fn publish_failure(&mut self, sequence: u64, version: i32, reason: String) {
         self.published.send_replace(Published { sequence, views: Vec::new() });
-        self.send_diagnostics(sequence, version, Vec::new());
+        self.send_report(sequence, [(self.outlet.uri.clone(), (Some(version), Vec::new()))].into());
         self.send_status(sequence, Status::blocked(self.outlet.uri.clone(), version, reason));
     }
 
-    fn send_status(&mut self, sequence: u64, status: Status) {
-        self.outlet.update::<Status>(sequence, &mut self.status, status);
+    /// Returns whether the client has it now.
+    fn send_status(&mut self, sequence: u64, status: Status) -> bool {
+        self.outlet.while_current(sequence, || {
+            if self.status.as_ref() != Some(&status) {
+                self.outlet.editor.notify::<Status>(self.status.insert(status).clone());
+            }
+        })
     }
 
-    fn send_diagnostics(&mut self, sequence: u64, version: i32, diagnostics: Vec<Diagnostic>) {
-        let uri = self.outlet.uri.clone();
-        let params = PublishDiagnosticsParams::new(uri, diagnostics, Some(version));
-        self.outlet.update::<PublishDiagnostics>(sequence, &mut self.diagnostics, params);
+    fn send_report(&self, sequence: u64, report: Report) {
+        self.outlet.while_current(sequence, || self.outlet.editor.report(&self.outlet.uri, report));
     }
 
     /// After an edit a client asks again for hints and tokens by itself, but not always for lenses.
@@ -131,4 +135,15 @@ impl Publisher {
             self.outlet.editor.refresh(Shown::Tokens);
         }
     }
+}
+
+fn report(view: &View) -> Report {
+    let mut report = Report::from([(view.uri.clone(), (Some(view.version), Vec::new()))]);
+    for diagnostic in ide::diagnostics(&view.snapshot) {
+        if let Some((uri, version)) = view.file(diagnostic.span) {
+            let (_, diagnostics) = report.entry(uri.clone()).or_insert((version, Vec::new()));
+            diagnostics.push(convert::diagnostic(view, &diagnostic));
+        }
+    }
+    report
 }

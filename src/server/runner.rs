@@ -115,10 +115,10 @@ pub fn threads() -> Result<ThreadPool, ThreadPoolBuildError> {
 
 /// Lets a request take the core amid a pass that does not give way. A lower priority still would
 /// starve the optimizer on a busy machine. Only on Linux has each thread a priority of its own.
-fn lower_priority() {
+pub fn lower_priority() {
     #[cfg(target_os = "linux")]
     if let Err(error) = rustix::process::nice(10) {
-        tracing::debug!("the optimizer keeps its priority: {error}");
+        tracing::debug!("a background thread keeps its priority: {error}");
     }
 }
 

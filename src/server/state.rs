@@ -1,6 +1,7 @@
 //! The server's state, and the ways for a request to read it.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -9,13 +10,19 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{Position, TextDocumentPositionParams, Url};
 
 use super::document::Document;
+use super::workspace::{Surroundings, Workspace};
 use super::{Editor, View, convert, lock, output};
 use crate::ide::HintKinds;
 use crate::technology::Layer;
 
+/// How long a request waits for the index: one that must see every file, and one amid typing.
+pub const THOROUGH: Duration = Duration::from_secs(30);
+pub const HASTY: Duration = Duration::from_millis(20);
+
 /// Its locks are held for moments, and never across an `.await`.
 pub struct Backend {
     pub editor: Editor,
+    pub workspace: Arc<Workspace>,
     pub documents: Mutex<FxHashMap<Url, Document>>,
     /// The initialization options.
     pub options: Mutex<Value>,
@@ -26,12 +33,25 @@ pub struct Backend {
 impl Backend {
     pub fn new(editor: Editor) -> Self {
         Self {
+            workspace: Arc::new(Workspace::new(editor.clone())),
             editor,
             documents: Mutex::default(),
             options: Mutex::default(),
             settings: Mutex::default(),
             hints: Mutex::default(),
         }
+    }
+
+    /// Has every document but `changed` look at the other files again.
+    pub fn tell_others(&self, changed: Option<&Url>) {
+        let mut documents = lock(&self.documents);
+        let others = documents.iter_mut().filter(|(uri, _)| Some(*uri) != changed);
+        others.for_each(|(_, document)| document.submit());
+    }
+
+    pub fn files_changed(&self) {
+        self.workspace.files_changed();
+        self.tell_others(None);
     }
 
     /// The newest text of a document, once it is analysed, with the best plan so far.
@@ -72,6 +92,20 @@ impl Backend {
         self.read(at.text_document.uri, move |view| handler(view, at.position)).await
     }
 
+    /// Like [`Self::read_at`], for a request that may look into other files.
+    pub async fn read_around<T: Send + 'static>(
+        &self,
+        at: TextDocumentPositionParams,
+        patience: Duration,
+        handler: impl FnOnce(&View, Position, &Surroundings) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let workspace = self.workspace.clone();
+        self.read_at(at, move |view, position| {
+            handler(view, position, &workspace.around(Some(&view.uri), patience))
+        })
+        .await
+    }
+
     /// Like [`Self::read`], for results of many thousand items, which the worker serializes.
     pub async fn read_large<T: Serialize, Unsent>(
         &self,
@@ -103,9 +137,13 @@ impl Backend {
     ) -> Result<T> {
         let (uri, version) = (view.uri.clone(), view.version);
         let answer = self.run(move || handler(&view)).await;
-        // Positions in a text that is gone would be misplaced, or make Neovim raise an error.
-        let is_current = lock(&self.documents).get(&uri).map(Document::version) == Some(version);
-        if is_current { answer } else { Err(outdated()) }
+        self.check_version(&uri, version).and(answer)
+    }
+
+    /// Positions in a text that is gone would be misplaced, or make Neovim raise an error.
+    pub fn check_version(&self, uri: &Url, version: i32) -> Result<()> {
+        let is_current = lock(&self.documents).get(uri).map(Document::version) == Some(version);
+        if is_current { Ok(()) } else { Err(outdated()) }
     }
 
     /// Runs `work` on a worker. A panic in it becomes one of the calling handler.

@@ -82,9 +82,13 @@ impl Sources {
         &self.text
     }
 
+    /// Which of the files holds `offset`.
+    pub fn index_at(&self, offset: TextSize) -> usize {
+        self.files.partition_point(|file| file.span.start() <= offset) - 1
+    }
+
     pub fn file_at(&self, offset: TextSize) -> (&Path, Span) {
-        let after = self.files.partition_point(|file| file.span.start() <= offset);
-        let File { path, span, .. } = &self.files[after - 1];
+        let File { path, span, .. } = &self.files[self.index_at(offset)];
         (path, *span)
     }
 
@@ -109,6 +113,16 @@ impl Sources {
 }
 
 impl File {
+    /// `files` after an edit that left the first one with this `length`.
+    pub fn resized(files: &[Self], length: TextSize) -> Vec<Self> {
+        let (old, mut files) = (files[0].span.len(), files.to_vec());
+        files[0].span = Span::up_to(length);
+        for file in &mut files[1..] {
+            file.span = file.span - old + length;
+        }
+        files
+    }
+
     /// A text that is in no file, and includes none.
     pub fn lone(text: &str) -> Self {
         Self { span: Span::up_to(text.text_len()), ..Self::default() }

@@ -17,8 +17,9 @@ const CELLS: &str = "cells";
 pub(super) const INCLUDE_DIRS: &str = "include_dirs";
 pub(super) const DEFINES: &str = "defines";
 pub(super) const LIBRARIES: &str = "libraries";
+pub(super) const FILES: &str = "files";
 /// The keys that are no setting.
-const OTHER_KEYS: [&str; 4] = [CELLS, INCLUDE_DIRS, DEFINES, LIBRARIES];
+const OTHER_KEYS: [&str; 5] = [CELLS, INCLUDE_DIRS, DEFINES, LIBRARIES, FILES];
 
 /// Settings for the AQFP netlists in this folder and below it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -33,6 +34,8 @@ pub struct Project {
     pub defines: Vec<Define>,
     /// Relative to this file, each with the place where it is named.
     pub libraries: Vec<(PathBuf, Span)>,
+    /// Where the editor looks up modules: files, folders or globs, relative to this file.
+    pub files: Vec<PathBuf>,
 }
 
 impl Project {
@@ -66,6 +69,10 @@ impl Project {
                 INCLUDE_DIRS => {
                     let folders = strings(name.0, value, &mut errors).into_iter();
                     project.include_dirs = folders.map(|(folder, _)| folder.into()).collect();
+                }
+                FILES => {
+                    let files = strings(name.0, value, &mut errors).into_iter();
+                    project.files = files.map(|(file, _)| file.into()).collect();
                 }
                 LIBRARIES => {
                     let files = strings(name.0, value, &mut errors).into_iter();

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::project::{DEFINES, INCLUDE_DIRS, LIBRARIES};
+use super::project::{DEFINES, FILES, INCLUDE_DIRS, LIBRARIES};
 use super::{CellDefinition, Project, SETTINGS, Setting};
 
 impl Project {
@@ -16,6 +16,8 @@ impl Project {
         });
         properties[INCLUDE_DIRS] = strings("Folders to search for included files.");
         properties[LIBRARIES] = strings("Liberty, genlib and Verilog files that define cells.");
+        properties[FILES] =
+            strings("Files, folders or globs in which the editor looks up modules.");
         properties[DEFINES] = strings("Verilog macros: a list of NAME or NAME=VALUE, or a table.");
         properties[DEFINES]["type"] = json!(["array", "object"]);
         json!({

@@ -7,5 +7,6 @@ mod cli;
 mod editing;
 mod layers;
 mod library;
+mod projects;
 mod protocol;
 mod schematic;

@@ -36,6 +36,7 @@ use crate::elaborate::{
     Branch, Design, InstanceOutline, Netlist, Occurrence, StatementId, Stripped,
 };
 use crate::optimize::Plan;
+use crate::sources::File;
 use crate::syntax::verilog::{escape, identifier};
 use crate::technology::Technology;
 
@@ -46,13 +47,19 @@ pub const MOST_ADDED_CELLS: u64 = 100_000;
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     pub text: &'a str,
+    /// Those that `text` holds. The module is in the first, and only that is edited.
+    pub files: &'a [File],
     pub design: &'a Design,
     pub library: &'a Library,
     pub technology: &'a Technology,
     pub netlist: &'a Netlist,
 }
 
-impl Subject<'_> {
+impl<'a> Subject<'a> {
+    fn own_comments(self) -> &'a [Span] {
+        self.design.comments_in(self.files[0].span)
+    }
+
     /// Its plan is for the default values, and so is any statement that an edit writes out.
     pub fn has_other_parameter_values(self) -> bool {
         let is_instance = |it: &&InstanceOutline| it.type_name == self.netlist.name;
@@ -206,7 +213,7 @@ impl<'a> Change<'a> {
         let rewiring = self.rewiring();
         let mut patch = Patch::new(subject.text, &subject.design.comments);
         if matches!(self.promise, Promise::Legal) {
-            comment::state_rules(&subject.design.comments, subject.technology, &mut patch);
+            comment::state_rules(subject.own_comments(), subject.technology, &mut patch);
         }
         Writer::write(&self.conventions, &rewiring, &mut patch)?;
         let edits = patch.finish().ok_or(Refusal::Unwritable)?;
@@ -215,7 +222,8 @@ impl<'a> Change<'a> {
             && subject.branches().any(|branch| !branch.is_read);
         let mut own =
             edits.iter().filter(|edit| subject.netlist.map.span.contains_range(edit.span));
-        if may_be_read_elsewhere || own.any(|edit| subject.is_conditional(edit.span)) {
+        let strays = edits.iter().any(|edit| !subject.files[0].span.contains_range(edit.span));
+        if strays || may_be_read_elsewhere || own.any(|edit| subject.is_conditional(edit.span)) {
             return Err(Refusal::Unwritable);
         }
         verify::check(subject, &self.wiring, &self.promise, &apply(subject.text, &edits))?;

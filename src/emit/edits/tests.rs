@@ -21,7 +21,8 @@ fn check(body: &str, wanted: &str, expected: Expect) {
     let key = |it: &Netlist, cell| (it.graph.role(cell), it.cell_name(cell));
     let namesake = |new| netlist.graph.cells().find(|&old| key(netlist, old) == key(logic, new));
     let survivors: IndexVec<CellId, _> = logic.graph.cells().map(namesake).collect();
-    let subject = Subject { text, design, library, technology, netlist };
+    let files = &[crate::sources::File::lone(text)];
+    let subject = Subject { text, files, design, library, technology, netlist };
     let edited = apply(text, &Change::replace_logic(subject, logic, &survivors).edits().unwrap());
     assert_eq!(apply(text, &patch::difference(text, &edited)), edited);
     expected.assert_eq(&edited[edited.find(";\n").unwrap() + 2..].replace("endmodule\n", ""));

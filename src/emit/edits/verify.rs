@@ -1,11 +1,14 @@
 //! Reads an edited text back and compares it with what the edit promised.
 
+use text_size::TextLen;
+
 use super::wiring::{AddedKind, Wiring};
 use super::{Refusal, Subject};
 use crate::circuit::{Graph, NetId, Role, legality};
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::{self, Design, Scope};
 use crate::emit::has_function;
+use crate::sources::File;
 use crate::syntax::Format;
 use crate::technology::{Level, Technology};
 
@@ -28,7 +31,9 @@ pub fn check(
 ) -> Result<(), Refusal> {
     let Subject { netlist: old, library, technology, .. } = subject;
     let unsound = |why: &str| Refusal::Unsound(why.to_owned());
-    let design = elaborate::read(edited, Format::Verilog, library, Scope::EachModule);
+    let others = subject.text.text_len() - subject.files[0].span.len();
+    let files = File::resized(subject.files, edited.text_len() - others);
+    let design = elaborate::read_files(edited, &files, Format::Verilog, library, Scope::EachModule);
     if let Some(error) = new_error(subject.design, &design) {
         return Err(Refusal::Unsound(format!("it would cause an error ({})", error.message)));
     }
@@ -97,8 +102,15 @@ mod tests {
     fn verdict(edited: &str, promise: Promise) -> String {
         let (library, technology) = (&Library::default(), &Technology::default());
         let design = &elaborate::read(TEXT, Format::Verilog, library, Scope::EachModule);
-        let subject =
-            Subject { text: TEXT, design, library, technology, netlist: &design.netlists[0] };
+        let files = &[File::lone(TEXT)];
+        let subject = Subject {
+            text: TEXT,
+            files,
+            design,
+            library,
+            technology,
+            netlist: &design.netlists[0],
+        };
         let checked = check(subject, &Wiring::new(subject.netlist), &promise, edited);
         checked.map_or_else(|refusal| refusal.to_string(), |()| "sound".to_owned())
     }

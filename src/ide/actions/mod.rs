@@ -223,6 +223,7 @@ pub(super) fn subject(module: Module<'_>) -> Subject<'_> {
     let Module { snapshot, netlist, .. } = module;
     Subject {
         text: snapshot.text(),
+        files: snapshot.sources().files(),
         design: snapshot.design(),
         library: snapshot.library(),
         technology: snapshot.technology(),

@@ -16,7 +16,7 @@ use crate::diagnostic::Severity;
 use crate::diagnostic::codes;
 use crate::elaborate::{Access, SymbolKind};
 use crate::ide;
-use crate::ide::fixture::Fixture;
+use crate::ide::fixture::{Fixture, Folder};
 
 const CASES: u32 = 20;
 const STEPS: usize = 6;
@@ -173,12 +173,11 @@ fn no_feature_fails_anywhere_in_a_text_that_is_being_typed() {
             let offset = TextSize::new(at as u32);
             spans.extend(ide::implementation(snapshot, offset));
             spans.extend(ide::references(snapshot, offset, true));
-            spans.extend(
-                ide::rename(snapshot, offset, "new").into_iter().flatten().map(|it| it.span),
-            );
+            let renaming = ide::rename(snapshot, offset, "new", &Folder::default());
+            spans.extend(renaming.unwrap_or_default().own.iter().map(|it| it.span));
             spans.extend(ide::node_at(snapshot, offset).map(|node| node.symbol.span));
-            spans.push(ide::completions(snapshot, offset).word);
-            ide::signature(snapshot, offset);
+            spans.push(ide::completions(snapshot, offset, &Folder::default()).word);
+            ide::signature(snapshot, offset, &Folder::default());
         }
         let fixes = actions(snapshot, whole, |kind| kind == ActionKind::QuickFix);
         spans.extend(fixes.iter().flat_map(|fix| fix.edits().unwrap()).map(|edit| edit.span));

@@ -9,7 +9,8 @@ use text_size::TextSize;
 use super::actions::subject;
 use super::context::{Connection, Place, context, pins_of, submodules};
 use super::symbols::{self, has_in_order};
-use super::{Module, Snapshot};
+use super::target::module_named;
+use super::{Module, Snapshot, Workspace};
 use crate::diagnostic::Span;
 use crate::elaborate::{Definition, Direction, Symbol, SymbolKind};
 use crate::emit::edits::Conventions;
@@ -47,15 +48,19 @@ pub struct Completions {
     pub is_incomplete: bool,
 }
 
-pub fn completions(snapshot: &Snapshot, offset: TextSize) -> Completions {
+pub fn completions(
+    snapshot: &Snapshot,
+    offset: TextSize,
+    workspace: &dyn Workspace,
+) -> Completions {
     let context = context(snapshot, offset);
     let items = match context.place {
         Place::Nowhere => Vec::new(),
         Place::Setting(None) => SETTINGS.iter().map(setting).collect(),
         Place::Setting(Some(key)) => Setting::named(key).map(values).unwrap_or_default(),
-        Place::Statement(module) => statements(module),
+        Place::Statement(module) => statements(module, context.word, workspace),
         Place::Connection(module, connection) if connection.is_at_pin => {
-            pins(module, &connection, offset)
+            pins(module, &connection, offset, workspace)
         }
         Place::Expression(module) | Place::Connection(module, _) => nets(module, context.word),
     };
@@ -97,7 +102,7 @@ fn values(setting: &Setting) -> Vec<Completion> {
     usual.iter().chain(setting.words).map(value).collect()
 }
 
-fn statements(module: Module) -> Vec<Completion> {
+fn statements(module: Module, word: Span, workspace: &dyn Workspace) -> Vec<Completion> {
     let conventions = Conventions::new(subject(module));
     // Only the plain one of the 32 five-input majorities.
     let cells = module.snapshot.library().iter();
@@ -108,11 +113,23 @@ fn statements(module: Module) -> Vec<Completion> {
         instance(&conventions.type_name(id), conventions.pins(id), detail)
     });
     let modules = submodules(module).map(|name| {
-        let pins = pins_of(module, name).into_iter().flatten().map(|(pin, _)| pin);
+        let pins = pins_of(module, name, workspace).into_iter().flatten().map(|(pin, _)| pin);
         instance(name, pins.collect(), "module".to_owned())
     });
+    let (snapshot, catalog) = (module.snapshot, workspace.catalog());
+    let is_offered = |name: &str| {
+        has_in_order(name, identifier(&snapshot.text()[word]))
+            && module_named(snapshot.design(), name).is_none()
+            && snapshot.library().find(name).is_none()
+    };
+    let others = catalog.modules(&snapshot.sources().files()[0].path).into_iter();
+    let others = others.filter(|(name, _)| is_offered(name)).take(MOST_NETS).map(|(name, it)| {
+        let file = it.path.file_name().unwrap_or_default().display();
+        let pins = it.heading.ports.iter().map(|(pin, _)| pin.clone());
+        instance(name, pins.collect(), format!("module in {file}"))
+    });
     let keywords = KEYWORDS.map(|keyword| Completion::new(CompletionKind::Keyword, keyword, ""));
-    cells.chain(modules).chain(keywords).collect()
+    cells.chain(modules).chain(others).chain(keywords).collect()
 }
 
 fn instance(name: &str, pins: Vec<SmolStr>, detail: String) -> Completion {
@@ -123,11 +140,16 @@ fn instance(name: &str, pins: Vec<SmolStr>, detail: String) -> Completion {
     Completion { text: escape(name).into_owned(), snippet: Some(snippet), ..completion }
 }
 
-fn pins(module: Module, connection: &Connection, offset: TextSize) -> Vec<Completion> {
+fn pins(
+    module: Module,
+    connection: &Connection,
+    offset: TextSize,
+    workspace: &dyn Workspace,
+) -> Vec<Completion> {
     let rest = &module.snapshot.text()[offset.into()..];
     let has_parentheses =
         rest.trim_start_matches(|it: char| it.is_alphanumeric() || it == ' ').starts_with('(');
-    let pins = pins_of(module, connection.type_name).into_iter().flatten();
+    let pins = pins_of(module, connection.type_name, workspace).into_iter().flatten();
     let free = pins.filter(|(pin, _)| !connection.other_pins.contains(&pin.as_str()));
     let pin = |(pin, direction): (SmolStr, Direction)| Completion {
         text: escape(&pin).into_owned(),

@@ -1,11 +1,11 @@
 use expect_test::expect;
 
 use super::*;
-use crate::ide::fixture::Fixture;
+use crate::ide::fixture::{Fixture, Folder};
 
 fn complete(format: Format, source: &str) -> Completions {
     let Fixture { snapshot, offset, .. } = Fixture::read(format, source, None);
-    completions(&snapshot, offset)
+    completions(&snapshot, offset, &Folder::default())
 }
 
 /// What each item inserts, with `body` in a module that is otherwise whole.

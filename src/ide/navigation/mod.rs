@@ -3,23 +3,22 @@
 use rustc_hash::FxHashSet;
 use text_size::TextSize;
 
-use super::target::{Target, instances_of, module_named, pins_named, target_at};
-use super::{Module, Snapshot};
+use super::target::{Target, has_text, instances_of, module_named, pins_named, target_at};
+use super::users::users;
+use super::{Elsewhere, Module, Snapshot, Workspace};
 use crate::circuit::{CellId, Graph, NetId, Role};
 use crate::diagnostic::Span;
-use crate::elaborate::{Access, Definition, Netlist, Occurrence};
+use crate::elaborate::{Access, Definition, Netlist, Occurrence, SymbolKind};
+use crate::syntax::verilog::identifier;
 
 /// Where the net is driven, through any aliases; for a cell or a pin, its declaration.
 pub fn definition(snapshot: &Snapshot, offset: TextSize) -> Vec<Span> {
-    let design = snapshot.design();
+    let declared = |name| module_named(snapshot.design(), name).filter(|it| has_text(it));
     match target_at(snapshot, offset).map(|found| found.0) {
         Some(Target::Wire(module, occurrence)) => drivers(module.netlist, occurrence, |net| net),
-        Some(Target::Type(name)) => {
-            module_named(design, name).map(|it| it.name_span).into_iter().collect()
-        }
+        Some(Target::Type(name)) => declared(name).map(|it| it.name_span).into_iter().collect(),
         Some(Target::Pin(instance, pin)) => {
-            let ports =
-                module_named(design, &instance.type_name).into_iter().flat_map(|it| &it.ports);
+            let ports = declared(&instance.type_name).into_iter().flat_map(|it| &it.ports);
             ports.filter(|port| port.name == pin).map(|port| port.span).collect()
         }
         Some(Target::Instance(instance)) => instance.name.iter().map(|name| name.1).collect(),
@@ -41,7 +40,10 @@ pub fn implementation(snapshot: &Snapshot, offset: TextSize) -> Vec<Span> {
 pub fn references(snapshot: &Snapshot, offset: TextSize, with_declaration: bool) -> Vec<Span> {
     let design = snapshot.design();
     let mut spans: Vec<Span> = match target_at(snapshot, offset).map(|found| found.0) {
-        Some(Target::Wire(module, it)) => loads(module.netlist, it, with_declaration),
+        Some(Target::Wire(Module { netlist, .. }, it)) => {
+            let pins = pins_named(design, &netlist.name, &netlist.symbols[it.symbol].name);
+            loads(netlist, it, with_declaration).into_iter().chain(pins).collect()
+        }
         Some(Target::Type(name)) => instances_of(design, name).map(|it| it.type_span).collect(),
         Some(Target::Pin(instance, pin)) => pins_named(design, &instance.type_name, pin).collect(),
         Some(Target::Instance(_)) | None => Vec::new(),
@@ -52,10 +54,43 @@ pub fn references(snapshot: &Snapshot, offset: TextSize, with_declaration: bool)
     in_order(spans)
 }
 
-/// Every mention of the name itself.
+/// Where other files instantiate the module at `offset`, or connect the port there.
+pub fn references_elsewhere(
+    snapshot: &Snapshot,
+    offset: TextSize,
+    workspace: &dyn Workspace,
+) -> Vec<Elsewhere<Span>> {
+    let (module, port) = match target_at(snapshot, offset).map(|found| found.0) {
+        Some(Target::Wire(Module { netlist, .. }, it)) => {
+            let symbol = &netlist.symbols[it.symbol];
+            if !matches!(symbol.kind, SymbolKind::Input | SymbolKind::Output) {
+                return Vec::new();
+            }
+            (netlist.name.as_str(), Some(symbol.name.as_str()))
+        }
+        Some(Target::Type(name)) => (name, None),
+        Some(Target::Pin(instance, pin)) => (instance.type_name.as_str(), Some(pin)),
+        Some(Target::Instance(_)) | None => return Vec::new(),
+    };
+    let module = module_named(snapshot.design(), module).filter(|it| has_text(it));
+    let users = module.and_then(|module| users(snapshot, module, workspace).ok());
+    let mut references = Vec::new();
+    for Elsewhere { path, text, found } in users.unwrap_or_default() {
+        let pins = found.iter().flat_map(|instance| &instance.pins).map(|pin| pin.span);
+        let found = match port {
+            Some(port) => pins.filter(|&pin| identifier(&text[pin]) == port).collect(),
+            None => found.iter().map(|instance| instance.type_span).collect(),
+        };
+        references.push(Elsewhere { path, text, found });
+    }
+    references
+}
+
+/// Every mention of the name itself in the document.
 pub fn highlights(snapshot: &Snapshot, offset: TextSize) -> Vec<(Span, Access)> {
     let Some((Target::Wire(module, here), _)) = target_at(snapshot, offset) else {
         let spans = references(snapshot, offset, true).into_iter();
+        let spans = spans.filter(|&span| snapshot.own().contains_range(span));
         return spans.map(|span| (span, Access::Declaration)).collect();
     };
     let mentions = module.netlist.map.occurrences.iter().filter(|other| overlap(here, other));

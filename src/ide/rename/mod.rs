@@ -1,32 +1,57 @@
 //! Renaming a net, a port, an instance or a module.
 
-use rustc_hash::FxHashSet;
 use text_size::TextSize;
 
-use super::Snapshot;
-use super::target::{Target, instances_of, module_named, pins_named, target_at};
+use super::project::{Instantiation, instances};
+use super::target::{
+    Target, has_text, instances_of, module_named, own_modules, pins_named, target_at,
+};
+use super::users::users;
+use super::{Elsewhere, Snapshot, Workspace};
 use crate::diagnostic::Span;
-use crate::elaborate::{Design, ModuleKind, ModuleOutline};
+use crate::elaborate::{ModuleKind, ModuleOutline};
 use crate::emit::edits::Edit;
+use crate::sources::Role;
 use crate::syntax::Format;
 use crate::syntax::verilog::{Lexer, Token, TokenKind, escape, identifier};
 
+#[derive(Default)]
+pub struct Renaming {
+    pub own: Vec<Edit>,
+    pub others: Vec<Elsewhere<Edit>>,
+}
+
 /// What is renamed.
-enum Named<'a> {
-    Module(&'a str),
-    /// Nets, instances and parameters share their module's names.
-    Member(&'a ModuleOutline, &'a str),
+#[derive(Clone, Copy)]
+struct Named<'a> {
+    module: &'a ModuleOutline,
+    /// Nets, instances and parameters share their module's names. None for the module itself.
+    member: Option<&'a str>,
+}
+
+impl<'a> Named<'a> {
+    fn name(self) -> &'a str {
+        self.member.unwrap_or(&self.module.name)
+    }
+
+    /// Whether instances of the module name it.
+    fn is_public(self) -> bool {
+        self.member.is_none_or(|name| self.module.ports.iter().any(|port| port.name == name))
+    }
 }
 
 /// The text that a rename at `offset` starts from, and the name that it spells.
 pub fn prepare_rename(snapshot: &Snapshot, offset: TextSize) -> Result<(Span, &str), String> {
-    let (Named::Module(name) | Named::Member(_, name), span) = named_at(snapshot, offset)?;
-    Ok((span, name))
+    named_at(snapshot, offset).map(|(named, span)| (span, named.name()))
 }
 
 /// A new name that needs escaping gets it, and may come escaped.
-pub fn rename(snapshot: &Snapshot, offset: TextSize, new: &str) -> Result<Vec<Edit>, String> {
-    let (text, design) = (snapshot.text(), snapshot.design());
+pub fn rename(
+    snapshot: &Snapshot,
+    offset: TextSize,
+    new: &str,
+    workspace: &dyn Workspace,
+) -> Result<Renaming, String> {
     let is_verilog = snapshot.format() == Format::Verilog;
     let new = if is_verilog { identifier(new.trim()) } else { new.trim() };
     let reserved = if is_verilog { "" } else { "#\\=()," };
@@ -34,59 +59,144 @@ pub fn rename(snapshot: &Snapshot, offset: TextSize, new: &str) -> Result<Vec<Ed
         let also = if is_verilog { String::new() } else { format!(" or any of `{reserved}`") };
         return Err(format!("a name is printable ASCII without spaces{also}"));
     }
-    let mut spans: Vec<Span> = match named_at(snapshot, offset)?.0 {
-        Named::Module(old) | Named::Member(_, old) if old == new => Vec::new(),
-        Named::Module(_)
-            if module_named(design, new).is_some() || snapshot.library().find(new).is_some() =>
-        {
-            return Err(format!("`{new}` is already the name of a module or a library cell"));
-        }
-        Named::Module(old) => {
-            check_instances_are_read(snapshot, old)?;
-            let declared = module_named(design, old).map(|module| module.name_span);
-            instances_of(design, old).map(|instance| instance.type_span).chain(declared).collect()
-        }
-        Named::Member(module, _) if !mentions(snapshot, module, new)?.is_empty() => {
-            return Err(format!("`{}` already has something called `{new}`", module.name));
-        }
-        Named::Member(module, old) => {
-            if module.ports.iter().any(|port| port.name == old) {
-                check_instances_are_read(snapshot, &module.name)?;
-            }
-            let pins = pins_named(design, &module.name, old);
-            mentions(snapshot, module, old)?.into_iter().chain(pins).collect()
-        }
+    let named = named_at(snapshot, offset)?.0;
+    if named.name() == new {
+        return Ok(Renaming::default());
+    }
+    check_is_free(snapshot, named, new, workspace)?;
+    let inside = match named.member {
+        Some(old) => mentions(snapshot, named.module, old)?,
+        None => vec![named.module.name_span],
     };
-    spans.sort_by_key(|span| span.start());
-    spans.dedup();
-    let edit = |span| {
-        if is_verilog { Edit::respelling(text, span, &escape(new)) } else { Edit::new(span, new) }
+    let mut renaming = if is_verilog {
+        in_verilog(snapshot, named, inside, new, workspace)?
+    } else {
+        let (design, module) = (snapshot.design(), &named.module.name);
+        let outside: Vec<Span> = match named.member {
+            Some(port) => pins_named(design, module, port).collect(),
+            None => instances_of(design, module).map(|it| it.type_span).collect(),
+        };
+        let own = inside.into_iter().chain(outside).map(|span| Edit::new(span, new)).collect();
+        Renaming { own, others: Vec::new() }
     };
-    Ok(spans.into_iter().map(edit).collect())
+    for edits in renaming.others.iter_mut().map(|it| &mut it.found).chain([&mut renaming.own]) {
+        edits.sort_by_key(|edit| edit.span.start());
+        edits.dedup();
+    }
+    Ok(renaming)
 }
 
 fn named_at(snapshot: &Snapshot, offset: TextSize) -> Result<(Named<'_>, Span), String> {
-    let design = snapshot.design();
     let (target, span) = target_at(snapshot, offset).ok_or("there is no name here to rename")?;
-    let own = |name: &str| {
-        let module =
-            module_named(design, name).filter(|it| !matches!(it.kind, ModuleKind::Cell(_)));
-        module.ok_or_else(|| format!("`{name}` and its pins are not this file's to rename"))
+    let declared = |name: &str| {
+        let sources = snapshot.sources();
+        let is_ours = |module: &&ModuleOutline| {
+            has_text(module)
+                && !matches!(module.kind, ModuleKind::Cell(_))
+                && sources.files()[sources.index_at(module.span.start())].role != Role::Library
+        };
+        let module = module_named(snapshot.design(), name).filter(is_ours);
+        module.ok_or_else(|| format!("`{name}` and its pins are not this design's to rename"))
     };
-    let around = || module_around(design, offset).ok_or("this is outside any module");
-    let named = match target {
-        Target::Wire(module, it) => {
-            Named::Member(around()?, &module.netlist.symbols[it.symbol].name)
-        }
-        Target::Instance(_) => Named::Member(around()?, identifier(&snapshot.text()[span])),
-        Target::Pin(instance, pin) => Named::Member(own(&instance.type_name)?, pin),
-        Target::Type(name) => Named::Module(&own(name)?.name),
+    let around = own_modules(snapshot).find(|module| module.span.contains_inclusive(offset));
+    let around = around.ok_or("this is outside any module");
+    let (module, member) = match target {
+        Target::Wire(module, it) => (around?, Some(&*module.netlist.symbols[it.symbol].name)),
+        Target::Instance(_) => (around?, Some(identifier(&snapshot.text()[span]))),
+        Target::Pin(instance, pin) => (declared(&instance.type_name)?, Some(pin)),
+        Target::Type(name) => (declared(name)?, None),
     };
-    Ok((named, span))
+    Ok((Named { module, member }, span))
 }
 
-fn module_around(design: &Design, offset: TextSize) -> Option<&ModuleOutline> {
-    design.modules.iter().find(|module| module.span.contains_inclusive(offset))
+fn check_is_free(
+    snapshot: &Snapshot,
+    named: Named,
+    new: &str,
+    workspace: &dyn Workspace,
+) -> Result<(), String> {
+    if named.member.is_some() {
+        if !mentions(snapshot, named.module, new)?.is_empty() {
+            return Err(format!("`{}` already has something called `{new}`", named.module.name));
+        }
+    } else if module_named(snapshot.design(), new).is_some()
+        || snapshot.library().find(new).is_some()
+        || workspace.catalog().files.values().any(|contents| contents.module(new).is_some())
+    {
+        return Err(format!("`{new}` is already the name of a module or a library cell"));
+    }
+    Ok(())
+}
+
+/// `inside` holds the mentions in the module's own text.
+fn in_verilog(
+    snapshot: &Snapshot,
+    named: Named,
+    inside: Vec<Span>,
+    new: &str,
+    workspace: &dyn Workspace,
+) -> Result<Renaming, String> {
+    let (mut renaming, own) = (Renaming::default(), &snapshot.text()[snapshot.own()]);
+    if named.is_public() {
+        renaming.own = at_instances(own, &instances(own, &named.module.name), named, new)?;
+        for Elsewhere { path, text, found } in users(snapshot, named.module, workspace)? {
+            let found = at_instances(&text, &found, named, new)?;
+            renaming.others.push(Elsewhere { path, text, found });
+        }
+    }
+    let (path, file) = snapshot.sources().file_at(named.module.span.start());
+    let (text, edits) = if file == snapshot.own() {
+        (own, &mut renaming.own)
+    } else {
+        let at = renaming.others.iter().position(|other| other.path == path);
+        if at.is_none() {
+            let text = workspace.text(path)?;
+            renaming.others.push(Elsewhere { path: path.to_owned(), text, found: Vec::new() });
+        }
+        let at = at.unwrap_or(renaming.others.len() - 1);
+        let Elsewhere { text, found, .. } = &mut renaming.others[at];
+        (text.as_str(), found)
+    };
+    for span in inside {
+        let span = span - file.start();
+        if text.get(std::ops::Range::<usize>::from(span)).map(identifier) != Some(named.name()) {
+            return Err(format!(
+                "a macro gives the name `{}`, or its file has changed",
+                named.name()
+            ));
+        }
+        edits.push(Edit::respelling(text, span, &escape(new)));
+    }
+    renaming.others.retain(|other| !other.found.is_empty());
+    Ok(renaming)
+}
+
+fn at_instances(
+    text: &str,
+    instances: &[Instantiation],
+    named: Named,
+    new: &str,
+) -> Result<Vec<Edit>, String> {
+    let (new, mut edits) = (escape(new), Vec::new());
+    for instance in instances {
+        let Some(port) = named.member else {
+            edits.push(Edit::respelling(text, instance.type_span, &new));
+            continue;
+        };
+        let count = edits.len();
+        for pin in instance.pins.iter().filter(|pin| identifier(&text[pin.span]) == port) {
+            let spelt =
+                if pin.is_bare { format!("{new}({})", escape(port)) } else { new.to_string() };
+            edits.push(Edit::respelling(text, pin.span, &spelt));
+        }
+        if instance.has_wildcard && edits.len() == count {
+            return Err(format!(
+                "an instance of `{}` connects `{port}` by `.*`",
+                named.module.name
+            ));
+        }
+    }
+    Ok(edits)
 }
 
 /// In Verilog this goes by tokens, so it covers broken statements and both sides of an `` `ifdef ``.
@@ -102,17 +212,25 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
     }
     let mut types: Vec<Span> = instances_of(design, name).map(|it| it.type_span).collect();
     types.push(module.name_span);
-    let mut spans = Vec::new();
-    let mut previous = TokenKind::End;
-    for token in Lexer::within(text, module.span).filter(|token| token.kind != TokenKind::Comment) {
-        let is_member = token.kind == TokenKind::Identifier && previous != TokenKind::Dot;
-        if is_member && identifier(&text[token.span]) == name && !types.contains(&token.span) {
+    let tokens = Lexer::within(text, module.span).filter(|token| token.kind != TokenKind::Comment);
+    let tokens: Vec<Token> = tokens.collect();
+    let (mut spans, mut is_implied) = (Vec::new(), false);
+    for around in tokens.windows(3) {
+        let (previous, token, next) = (around[0].kind, around[1], around[2].kind);
+        let is_name = token.kind == TokenKind::Identifier && identifier(&text[token.span]) == name;
+        if previous == TokenKind::Dot {
+            let is_bare = matches!(next, TokenKind::Comma | TokenKind::RightParen);
+            is_implied |= is_name && is_bare || netlist.is_none() && &text[token.span] == "*";
+        } else if is_name && !types.contains(&token.span) {
             spans.push(token.span);
         }
-        previous = token.kind;
     }
+    let ports = module.ports.iter().filter(|port| port.name == name).map(|port| port.span);
     let is_found = |span: Span| spans.binary_search_by_key(&span.start(), |it| it.start()).is_ok();
-    if read.into_iter().all(is_found) && !is_in_a_macro(text, name) {
+    if tokens.iter().any(|token| &text[token.span] == "`include") && is_included(snapshot, name) {
+        return Err(format!("`{name}` is also named in a file that `{}` includes", module.name));
+    }
+    if read.into_iter().chain(ports).all(is_found) && !is_implied && !is_in_a_macro(text, name) {
         return Ok(spans);
     }
     Err(format!("`{name}` is also named by a macro or a pin without parentheses"))
@@ -125,22 +243,11 @@ fn is_in_a_macro(text: &str, name: &str) -> bool {
     })
 }
 
-/// An instance in behavioural, broken or switched-off code would be left behind.
-fn check_instances_are_read(snapshot: &Snapshot, module: &str) -> Result<(), String> {
+fn is_included(snapshot: &Snapshot, name: &str) -> bool {
     let text = snapshot.text();
-    let read: FxHashSet<Span> =
-        instances_of(snapshot.design(), module).map(|it| it.type_span).collect();
-    let tokens = || Lexer::new(text).filter(|token| token.kind != TokenKind::Comment);
-    let is_unread = |(token, next): (Token, Token)| {
-        identifier(&text[token.span]) == module
-            && matches!(next.kind, TokenKind::Identifier | TokenKind::Hash)
-            && !read.contains(&token.span)
-            && snapshot.design().modules.iter().all(|it| it.name_span != token.span)
-    };
-    if snapshot.format() == Format::Verilog && tokens().zip(tokens().skip(1)).any(is_unread) {
-        return Err(format!("`{module}` has an instance in code that is not read as a netlist"));
-    }
-    Ok(())
+    let included = snapshot.sources().files().iter().filter(|file| file.role == Role::Included);
+    let mut tokens = included.flat_map(|file| Lexer::within(text, file.span));
+    tokens.any(|token| identifier(&text[token.span]) == name)
 }
 
 #[cfg(test)]

@@ -2,12 +2,12 @@ use expect_test::{Expect, expect};
 
 use super::*;
 use crate::emit::edits::apply;
-use crate::ide::fixture::Fixture;
+use crate::ide::fixture::{Fixture, Folder};
 
 fn renamed(format: Format, source: &str, new: &str) -> String {
     let Fixture { snapshot, offset, .. } = Fixture::with_format(format, source);
-    rename(&snapshot, offset, new)
-        .map_or_else(|refusal| refusal, |edits| apply(snapshot.text(), &edits))
+    rename(&snapshot, offset, new, &Folder::default())
+        .map_or_else(|refusal| refusal, |it| apply(snapshot.text(), &it.own))
 }
 
 fn check(source: &str, new: &str, expected: Expect) {
@@ -104,7 +104,7 @@ fn collisions_and_impossible_names_are_refused() {
     check(
         "module m(input a, output y); bfr b(.$0a(a), .q(y)); endmodule",
         "x",
-        expect!["`bfr` and its pins are not this file's to rename"],
+        expect!["`bfr` and its pins are not this design's to rename"],
     );
     check(
         "`define IN a\nmodule m(input $0a, output y); assign y = `IN; endmodule",
@@ -114,10 +114,13 @@ fn collisions_and_impossible_names_are_refused() {
 }
 
 #[test]
-fn a_port_that_a_test_bench_connects_is_refused() {
+fn a_port_changes_in_a_test_bench_and_in_a_bare_pin() {
     let source =
         "module m(input $0a); endmodule module bench; reg r; m under_test(.a(r)); endmodule";
-    check(source, "x", expect!["`m` has an instance in code that is not read as a netlist"]);
+    let renamed = |source: &str| renamed(Format::Verilog, source, "x");
+    assert_eq!(renamed(source), source.replace("$0a", "x").replace(".a", ".x"));
+    assert!(renamed(&source.replace(".a(r)", ".a")).contains("under_test(.x(a))"));
+    assert_eq!(renamed(&source.replace(".a(r)", ".*")), "an instance of `m` connects `a` by `.*`");
 }
 
 #[test]

@@ -161,7 +161,7 @@ impl Backend {
         parsed.map_err(|error| Error::invalid_params(error.to_string()))?;
         self.read(params.text_document.uri, move |view| {
             let (snapshot, phases) = (&view.snapshot, layer.phases.unwrap_or_default());
-            let comments = &snapshot.design().comments;
+            let comments = snapshot.design().comments_in(snapshot.own());
             let edits = edits::set_clock(snapshot.text(), comments, snapshot.format(), phases);
             convert::workspace_edit(view, edits).map_err(refusal)
         })

@@ -5,12 +5,17 @@ use tower_lsp::lsp_types::*;
 
 use crate::ide::{self, Completion, CompletionKind};
 use crate::server::View;
+use crate::server::workspace::Surroundings;
 
-pub fn completions(view: &View, position: Position) -> Result<Option<CompletionResponse>> {
+pub fn completions(
+    view: &View,
+    position: Position,
+    around: &Surroundings,
+) -> Result<Option<CompletionResponse>> {
     let client = view.client.text_document.as_ref().and_then(|text| text.completion.as_ref());
     let client = client.and_then(|completion| completion.completion_item.as_ref());
     let takes_snippets = client.is_some_and(|item| item.snippet_support == Some(true));
-    let found = ide::completions(&view.snapshot, view.offset(position));
+    let found = ide::completions(&view.snapshot, view.offset(position), around);
     let range = view.range(found.word);
     let is_escaped = view.snapshot.text()[found.word].starts_with('\\');
     let item = |(rank, item): (usize, Completion)| {
@@ -30,8 +35,12 @@ pub fn completions(view: &View, position: Position) -> Result<Option<CompletionR
     Ok(Some(CompletionList { is_incomplete: found.is_incomplete, items }.into()))
 }
 
-pub fn signature_help(view: &View, position: Position) -> Result<Option<SignatureHelp>> {
-    let Some(signature) = ide::signature(&view.snapshot, view.offset(position)) else {
+pub fn signature_help(
+    view: &View,
+    position: Position,
+    around: &Surroundings,
+) -> Result<Option<SignatureHelp>> {
+    let Some(signature) = ide::signature(&view.snapshot, view.offset(position), around) else {
         return Ok(None);
     };
     let client = view.client.text_document.as_ref().and_then(|text| text.signature_help.as_ref());

@@ -1,16 +1,26 @@
 //! `textDocument/inlayHint` and `inlayHint/resolve`.
 
 use serde::{Serialize, Serializer};
+use text_size::TextSize;
+use tower_lsp::jsonrpc;
 use tower_lsp::lsp_types::{
-    InlayHint, InlayHintKind, InlayHintLabel, InlayHintLabelPart, InlayHintTooltip, Range,
+    InlayHint, InlayHintKind, InlayHintLabel, InlayHintLabelPart, InlayHintParams,
+    InlayHintTooltip, Position, Range,
 };
 
 use crate::diagnostic::Span;
 use crate::ide::{self, Hint, HintKinds, HintSubject};
-use crate::server::{View, convert};
+use crate::server::document::Overtaken;
+use crate::server::editor::Shown;
+use crate::server::encoding::Encoding;
+use crate::server::{Backend, View, convert, lock, moves};
 
 /// A longer answer leaves out the tooltips and links that its client cannot ask for later.
 const MOST_DETAILED_HINTS: usize = 500;
+/// A smaller text is analysed in less time than anyone would notice.
+const LEAST_BYTES_TO_MOVE: usize = 128 << 10;
+/// More lines than any screen has would take longer to answer twice than to wait for.
+const MOST_LINES_TO_MOVE: u32 = 2000;
 
 /// Converted one by one as they are written, for a whole file can have a hundred thousand.
 pub struct Hints {
@@ -29,16 +39,8 @@ impl Serialize for Hints {
         let (later_tooltip, later_link) =
             (resolves(view, "tooltip"), resolves(view, "label.location"));
         serializer.collect_seq(self.hints.iter().map(|hint| {
-            let mut converted = InlayHint {
-                position: view.position(hint.offset),
-                label: InlayHintLabel::String(hint.label.clone()),
-                kind: Some(kind(hint)),
-                text_edits: None,
-                tooltip: None,
-                padding_left: Some(true),
-                padding_right: None,
-                data: (later_tooltip || later_link).then(|| view.revision.into()),
-            };
+            let mut converted = plain(hint, view.position(hint.offset));
+            converted.data = (later_tooltip || later_link).then(|| view.revision.into());
             if is_short && !later_tooltip {
                 add_tooltip(view, hint, &mut converted);
             }
@@ -47,6 +49,64 @@ impl Serialize for Hints {
             }
             converted
         }))
+    }
+}
+
+impl Backend {
+    /// While a large text is being analysed: the last hints, moved with it. A refresh follows.
+    pub async fn moved_hints(
+        &self,
+        InlayHintParams { text_document, range, .. }: &InlayHintParams,
+        kinds: HintKinds,
+    ) -> Option<jsonrpc::Result<Vec<InlayHint>>> {
+        let client = self.editor.capabilities();
+        let refreshes = client.workspace.as_ref()?.inlay_hint.as_ref()?.refresh_support?;
+        if !refreshes || range.end.line.saturating_sub(range.start.line) > MOST_LINES_TO_MOVE {
+            return None;
+        }
+        let (overtaken, analysed) = {
+            let documents = lock(&self.documents);
+            let document = documents.get(&text_document.uri)?;
+            (document.overtaken()?, document.view())
+        };
+        if overtaken.view.snapshot.text().len() < LEAST_BYTES_TO_MOVE {
+            return None;
+        }
+        let (version, range) = (overtaken.version, *range);
+        let hints = self.run(move || Ok(moved(&overtaken, range, kinds))).await;
+        let editor = self.editor.clone();
+        tokio::spawn(async move {
+            _ = analysed.await;
+            editor.refresh(Shown::Hints);
+        });
+        Some(self.check_version(&text_document.uri, version).and(hints))
+    }
+}
+
+fn moved(overtaken: &Overtaken, range: Range, kinds: HintKinds) -> Vec<InlayHint> {
+    let Overtaken { view, moves, text, .. } = overtaken;
+    let encoding = Encoding::of(&view.client);
+    let offset =
+        |position| TextSize::new(text.char_to_byte(encoding.char_at(text, position)) as u32);
+    let asked = Span::empty(offset(range.start)).cover_offset(offset(range.end));
+    let mut shown = Vec::new();
+    for hint in ide::hints(&view.snapshot, moves::backward(moves, asked), kinds) {
+        let offset = moves::forward(moves, hint.offset).filter(|&it| asked.contains_inclusive(it));
+        shown.extend(offset.map(|offset| plain(&hint, encoding.position(text, offset))));
+    }
+    shown
+}
+
+fn plain(hint: &Hint, position: Position) -> InlayHint {
+    InlayHint {
+        position,
+        label: InlayHintLabel::String(hint.label.clone()),
+        kind: Some(kind(hint)),
+        text_edits: None,
+        tooltip: None,
+        padding_left: Some(true),
+        padding_right: None,
+        data: None,
     }
 }
 

@@ -1,5 +1,6 @@
 //! Definitions, references, highlights, rename and the call hierarchy.
 
+use rustc_hash::FxHashSet;
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
@@ -10,6 +11,8 @@ use crate::elaborate::Access;
 use crate::ide::{self, Node, NodeKey};
 use crate::server::View;
 use crate::server::convert::{self, refusal};
+use crate::server::encoding::Encoding;
+use crate::server::workspace::Surroundings;
 
 pub fn definition(view: &View, position: Position) -> Result<Option<GotoDefinitionResponse>> {
     Ok(locations(view, ide::definition(&view.snapshot, view.offset(position))).map(Into::into))
@@ -23,9 +26,19 @@ pub fn references(
     view: &View,
     position: Position,
     context: ReferenceContext,
+    around: &Surroundings,
 ) -> Option<Vec<Location>> {
-    let spans = ide::references(&view.snapshot, view.offset(position), context.include_declaration);
-    locations(view, spans)
+    let (snapshot, offset) = (&view.snapshot, view.offset(position));
+    let spans = ide::references(snapshot, offset, context.include_declaration);
+    let mut found = locations(view, spans).unwrap_or_default();
+    for other in ide::references_elsewhere(snapshot, offset, around) {
+        let Some((uri, _)) = around.identify(&other.path) else { continue };
+        let range = convert::ranges_in(&other.text, Encoding::of(&view.client));
+        found.extend(other.found.into_iter().map(|span| Location::new(uri.clone(), range(span))));
+    }
+    let mut seen = FxHashSet::default();
+    found.retain(|it| seen.insert((it.uri.clone(), it.range.start.line, it.range.start.character)));
+    (!found.is_empty()).then_some(found)
 }
 
 pub fn highlights(view: &View, position: Position) -> Result<Option<Vec<DocumentHighlight>>> {
@@ -48,9 +61,26 @@ pub fn prepare_rename(view: &View, position: Position) -> Result<Option<PrepareR
     Ok(Some(PrepareRenameResponse::RangeWithPlaceholder { range, placeholder }))
 }
 
-pub fn rename(view: &View, position: Position, name: &str) -> Result<Option<WorkspaceEdit>> {
-    let edits = ide::rename(&view.snapshot, view.offset(position), name).map_err(refusal)?;
-    convert::workspace_edit(view, edits).map(Some).map_err(refusal)
+pub fn rename(
+    view: &View,
+    position: Position,
+    name: &str,
+    around: &Surroundings,
+) -> Result<Option<WorkspaceEdit>> {
+    let renaming = ide::rename(&view.snapshot, view.offset(position), name, around);
+    let renaming = renaming.map_err(refusal)?;
+    if let Some(shortfall) = around.shortfall() {
+        return Err(refusal(format!("some instances could be missed, since {shortfall}")));
+    }
+    let mut others = Vec::new();
+    for other in renaming.others {
+        let unnamed = || refusal(format!("{} has no URI", other.path.display()));
+        let (uri, version) = around.identify(&other.path).ok_or_else(unnamed)?;
+        let range = convert::ranges_in(&other.text, Encoding::of(&view.client));
+        let edits = other.found.into_iter().map(|edit| TextEdit::new(range(edit.span), edit.text));
+        others.push((uri, version, edits.collect()));
+    }
+    convert::workspace_edit_with(view, renaming.own, others).map(Some).map_err(refusal)
 }
 
 pub fn cone(view: &View, position: Position) -> Result<Option<Vec<CallHierarchyItem>>> {

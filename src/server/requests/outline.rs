@@ -1,9 +1,15 @@
 //! Document and workspace symbols, and folding.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::*;
 
-use crate::ide::{self, FoldKind, Symbol};
-use crate::server::View;
+use crate::ide::{self, Catalog, FoldKind, Symbol, Workspace as _};
+use crate::server::encoding::Encoding;
+use crate::server::state::THOROUGH;
+use crate::server::workspace::Workspace;
+use crate::server::{View, convert};
 
 const MOST_WORKSPACE_SYMBOLS: usize = 500;
 
@@ -25,12 +31,32 @@ pub fn document_symbols(view: &View) -> DocumentSymbolResponse {
     DocumentSymbolResponse::Flat(symbols)
 }
 
-/// Searches the open documents.
-pub fn workspace_symbols(views: &[View], query: &str) -> Vec<SymbolInformation> {
+/// Searches all of the open documents, and the modules and ports of the other files.
+pub fn workspace_symbols(
+    views: &[View],
+    workspace: &Arc<Workspace>,
+    query: &str,
+    encoding: Encoding,
+) -> Vec<SymbolInformation> {
     let mut symbols = Vec::new();
     for view in views {
         let found = ide::search(&view.snapshot, query, MOST_WORKSPACE_SYMBOLS).into_iter();
         symbols.extend(found.map(|(symbol, module)| flat(view, symbol, module)));
+    }
+    let (around, mut catalog) = (workspace.around(None, THOROUGH), Catalog::default());
+    for view in views {
+        catalog.files.extend(workspace.around(Some(&view.uri), THOROUGH).catalog().files.clone());
+    }
+    catalog.files.extend(around.catalog().files.clone());
+    catalog.files.retain(|path, _| workspace.buffers.get(path).is_none());
+    let mut ranges = FxHashMap::default();
+    for (path, symbol, module) in ide::search_catalog(&catalog, query, MOST_WORKSPACE_SYMBOLS) {
+        let read = || around.text(&path).map(|text| convert::ranges_in(&text, encoding));
+        if let Ok(range) = ranges.entry(path.clone()).or_insert_with(read)
+            && let Some((uri, _)) = around.identify(&path)
+        {
+            symbols.push(located(Location::new(uri, range(symbol.focus)), symbol, &module));
+        }
     }
     symbols.sort_by_key(|symbol| symbol.name.len());
     symbols.truncate(MOST_WORKSPACE_SYMBOLS);
@@ -80,13 +106,17 @@ fn nested(view: &View, symbol: Symbol, children: Option<Vec<DocumentSymbol>>) ->
     }
 }
 
-#[expect(deprecated, reason = "the field has to be given")]
 fn flat(view: &View, symbol: Symbol, module: &str) -> SymbolInformation {
+    located(view.location(symbol.focus), symbol, module)
+}
+
+#[expect(deprecated, reason = "the field has to be given")]
+fn located(location: Location, symbol: Symbol, module: &str) -> SymbolInformation {
     SymbolInformation {
         container_name: (symbol.kind != ide::SymbolKind::Module).then(|| module.to_owned()),
         name: symbol.name,
         kind: symbol_kind(symbol.kind),
-        location: view.location(symbol.focus),
+        location,
         tags: None,
         deprecated: None,
     }

@@ -1,9 +1,7 @@
 //! Semantic tokens, for the whole document or a range.
 
-use text_size::TextLen;
 use tower_lsp::lsp_types::*;
 
-use crate::diagnostic::Span;
 use crate::ide::{self, Token, TokenKind};
 use crate::server::View;
 
@@ -24,7 +22,7 @@ pub fn legend() -> SemanticTokensLegend {
 }
 
 pub fn tokens(view: &View, range: Option<Range>) -> SemanticTokens {
-    let whole = Span::up_to(view.snapshot.text().text_len());
+    let whole = view.snapshot.own();
     let kinds = TYPES.map(|(kind, _)| kind);
     let mut previous = Position::default();
     let encode = |token: Token| {

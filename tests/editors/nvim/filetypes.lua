@@ -25,6 +25,7 @@ local SERVED = {
   ["d.vh"] = AND,
   ["e.verilog"] = AND,
   ["f.eblif"] = BLIF,
+  ["g.pla"] = ".i 2\n.o 1\n11 1\n.e",
 }
 
 return function(scenario)

@@ -3,6 +3,7 @@ import os from "node:os";
 import path from "node:path";
 
 import { neighbours } from "./neighbours.mjs";
+import { project } from "./project.mjs";
 import { story } from "./story.mjs";
 import { Workbench } from "./workbench.mjs";
 
@@ -35,8 +36,9 @@ async function scenario(name, options, play) {
 // Through `exit`, so that its listeners end code-server.
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(130));
 
-await story(scenario);
-await neighbours(scenario);
+for (const play of [story, project, neighbours]) {
+  if ((process.env.AQFP_SCENARIO ?? play.name) === play.name) await play(scenario);
+}
 
 console.log(`${passed} passed, ${failed} failed`);
 process.exitCode = failed === 0 ? 0 : 1;

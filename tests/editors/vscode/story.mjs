@@ -4,17 +4,11 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 
 import { browseSchematic, ladder, walkLargeSchematic } from "./schematic.mjs";
-import { LANGUAGE, LINE, NOTIFICATION, STATUS, waitFor } from "./workbench.mjs";
+import { LANGUAGE, LINE, NOTIFICATION, STATUS, locate, waitFor } from "./workbench.mjs";
 
 const ADDER = fs.readFileSync("examples/adder4.v", "utf8");
 const LEVEL_HINT = /assign x1 ?L\d+ φ\d/;
 const BUFFER_HINT = /=.*\+\d/;
-
-/** The line and column of `needle`, counted from 1. */
-function locate(text, needle) {
-  const lines = text.slice(0, text.indexOf(needle)).split("\n");
-  return [lines.length, lines.at(-1).length + 1];
-}
 
 function check(code) {
   return spawnSync(process.env.AQFP_BINARY, ["check", "adder4.v"], { cwd: code.folder });

@@ -32,6 +32,12 @@ export async function waitFor(what, probe) {
   throw new Error(`timed out waiting for ${what}`);
 }
 
+/** The line and column of `needle`, counted from 1. */
+export function locate(text, needle) {
+  const lines = text.slice(0, text.indexOf(needle)).split("\n");
+  return [lines.length, lines.at(-1).length + 1];
+}
+
 export function writeFiles(folder, files) {
   for (const [name, text] of Object.entries(files)) {
     fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });

@@ -33,6 +33,36 @@ fn hints_add_up_to_the_plan_and_keep_to_their_range() {
 }
 
 #[test]
+fn a_large_text_gets_its_last_hints_moved_and_then_a_refresh() {
+    let mut client = Client::start();
+    let chain = (0..6000).map(|at| format!("  wire n{} = n{at} & 1'b1;\n", at + 1));
+    let chain: String = chain.collect();
+    let uri = client.open(
+        "a.v",
+        &format!("module m(input n0, output y);\n{chain}assign y = n6000;\nendmodule"),
+    );
+    client.status_where(&uri, |status| status["lower_bound"].is_u64());
+    let screen = lines(&uri, 5..40);
+    client.drain();
+    // A client that is slow to ask finds the text analysed, so there are several tries.
+    let is_moved = (0..20).any(|_| {
+        client.replace(&uri, "= n4 ", "= n4 /*😀*/\n");
+        let first = client.request("textDocument/inlayHint", screen.clone());
+        let is_moved = first[0]["data"].is_null();
+        if is_moved {
+            client.wait_for("workspace/inlayHint/refresh");
+        }
+        let mut second = client.request("textDocument/inlayHint", screen.clone());
+        for hint in second.as_array_mut().unwrap().iter_mut().filter(|_| is_moved) {
+            assert!(hint.as_object_mut().unwrap().remove("data").is_some());
+        }
+        assert_eq!(first, second);
+        is_moved
+    });
+    assert!(is_moved);
+}
+
+#[test]
 fn tooltips_and_links_wait_for_a_client_that_resolves() {
     let mut client = Client::start();
     let uri = client.open("a.v", SMALL);

@@ -21,7 +21,7 @@ fn a_legal_plan_comes_at_once_and_then_settles() {
     let expected = json!({
         "uri": uri, "version": 1, "state": "settled", "netlist": true, "module": "small",
         "missing": 6, "gates": 3, "buffers": 5, "splitters": 1, "buffers_and_splitters": 6,
-        "jj": 30, "depth": 4, "phases": 4, "skip": 0, "method": "default",
+        "jj": 30, "depth": 4, "phases": 4, "skip": 0, "registers": 0, "method": "default",
         "lower_bound": null, "seconds": null,
     });
     assert_eq!(status, expected);

@@ -1,6 +1,7 @@
 //! A client for the real `aqfp lsp`, in plain JSON. The latency benchmark drives it too.
 
 use std::collections::{HashMap, VecDeque};
+use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -124,10 +125,24 @@ impl Client {
         self.folder.path().join(name)
     }
 
+    pub fn uri(&self, name: &str) -> String {
+        let path = self.path(name).to_str().unwrap().replace('\\', "/");
+        format!("file:///{}", path.trim_start_matches('/'))
+    }
+
+    /// Saves a file, and tells the server nothing.
+    pub fn write(&self, name: &str, text: &str) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn open_saved(&mut self, name: &str) -> String {
+        self.open(name, &fs::read_to_string(self.path(name)).unwrap())
+    }
+
     /// Returns the document's URI. Nothing is written to disk.
     pub fn open(&mut self, name: &str, text: &str) -> String {
-        let path = self.path(name).to_str().unwrap().replace('\\', "/");
-        let uri = format!("file:///{}", path.trim_start_matches('/'));
+        let uri = self.uri(name);
         let language = match Path::new(name).extension().and_then(|it| it.to_str()) {
             Some("v") | None => "verilog",
             Some(other) => other,
@@ -186,7 +201,7 @@ impl Client {
         self.notify("textDocument/didChange", params);
     }
 
-    /// Applies a `WorkspaceEdit` as an editor would, opening the files that it creates.
+    /// Applies a `WorkspaceEdit` as an editor would, opening the files that it needs.
     /// Returns false, and changes nothing, if it is for another version.
     pub fn apply(&mut self, edit: &Value) -> bool {
         let versioned = edit["documentChanges"].as_array().into_iter().flatten();
@@ -212,6 +227,9 @@ impl Client {
     }
 
     fn apply_edits(&mut self, uri: &str, edits: &Value) {
+        if !self.documents.contains_key(uri) {
+            self.open_saved(&uri.replace(&self.uri(""), ""));
+        }
         let in_bytes = |edit: &Value| {
             let [start, end] = ["start", "end"].map(|end| self.offset(uri, &edit["range"][end]));
             (start..end, edit["newText"].as_str().unwrap().to_owned())

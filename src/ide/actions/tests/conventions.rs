@@ -2,8 +2,10 @@ use expect_test::expect;
 
 use super::*;
 use crate::circuit::Library;
+use crate::engine::Setup;
 use crate::ide::ActionKind::{InsertAll, InsertTree};
 use crate::ide::Environment;
+use crate::ide::fixture::Folder;
 use crate::technology::Project;
 
 #[test]
@@ -113,7 +115,8 @@ fn the_cells_of_the_users_library_are_followed() {
     let snapshot = Snapshot::new(
         text,
         Format::Verilog,
-        Environment { library, ..Environment::default() },
+        Environment { setup: Setup { library, ..Setup::default() }, ..Environment::default() },
+        &Folder::default(),
         None,
     );
     let action = action(snapshot.top_module().unwrap(), Span::default(), InsertAll).unwrap();

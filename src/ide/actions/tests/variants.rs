@@ -70,8 +70,6 @@ fn an_edit_that_another_branch_could_depend_on_is_declined() {
 #[test]
 fn no_cell_is_defined_twice() {
     let design = "module m(input $0a, output y, z); assign y = a, z = a; endmodule";
-    let included = outcomes(&format!("`include \"cells.v\"\n{design}"), InsertTree);
-    assert!(included.contains("buffer a_s1") && !included.contains("module buffer"), "{included}");
     let register = "module buffer(input c, d, output reg q); always @(posedge c) q <= d; endmodule";
     let clash = outcomes(&format!("{register}\n{design}"), InsertTree);
     assert!(clash.contains("refused: the module `buffer` is not the library cell"), "{clash}");

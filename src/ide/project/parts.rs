@@ -1,0 +1,235 @@
+//! Reads a document together with the modules of other files that it uses, which are its parts.
+//!
+//! Only reading a part tells what that uses in turn, so the text is read until the set of parts
+//! stays the same. It starts from the set of the last reading, and so mostly takes one round.
+
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+use super::{Catalog, Contents, Environment, Workspace};
+use crate::diagnostic::Span;
+use crate::elaborate::{self, Design, ModuleOutline, Scope};
+use crate::sources::{Role, Sources};
+use crate::syntax::Format;
+use crate::syntax::limits::{FILE_BYTES, HIERARCHY_DEPTH};
+use crate::syntax::verilog::{Lexer, TokenKind};
+
+/// The document comes first in its sources, so its offsets are those of its text.
+pub struct Assembly {
+    pub sources: Sources,
+    pub design: Design,
+    pub parts: Parts,
+}
+
+#[derive(Clone, Default, PartialEq)]
+pub struct Parts {
+    /// The modules that are read of each file.
+    modules: BTreeMap<Arc<Path>, BTreeSet<SmolStr>>,
+    pub searches: Vec<Search>,
+}
+
+/// One look into the catalog.
+#[derive(Clone, PartialEq)]
+pub struct Search {
+    pub name: SmolStr,
+    /// The file of the first instance.
+    user: Arc<Path>,
+    /// The first counts.
+    pub definers: Vec<Arc<Path>>,
+}
+
+impl Parts {
+    pub fn are_current(&self, workspace: &dyn Workspace) -> bool {
+        let catalog = LazyCell::new(|| workspace.catalog());
+        self.searches.iter().all(|it| *it == Search::new(&catalog, &it.name, &it.user))
+    }
+}
+
+impl Search {
+    fn new(catalog: &Catalog, name: &SmolStr, user: &Path) -> Self {
+        let definers = catalog.definers(name, user).iter().map(|it| it.path.clone()).collect();
+        Self { name: name.clone(), user: user.into(), definers }
+    }
+}
+
+impl Assembly {
+    pub fn read(
+        mut text: String,
+        format: Format,
+        environment: &Environment,
+        workspace: &dyn Workspace,
+        previous: Option<&Parts>,
+    ) -> Self {
+        let catalog = LazyCell::new(|| workspace.catalog());
+        let mut parts = previous.cloned().unwrap_or_default();
+        let mut rounds = 0;
+        loop {
+            let mut sources = Sources::default();
+            sources.add(&environment.path, text);
+            if !environment.setup.files.is_empty() && format == Format::Verilog {
+                add_macro_files(&mut sources, &catalog, workspace);
+            }
+            let added = add_parts(&mut sources, &parts, workspace);
+            environment.setup.complete(&mut sources, format, workspace);
+            let (files, library) = (sources.files(), &environment.setup.library);
+            let mut design =
+                elaborate::read_files(sources.text(), files, format, library, Scope::EachModule);
+            // The model of a library cell has no text, and an included file lies behind its includer.
+            design.instances.retain(|instance| instance.span != instance.type_span);
+            design.instances.sort_by_key(|instance| instance.span.start());
+            design.comments.sort_by_key(|comment| comment.start());
+            design.comments.dedup();
+
+            let round = Round { sources: &sources, design: &design, added, environment };
+            let wanted = round.wanted(&|name, user| Search::new(&catalog, name, user));
+            rounds += 1;
+            if wanted.modules == parts.modules || rounds > HIERARCHY_DEPTH.most {
+                return Self { sources, design, parts: wanted };
+            }
+            (text, parts) = (sources.text()[files[0].span].to_owned(), wanted);
+        }
+    }
+}
+
+/// A listed file of nothing but directives is there for its macros, and is read first.
+fn add_macro_files(sources: &mut Sources, catalog: &Catalog, workspace: &dyn Workspace) {
+    for (path, contents) in &catalog.files {
+        if !contents.has_statements
+            && **path != sources.files()[0].path
+            && let Ok(text) = workspace.text(path)
+        {
+            sources.add_as(Role::Defines, path, text);
+        }
+    }
+}
+
+/// Gives what each file held, by its index. One that cannot be read leaves its modules unknown.
+fn add_parts(
+    sources: &mut Sources,
+    parts: &Parts,
+    workspace: &dyn Workspace,
+) -> FxHashMap<usize, Contents> {
+    let mut added = FxHashMap::default();
+    for (path, wanted) in &parts.modules {
+        let room = FILE_BYTES.most.saturating_sub(sources.text().len());
+        let Ok(text) = workspace.included(path, room) else { continue };
+        let contents = Contents::of(&text);
+        let unwanted = contents.modules.iter().filter(|it| !wanted.contains(&it.name));
+        let text = without(&text, unwanted.map(|module| module.span));
+        added.insert(sources.add_as(Role::Design, path, text), contents);
+    }
+    added
+}
+
+/// Blanks `modules`, so that a test bench or a namesake beside a part does no harm. Every position
+/// stays, and so do the directives that bear on the rest.
+fn without(text: &str, modules: impl Iterator<Item = Span>) -> String {
+    let mut kept = String::with_capacity(text.len());
+    for module in modules {
+        kept += &text[kept.len()..module.start().into()];
+        let mut is_continued = false;
+        for line in text[module].split_inclusive('\n') {
+            let first = Lexer::new(line).next().filter(|it| it.kind == TokenKind::Directive);
+            let is_lasting = is_continued
+                || first.is_some_and(|first| {
+                    let lasting = ["define", "undef", "ifdef", "ifndef", "elsif", "else", "endif"];
+                    lasting.contains(&&line[first.span][1..])
+                });
+            is_continued = is_lasting && line.trim_end().ends_with('\\');
+            if is_lasting {
+                kept += line;
+            } else {
+                kept.extend(line.chars().map(blank));
+            }
+        }
+    }
+    let rest = &text[kept.len()..];
+    kept + rest
+}
+
+/// As many bytes and UTF-16 units of white space.
+fn blank(character: char) -> &'static str {
+    match (character, character.len_utf8()) {
+        ('\n', _) => "\n",
+        ('\r', _) => "\r",
+        (_, 1) => " ",
+        (_, 2) => "\u{a0}",
+        (_, 3) => "\u{2003}",
+        _ => "\u{a0}\u{a0}",
+    }
+}
+
+struct Round<'a> {
+    sources: &'a Sources,
+    design: &'a Design,
+    added: FxHashMap<usize, Contents>,
+    environment: &'a Environment,
+}
+
+impl<'a> Round<'a> {
+    /// Follows the instances of the document, breadth first.
+    fn wanted(&self, search: &dyn Fn(&SmolStr, &Path) -> Search) -> Parts {
+        let (files, mut parts) = (self.sources.files(), Parts::default());
+        let included: FxHashSet<usize> =
+            files.iter().flat_map(|file| file.includes.values().flatten()).copied().collect();
+        let is_part = |file: usize| self.added.contains_key(&file) && !included.contains(&file);
+        let mut declared = FxHashMap::<&str, Vec<(usize, &ModuleOutline)>>::default();
+        for module in &self.design.modules {
+            declared.entry(&module.name).or_default().push((self.file_of(module.span), module));
+        }
+        let mut pending: VecDeque<&ModuleOutline> =
+            self.design.modules.iter().filter(|it| self.file_of(it.span) == 0).collect();
+        let mut seen: FxHashSet<&str> = pending.iter().map(|it| it.name.as_str()).collect();
+        while let Some(module) = pending.pop_front() {
+            let user = self.file_of(module.span);
+            for instance in self.design.instances_in(module.span) {
+                let name = &instance.type_name;
+                let is_cell = instance.cell_type.is_some()
+                    || self.environment.setup.library.find(name).is_some();
+                // A file's own declaration of a cell gives the order of its pins.
+                if is_cell && is_part(user) && self.added[&user].module(name).is_some() {
+                    parts.take(files[user].path.as_path().into(), name);
+                }
+                if is_cell || !seen.insert(name) {
+                    continue;
+                }
+                let declared = declared.get(name.as_str()).map_or(&[][..], Vec::as_slice);
+                let is_given = |&&(file, _): &&(usize, _)| !is_part(file);
+                if let Some(&(_, given)) = declared.iter().find(is_given) {
+                    pending.push_back(given);
+                    continue;
+                }
+                let is_in_a_part = self.added.values().any(|it| it.module(name).is_some());
+                if !is_in_a_part && !self.design.unknown.contains(name) {
+                    continue;
+                }
+                let search = search(name, &files[user].path);
+                let definer = search.definers.first().filter(|it| ***it != files[0].path);
+                if let Some(path) = definer
+                    && !included.iter().any(|&file| files[file].path == **path)
+                {
+                    parts.take(path.clone(), name);
+                    let read = declared.iter().find(|(file, _)| files[*file].path == **path);
+                    pending.extend(read.map(|&(_, module)| module));
+                }
+                parts.searches.push(search);
+            }
+        }
+        parts
+    }
+
+    fn file_of(&self, span: Span) -> usize {
+        self.sources.index_at(span.start())
+    }
+}
+
+impl Parts {
+    fn take(&mut self, path: Arc<Path>, name: &SmolStr) {
+        self.modules.entry(path).or_default().insert(name.clone());
+    }
+}

@@ -1,0 +1,126 @@
+//! Reads Verilog by tokens alone, which covers behavioural, broken and switched-off code too.
+
+use crate::diagnostic::Span;
+use crate::syntax::verilog::{Keyword, Lexer, Token, TokenKind, identifier, is_keyword};
+
+/// One statement of instances.
+pub struct Instantiation {
+    pub type_span: Span,
+    pub pins: Vec<NamedPin>,
+    /// `.*`
+    pub has_wildcard: bool,
+}
+
+pub struct NamedPin {
+    pub span: Span,
+    /// `.a`, which connects the net `a`.
+    pub is_bare: bool,
+}
+
+/// Where `text` instantiates `module`.
+pub fn instances(text: &str, module: &str) -> Vec<Instantiation> {
+    let mut found = Vec::new();
+    statements(text, |tokens| {
+        if let Some((type_span, rest)) = instance(text, tokens)
+            && identifier(&text[type_span]) == module
+        {
+            found.push(connections(text, type_span, rest));
+        }
+    });
+    found
+}
+
+/// Visits each run of tokens up to a semicolon. `module` starts one, and `endmodule` is one.
+pub(super) fn statements(text: &str, mut visit: impl FnMut(&[Token])) {
+    let mut tokens = Vec::new();
+    let mut flush = |tokens: &mut Vec<Token>| {
+        if !tokens.is_empty() {
+            visit(tokens);
+            tokens.clear();
+        }
+    };
+    for token in Lexer::new(text) {
+        match token.kind {
+            TokenKind::Comment | TokenKind::Attribute => continue,
+            TokenKind::Keyword(Keyword::Module | Keyword::Endmodule) => flush(&mut tokens),
+            _ => {}
+        }
+        tokens.push(token);
+        if matches!(token.kind, TokenKind::Semicolon | TokenKind::Keyword(Keyword::Endmodule)) {
+            flush(&mut tokens);
+        }
+    }
+    flush(&mut tokens);
+}
+
+/// The type that a statement instantiates, and what follows it and its parameters.
+pub(super) fn instance<'a>(text: &str, tokens: &'a [Token]) -> Option<(Span, &'a [Token])> {
+    if matches!(tokens[0].kind, TokenKind::Keyword(Keyword::Module | Keyword::Assign)) {
+        return None;
+    }
+    for (at, token) in tokens.iter().enumerate() {
+        if token.kind != TokenKind::Identifier {
+            continue;
+        }
+        let rest = after_parameters(&tokens[at + 1..]);
+        let is_instance = match rest {
+            [name, next, ..] if name.kind == TokenKind::Identifier => {
+                matches!(next.kind, TokenKind::LeftParen | TokenKind::LeftBracket)
+            }
+            [next, ..] => {
+                let starts = at == 0 || is_keyword(&text[tokens[at - 1].span]);
+                starts && next.kind == TokenKind::LeftParen
+            }
+            [] => false,
+        };
+        if is_instance && !is_keyword(&text[token.span]) {
+            return Some((token.span, rest));
+        }
+    }
+    None
+}
+
+/// Passes over `#5` or `#(…)`.
+pub(super) fn after_parameters(tokens: &[Token]) -> &[Token] {
+    let [Token { kind: TokenKind::Hash, .. }, rest @ ..] = tokens else { return tokens };
+    let mut depth = 0;
+    for (at, token) in rest.iter().enumerate() {
+        depth += nesting(token);
+        if depth <= 0 {
+            return &rest[at + 1..];
+        }
+    }
+    &[]
+}
+
+/// By how much a token changes the depth of brackets.
+pub(super) fn nesting(token: &Token) -> i32 {
+    match token.kind {
+        TokenKind::LeftParen | TokenKind::LeftBracket | TokenKind::LeftBrace => 1,
+        TokenKind::RightParen | TokenKind::RightBracket | TokenKind::RightBrace => -1,
+        _ => 0,
+    }
+}
+
+fn connections(text: &str, type_span: Span, tokens: &[Token]) -> Instantiation {
+    let mut found = Instantiation { type_span, pins: Vec::new(), has_wildcard: false };
+    let mut depth = 0;
+    for (at, token) in tokens.iter().enumerate() {
+        depth += nesting(token);
+        if let [Token { kind: TokenKind::Dot, .. }, pin, rest @ ..] = &tokens[at + 1..]
+            && depth == 1
+            && !is_part_of_a_path(text, token)
+        {
+            let is_bare = rest.first().is_none_or(|next| next.kind != TokenKind::LeftParen);
+            found.has_wildcard |= &text[pin.span] == "*";
+            found.pins.push(NamedPin { span: pin.span, is_bare });
+        }
+    }
+    found
+}
+
+/// The `block` of `block.net` touches its dot, unlike the macro of an `` `ifdef `` before a pin.
+fn is_part_of_a_path(text: &str, token: &Token) -> bool {
+    matches!(token.kind, TokenKind::Identifier | TokenKind::RightBracket)
+        && text[token.span.end().into()..].starts_with('.')
+}

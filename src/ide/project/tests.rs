@@ -1,0 +1,197 @@
+use expect_test::{Expect, expect};
+
+use super::*;
+use crate::elaborate::Direction;
+use crate::emit::edits::apply;
+use crate::ide::fixture::{Fixture, Folder};
+use crate::ide::{self, ActionKind};
+
+const HALF: &str = "module half(input a, b, output s, c);
+assign s = a | b; assign c = a & b; endmodule";
+const FULL: &str = "module full(input a, b, i, output s, c); wire p, g, h;
+half first(.a(a), .b(b), .s(p), .c(g)), second(.a(p), .b(i), .s(s), .c(h));
+assign c = g | h; endmodule";
+const TOP: &str = "module top(input x, y, z, output s, c);
+full add(.a(x), .b(y), .i(z), .s(s), .c(c)); endmodule";
+
+fn folder(more: &[(&'static str, &str)]) -> Folder {
+    let files = [("/w/half.v", HALF), ("/w/full.v", FULL), ("/w/top.v", TOP)];
+    Folder(files.iter().chain(more).map(|&(path, text)| (path, text.to_owned())).collect())
+}
+
+fn gates(folder: &Folder) -> u64 {
+    let top = folder.open("/w/top.v");
+    assert_eq!(top.top().blocked(), None);
+    top.top().figures().unwrap().gates
+}
+
+fn check(folder: &Folder, expected: Expect) {
+    let snapshot = folder.open("/w/top.v").snapshot;
+    let mut shown = String::new();
+    for it in ide::diagnostics(&snapshot) {
+        let (file, text) =
+            (snapshot.sources().locate(it.span.start()).file, &snapshot.text()[it.span]);
+        shown += &format!("{file} {} at {text}: {}\n", it.code.name(), it.message);
+    }
+    expected.assert_eq(&shown);
+}
+
+#[test]
+fn parts_are_followed_to_any_depth_and_only_the_document_is_described() {
+    assert_eq!(gates(&folder(&[])), 5);
+    let snapshot = folder(&[]).open("/w/top.v").snapshot;
+    assert_eq!((snapshot.modules().count(), ide::outline(&snapshot).len()), (1, 1));
+    assert!(ide::folds(&snapshot).iter().all(|fold| snapshot.own().contains_range(fold.0)));
+}
+
+#[test]
+fn what_else_a_part_holds_does_no_harm() {
+    let half = format!(
+        "module bench; /* é😀 */ initial $finish;\n`define LATE\nendmodule
+        module top(input a); broken broken broken endmodule\n`ifdef LATE {HALF} `endif"
+    );
+    let folder = folder(&[("/w/half.v", &half)]);
+    assert_eq!(gates(&folder), 5);
+    check(&folder, expect![""]);
+}
+
+#[test]
+fn the_nearest_definition_wins_with_a_note_and_a_copy_or_a_stub_without() {
+    let other = HALF.replace("a | b", "a");
+    let rules = crate::technology::Technology::default().comment();
+    let mut folder = folder(&[
+        ("/w/a_optimized.v", &format!("{rules}\n{other}")),
+        ("/w/a_stub.v", "module half(a, b, s, c); input a, b; output s, c; endmodule"),
+    ]);
+    assert_eq!(gates(&folder), 5);
+    check(&folder, expect![""]);
+
+    folder.0.extend([("/w/a/half.v", other.clone()), ("/w/b.v", other)]);
+    assert_eq!(gates(&folder), 5);
+    check(
+        &folder,
+        expect![[r#"
+        /w/top.v ambiguous-module at full: `half` is read from half.v, the nearest file that defines it; it is also in b.v, a/half.v. To choose, list `files` in aqfp.toml
+    "#]],
+    );
+    let fixture = folder.open("/w/top.v");
+    assert!(fixture.snapshot.has_current_parts(&folder));
+    folder.0.remove("/w/half.v");
+    assert!(!fixture.snapshot.has_current_parts(&folder));
+    assert_eq!(gates(&folder), 3);
+}
+
+#[test]
+fn a_fault_is_shown_in_its_file_and_once_in_the_document() {
+    let half = HALF.replace("a | b", "a | u").replace("a & b", "v & b");
+    let folder = folder(&[("/w/half.v", &half)]);
+    check(
+        &folder,
+        expect![[r#"
+        /w/top.v faulty-part at full: in half.v:2: `u` has no driver
+        /w/half.v no-driver at u: `u` has no driver
+        /w/half.v no-driver at v: `v` has no driver
+    "#]],
+    );
+    assert!(folder.open("/w/top.v").top().blocked().unwrap().contains("half.v:2"));
+}
+
+#[test]
+fn a_fault_in_an_included_file_is_shown_on_the_include() {
+    let top = format!("`include \"outer.vh\"\n{TOP}");
+    let inner = ("/w/inner.vh", "// aqfp: phases=1");
+    check(
+        &folder(&[("/w/top.v", &top), ("/w/outer.vh", "`include \"inner.vh\""), inner]),
+        expect![[r#"
+            /w/inner.vh bad-setting at 1: `phases` must be a whole number from 3 to 256, not `1`
+            /w/top.v faulty-part at "outer.vh": in inner.vh:1: `phases` must be a whole number from 3 to 256, not `1`
+        "#]],
+    );
+}
+
+#[test]
+fn a_file_that_a_part_includes_is_read_once() {
+    let top = TOP.replace("endmodule", "half extra(.a(x), .b(y), .s(), .c()); endmodule");
+    let full = format!("`include \"half.v\"\n{FULL}");
+    assert_eq!(gates(&folder(&[("/w/top.v", &top), ("/w/full.v", &full)])), 7);
+}
+
+#[test]
+fn a_behavioural_part_gives_one_note() {
+    let half =
+        "module half(input a, b, output s, c); assign {c, s} = a * b; initial $stop; endmodule";
+    let snapshot = folder(&[("/w/half.v", half)]).open("/w/top.v").snapshot;
+    let [note] = &ide::diagnostics(&snapshot)[..] else { panic!("not one diagnostic") };
+    assert_eq!((note.code.name(), &snapshot.text()[note.span]), ("needs-synthesis", "full"));
+}
+
+#[test]
+fn a_parts_settings_count_but_are_not_edited() {
+    let half = format!("// aqfp: phases=8 splitter_fanout=3\n{HALF}");
+    let mut folder = folder(&[("/w/half.v", &half)]);
+    let Fixture { snapshot, selection, .. } = folder.open("/w/top.v");
+    assert_eq!(snapshot.technology().phases, 8);
+    let action = ide::action(snapshot.top_module().unwrap(), selection, ActionKind::InsertAll);
+    let edited = apply(TOP, &action.unwrap().edits().unwrap());
+    assert!(edited.starts_with("// aqfp: phases=8"), "{edited}");
+    folder.0.insert("/w/top.v", edited.replace("phases=8 skip=1", "phases=12"));
+    assert_eq!(folder.open("/w/top.v").snapshot.technology().phases, 12);
+    folder.0.insert("/w/top.v", edited);
+    assert_eq!(folder.open("/w/top.v").top().plan().unwrap().added_cells(), 0);
+}
+
+#[test]
+fn a_cell_that_an_included_file_defines_is_not_defined_again() {
+    let top =
+        "`include \"cells.v\"\nmodule m(input $0a, output y, z); assign y = a, z = a; endmodule";
+    let cells = "module buffer(input d, output q); assign q = d; endmodule";
+    let folder = folder(&[("/w/top.v", top), ("/w/cells.v", cells)]);
+    let Fixture { snapshot, selection, .. } = folder.open("/w/top.v");
+    let action = ide::action(snapshot.top_module().unwrap(), selection, ActionKind::InsertTree);
+    let edited = apply(&snapshot.text()[snapshot.own()], &action.unwrap().edits().unwrap());
+    assert!(edited.contains("buffer a_s1 (.d(") && !edited.contains("module buffer"), "{edited}");
+}
+
+#[test]
+fn a_rename_reaches_every_user_of_that_definition_and_no_other() {
+    let bench = "module bench; reg r; initial r = 0; half #(.a(1)) h(.a(r)); endmodule";
+    let files = [("/w/bench.v", bench), ("/w/old/half.v", HALF), ("/w/old/full.v", FULL)];
+    for (path, marked) in [
+        ("/w/half.v", HALF.replace("input a", "input $0a")),
+        ("/w/full.v", FULL.replacen(".a", ".$0a", 1)),
+    ] {
+        let mut folder = folder(&files);
+        folder.0.insert(path, marked);
+        let Fixture { snapshot, offset, .. } = folder.open(path);
+        let renaming = ide::rename(&snapshot, offset, "n", &folder).unwrap();
+        let mut texts = vec![apply(&snapshot.text()[snapshot.own()], &renaming.own)];
+        texts.extend(renaming.others.iter().map(|it| apply(&it.text, &it.found)));
+        texts.sort();
+        let half = HALF.replace("input a", "input n").replace("= a", "= n");
+        assert_eq!(texts, [bench.replace(".a(r)", ".n(r)"), FULL.replace(".a(", ".n("), half]);
+    }
+}
+
+#[test]
+fn a_half_typed_instance_has_the_pins_of_its_module() {
+    let top = "module top(input x, output s); half h(.a(x), .$0\nendmodule";
+    let folder = folder(&[("/w/top.v", top)]);
+    let Fixture { snapshot, offset, .. } = folder.open("/w/top.v");
+    let pins = ide::completions(&snapshot, offset, &folder).items.into_iter().map(|it| it.label);
+    assert!(pins.eq(["b", "s", "c"]));
+    let signature = ide::signature(&snapshot, offset, &folder).unwrap();
+    assert_eq!(signature.label, "half(input a, input b, output s, output c)");
+}
+
+#[test]
+fn skimming_finds_ports_and_instances_in_any_code() {
+    let contents = Contents::of(
+        "`timescale 1ns/1ps module m #(parameter W = 2) (y, \\a.b , z); output [W-1:0] y, z;
+        input \\a.b ; // fake f(y);
+        always @(y) if (y) begin $display(\"no n(\"); end
+        for (i = 0; i < W; i = i + 1) begin : g one #(W) u[1:0] (y); end two (z); endmodule",
+    );
+    let ports = [("y", Direction::Output), ("a.b", Direction::Input), ("z", Direction::Output)];
+    assert_eq!(contents.modules[0].ports, ports.map(|(name, direction)| (name.into(), direction)));
+    assert_eq!(contents.instantiated, ["one", "two"].into_iter().map(Into::into).collect());
+}

@@ -1,0 +1,190 @@
+//! All that lies outside one document: the other buffers, the saved files and `aqfp.toml`.
+//!
+//! Nothing here tells anyone of a change. A document's analyzer looks again after each message
+//! about a file, and twice a second, so a client that watches no files is served as well.
+
+mod buffers;
+mod index;
+mod project;
+mod tracker;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+use tower_lsp::lsp_types::Url;
+
+use self::buffers::Buffers;
+use self::index::{Area, Index};
+use self::project::Project;
+pub use self::tracker::FileName;
+use self::tracker::Tracker;
+use super::{Editor, lock, uri};
+use crate::engine::{Disk, Files};
+use crate::ide::{self, Catalog, Environment};
+use crate::technology::Layer;
+
+pub struct Workspace {
+    pub buffers: Arc<Buffers>,
+    editor: Editor,
+    roots: Mutex<Vec<PathBuf>>,
+    indexes: Mutex<FxHashMap<Vec<Area>, Arc<Index>>>,
+    projects: Mutex<FxHashMap<Option<PathBuf>, Weak<Project>>>,
+}
+
+/// The workspace as one document sees it, for one analysis or one request.
+pub struct Surroundings {
+    workspace: Arc<Workspace>,
+    /// None for a document that is no file.
+    path: Option<PathBuf>,
+    project: Arc<Project>,
+    tracker: Tracker,
+    /// For an index that is being brought up to date.
+    patience: Duration,
+    catalog: OnceLock<(Arc<Catalog>, Option<String>)>,
+}
+
+impl Workspace {
+    pub fn new(editor: Editor) -> Self {
+        Self {
+            buffers: Arc::default(),
+            editor,
+            roots: Mutex::default(),
+            indexes: Mutex::default(),
+            projects: Mutex::default(),
+        }
+    }
+
+    /// Also starts to build their index.
+    pub fn change_roots(&self, added: &[Url], removed: &[Url]) {
+        let mut roots = lock(&self.roots);
+        roots.retain(|root| !removed.iter().any(|it| uri::path(it).as_ref() == Some(root)));
+        roots.extend(added.iter().filter_map(uri::path));
+        lock(&self.indexes).clear();
+        self.index(roots.iter().cloned().map(Area::Tree).collect()).start_walk();
+    }
+
+    pub fn files_changed(&self) {
+        lock(&self.indexes).values().for_each(|index| index.invalidate());
+    }
+
+    /// Reads `aqfp.toml` again if it has changed.
+    pub fn around(self: &Arc<Self>, document: Option<&Url>, patience: Duration) -> Surroundings {
+        let path = document.and_then(uri::path);
+        Surroundings {
+            project: self.project(path.as_deref().and_then(|path| Disk.project_of(path))),
+            tracker: Tracker::new(self.buffers.clone()),
+            workspace: self.clone(),
+            path,
+            patience,
+            catalog: OnceLock::new(),
+        }
+    }
+
+    fn project(&self, path: Option<PathBuf>) -> Arc<Project> {
+        let known = lock(&self.projects).get(&path).and_then(Weak::upgrade);
+        if let Some(project) = known.filter(|project| !project.tracker.has_changed()) {
+            return project;
+        }
+        let project = Arc::new(Project::read(path.as_deref(), self.buffers.clone()));
+        if let Some(error) = project.errors.first() {
+            self.editor.show_error(error);
+        }
+        let mut projects = lock(&self.projects);
+        // Another document may have read it meanwhile, and all must agree on which is current.
+        let known = projects.get(&path).and_then(Weak::upgrade);
+        known.filter(|known| !known.tracker.has_changed()).unwrap_or_else(|| {
+            projects.insert(path, Arc::downgrade(&project));
+            project
+        })
+    }
+
+    fn index(&self, areas: Vec<Area>) -> Arc<Index> {
+        let new = |areas: &Vec<Area>| Index::new(areas.clone(), self.editor.clone());
+        lock(&self.indexes).entry(areas).or_insert_with_key(new).clone()
+    }
+}
+
+impl Surroundings {
+    pub fn environment(&self, editor: Layer) -> Environment {
+        let Project { setup, errors, .. } = &*self.project;
+        let path = self.path.clone().unwrap_or_default();
+        Environment { path, editor, setup: setup.clone(), errors: errors.clone() }
+    }
+
+    /// Whether the project, or a file that was read through `earlier`, has changed since.
+    pub fn differs_from(&self, earlier: &Self) -> bool {
+        !Arc::ptr_eq(&self.project, &earlier.project) || earlier.tracker.has_changed()
+    }
+
+    /// Of a file that was read, as it was then.
+    pub fn identify(&self, path: &Path) -> Option<FileName> {
+        self.tracker.identify(path).or_else(|| self.project.tracker.identify(path))
+    }
+
+    /// Why the catalog, if it was asked for, may lack files.
+    pub fn shortfall(&self) -> Option<&str> {
+        self.catalog.get()?.1.as_deref()
+    }
+
+    /// The areas of each index that the document draws on.
+    fn scopes(&self) -> Vec<Vec<Area>> {
+        let listed = &self.project.setup.files;
+        if !listed.is_empty() {
+            return vec![listed.iter().cloned().map(Area::Listed).collect()];
+        }
+        let roots: Vec<Area> =
+            lock(&self.workspace.roots).iter().cloned().map(Area::Tree).collect();
+        let Some(path) = &self.path else { return vec![roots] };
+        // Its own folder counts even where the workspace ignores that.
+        let folder = Vec::from_iter(path.parent().map(|it| Area::Folder(it.to_owned())));
+        if roots.iter().any(|root| root.has(path)) { vec![roots, folder] } else { vec![folder] }
+    }
+
+    fn gather(&self) -> (Arc<Catalog>, Option<String>) {
+        let (scopes, mut catalog, mut shortfall) = (self.scopes(), Catalog::default(), None);
+        for areas in &scopes {
+            let index = self.workspace.index(areas.clone());
+            let Some(listing) = index.listing(self.patience) else {
+                shortfall = Some("the index of the workspace is still being built".to_owned());
+                continue;
+            };
+            let limit = listing.shortfall.as_ref();
+            shortfall = shortfall.or(limit.map(|it| format!("the index stops at {it}")));
+            catalog
+                .files
+                .extend(listing.files.iter().map(|(path, it)| (path.clone(), it.1.clone())));
+        }
+        for (path, buffer) in self.workspace.buffers.of_verilog() {
+            let is_new = || !path.exists() && scopes.iter().flatten().any(|area| area.has(&path));
+            if catalog.files.contains_key(&path) || is_new() {
+                // The document's own modules are known, and skimming it would cost each keystroke.
+                let is_own = Some(&*path) == self.path.as_deref();
+                catalog.files.insert(path, if is_own { Arc::default() } else { buffer.contents() });
+            }
+        }
+        (catalog.into(), shortfall)
+    }
+}
+
+impl ide::Workspace for Surroundings {
+    fn catalog(&self) -> Arc<Catalog> {
+        self.catalog.get_or_init(|| self.gather()).0.clone()
+    }
+}
+
+impl Files for Surroundings {
+    fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>> {
+        self.tracker.read(path, most)
+    }
+
+    fn project_of(&self, netlist: &Path) -> Option<PathBuf> {
+        self.tracker.project_of(netlist)
+    }
+
+    fn included(&self, path: &Path, most: usize) -> io::Result<String> {
+        self.tracker.included(path, most)
+    }
+}
