@@ -6,6 +6,8 @@ pub mod legality;
 mod library;
 mod model;
 pub mod simulate;
+#[cfg(test)]
+pub mod tests;
 mod timing;
 
 pub use graph::{CellId, Drive, Graph, GraphBuilder, Groups, LoadId, Loop, NetId, Role};

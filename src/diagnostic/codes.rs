@@ -90,6 +90,9 @@ codes! {
         /// An `aqfp_level` leaves no room for the cells that feed it. It gives the least that
         /// works.
         PIN_TOO_LOW = "pin-too-low", "error";
+        /// An `aqfp_level` leaves no room on the way through a register to another pinned cell. It
+        /// gives the most that works.
+        PIN_TOO_HIGH = "pin-too-high", "error";
         /// A loop does not fit into `step_cycles`. It gives the least that works, and the loop.
         STEP_TOO_SMALL = "step-too-small", "error";
         /// The circuit is too large for the chosen method or has registers, or the solver failed.

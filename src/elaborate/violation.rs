@@ -156,8 +156,10 @@ impl Report<'_> {
         let registers = path.cells[1..].iter().filter(|&&it| self.netlist.graph.is_register(it));
         let steps = match (registers.count(), timing.step()) {
             (0, _) => String::new(),
-            (1, step) => format!(", less a step of {step} at its register"),
-            (count, step) => format!(", less a step of {step} at each of its {count} registers"),
+            (1, step) => format!(", and its register reads {step} above its own level"),
+            (count, step) => {
+                format!(", and its {count} registers read {step} above their own levels")
+            }
         };
         self.span_of(path, timing) + &steps
     }

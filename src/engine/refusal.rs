@@ -1,7 +1,9 @@
 //! Why no plan exists, in the netlist's own names.
 
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::codes::{CANNOT_OPTIMIZE, DEPTH_TOO_SMALL, PIN_TOO_LOW, STEP_TOO_SMALL};
+use crate::diagnostic::codes::{
+    CANNOT_OPTIMIZE, DEPTH_TOO_SMALL, PIN_TOO_HIGH, PIN_TOO_LOW, STEP_TOO_SMALL,
+};
 use crate::elaborate::{Netlist, route};
 use crate::emit::Unsound;
 use crate::optimize::OptimizeError;
@@ -44,6 +46,15 @@ pub(super) fn explain(error: OptimizeError, netlist: &Netlist) -> Refusal {
                 netlist.graph.pinned(cell).unwrap_or_default(),
             );
             Refusal::Netlist(Diagnostic::error(PIN_TOO_LOW, netlist.map[cell].span, message))
+        }
+        OptimizeError::PinTooHigh { cell, most } => {
+            let message = format!(
+                "`{}` is pinned at level {}, too late to reach a pinned cell through a register: \
+                 the most that works is {most}",
+                netlist.cell_name(cell),
+                netlist.graph.pinned(cell).unwrap_or_default(),
+            );
+            Refusal::Netlist(Diagnostic::error(PIN_TOO_HIGH, netlist.map[cell].span, message))
         }
         OptimizeError::StepTooSmall { least, mut cells } => {
             let first = cells[0];

@@ -42,6 +42,8 @@ pub enum OptimizeError {
     DepthTooSmall { least: u32 },
     #[error("a pinned level is too low: the least that works is {least}")]
     PinTooLow { cell: CellId, least: Level },
+    #[error("a pinned level is too high: the most that works is {most}")]
+    PinTooHigh { cell: CellId, most: Level },
     /// `cells` are a loop that does not fit one cycle less, from one of its registers on.
     #[error("step_cycles is too small: the least that works is {least}")]
     StepTooSmall { least: u32, cells: Vec<CellId> },

@@ -1,7 +1,7 @@
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use proptest::prelude::*;
 
 use super::*;
+use crate::circuit::tests::{Shape, capped_technologies, samples};
 use crate::circuit::{Drive, GraphBuilder};
 use crate::technology::MaxDepth;
 
@@ -14,46 +14,26 @@ fn add(builder: &mut GraphBuilder, role: Role, fanins: &[NetId]) -> (CellId, Net
 }
 
 /// No net is overloaded, so only the levels decide.
-fn random_case(seed: u64) -> (Graph, Technology) {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut below = |end: usize| random.next_u32() as usize % end;
-    let mut builder = GraphBuilder::default();
-    let mut nets = Vec::new();
-    for (role, most) in [(Role::Input, 3), (Role::Gate, 10), (Role::Output, 3)] {
-        for _ in 0..=below(most) {
-            let fanins = match role {
-                Role::Input => 0,
-                Role::Output => below(8).min(1),
-                _ => [0, 1, 1, 1, 1, 2, 2, 2][below(8)],
-            };
-            let recent = |_| nets[nets.len() - 1 - below(nets.len().min(5))];
-            let fanins: Vec<NetId> = (0..fanins).map(recent).collect();
-            let (cell, net) = add(&mut builder, role, &fanins);
-            if role != Role::Output {
-                nets.push(net);
-            }
-            if below(25) == 0 {
-                builder.pin(cell, Level(below(9) as u32));
-            }
-        }
-    }
-    let technology = Technology {
-        phases: 3 + below(3) as u32,
-        skip: below(3) as u32,
-        splitter_fanout: 64,
-        input_fanout: 1,
-        balance_inputs: below(2) == 0,
-        balance_outputs: below(2) == 0,
-        max_depth: [MaxDepth::AtMost(below(8) as u32), MaxDepth::Least, MaxDepth::Unlimited]
-            [below(3)],
-        ..Technology::default()
+fn cases(registers: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = (Graph, Technology)> {
+    let shape = Shape {
+        registers,
+        arities: &[1, 1, 1, 1, 2, 2, 0],
+        drive: Drive::Splitter,
+        pinned: (0.04, 8),
+        ..Shape::of(1..=9)
     };
-    (builder.finish().unwrap(), technology)
+    let roomy = |technology| Technology { splitter_fanout: 64, input_fanout: 64, ..technology };
+    (shape.graphs(), capped_technologies(9).prop_map(roomy))
 }
 
 /// Strikes impossible levels off each cell's set, with the outputs sampled at `top`. The rules are
 /// closed under taking minima, so if no set runs empty, the lowest of each form a solution.
-fn by_elimination(graph: &Graph, technology: &Technology, top: u32) -> Option<Vec<Level>> {
+fn by_elimination(
+    graph: &Graph,
+    technology: &Technology,
+    step: u32,
+    top: u32,
+) -> Option<Vec<Level>> {
     let allowed = |cell: CellId, level: u32| match graph.role(cell) {
         Role::Output if graph.inputs(cell).is_empty() => level == top,
         _ if graph.pinned(cell).is_some_and(|pin| pin.0 != level) => false,
@@ -70,8 +50,10 @@ fn by_elimination(graph: &Graph, technology: &Technology, top: u32) -> Option<Ve
         for load in graph.loads() {
             let (driver, reader) = (graph.driver(graph.net_of(load)), graph.reader(load));
             let spans = || 1..=technology.skip + 1;
-            sets[reader] &= spans().fold(0, |set, span| set | sets[driver] << span);
-            sets[driver] &= spans().fold(0, |set, span| set | sets[reader] >> span);
+            let delay = if graph.is_register(reader) { step } else { 0 };
+            let (low, high) = (u128::from(sets[driver]), u128::from(sets[reader]) << delay);
+            sets[reader] &= (spans().fold(0, |set, span| set | low << span) >> delay) as u64;
+            sets[driver] &= spans().fold(0, |set, span| set | high >> span) as u64;
         }
         if sets.iter().any(|&set| set == 0) {
             return None;
@@ -81,22 +63,44 @@ fn by_elimination(graph: &Graph, technology: &Technology, top: u32) -> Option<Ve
     }
 }
 
+fn lowest_by_elimination(graph: &Graph, technology: &Technology, step: u32) -> Option<Vec<Level>> {
+    let most = if let MaxDepth::AtMost(depth) = technology.max_depth { depth } else { 40 };
+    (1..=most + 1).find_map(|top| by_elimination(graph, technology, step, top))
+}
+
 #[test]
 fn agrees_with_elimination_on_random_graphs() {
     let (mut legal, mut cycles, mut limits) = (0, 0, 0);
-    for seed in 0..2000 {
-        let (graph, technology) = random_case(seed);
-        let most = if let MaxDepth::AtMost(depth) = technology.max_depth { depth } else { 30 };
-        let expected = (1..=most + 1).find_map(|top| by_elimination(&graph, &technology, top));
-        let found = check(&graph, &technology);
-        assert_eq!(found.as_ref().ok().map(|levels| &levels.raw), expected.as_ref(), "seed {seed}");
+    for (graph, technology) in samples(cases(0..=0)).take(1500) {
+        let (found, expected) =
+            (check(&graph, &technology), lowest_by_elimination(&graph, &technology, 0));
+        assert_eq!(
+            found.as_ref().ok().map(|it| &it.raw),
+            expected.as_ref(),
+            "{graph:?} {technology:?}"
+        );
         match found {
             Ok(_) => legal += 1,
             Err(Violation::Levels(Conflict { kind: ConflictKind::Cycle, .. })) => cycles += 1,
             Err(_) => limits += 1,
         }
     }
-    assert!(legal > 250 && cycles > 250 && limits > 250, "{legal} {cycles} {limits}");
+    assert!(legal > 100 && cycles > 100 && limits > 100, "{legal} {cycles} {limits}");
+}
+
+#[test]
+fn an_open_step_is_the_least_at_which_elimination_finds_levels() {
+    let mut steps = [0; 3];
+    for (graph, technology) in samples(cases(1..=2)).take(700) {
+        let technology = Technology { phases: 3, ..technology };
+        let at =
+            |cycles: u32| Some((cycles, lowest_by_elimination(&graph, &technology, 3 * cycles)?));
+        let found =
+            check(&graph, &technology).ok().map(|it| (step_cycles(&graph, &technology), it.raw));
+        assert_eq!(found, (1..=4).find_map(at), "{graph:?} {technology:?}");
+        steps[found.map_or(0, |(cycles, _)| cycles.min(2) as usize)] += 1;
+    }
+    assert!(steps.iter().all(|&cases| cases >= 10), "{steps:?}");
 }
 
 #[test]

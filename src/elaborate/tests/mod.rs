@@ -5,6 +5,7 @@ mod formats;
 mod hierarchy;
 mod limits;
 mod mistakes;
+mod registers;
 mod verilog;
 
 use std::fmt::Write;

@@ -284,7 +284,8 @@ impl Staircase {
         belief.extend_from_slice(&self.own_costs[variable.costs..][..variable.levels.len()]);
         for end in 0..2 {
             for &edge in self.edges_at[end].get(at) {
-                let message = &self.messages[self.edges[edge].messages[end]..];
+                let edge = &self.edges[edge];
+                let message = &self.messages[edge.messages[end ^ edge.earlier]..];
                 belief.iter_mut().zip(message).for_each(|(sum, &cost)| *sum += i64::from(cost));
             }
         }
@@ -325,4 +326,70 @@ fn windows(relaxation: &Relaxation, sampling: i32) -> (Vec<Range<i32>>, Vec<usiz
         }
     }
     (windows, bottoms.into_iter().chain(0..nodes).chain(tops).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::circuit::tests::{Shape, config, samples, technologies};
+    use crate::optimize::Control;
+    use crate::optimize::bound::Detail;
+    use crate::optimize::levels::{SamplingRange, legalize, pose};
+    use crate::optimize::tests::exhaustive::Exhaustive;
+    use crate::technology::{MaxDepth, Technology};
+
+    proptest! {
+        #![proptest_config(config(200))]
+
+        #[test]
+        fn spreading_finds_the_cheapest_way_to_each_level(
+            period in 1..=4usize,
+            step in 0..50i32,
+            from in vec(0..200i32, 1..12),
+            rise_at in 0..4usize,
+        ) {
+            let first = (0..period).map(|above| if above > rise_at { step } else { 0 }).collect();
+            let (stairs, mut to) = (Stairs { first, period, step }, [0; 20]);
+            stairs.spread(&from, &mut to);
+            for (high, &found) in (0..).zip(&to) {
+                let ways = (0..).zip(&from).map(|(low, &cost)| i64::from(cost) + stairs.cost(high - low));
+                prop_assert_eq!(Some(i64::from(found)), ways.min());
+            }
+        }
+    }
+
+    #[test]
+    fn every_pass_stays_under_the_optimum_and_whole_buffers_beat_the_flow() {
+        let shape = Shape { inputs: 2, registers: 0..=1, ..Shape::of(4..=5) };
+        let control = Control::default();
+        let mut gains = [0; 2];
+        for (graph, technology, deeper) in samples((shape.graphs(), technologies(), 0..3)).take(300)
+        {
+            let (skip, max_depth) = (technology.skip.max(1), MaxDepth::Unlimited);
+            let technology = Technology { skip, max_depth, ..technology };
+            let (problem, samplings) = pose(&graph, &technology).unwrap();
+            let sampling = samplings.least + deeper;
+            let start = legalize(&problem, &latest(&problem, sampling), sampling);
+            let mut relaxation =
+                Relaxation::new(&problem, SamplingRange::only(sampling), &start, Detail::Full);
+            let budget = &mut Budget::new(&control, u64::MAX);
+            relaxation.solve(budget);
+            relaxation.adjust_multipliers();
+            let flow = relaxation.solve(budget).unwrap();
+
+            let (cycles, highest) =
+                (problem.rules.timing.step_cycles(), *start.iter().max().unwrap());
+            let search = Exhaustive::new(&graph, technology, cycles, highest as u32);
+            let optimum = search.optimum_at(sampling).unwrap();
+            let mut staircase = Staircase::new(&relaxation, sampling).unwrap();
+            let bounds = (0..20).map(|_| staircase.tighten(budget).unwrap().ceil() as u64);
+            let bound = bounds.max().unwrap();
+            assert!(bound <= optimum, "{bound} {optimum} {graph:?} {technology:?}");
+            gains[graph.registers().len()] += u32::from(bound > flow);
+        }
+        assert!(gains.iter().all(|&gains| gains >= 3), "{gains:?}");
+    }
 }

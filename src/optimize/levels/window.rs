@@ -87,18 +87,24 @@ fn least_sampling_level(problem: &Problem) -> Result<i32, OptimizeError> {
 
 /// The first pinned node that cannot have its level together with those before it.
 fn blame_pinned(problem: &Problem, pinned: &[NodeId]) -> OptimizeError {
-    let works = |last: NodeId, last_freedom: Freedom| {
-        let freedom = |node: NodeId| match node {
+    let up_to = |last: NodeId, last_freedom: Freedom| {
+        let freedom = move |node: NodeId| match node {
             _ if node == last => last_freedom,
             _ if node > last && problem.is_pinned(node) => Freedom::Any,
             _ => problem.freedom[node],
         };
-        shortfall(problem, UNBOUNDED, freedom) == 0
+        Descent::new(problem, UNBOUNDED, freedom, |_| UNBOUNDED).settled()
     };
+    let works = |last: NodeId, last_freedom: Freedom| up_to(last, last_freedom).shortfall == 0;
     let blamed = pinned.partition_point(|&node| works(node, problem.freedom[node]));
     let blamed = pinned[blamed.min(pinned.len() - 1)];
-    let least = least_where(0, |level| works(blamed, Freedom::Fixed(level)));
     let cell = problem.node_of.position(|&node| node == blamed).expect("a pinned node is a cell");
+    // Only through a register can an earlier node hold a later one down.
+    let most = up_to(blamed, Freedom::Any).levels[blamed];
+    if matches!(problem.freedom[blamed], Freedom::Fixed(level) if level > most) {
+        return OptimizeError::PinTooHigh { cell, most: Level(most as u32) };
+    }
+    let least = least_where(0, |level| level >= most || works(blamed, Freedom::Fixed(level)));
     OptimizeError::PinTooLow { cell, least: Level(least as u32) }
 }
 

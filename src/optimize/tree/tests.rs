@@ -1,8 +1,10 @@
+use proptest::collection::vec;
+use proptest::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::*;
 use crate::circuit::LoadId;
-use crate::optimize::dice::Dice;
+use crate::circuit::tests::{config, samples};
 use crate::optimize::paper::table::{Leaf, Table};
 use crate::optimize::{Branch, End};
 
@@ -45,15 +47,14 @@ fn exhaustive(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
 }
 
 /// Rules, a capacity and sorted load levels above a driver at level 0.
-fn random_net(dice: &mut Dice, most_loads: i32) -> (Rules, u32, Vec<i32>) {
-    let rules = rules(dice.between(2, 5) as u32, dice.between(1, 5) as u32);
-    let capacity = if dice.one_in(3) { dice.between(2, 6) as u32 } else { 1 };
-    let lowest = dice.between(1, 9);
-    let highest = lowest + dice.between(0, 12);
-    let count = dice.between(1, most_loads);
-    let mut loads: Vec<i32> = (0..count).map(|_| dice.between(lowest, highest)).collect();
-    loads.sort_unstable();
-    (rules, capacity, loads)
+fn nets(most_loads: usize) -> impl Strategy<Value = (Rules, u32, Vec<i32>)> {
+    let capacity = prop_oneof![2 => Just(1), 1 => 2..=6u32];
+    let loads = (1..=9, 0..=12)
+        .prop_flat_map(move |(lowest, spread)| vec(lowest..=lowest + spread, 1..=most_loads));
+    (2..=5u32, 1..=5u32, capacity, loads).prop_map(|(fanout, reach, capacity, mut loads)| {
+        loads.sort_unstable();
+        (rules(fanout, reach), capacity, loads)
+    })
 }
 
 /// The cells of a tree, once it is seen to obey the rules and to serve each load at its level.
@@ -115,11 +116,9 @@ fn tabled(rules: Rules, capacity: u32, loads: &[i32]) -> Option<u32> {
 }
 
 #[test]
-fn builder_and_table_match_exhaustive_search() {
-    let mut dice = Dice::new(1);
+fn the_builder_and_the_table_match_exhaustive_search() {
     let mut without_room = 0;
-    for _ in 0..1500usize {
-        let (rules, capacity, loads) = random_net(&mut dice, 10i32);
+    for (rules, capacity, loads) in samples(nets(10)).take(1500) {
         let best = exhaustive(rules, capacity, &loads);
         assert_eq!(built(rules, capacity, &loads), best, "{rules:?} {capacity} {loads:?}");
         assert_eq!(tabled(rules, capacity, &loads), best, "{rules:?} {capacity} {loads:?}");
@@ -128,13 +127,12 @@ fn builder_and_table_match_exhaustive_search() {
     assert!(without_room > 20);
 }
 
-#[test]
-fn builder_matches_the_table_on_wider_nets() {
-    let mut dice = Dice::new(2);
-    for _ in 0..150usize {
-        let (rules, capacity, loads) = random_net(&mut dice, 40);
-        let expected = tabled(rules, capacity, &loads);
-        assert_eq!(built(rules, capacity, &loads), expected, "{rules:?} {capacity} {loads:?}");
+proptest! {
+    #![proptest_config(config(60))]
+
+    #[test]
+    fn the_builder_matches_the_table_on_wider_nets((rules, capacity, loads) in nets(40)) {
+        prop_assert_eq!(built(rules, capacity, &loads), tabled(rules, capacity, &loads));
     }
 }
 

@@ -9,16 +9,16 @@ use super::tools::{PROVERS, are_equivalent, prove_with_yosys};
 use super::{count, optimize};
 use crate::support::{Sandbox, has_tools, shared};
 
-const JUDGED: [&str; 4] = ["gates", "buffers_and_splitters", "jj", "depth"];
+pub const JUDGED: [&str; 4] = ["gates", "buffers_and_splitters", "jj", "depth"];
 
 /// Holds a file of the shared folder as `in` plus its extension.
-fn sandbox_with(shared: &Path, file: &str) -> (Sandbox, String) {
+pub fn sandbox_with(shared: &Path, file: &str) -> (Sandbox, String) {
     let (sandbox, name) = (Sandbox::new(), format!("in.{}", file.rsplit('.').next().unwrap()));
     sandbox.copy(shared.join(file), &name);
     (sandbox, name)
 }
 
-fn verify(shared: &Path, sandbox: &Sandbox, arguments: &str) -> Value {
+pub fn verify(shared: &Path, sandbox: &Sandbox, arguments: &str) -> Value {
     let script = shared.join("tools/verify_netlist.py");
     sandbox
         .run("python3", [script.to_str().unwrap()].into_iter().chain(arguments.split(' ')))

@@ -8,6 +8,7 @@ mod judge;
 mod optimize;
 mod properties;
 mod reading;
+mod registers;
 mod released;
 mod settings;
 mod tables;
@@ -18,8 +19,18 @@ use serde_json::Value;
 use crate::support::{Sandbox, example};
 
 /// The keys that `optimize` and `check` share.
-const FIGURES: [&str; 8] =
-    ["gates", "buffers", "splitters", "buffers_and_splitters", "jj", "depth", "phases", "skip"];
+const FIGURES: [&str; 10] = [
+    "gates",
+    "buffers",
+    "splitters",
+    "buffers_and_splitters",
+    "jj",
+    "depth",
+    "phases",
+    "skip",
+    "registers",
+    "step_cycles",
+];
 
 /// Holds the example adder as `in.v`.
 fn adder() -> Sandbox {

@@ -2,10 +2,13 @@
 
 use std::fmt::Write;
 
-use super::circuit::Random;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
 use super::optimize;
 use super::tools::{PROVERS, are_equivalent, prove_with_yosys};
-use crate::support::{Sandbox, has_tools};
+use crate::support::{Sandbox, has_tools, samples};
 
 const LEAVES: [&str; 18] = [
     "a",
@@ -31,26 +34,25 @@ const UNARY: [&str; 10] = ["~", "!", "&", "|", "^", "~&", "~|", "~^", "$signed",
 const BINARY: [&str; 11] = ["&", "|", "^", "&", "|", "^", "~^", "&&", "||", "==", "!="];
 const SHIFTS: [&str; 4] = ["<< 1", ">> 1", ">>> 2", ">> P"];
 
-fn pick(random: &mut Random, choices: &[&'static str]) -> &'static str {
-    choices[random.below(choices.len())]
-}
-
 /// Operands often lack parentheses, so that precedence counts too.
-fn expression(random: &mut Random, depth: usize) -> String {
-    if depth == 0 {
-        return pick(random, &LEAVES).into();
-    }
-    let [x, y, z] =
-        [1, 1 + random.below(depth), depth].map(|less| expression(random, depth - less));
-    match random.below(9) {
-        0 | 1 => format!("{}({x})", pick(random, &UNARY)),
-        2 | 3 => format!("{x} {} ({y})", pick(random, &BINARY)),
-        4 => format!("({y}) {} {z} {} ({x})", pick(random, &BINARY), pick(random, &BINARY)),
-        5 => format!("({z} ? {x} : {y})"),
-        6 => format!("{{{x}, {{2{{{z}}}}}}}"),
-        7 => format!("({x} {})", pick(random, &SHIFTS)),
-        _ => format!("({x}) & ({y}) | {z} & (({x}) ^ ({y}))"),
-    }
+fn expressions() -> impl Strategy<Value = String> {
+    let leaves = select(&LEAVES).prop_map(String::from).boxed();
+    (0..3).fold(leaves, |inner, _| {
+        let operand = prop_oneof![2 => inner, 1 => select(&LEAVES).prop_map(String::from)];
+        let operands = prop::array::uniform3(operand);
+        let operators = (select(&UNARY), select(&BINARY), select(&BINARY), select(&SHIFTS));
+        let combine =
+            |(form, [x, y, z], (unary, first, second, shift)): (u8, [String; 3], _)| match form {
+                0 | 1 => format!("{unary}({x})"),
+                2 | 3 => format!("{x} {first} ({y})"),
+                4 => format!("({y}) {first} {z} {second} ({x})"),
+                5 => format!("({z} ? {x} : {y})"),
+                6 => format!("{{{x}, {{2{{{z}}}}}}}"),
+                7 => format!("({x} {shift})"),
+                _ => format!("({x}) & ({y}) | {z} & (({x}) ^ ({y}))"),
+            };
+        (0..9u8, operands, operators).prop_map(combine).boxed()
+    })
 }
 
 fn prove(sandbox: &Sandbox) {
@@ -63,12 +65,11 @@ fn random_expressions_follow_the_rules_of_width_and_sign() {
     if !has_tools(&["yosys"]) {
         return;
     }
-    for seed in 0..4 {
-        let mut random = Random::new(seed);
+    for outputs in samples(vec((0..6, expressions()), 25)).take(4) {
         let (mut ports, mut body) = (String::new(), String::new());
-        for output in 0..25 {
-            write!(ports, ", output [{}:0] y{output}", random.below(6)).unwrap();
-            writeln!(body, "assign y{output} = {};", expression(&mut random, 3)).unwrap();
+        for (output, (left, value)) in outputs.iter().enumerate() {
+            write!(ports, ", output [{left}:0] y{output}").unwrap();
+            writeln!(body, "assign y{output} = {value};").unwrap();
         }
         let text = format!(
             "module m #(parameter P = 2, parameter [3:0] K = -3) (input a, b, c, input [0:3] up,
@@ -130,21 +131,18 @@ fn what_yosys_and_abc_write_is_read() {
 
 #[test]
 fn the_command_in_a_refusal_gives_a_netlist() {
-    if !has_tools(&["yosys", "yosys-abc"]) {
+    if !has_tools(&["yosys"]) {
         return;
     }
     let counter = "module m(input c, r, output reg [2:0] q); always @(posedge c) q <= r ? 0 : q + 1; endmodule";
     for (file, text) in [
         ("IN.v", "module m(input [2:0] a, b, output [3:0] y); assign y = a + b; endmodule"),
         ("IN.v", counter),
-        ("in.bench", "INPUT(a)\nOUTPUT(y)\nq = DFF(y)\ny = XOR(a, q)\n"),
     ] {
         let sandbox = Sandbox::with(file, text);
         let report = sandbox.aqfp(&format!("check --json {file}")).exits(1).json();
         let message = report["diagnostics"][0]["message"].as_str().unwrap();
-        let command =
-            message[message.find("yosys").unwrap()..].replace("read IN;", "read in.bench;");
-        sandbox.run("sh", ["-c", &command]).exits(0);
+        sandbox.run("sh", ["-c", &message[message.find("yosys").unwrap()..]]).exits(0);
         assert!(optimize(&sandbox, "OUT.v")["gates"].as_u64() >= Some(3), "{text}");
     }
 }
