@@ -45,7 +45,13 @@ impl Design {
 
     /// The same circuit, with `rules` laid over those that it had.
     pub fn with_rules(&self, rules: &Rules) -> Self {
-        Self { settings: rules.0.apply_to(self.settings), ..self.clone() }
+        let settings = rules.0.apply_to(self.settings);
+        if settings.technology.registers == self.settings.technology.registers {
+            return Self { settings, ..self.clone() };
+        }
+        let mut reading = Reading { settings, ..Reading::clone(&self.loaded) };
+        reading.design.apply_register_rule(&settings.technology);
+        Self::new(reading).expect("cutting registers causes no error")
     }
 
     /// That of the top module.

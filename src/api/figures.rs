@@ -27,6 +27,16 @@ impl Figures {
         self.0.buffers_and_splitters
     }
 
+    /// They count in [`Self::jj`], and neither as gates nor as buffers.
+    pub fn registers(&self) -> u64 {
+        self.0.registers
+    }
+
+    /// The clock cycles by which a register delays its input. None without registers.
+    pub fn step_cycles(&self) -> Option<u32> {
+        self.0.step_cycles
+    }
+
     /// Josephson junctions.
     pub fn jj(&self) -> u64 {
         self.0.jj

@@ -6,7 +6,7 @@ use std::{fmt, io};
 use super::{Error, Figures};
 use crate::circuit::{CellId, NetId};
 use crate::elaborate::Netlist;
-use crate::emit::Extras;
+use crate::emit::{Extras, WholeNetlist};
 use crate::engine::{self, Loaded};
 use crate::optimize::End;
 
@@ -84,10 +84,16 @@ impl Optimized {
 
     /// Writes the Verilog that `aqfp optimize -o` would, once it has been read back and checked.
     pub fn write(&self, out: impl io::Write) -> Result<(), Error> {
-        let extras = Extras { levels: false, definitions: true };
-        let whole = self.source.text_of(&self.result, extras).map_err(Error::new)?;
+        let whole = self.whole()?;
         let mut out = io::BufWriter::new(out);
         whole.write(&mut out).and_then(|()| io::Write::flush(&mut out)).map_err(Error::new)
+    }
+
+    /// A self-checking Verilog test bench for the netlist, like `aqfp optimize --testbench`.
+    ///
+    /// Fails unless the style is [`Style::Clocked`](super::Style::Clocked).
+    pub fn testbench(&self) -> Result<String, Error> {
+        self.whole()?.testbench().map_err(Error::new)
     }
 
     /// Like [`Self::write`], into a string.
@@ -95,6 +101,11 @@ impl Optimized {
         let mut bytes = Vec::new();
         self.write(&mut bytes)?;
         String::from_utf8(bytes).map_err(Error::new)
+    }
+
+    fn whole(&self) -> Result<WholeNetlist<'_>, Error> {
+        let extras = Extras { levels: false, definitions: true };
+        self.source.text_of(&self.result, extras).map_err(Error::new)
     }
 
     fn logic(&self) -> &Netlist {

@@ -37,6 +37,8 @@ pub enum Style {
     Assign,
     /// Every cell is an instance of the AQFP library, and each output pin drives one load.
     Cells,
+    /// The dialect of the paper's program, in which every cell is an instance with its clock.
+    Clocked,
 }
 
 impl Options {
@@ -50,6 +52,7 @@ impl Options {
         let style = match style {
             Style::Assign => emit::Style::Assign,
             Style::Cells => emit::Style::Cells,
+            Style::Clocked => emit::Style::Clocked,
         };
         Self { style: Some(style), ..self }
     }

@@ -2,7 +2,7 @@
 
 use index_vec::{Idx, IndexVec, define_index_type};
 
-use crate::technology::{Level, Technology};
+use crate::technology::{Level, Phase, Technology};
 
 define_index_type! {
     /// Something with a level: a gate, a written buffer or splitter, or one bit of a port.
@@ -74,6 +74,7 @@ impl GraphBuilder {
             cell_outputs: Groups::new(cells, self.nets.iter().map(|net| net.0.index())),
             net_loads: Groups::new(self.nets.len(), self.loads.iter().map(|load| load.0.index())),
             order: Vec::new(),
+            clocks: None,
             registers: self.cells.iter().filter(|cell| cell.0 == Role::Register).count(),
             parts: self,
         };
@@ -91,6 +92,8 @@ pub struct Graph {
     net_loads: Groups<LoadId>,
     order: Vec<CellId>,
     registers: usize,
+    /// If the text states them: how many there are, and the one that each cell is on.
+    clocks: Option<(u32, IndexVec<CellId, Option<Phase>>)>,
 }
 
 impl Graph {
@@ -133,6 +136,20 @@ impl Graph {
         self.parts.cells[cell].1
     }
 
+    /// The number of clock ports, if the netlist is in the clocked dialect.
+    pub fn clocks(&self) -> Option<u32> {
+        self.clocks.as_ref().map(|clocks| clocks.0)
+    }
+
+    /// The phase that is written for `cell`. It binds the legality check, and not the optimizer.
+    pub fn phase(&self, cell: CellId) -> Option<Phase> {
+        self.clocks.as_ref()?.1[cell]
+    }
+
+    pub fn set_clocks(&mut self, clocks: u32, phases: IndexVec<CellId, Option<Phase>>) {
+        self.clocks = Some((clocks, phases));
+    }
+
     /// The input pins of `cell`, in the order in which they were added.
     pub fn inputs(&self, cell: CellId) -> &[LoadId] {
         self.cell_inputs.get(cell.index())
@@ -149,6 +166,11 @@ impl Graph {
 
     pub fn drive(&self, net: NetId) -> Drive {
         self.parts.nets[net].1
+    }
+
+    /// Whether `cell` is made to drive several loads.
+    pub fn splits(&self, cell: CellId) -> bool {
+        !matches!(*self.outputs(cell), [net] if self.drive(net) != Drive::Splitter)
     }
 
     /// The loads that `net` takes without a splitter.

@@ -11,6 +11,6 @@ pub mod tests;
 mod timing;
 
 pub use graph::{CellId, Drive, Graph, GraphBuilder, Groups, LoadId, Loop, NetId, Role};
-pub use library::{CellType, Library};
+pub use library::{CellType, ClockedKind, Library};
 pub use model::*;
 pub use timing::Timing;

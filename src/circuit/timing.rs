@@ -1,7 +1,7 @@
 //! The length of a connection. Whatever places, counts or judges buffers asks this type.
 
 use super::Role;
-use crate::technology::{Level, Technology};
+use crate::technology::{Level, Phase, Technology};
 
 /// A connection spans from one level to `reach`, up to the level at which its load reads. A
 /// register reads a whole step above its own level.
@@ -33,6 +33,11 @@ impl Timing {
             Role::Register => Level(level.0 + self.step()),
             Role::Input | Role::Output | Role::Gate | Role::Buffer => level,
         }
+    }
+
+    /// The length of a connection between cells on these clocks, from 1 to a whole cycle.
+    pub fn between(self, driver: Phase, reader: Phase) -> u32 {
+        (reader.0 + self.phases - driver.0 - 1) % self.phases + 1
     }
 
     /// The most levels that one connection spans.

@@ -28,6 +28,8 @@ pub struct DesignArguments {
     pub libraries: Vec<PathBuf>,
     #[command(flatten)]
     pub settings: SettingFlags,
+    #[arg(skip)]
+    pub may_change_clocks: bool,
 }
 
 impl DesignArguments {
@@ -43,7 +45,7 @@ impl DesignArguments {
     }
 
     pub fn request(&self) -> Request {
-        let Self { files, top, include_dirs, defines, libraries, settings } = self.clone();
-        Request { paths: files, top, flags: settings.0, include_dirs, defines, libraries }
+        let Self { files, top, include_dirs, defines, libraries, settings, may_change_clocks } = self.clone();
+        Request { paths: files, top, flags: settings.0, include_dirs, defines, libraries, may_change_clocks }
     }
 }

@@ -10,7 +10,7 @@ use super::input::DesignArguments;
 use super::output::{self, Destination};
 use super::search::Search;
 use super::{Failure, overwrite, report};
-use crate::emit::{Extras, Figures, Style};
+use crate::emit::{Extras, Figures, Style, WholeNetlist, WriteError};
 use crate::engine::{Loaded, Memo, Optimized, count};
 use crate::syntax::Format;
 use crate::technology::{Effort, Method};
@@ -21,8 +21,11 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     /// How to write gates [default: as the input does]
-    #[arg(long, value_parser = PossibleValuesParser::new(["assign", "cells"]).map(style))]
+    #[arg(long, value_parser = PossibleValuesParser::new(["assign", "cells", "clocked"]).map(style))]
     style: Option<Style>,
+    /// Also write a self-checking test bench for Icarus Verilog; implies --style clocked
+    #[arg(long, value_name = "FILE", requires = "output", value_hint = ValueHint::FilePath)]
+    testbench: Option<PathBuf>,
     /// Give every cell an aqfp_level attribute, which also pins it
     #[arg(long)]
     levels: bool,
@@ -55,10 +58,18 @@ struct Report {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<(), Failure> {
+    pub fn run(mut self) -> Result<(), Failure> {
+        self.design.may_change_clocks = true;
+        let testbench = self.testbench.as_deref().map(destination).transpose()?;
+        if testbench.is_some() && *self.style.get_or_insert(Style::Clocked) != Style::Clocked {
+            return Err(Failure::Message("`--testbench` needs `--style clocked`".into()));
+        }
         let destination = self.output.as_deref().map(destination).transpose()?;
         let loaded = self.design.load()?;
         destination.iter().try_for_each(|destination| overwrite::check(destination, &loaded))?;
+        if let Some((testbench, netlist)) = testbench.as_ref().zip(destination.as_ref()) {
+            overwrite::check_testbench(testbench, netlist, &loaded)?;
+        }
 
         let memo = &mut Memo::default();
         let optimized = self
@@ -69,14 +80,12 @@ impl Arguments {
 
         if let Some(destination) = &destination {
             let extras = Extras { levels: self.levels, definitions: !self.no_cell_definitions };
-            let whole = loaded
-                .text_of(&optimized, extras)
-                .map_err(|error| Failure::Message(error.to_string()))?;
-            destination.write(|out| whole.write(out))?;
+            let whole = loaded.text_of(&optimized, extras);
+            write(whole, destination, testbench.as_ref())?;
         }
         let text =
             if self.json { output::json(&report) } else { report.table(&loaded, &optimized) };
-        if matches!(destination, Some(Destination::StandardOutput)) {
+        if [destination, testbench].contains(&Some(Destination::StandardOutput)) {
             report::line(&text);
             return Ok(());
         }
@@ -160,6 +169,28 @@ impl Report {
     }
 }
 
+/// Writes nothing unless all of it can be made.
+fn write(
+    whole: Result<WholeNetlist, WriteError>,
+    netlist: &Destination,
+    testbench: Option<&Destination>,
+) -> Result<(), Failure> {
+    let failure = |error: WriteError| Failure::Message(error.to_string());
+    let whole = whole.map_err(failure)?;
+    let text = testbench.map(|_| whole.testbench()).transpose().map_err(failure)?;
+    netlist.write(|out| whole.write(out))?;
+    if let Some((destination, text)) = testbench.zip(text) {
+        destination.write(|out| out.write_all(text.as_bytes()))?;
+    }
+    for kind in whole.further_kinds() {
+        report::note(&format!(
+            "the paper's dialect has no `{kind}`; it is written like the others, with a model, \
+             but other tools may not know it"
+        ));
+    }
+    Ok(())
+}
+
 fn destination(path: &Path) -> Result<Destination, Failure> {
     match Format::of_path(path) {
         None | Some(Format::Verilog) => Destination::new(path),
@@ -171,5 +202,9 @@ fn destination(path: &Path) -> Result<Destination, Failure> {
 }
 
 fn style(name: String) -> Style {
-    if name == "cells" { Style::Cells } else { Style::Assign }
+    match name.as_str() {
+        "cells" => Style::Cells,
+        "clocked" => Style::Clocked,
+        _ => Style::Assign,
+    }
 }

@@ -12,6 +12,7 @@ const BUFFER_BYTES: usize = 1 << 16;
 /// As on Linux.
 const MOST_LINKS: usize = 40;
 
+#[derive(PartialEq, Eq)]
 pub enum Destination {
     StandardOutput,
     /// A device, a pipe or an open descriptor, which cannot be replaced.
@@ -51,6 +52,15 @@ impl Destination {
         // The error of `tempfile` names a file that the user never asked for.
         temporary_beside(&path).map_err(|error| io::Error::from(error.kind()))?;
         Ok(Self::File(path))
+    }
+
+    /// Whether both would write to one place, which need not exist yet.
+    pub fn meets(&self, other: &Self) -> bool {
+        let (Self::File(one), Self::File(other)) = (self, other) else { return self == other };
+        let place = |path: &Path| {
+            (folder_of(path).canonicalize().ok(), path.file_name().map(ToOwned::to_owned))
+        };
+        place(one) == place(other)
     }
 
     /// Whether writing would replace the file at `path`.

@@ -42,3 +42,19 @@ fn is_model(text: &str, module: Span) -> bool {
     Lexer::within(text, module)
         .any(|token| matches!(token.kind, Hash | Word(Keyword::Specify | Keyword::Behavioural)))
 }
+
+pub fn check_testbench(
+    testbench: &Destination,
+    netlist: &Destination,
+    loaded: &Loaded,
+) -> Result<(), Failure> {
+    let sources = loaded.sources.files().iter().map(|file| &file.path);
+    if testbench.meets(netlist)
+        || sources.chain(&loaded.library_paths).any(|it| testbench.replaces(it))
+    {
+        let message =
+            "the test bench needs a file of its own, apart from the source and the netlist";
+        return Err(Failure::Message(message.into()));
+    }
+    Ok(())
+}

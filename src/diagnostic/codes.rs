@@ -109,6 +109,9 @@ codes! {
         LOOP_LENGTH = "loop-length", "error";
         /// A path is too long for a pinned level or for `max_depth`.
         LEVEL_LIMIT = "level-limit", "error";
+        /// In a [clocked netlist](clocked.md), a cell has no clock, or one that cannot work. It
+        /// names both ends of the connection and the clocks that would. Given for up to 20 cells.
+        WRONG_CLOCK = "wrong-clock", "error";
     }
     "Settings and files" {
         /// A comment or `aqfp.toml` has an unknown key. It gives the nearest known one.

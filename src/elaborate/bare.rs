@@ -56,6 +56,7 @@ impl Netlist {
     ) -> Self {
         let mut netlist = Self { circuit, ..self.clone() };
         netlist.map.origins.clear();
+        netlist.map.clocks.clear();
         for wire in &mut netlist.wires {
             wire.value = Value::Unknown;
             if matches!(wire.definition, Definition::Driven { .. }) {

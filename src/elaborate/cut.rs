@@ -12,6 +12,8 @@ use crate::technology::{Registers, Technology};
 impl Design {
     /// Cuts the registers, if `technology` says so. The text states that, so this follows reading.
     pub fn apply_register_rule(&mut self, technology: &Technology) {
+        self.netlists = self.uncut.take().unwrap_or_else(|| std::mem::take(&mut self.netlists));
+        self.uncut = (technology.registers == Registers::Ports).then(|| self.netlists.clone());
         for netlist in &mut self.netlists {
             if technology.registers == Registers::Ports && !netlist.graph.registers().is_empty() {
                 Arc::make_mut(netlist).cut_registers();

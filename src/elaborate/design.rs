@@ -34,6 +34,8 @@ pub struct Design {
     pub instances: Vec<InstanceOutline>,
     /// The cells and modules in use that nothing defines, sorted.
     pub unknown: Vec<SmolStr>,
+    /// What `netlists` were before their registers were cut, if they were.
+    pub uncut: Option<Vec<Arc<Netlist>>>,
 }
 
 impl Design {
@@ -50,6 +52,11 @@ impl Design {
     pub fn comments_in(&self, span: Span) -> &[Span] {
         let before = |offset| self.comments.partition_point(|it| it.start() < offset);
         &self.comments[before(span.start())..before(span.end())]
+    }
+
+    /// The number of the top module's clock ports, if it is in the clocked dialect.
+    pub fn clocks(&self) -> Option<u32> {
+        self.top_netlist()?.graph.clocks()
     }
 
     pub fn top_netlist(&self) -> Option<&Arc<Netlist>> {

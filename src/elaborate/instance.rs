@@ -163,7 +163,8 @@ impl Lowering<'_, '_> {
             targets.push(self.builder.generate(placement.name, placement.span));
         }
         let implied = placement.call.copies > 1;
-        let clock = (cell_type.function == Function::Register).then(|| operands.remove(0));
+        let clock = (cell_type.function == Function::Register && operands.len() == 2)
+            .then(|| operands.remove(0));
         let cell = self.builder.add_cell(cell_type.function, &operands, placement.span, implied);
         self.builder.clocks.extend(clock.map(|clock| (cell, clock)));
         self.builder.set_instance(cell, id, name);

@@ -9,6 +9,8 @@ mod bare;
 mod builder;
 mod callee;
 mod clock;
+mod clock_fault;
+mod clocked;
 mod cut;
 mod declare;
 mod declared_cell;
@@ -77,11 +79,14 @@ pub fn read_files(
         return read_aiger(text[files[0].span].as_bytes());
     }
     let mut tree = syntax::parse(text, files, format);
+    let clocking = clocked::Clocking::take_from(&mut tree, text, library);
     let (comments, branches) = (take(&mut tree.comments), take(&mut tree.branches));
     let models = models::needed(&tree, library);
     tree.modules.extend(models.iter().filter_map(models::module));
     let input = Input { text, library, models: &models };
-    Design { comments, branches, ..top::elaborate(input, &tree, scope) }
+    let mut design = Design { comments, branches, ..top::elaborate(input, &tree, scope) };
+    clocking.give_to(&mut design);
+    design
 }
 
 /// What a tree was parsed from, and the library that it is read with.

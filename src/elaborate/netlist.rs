@@ -56,6 +56,14 @@ pub struct SourceMap {
     pub statements: IndexVec<StatementId, Statement>,
     /// Every mention of a symbol in the module's own text, in the order of the text.
     pub occurrences: Vec<Occurrence>,
+    /// The name of each cell's clock. Empty unless the module is in the clocked dialect.
+    pub clocks: IndexVec<CellId, Option<Span>>,
+}
+
+impl SourceMap {
+    pub fn clock_of(&self, cell: CellId) -> Option<Span> {
+        *self.clocks.get(cell)?
+    }
 }
 
 impl Index<CellId> for SourceMap {
@@ -224,6 +232,20 @@ impl Netlist {
     pub fn cell_name(&self, cell: CellId) -> String {
         let instance = || self.map[cell].instance.to_string();
         self.cell_wire(cell).map_or_else(instance, |wire| self.wire_name(wire))
+    }
+
+    /// The statement that gives rise to a cell. For an output, the one that assigns to its port.
+    pub fn defining_statement(&self, cell: CellId) -> Option<StatementId> {
+        match self.map[cell].port.map(|port| self.wires[port].definition) {
+            Some(Definition::Alias { statement, .. }) => Some(statement),
+            Some(Definition::Driven { .. } | Definition::Undriven) => None,
+            None => self.map[cell].statement,
+        }
+    }
+
+    /// The port of the registers' clock, or the vector that it is a bit of.
+    pub fn clock_port(&self) -> Option<SymbolId> {
+        Some(self.wires[self.cell_wire(self.clock?.input)?].symbol)
     }
 
     /// With the registers in the order of their names, so that their places in a text do not count.

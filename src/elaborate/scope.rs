@@ -95,7 +95,7 @@ impl<'a> ModuleScope<'a> {
             span: module.span,
             statements: module.statements.clone(),
             occurrences: Vec::with_capacity(module.declarations.len() + module.exprs.len()),
-            origins: IndexVec::new(),
+            ..SourceMap::default()
         };
         let symbols = IndexVec::with_capacity(module.declarations.len());
         let netlist = Netlist { map, name: module.name.into(), symbols, ..Netlist::default() };

@@ -60,6 +60,7 @@ impl<'a> Stripper<'a> {
     fn new(old: &'a Netlist, keep_inverters: bool) -> Self {
         let map = SourceMap {
             origins: IndexVec::new(),
+            clocks: IndexVec::new(),
             statements: old.map.statements.clone(),
             occurrences: old.map.occurrences.clone(),
             ..old.map

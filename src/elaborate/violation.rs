@@ -20,6 +20,7 @@ impl Violation {
         match self {
             Self::Overloaded(net) => report.overloaded(*net),
             Self::WideSplitter(cell) => report.wide_splitter(*cell),
+            Self::Clock(fault) => fault.diagnostic(netlist, technology),
             Self::Levels(conflict) => report.conflict(conflict),
         }
     }

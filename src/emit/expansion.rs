@@ -39,6 +39,8 @@ pub(super) struct Expansion<'a> {
     /// The wire on the output pin of each net's driver.
     pub roots: IndexVec<NetId, Wire>,
     pub reads: IndexVec<LoadId, Wire>,
+    /// Those that are still free.
+    pub names: Names,
 }
 
 impl<'a> Expansion<'a> {
@@ -50,9 +52,14 @@ impl<'a> Expansion<'a> {
         needs_scalar: impl Fn(CellId) -> bool,
     ) -> Self {
         let graph = &netlist.graph;
-        let (series, roots, reads) = Default::default();
-        let mut expansion = Self { netlist, skeleton, style, series, roots, reads };
-        let root = |net| expansion.root(net, needs_scalar(graph.driver(net)));
+        let (series, roots, reads, names) = Default::default();
+        let mut expansion = Self { netlist, skeleton, style, series, roots, reads, names };
+        let root = |net| {
+            let driver = graph.driver(net);
+            // A clocked splitter has one output for all its loads.
+            let net = if style == Style::Clocked { graph.outputs(driver)[0] } else { net };
+            expansion.root(net, needs_scalar(driver))
+        };
         expansion.roots = graph.nets().map(root).collect();
         let mut reads: IndexVec<LoadId, Wire> =
             graph.loads().map(|load| expansion.roots[graph.net_of(load)]).collect();
@@ -63,7 +70,7 @@ impl<'a> Expansion<'a> {
             let Ok(wires) = expansion.walk(net, ignore, |load, wire| reads[load] = wire);
             expansion.series.push(names.take(&netlist.net_name(net), wires.max(1)));
         }
-        Self { reads, ..expansion }
+        Self { reads, names, ..expansion }
     }
 
     /// Visits the planned cells of `net`, each after the one that feeds it.
@@ -91,11 +98,11 @@ impl<'a> Expansion<'a> {
         kept.map_or(Wire::Added(net, 0), Wire::Own)
     }
 
-    /// The output port that `branch` ends in, if it reads the net as it is.
+    /// The output port that `branch` ends in, if it reads the net as it is and has no cell.
     fn port_at(&self, branch: &Branch) -> Option<WireId> {
         let End::Load(load) = branch.end else { return None };
         let port = self.netlist.map[self.netlist.graph.reader(load)].port;
-        port.filter(|_| !self.netlist.operand(load).negated)
+        port.filter(|_| !self.netlist.operand(load).negated && self.style != Style::Clocked)
     }
 
     /// Returns how many of the net's series of names it used.

@@ -1,5 +1,6 @@
 //! From a plan to text edits, whole netlists and drawings.
 
+mod clocked;
 pub mod edits;
 mod expansion;
 mod figures;

@@ -17,7 +17,7 @@ use crate::technology::{Level, Registers, StepCycles, Technology};
 #[error("internal error: {0}, so nothing was written; please report this with the input")]
 pub struct Unsound(pub String);
 
-/// A plan that passed the legality check, at the lowest levels that its cells allow.
+/// A plan that passed the legality check, at the lowest levels that its cells and clocks allow.
 ///
 /// Those are the levels that `aqfp check` finds in the written netlist.
 pub struct Skeleton {
@@ -55,6 +55,9 @@ impl Skeleton {
                 })
             },
         )?;
+        let written = graph.clocks().and_then(|_| legality::check(graph, technology).ok());
+        let is_as_written = |it: &IndexVec<CellId, Level>| plan.added_cells() == 0 && plan.levels().raw == it.raw;
+        let levels = written.filter(is_as_written).unwrap_or(levels);
         let depth = legality::depth(&skeleton, &levels);
         let step_cycles = if graph.registers().is_empty() {
             StepCycles::Least

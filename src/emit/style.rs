@@ -1,4 +1,4 @@
-//! The two ways of writing a netlist in Verilog.
+//! The ways of writing a netlist in Verilog.
 
 use smallvec::SmallVec;
 
@@ -12,6 +12,8 @@ pub enum Style {
     Assign,
     /// Every cell is an instance, and each output pin drives one load.
     Cells,
+    /// Every cell is an instance with its clock, and a splitter drives several loads.
+    Clocked,
 }
 
 impl Style {
@@ -19,6 +21,9 @@ impl Style {
     /// the buffers, or the cell style if all that there is are instances.
     pub fn of(netlist: &Netlist) -> Self {
         let graph = &netlist.graph;
+        if graph.clocks().is_some() {
+            return Self::Clocked;
+        }
         let (mut gates, mut buffers, mut others) = (0, 0, 0);
         let vote = |is_cell: bool| if is_cell { 1 } else { -1 };
         for (id, cell) in netlist.cells.iter_enumerated() {
@@ -40,8 +45,8 @@ impl Style {
     /// The library cell that repeats its input for `loads` loads.
     pub fn repeater(self, loads: usize) -> String {
         match (self, loads) {
-            (Self::Assign, _) => "buffer".to_owned(),
-            (Self::Cells, 0 | 1) => "bfr".to_owned(),
+            (Self::Cells | Self::Clocked, 0 | 1) => "bfr".to_owned(),
+            (Self::Assign | Self::Clocked, _) => "buffer".to_owned(),
             (Self::Cells, 2) => "spl2".to_owned(),
             (Self::Cells, _) => format!("spl{loads}L"),
         }
@@ -67,6 +72,9 @@ impl<'a> Dialect<'a> {
     /// None for a port, and for a gate that is written as an `assign`.
     pub(super) fn cell_type(&self, netlist: &Netlist, id: CellId) -> Option<CellTypeId> {
         let cell = &netlist.cells[id];
+        if self.style == Style::Clocked {
+            return self.library.clocked_type(cell, netlist.graph.splits(id));
+        }
         let written = cell.cell_type;
         match cell.function {
             Function::Input | Function::Output => None,

@@ -1,6 +1,6 @@
 //! What a plan has to say of a netlist as it is written.
 
-use crate::circuit::NetId;
+use crate::circuit::{NetId, legality};
 use crate::diagnostic::codes::{UNFINISHED_MODULE, UNFINISHED_NET};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Netlist;
@@ -11,9 +11,11 @@ use crate::technology::Technology;
 const MOST_WARNINGS: usize = 20;
 const MOST_RELATED_LOADS: usize = 8;
 
-/// The cells that a netlist lacks, and those that it could do without.
+/// The clocks that a netlist has wrong, the cells that it lacks, and those it could do without.
 pub fn advice(netlist: &Netlist, technology: &Technology, plan: &Plan) -> Vec<Diagnostic> {
-    [missing_cells(netlist, plan), super::waste::waste(netlist, technology, plan)].concat()
+    let faults = legality::clock_faults(&netlist.graph, technology);
+    let clocks = faults.iter().map(|fault| fault.diagnostic(netlist, technology)).collect();
+    [clocks, missing_cells(netlist, plan), super::waste::waste(netlist, technology, plan)].concat()
 }
 
 /// A warning for each net that `plan` adds cells to, or one note if there are many.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use index_vec::IndexSlice;
+use rustc_hash::FxHashSet;
 
 use super::refusal::explain;
 use super::{Engine, Reading, Refusal, advice};
@@ -46,6 +47,9 @@ impl Engine<'_> {
                 Err(refusal) => diagnostics.extend(refusal.diagnostic().cloned()),
             }
         }
+        // The first of these is the violation too.
+        let mut seen = FxHashSet::default();
+        diagnostics.retain(|it| seen.insert((it.span, it.message.clone())));
         let mut rules = judged;
         if levels.is_err() && !netlist.graph.registers().is_empty() {
             // The step that it would have with the cells that it lacks.
@@ -58,6 +62,12 @@ impl Engine<'_> {
 
     /// The cells that the netlist still lacks.
     pub fn complete(self, control: &Control) -> Result<Skeleton, Refusal> {
+        let (graph, technology) = (&self.netlist.graph, &self.settings.technology);
+        if graph.clocks().is_some() {
+            // Added cells would move others off their written clocks.
+            let checked = legality::check(graph, technology);
+            checked.map_err(|it| Refusal::Netlist(it.diagnostic(self.netlist, technology)))?;
+        }
         self.refuse_wide_splitters()?;
         self.carry_out(self.missing_cells(control)?.into())
     }
@@ -65,6 +75,12 @@ impl Engine<'_> {
     /// A legal plan at once. It keeps the `known` levels where it can, unless no cell is missing.
     pub fn repair(self, known: &IndexSlice<CellId, [Option<Level>]>) -> Result<Plan, Refusal> {
         let (graph, technology) = (&self.netlist.graph, &self.settings.technology);
+        if graph.clocks().is_some() {
+            let near =
+                || optimize::repair(graph, technology, &legality::levels_near_clocks(graph, known));
+            let plan = optimize::empty_plan(graph, technology).map_or_else(near, Ok);
+            return plan.map_err(|error| explain(error, self.netlist));
+        }
         match optimize::repair(graph, technology, known) {
             Ok(plan) if plan.added_cells() == 0 => Ok(plan),
             other => (optimize::empty_plan(graph, technology).map_or(other, Ok))

@@ -21,6 +21,8 @@ pub struct Request {
     pub top: Option<String>,
     /// Overrules the project and the text.
     pub flags: Layer,
+    /// A `skip` among the flags brings its usual `phases` even to a netlist that has clock ports.
+    pub may_change_clocks: bool,
     /// These three come ahead of the project's.
     pub include_dirs: Vec<PathBuf>,
     pub defines: Vec<Define>,
@@ -28,7 +30,7 @@ pub struct Request {
 }
 
 /// A design as it was read, errors and all.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Reading {
     pub sources: Sources,
     pub design: Design,
@@ -54,7 +56,12 @@ impl Request {
         if !errors.is_empty() {
             return Err(Unreadable::Settings(sources, errors));
         }
-        let settings = Settings::resolve([&setup.layer, &own, &self.flags]);
+        let own = own.with_clocks(design.clocks(), &Settings::resolve([&setup.layer]));
+        let mut flags = self.flags;
+        if flags.skip.is_some() && !self.may_change_clocks {
+            flags.phases = flags.phases.or(design.clocks());
+        }
+        let settings = Settings::resolve([&setup.layer, &own, &flags]);
         design.apply_register_rule(&settings.technology);
         tracing::debug!(?settings, bytes = sources.text().len(), "read the design");
         // Yosys cannot read lines that end in a bare carriage return.

@@ -6,7 +6,7 @@ use text_size::TextSize;
 pub type Unit = fn(char) -> usize;
 
 /// An index of one text. Every conversion is a binary search, even on one enormous line.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Lines {
     starts: Vec<u32>,
     /// Characters of several bytes, in order.

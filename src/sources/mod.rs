@@ -12,7 +12,7 @@ use text_size::{TextLen, TextSize};
 
 use crate::diagnostic::Span;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sources {
     text: String,
     files: Vec<File>,

@@ -91,6 +91,16 @@ impl Layer {
         })
     }
 
+    /// For the text of a netlist that has so many `clocks`, which give `phases` unless it names them.
+    pub fn with_clocks(self, clocks: Option<u32>, weaker: &Settings) -> Self {
+        if self.phases.is_some() || clocks.is_none() {
+            return self;
+        }
+        let Technology { phases, skip, .. } = weaker.technology;
+        let skip = self.skip.or((clocks == Some(phases)).then_some(skip));
+        Self { phases: clocks, skip, ..self }
+    }
+
     pub fn apply_to(&self, settings: Settings) -> Settings {
         let old = settings.technology;
         let (phases, skip) = match (self.phases, self.skip) {

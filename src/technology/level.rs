@@ -15,6 +15,13 @@ impl Level {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Phase(pub u32);
 
+impl Phase {
+    /// The port of this phase's clock in the clocked dialect.
+    pub fn clock(self) -> String {
+        format!("clk_{}", self.0 + 1)
+    }
+}
+
 impl fmt::Display for Level {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(formatter)

@@ -1,5 +1,6 @@
 //! Whether a graph meets the AQFP rules as it stands. Shares nothing with the optimizer.
 
+mod clocks;
 mod history;
 mod solver;
 #[cfg(test)]
@@ -7,6 +8,7 @@ mod tests;
 
 use index_vec::{IndexSlice, IndexVec};
 
+pub use self::clocks::{ClockFault, Misfit, clock_faults, levels_near_clocks};
 pub use self::history::Pushed;
 use self::solver::Solver;
 use super::{CellId, Graph, LoadId, NetId, Role, Timing};
@@ -19,6 +21,7 @@ pub enum Violation {
     /// A splitter with more outputs than `splitter_fanout`.
     WideSplitter(CellId),
     Levels(Conflict),
+    Clock(ClockFault),
 }
 
 /// Cells that push each other up to where no assignment of levels can follow.
@@ -76,6 +79,9 @@ pub fn step_cycles(graph: &Graph, technology: &Technology) -> u32 {
     if let StepCycles::Exactly(cycles) = technology.step_cycles {
         return cycles;
     }
+    if graph.clocks().is_some() {
+        return clocks::step_cycles(graph, technology);
+    }
     let mut cycles = 1;
     while !graph.registers().is_empty()
         && cycles < StepCycles::LIMIT
@@ -106,8 +112,13 @@ pub fn check_with_chains(
         return Err(Violation::Overloaded(net));
     }
     check_splitters(graph, technology)?;
-    let solver = Solver::new(graph, technology, timing, chains);
-    let mut levels = solver.lowest_levels().map_err(Violation::Levels)?;
+    let mut levels = if graph.clocks().is_some() {
+        let levels = clocks::levels(graph, technology, timing);
+        levels.map_err(|mut faults| Violation::Clock(faults.swap_remove(0)))?
+    } else {
+        let solver = Solver::new(graph, technology, timing, chains);
+        solver.lowest_levels().map_err(Violation::Levels)?
+    };
     let sampled_at = Level(depth(graph, &levels) + 1);
     for cell in graph.cells().filter(|&cell| graph.role(cell) == Role::Output) {
         if graph.inputs(cell).is_empty() {

@@ -42,7 +42,8 @@ pub(super) fn cells() -> impl Iterator<Item = CellType> {
         mockturtle_cell("inverter", Function::Inverter),
         CellType { name: "maj5".into(), ..gate(Function::Majority, vec![false; 5]) },
     ];
-    others.into_iter().chain(gates).chain([register()])
+    let clocked_register = repeater("reg_AQFP".into(), Function::Register, "d", vec!["q".into()]);
+    others.into_iter().chain(gates).chain([register(), clocked_register])
 }
 
 /// Its first pin is the clock, which is no operand of the cell.

@@ -1,6 +1,7 @@
 //! The cells that a netlist may instantiate.
 
 mod builtin;
+mod clocked;
 mod user;
 
 use std::ops::Index;
@@ -10,6 +11,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+pub use self::clocked::ClockedKind;
 use super::{Cell, CellTypeId, Drive, Function};
 use crate::syntax::library::Model;
 
@@ -75,6 +77,9 @@ impl Library {
     /// Built-in cells are found in either letter case.
     pub fn find(&self, name: &str) -> Option<CellTypeId> {
         self.named.get(name).copied().or_else(|| {
+            if let Some(ClockedKind::Cell(cell)) = self.clocked_kind(name) {
+                return Some(cell);
+            }
             let name = name.to_ascii_lowercase();
             self.named.get(name.as_str()).copied().or_else(|| builtin::splitter_named(&name))
         })

@@ -49,6 +49,9 @@ impl<'a> Conventions<'a> {
 
     /// The style of the driver of `net` or else of a load, where one of them has any.
     pub fn style_around(&self, net: NetId) -> Style {
+        if self.style == Style::Clocked {
+            return self.style;
+        }
         let graph = &self.subject.netlist.graph;
         let readers = graph.loads_of(net).iter().map(|&load| graph.reader(load));
         let mut cells = std::iter::once(graph.driver(net)).chain(readers);
@@ -174,16 +177,7 @@ impl<'a> Conventions<'a> {
         let cell = &self.subject.library[id];
         let mut inputs = self.pins(id);
         let outputs = inputs.split_off(cell.inputs.len());
-        let rename = |word: &str| {
-            let pin = cell.inputs.iter().position(|pin| pin == word);
-            pin.map_or_else(|| word.to_owned(), |at| inputs[at].to_string())
-        };
-        let words = cell.expression.split_inclusive(|letter: char| !letter.is_alphanumeric());
-        let expression = words.flat_map(|part| {
-            let word = part.trim_end_matches(|letter: char| !letter.is_alphanumeric());
-            [rename(word), part[word.len()..].to_owned()]
-        });
-        let expression = expression.collect();
+        let expression = cell.expression_over(&inputs);
         let name = self.type_name(id);
         Some(verilog::definition(&CellType { name, inputs, outputs, expression, ..cell.clone() }))
     }

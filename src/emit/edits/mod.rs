@@ -101,6 +101,8 @@ pub enum Refusal {
         "a compiler directive or an initialized port is in the way; run `aqfp optimize` instead"
     )]
     Unwritable,
+    #[error("the written clocks do not suit the settings; write the clocked netlist anew instead")]
+    OtherClocks,
     #[error("the edit was withheld because {0}; please report this with the file")]
     Unsound(String),
 }
@@ -129,6 +131,7 @@ impl<'a> Change<'a> {
     ) -> Result<Self, Refusal> {
         check_size(nets.iter().map(|&net| plan.tree_cells(net)).sum())?;
         let mut change = Self::new(subject, Promise::Complete(nets.to_vec()));
+        change.wiring.levels = plan.levels().iter().copied().map(Some).collect();
         for &net in nets {
             change.wiring.add_tree(plan, net, change.conventions.style_around(net));
         }
@@ -210,6 +213,12 @@ impl<'a> Change<'a> {
     /// The edits, once the edited text has been read back and found to be as promised.
     pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
         let subject = self.conventions.subject;
+        let netlist = subject.netlist;
+        if !netlist.map.clocks.is_empty()
+            && netlist.graph.clocks() != Some(subject.technology.phases)
+        {
+            return Err(Refusal::OtherClocks);
+        }
         let rewiring = self.rewiring();
         let mut patch = Patch::new(subject.text, &subject.design.comments);
         if matches!(self.promise, Promise::Legal) {

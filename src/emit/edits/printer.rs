@@ -10,10 +10,11 @@ use super::conventions::Conventions;
 use super::rewiring::Rewiring;
 use super::wiring::{AddedCell, AddedKind, Literal, Literals, Signal, TapId};
 use super::{Refusal, Subject};
-use crate::circuit::{Cell, CellId, CellTypeId, Function, NetId};
+use crate::circuit::{Cell, CellId, CellTypeId, ClockedKind, Function, NetId};
 use crate::elaborate::{SymbolId, SymbolKind, WireId};
-use crate::emit::{Names, Style, verilog};
+use crate::emit::{Names, Style, clocked, verilog};
 use crate::syntax::verilog::escape;
+use crate::technology::Phase;
 
 pub struct Printer<'a> {
     conventions: &'a Conventions<'a>,
@@ -21,6 +22,8 @@ pub struct Printer<'a> {
     names: Names,
     tap_names: IndexVec<TapId, Option<String>>,
     net_names: FxHashMap<NetId, String>,
+    /// In the clocked style, the output cell of each port.
+    samplers: FxHashMap<WireId, CellId>,
     /// Where the text being printed will stand.
     pub position: TextSize,
     /// Each with the net of the text that it names, if any.
@@ -41,12 +44,14 @@ impl<'a> Printer<'a> {
         for (&tap, &port) in &rewiring.port_taps {
             tap_names[tap] = Some(verilog::wire_text(netlist, port).into_owned());
         }
+        let outputs = netlist.outputs().filter(|_| conventions.style == Style::Clocked);
         Self {
             conventions,
             rewiring,
             names,
             tap_names,
             net_names: FxHashMap::default(),
+            samplers: outputs.filter_map(|cell| Some((netlist.map[cell].port?, cell))).collect(),
             position: TextSize::default(),
             new_wires: Vec::new(),
             undeclared: BTreeSet::new(),
@@ -85,7 +90,14 @@ impl<'a> Printer<'a> {
     }
 
     pub fn alias(&mut self, wire: WireId) -> Option<String> {
-        let source = self.literal(self.rewiring.carried_by(wire)?);
+        let (netlist, carried) =
+            (self.conventions.subject.netlist, self.rewiring.carried_by(wire)?);
+        if let Some(&output) = self.samplers.get(&wire) {
+            let name = self.names.take(&netlist.wire_name(wire), 1).gate(0).to_string();
+            let (phase, port) = (self.phase_of(output), self.wire(wire));
+            return Some(self.clocked(ClockedKind::Output, &name, phase, &[carried], &port));
+        }
+        let source = self.literal(carried);
         Some(format!("assign {} = {source};", self.wire(wire)))
     }
 
@@ -94,6 +106,17 @@ impl<'a> Printer<'a> {
         let outputs =
             cell.outputs.iter().map(|&tap| self.literal(Literal::plain(Signal::Tap(tap))));
         let outputs: Vec<String> = outputs.collect();
+        if self.conventions.style == Style::Clocked {
+            let Subject { library, technology, .. } = self.conventions.subject;
+            let cell_type = match &cell.kind {
+                AddedKind::Gate(gate) => library.clocked_type(gate, false),
+                AddedKind::Splitter => library.find("buffer"),
+                AddedKind::Buffer | AddedKind::Inverter => library.find("bfr"),
+            };
+            let kind = ClockedKind::Cell(cell_type.ok_or_else(missing_cell)?);
+            let phase = technology.phase(cell.level.unwrap_or_default());
+            return Ok(self.clocked(kind, name, phase, &operands, &outputs[0]));
+        }
         let cell_type = match &cell.kind {
             AddedKind::Gate(gate) if self.is_expression(gate, &operands) => {
                 return Ok(self.assignment(gate, &operands, &outputs[0]));
@@ -119,13 +142,48 @@ impl<'a> Printer<'a> {
         if attributes.is_empty() && self.is_expression(cell, &operands) {
             return Ok(self.assignment(cell, &operands, &outputs[0]));
         }
-        let cell_type = self.take_signs(cell, &mut operands);
         let name = if origin.implied || origin.instance.is_empty() {
             self.names.take(&netlist.cell_name(id), 1).gate(0).to_string()
         } else {
             escape(&origin.instance).into_owned()
         };
-        Ok(attributes + &self.instance(cell_type, &name, &operands, outputs)?)
+        if self.conventions.style != Style::Clocked {
+            let cell_type = self.take_signs(cell, &mut operands);
+            return Ok(attributes + &self.instance(cell_type, &name, &operands, outputs)?);
+        }
+        let cell_type =
+            self.conventions.subject.library.clocked_type(cell, netlist.graph.splits(id));
+        let kind = ClockedKind::Cell(cell_type.ok_or_else(missing_cell)?);
+        operands[0].negated ^= cell.function == Function::Inverter;
+        let instance = self.clocked(kind, &name, self.phase_of(id), &operands, &outputs[0]);
+        let further = outputs[1..].iter().map(|it| format!(" assign {it} = {};", outputs[0]));
+        Ok([attributes, instance].into_iter().chain(further).collect())
+    }
+
+    /// The clock that the edit leaves `cell` on. One that no plan has placed yet gets the first.
+    pub fn phase_of(&self, cell: CellId) -> Phase {
+        let Subject { netlist, technology, .. } = self.conventions.subject;
+        let planned = self.rewiring.wiring.levels[cell].map(|level| technology.phase(level));
+        planned.or(netlist.graph.phase(cell)).unwrap_or(Phase(0))
+    }
+
+    fn clocked(
+        &mut self,
+        kind: ClockedKind,
+        name: &str,
+        phase: Phase,
+        operands: &[Literal],
+        output: &str,
+    ) -> String {
+        let input = |&literal: &Literal| {
+            let flag = literal.negated && literal.signal != Signal::Zero;
+            (self.literal(literal.negated_if(flag)), flag)
+        };
+        let inputs: Vec<(String, bool)> = operands.iter().map(input).collect();
+        let (mut line, kind) = (String::new(), (self.conventions.subject.library, kind));
+        clocked::instance(&mut line, kind, name, phase, &inputs, output)
+            .expect("a string takes all");
+        line
     }
 
     fn is_expression(&self, cell: &Cell, operands: &Literals) -> bool {
@@ -162,7 +220,7 @@ impl<'a> Printer<'a> {
         operands: &Literals,
         outputs: Vec<String>,
     ) -> Result<String, Refusal> {
-        let cell_type = cell_type.ok_or(Refusal::Unsound("the library lacks a cell".into()))?;
+        let cell_type = cell_type.ok_or_else(missing_cell)?;
         if self.conventions.is_name_taken(cell_type) {
             return Err(Refusal::CellNameTaken(self.conventions.type_name(cell_type)));
         }
@@ -198,4 +256,8 @@ impl<'a> Printer<'a> {
         }
         verilog::wire_text(netlist, wire).into_owned()
     }
+}
+
+fn missing_cell() -> Refusal {
+    Refusal::Unsound("the library lacks a cell".into())
 }

@@ -70,6 +70,8 @@ impl<'a> Rewiring<'a> {
         let lost = removed.chain(wiring.changed.keys().copied());
         this.rewritten.extend(lost.filter_map(|cell| netlist.map[cell].statement));
         this.rewritten.extend(composite.iter().filter(|_| spell_out));
+        let unclocked = netlist.graph.cells().filter(|&cell| wiring.needs_clock(cell));
+        this.rewritten.extend(unclocked.filter_map(|cell| netlist.defining_statement(cell)));
         let touched: FxHashSet<NetId> =
             netlist.graph.nets().filter(|&it| wiring.touches(it)).collect();
         this.connect_ports(&touched);
@@ -141,7 +143,9 @@ impl<'a> Rewiring<'a> {
         });
         for (port, literal) in ports {
             match wires[port].definition {
-                Definition::Driven { net, .. } if literal == Literal::plain(Signal::Net(net)) => {}
+                Definition::Driven { net, .. }
+                    if literal == Literal::plain(Signal::Net(net))
+                        && self.style != Style::Clocked => {}
                 Definition::Driven { net, target } => self.move_port(port, literal, net, target),
                 _ => self.claim_parents(port, literal),
             }
@@ -152,7 +156,7 @@ impl<'a> Rewiring<'a> {
     fn move_port(&mut self, port: WireId, literal: Literal, net: NetId, target: Option<Span>) {
         match literal {
             Literal { signal: Signal::Tap(tap), negated: false }
-                if !self.port_taps.contains_key(&tap) =>
+                if !self.port_taps.contains_key(&tap) && self.style != Style::Clocked =>
             {
                 self.port_taps.insert(tap, port);
             }

@@ -9,6 +9,7 @@ use super::wiring::{Literal, Signal};
 use crate::circuit::{CellId, CellTypeId};
 use crate::diagnostic::Span;
 use crate::elaborate::StatementId;
+use crate::emit::Style;
 
 /// Puts `literal` in place of one wire's name.
 pub struct Replacement {
@@ -33,6 +34,12 @@ pub fn absorb(
     rewritten: &mut BTreeSet<StatementId>,
 ) -> Vec<Retyped> {
     let Subject { text, design, netlist, .. } = conventions.subject;
+    if conventions.style == Style::Clocked {
+        // There a negation is a flag.
+        let negated = replacements.iter().filter(|it| it.literal.negated);
+        rewritten.extend(negated.map(|replacement| replacement.statement));
+        return Vec::new();
+    }
     let is_bare = |replacement: &Replacement| {
         replacement.literal.negated
             && replacement.literal.signal != Signal::Zero

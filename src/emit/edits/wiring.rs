@@ -5,11 +5,12 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::circuit::{
-    Cell, CellId, Circuit, Function, LoadId, NetId, Operand, Role, Source, Value,
+    Cell, CellId, Circuit, Function, Graph, LoadId, NetId, Operand, Role, Source, Value,
 };
 use crate::elaborate::{Netlist, Stripped};
 use crate::emit::Style;
-use crate::optimize::{Branch, End, Plan};
+use crate::optimize::{End, Plan};
+use crate::technology::Level;
 
 define_index_type! {
     /// An output of an added cell.
@@ -60,6 +61,7 @@ pub struct AddedCell {
     pub outputs: SmallVec<[TapId; 4]>,
     /// The net of the text that it is written beside and named after.
     pub root: NetId,
+    pub level: Option<Level>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -81,6 +83,8 @@ pub struct Wiring<'a> {
     /// Gates that keep their names, and become other gates.
     pub changed: FxHashMap<CellId, (Cell, Literals)>,
     pub added: Vec<AddedCell>,
+    /// Of the cells of the text, if the edit follows a plan. A clocked text is held to them.
+    pub levels: IndexVec<CellId, Option<Level>>,
     /// The root of each tap.
     pub taps: IndexVec<TapId, NetId>,
 }
@@ -105,6 +109,7 @@ impl<'a> Wiring<'a> {
             reads: graph.loads().map(read).collect(),
             changed: FxHashMap::default(),
             added: Vec::new(),
+            levels: graph.cells().map(|_| None).collect(),
             taps: IndexVec::new(),
         }
     }
@@ -132,12 +137,19 @@ impl<'a> Wiring<'a> {
         self.changed.get(&cell).map_or(&self.netlist.cells[cell], |changed| &changed.0)
     }
 
+    /// Whether `cell` lacks a clock, and the edit is to give it one.
+    pub fn needs_clock(&self, cell: CellId) -> bool {
+        let graph = &self.netlist.graph;
+        graph.clocks().is_some() && graph.phase(cell).is_none() && self.levels[cell].is_some()
+    }
+
     /// Whether the driver of `net` goes, or one of its loads moves.
     pub fn touches(&self, net: NetId) -> bool {
         let graph = &self.netlist.graph;
         let moves = |&load: &LoadId| {
             let negated = self.netlist.operand(load).negated;
             self.reads[load] != Literal { signal: Signal::Net(net), negated }
+                || self.needs_clock(graph.reader(load))
         };
         self.removed[graph.driver(net)] || graph.loads_of(net).iter().any(moves)
     }
@@ -166,9 +178,8 @@ impl<'a> Wiring<'a> {
 
     /// Adds the planned cells of one net.
     pub fn add_tree(&mut self, plan: &Plan, net: NetId, style: Style) {
-        for (load, signal) in
-            self.grow(Root { signal: Signal::Net(net), net }, plan.tree(net), style)
-        {
+        let (root, netlist) = (Root { signal: Signal::Net(net), net }, self.netlist);
+        for (load, signal) in self.grow(root, (plan, &netlist.graph, net), style) {
             self.reads[load].signal = signal;
         }
     }
@@ -205,7 +216,14 @@ impl<'a> Wiring<'a> {
                     let outputs: SmallVec<_> = smallvec![self.taps.push(root)];
                     signals[graph.outputs(id)[0]] = Signal::Tap(outputs[0]);
                     let kind = AddedKind::Gate(cell.clone());
-                    self.added.push(AddedCell { kind, style, operands, outputs, root });
+                    self.added.push(AddedCell {
+                        kind,
+                        style,
+                        operands,
+                        outputs,
+                        root,
+                        level: None,
+                    });
                 }
                 (None, None) => {}
             }
@@ -271,7 +289,10 @@ impl<'a> Wiring<'a> {
         let mut sources: IndexVec<LoadId, Option<Root>> = graph.loads().map(|_| None).collect();
         for &cell in graph.order() {
             let roots = match (stripped.origins[cell], graph.inputs(cell)) {
-                (Some(origin), _) => self.keep(origin, stripped, cell, &sources),
+                (Some(origin), _) => {
+                    self.levels[origin] = plan.map(|plan| plan.level(cell));
+                    self.keep(origin, stripped, cell, &sources)
+                }
                 (None, &[load]) => {
                     sources[load].iter().map(|&root| self.invert(root, &mut inverters)).collect()
                 }
@@ -279,8 +300,8 @@ impl<'a> Wiring<'a> {
             };
             for (&net, root) in graph.outputs(cell).iter().zip(roots) {
                 graph.loads_of(net).iter().for_each(|&load| sources[load] = Some(root));
-                let tree = plan.map_or(&[][..], |plan| plan.tree(net));
-                for (load, signal) in self.grow(root, tree, style(root.net)) {
+                let Some(plan) = plan else { continue };
+                for (load, signal) in self.grow(root, (plan, graph, net), style(root.net)) {
                     sources[load] = Some(Root { signal, ..root });
                 }
             }
@@ -331,7 +352,7 @@ impl<'a> Wiring<'a> {
     fn invert(&mut self, source: Root, written: &mut IndexVec<NetId, Option<CellId>>) -> Root {
         let graph = &self.netlist.graph;
         let Some(cell) = written[source.net].take() else {
-            let tap = self.add(AddedKind::Inverter, Style::Cells, source, 1)[0];
+            let tap = self.add(AddedKind::Inverter, Style::Cells, source, 1, None)[0];
             return Root { signal: Signal::Tap(tap), ..source };
         };
         debug_assert_eq!(graph.role(cell), Role::Buffer);
@@ -342,8 +363,14 @@ impl<'a> Wiring<'a> {
         Root { signal: Signal::Net(net), net }
     }
 
-    /// Adds the cells of `tree`, and returns what each of its loads reads.
-    fn grow(&mut self, root: Root, tree: &[Branch], style: Style) -> Vec<(LoadId, Signal)> {
+    /// Adds the cells that `plan` has for `net`, and returns what each of its loads reads.
+    fn grow(
+        &mut self,
+        root: Root,
+        (plan, graph, net): (&Plan, &Graph, NetId),
+        style: Style,
+    ) -> Vec<(LoadId, Signal)> {
+        let tree = plan.tree(net);
         let mut fanouts = vec![0; tree.len()];
         tree.iter().filter_map(|it| it.parent).for_each(|parent| fanouts[parent as usize] += 1);
         let mut free_taps: Vec<SmallVec<[TapId; 4]>> = vec![SmallVec::new(); tree.len()];
@@ -354,14 +381,17 @@ impl<'a> Wiring<'a> {
                 // The loads of a `buffer` share its one output.
                 source.signal = Signal::Tap(if taps.len() > 1 { taps.remove(0) } else { taps[0] });
             }
-            for _ in 0..branch.buffers {
-                source.signal = Signal::Tap(self.add(AddedKind::Buffer, style, source, 1)[0]);
+            for buffer in 0..branch.buffers {
+                let level = Some(plan.buffer_level(graph, net, branch, buffer));
+                source.signal =
+                    Signal::Tap(self.add(AddedKind::Buffer, style, source, 1, level)[0]);
             }
             match branch.end {
                 End::Load(load) => ends.push((load, source.signal)),
                 End::Splitter => {
                     let outputs = if style == Style::Cells { fanouts[at] } else { 1 };
-                    free_taps[at] = self.add(AddedKind::Splitter, style, source, outputs);
+                    free_taps[at] =
+                        self.add(AddedKind::Splitter, style, source, outputs, Some(branch.level));
                 }
             }
         }
@@ -374,10 +404,11 @@ impl<'a> Wiring<'a> {
         style: Style,
         source: Root,
         outputs: usize,
+        level: Option<Level>,
     ) -> SmallVec<[TapId; 4]> {
         let (operands, root) = (smallvec![Literal::plain(source.signal)], source.net);
         let outputs: SmallVec<_> = (0..outputs).map(|_| self.taps.push(root)).collect();
-        self.added.push(AddedCell { kind, style, operands, outputs: outputs.clone(), root });
+        self.added.push(AddedCell { kind, style, operands, outputs: outputs.clone(), root, level });
         outputs
     }
 }

@@ -12,7 +12,7 @@ use super::printer::Printer;
 use super::rewiring::Rewiring;
 use super::signs::Replacement;
 use super::wiring::{AddedKind, Signal};
-use super::{Refusal, Subject, occurrences_in};
+use super::{Refusal, Subject, occurrences_in, statement_at};
 use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
 use crate::elaborate::{Definition, ModuleKind, StatementId, StatementKind, SymbolKind, WireId};
@@ -70,6 +70,7 @@ impl<'a, 'p> Writer<'a, 'p> {
                 Side::After => this.patch.insert_after(span, this.indent(span), &lines),
             }
         }
+        this.move_clocks();
         this.define_cells();
         this.keep_top_module_known();
         Ok(())
@@ -103,6 +104,18 @@ impl<'a, 'p> Writer<'a, 'p> {
         let name = self.printer.literal(literal.negated_if(negation.is_some()));
         let edit = Edit::respelling(self.subject.text, span, &name);
         self.patch.replace(negation.map_or(edit.span, |it| it.cover(edit.span)), edit.text);
+    }
+
+    /// Puts each cell whose statement stays on the clock that is planned for it.
+    fn move_clocks(&mut self) {
+        let netlist = self.subject.netlist;
+        for (cell, &clock) in netlist.map.clocks.iter_enumerated() {
+            let (Some(clock), phase) = (clock, self.printer.phase_of(cell)) else { continue };
+            let stays = !self.rewiring.rewritten.contains(&statement_at(netlist, clock.start()));
+            if stays && netlist.graph.phase(cell) != Some(phase) {
+                self.patch.replace(clock, phase.clock());
+            }
+        }
     }
 
     /// What stays of each rewritten statement.

@@ -5,7 +5,7 @@ use text_size::TextSize;
 
 use crate::circuit::{CellId, Function};
 use crate::diagnostic::Span;
-use crate::elaborate::{Definition, Netlist, SymbolId, SymbolKind};
+use crate::elaborate::{Netlist, SymbolId, SymbolKind};
 use crate::technology::settings_in_comment;
 
 pub(super) const INDENT: &str = "  ";
@@ -78,16 +78,12 @@ pub(super) fn place(netlist: &Netlist, anchor: Anchor) -> Option<Span> {
             return symbol.declaration.filter(|_| symbol.kind != SymbolKind::Generated);
         }
         Anchor::Cell(cell) => match netlist.cells[cell].function {
-            Function::Output => match netlist.wires[netlist.map[cell].port?].definition {
-                Definition::Alias { statement, .. } => Some(statement),
-                _ => None,
-            },
             Function::Input => None,
             // An added inverter takes the place of the negation that it stands for.
             Function::Inverter if netlist.cells[cell].cell_type.is_none() => {
                 return place(netlist, Anchor::Cell(netlist.graph.fanouts(cell).next()?));
             }
-            _ => netlist.map[cell].statement,
+            _ => netlist.defining_statement(cell),
         },
         _ => None,
     };

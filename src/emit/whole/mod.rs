@@ -1,7 +1,9 @@
 //! A whole optimized netlist as Verilog, which can be written only once it has been checked.
 
+mod clocked;
 mod comments;
 mod lines;
+mod testbench;
 #[cfg(test)]
 mod tests;
 mod verify;
@@ -9,9 +11,13 @@ mod writer;
 
 use std::io::{self, Write};
 
+use smol_str::SmolStr;
+
+use self::testbench::Testbench;
 pub(super) use self::verify::has_function;
 use self::writer::Writer;
 use super::{Dialect, Figures, Skeleton, Unsound};
+use crate::circuit::ClockedKind;
 use crate::diagnostic::Span;
 use crate::elaborate::Netlist;
 use crate::syntax::LineEnding;
@@ -45,6 +51,10 @@ pub enum WriteError {
     TooLarge(u64),
     #[error("the module is named `{0}`, like a cell that it needs; rename it")]
     NamedLikeCell(String),
+    #[error("the clocked style cannot hold this netlist: {0}")]
+    NotClocked(String),
+    #[error("there can be no test bench, because {0}")]
+    NoTestbench(&'static str),
     #[error(transparent)]
     Unsound(#[from] Unsound),
 }
@@ -70,7 +80,13 @@ impl<'a> WholeNetlist<'a> {
             return Err(WriteError::TooLarge(cells));
         }
         let writer = Writer::new(original, netlist, skeleton, dialect, extras);
-        if writer.used_types().into_iter().any(|it| dialect.library[it].name == netlist.name) {
+        let is_named_like_cell = if writer.is_clocked() {
+            writer.check_clocked()?;
+            dialect.library.clocked_kind(&netlist.name).is_some()
+        } else {
+            writer.used_types().into_iter().any(|it| dialect.library[it].name == netlist.name)
+        };
+        if is_named_like_cell {
             return Err(WriteError::NamedLikeCell(netlist.name.to_string()));
         }
         if cells > MOST_CELLS_READ_BACK {
@@ -81,6 +97,30 @@ impl<'a> WholeNetlist<'a> {
         writer.write(&mut text).map_err(|error| Unsound(error.to_string()))?;
         verify::text(&text, original.netlist, dialect.library, &skeleton.technology, &figures)?;
         Ok(Self { writer, text: Some(text) })
+    }
+
+    /// The clocked cells in use that the paper's dialect lacks.
+    pub fn further_kinds(&self) -> Vec<SmolStr> {
+        let library = self.writer.dialect.library;
+        let used = self.writer.used_types().into_iter().map(ClockedKind::Cell);
+        let further = used.filter(|&kind| library.paper_kinds().all(|it| it != kind));
+        further.filter(|_| self.writer.is_clocked()).map(|kind| kind.name(library)).collect()
+    }
+
+    /// It has the cells' models if the netlist does not.
+    pub fn testbench(&self) -> Result<String, WriteError> {
+        let writer = &self.writer;
+        if !writer.is_clocked() {
+            return Err(WriteError::NoTestbench("only the clocked style has clocks to drive"));
+        } else if writer.netlist.outputs().next().is_none() {
+            return Err(WriteError::NoTestbench("the module has no output to check"));
+        }
+        let mut text = String::new();
+        Testbench::new(writer).write(&mut text).map_err(|error| Unsound(error.to_string()))?;
+        if !writer.extras.definitions {
+            text.extend(writer.definitions().iter().flat_map(|model| ["\n", model]));
+        }
+        Ok(text)
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {

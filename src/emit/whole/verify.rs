@@ -42,18 +42,19 @@ pub(super) fn text(
 /// Checks that `result` has the ports and the clock of `source`, and the logic that has these
 /// fingerprints. Its first port may be a clock that `source` does not name.
 pub fn has_function(result: &Netlist, source: &Netlist, logic: &[u64]) -> Result<(), Unsound> {
-    let ports = |netlist: &Netlist| -> Vec<_> {
-        let symbols = netlist.ports.iter().map(|&port| &netlist.symbols[port]);
-        symbols
-            .map(|symbol| (symbol.name.clone(), symbol.kind, symbol.range, symbol.signed))
-            .collect()
+    // The clocked style has no port for the registers' clock.
+    let dropped = source.clock_port().filter(|_| result.graph.clocks().is_some());
+    let ports = |netlist: &Netlist, dropped| -> Vec<_> {
+        let kept = netlist.ports.iter().filter(|&&port| Some(port) != dropped);
+        let symbols = kept.map(|&port| &netlist.symbols[port]);
+        symbols.map(|it| (it.name.clone(), it.kind, it.range, it.signed)).collect()
     };
     let added_clock = result.clock.filter(|_| source.clock.is_none());
-    if ports(source) != ports(result)[usize::from(added_clock.is_some())..] {
+    if ports(source, dropped) != ports(result, None)[usize::from(added_clock.is_some())..] {
         return Err(Unsound("the result has other ports than its source".into()));
     }
     let first_port = Clock { input: CellId::new(0), is_falling: false };
-    if result.clock != source.clock.or(added_clock.and(Some(first_port))) {
+    if dropped.is_none() && result.clock != source.clock.or(added_clock.and(Some(first_port))) {
         return Err(Unsound("the result has another clock than its source".into()));
     }
     if result.fingerprints() != logic {

@@ -11,30 +11,34 @@ use smol_str::SmolStr;
 use super::comments::{self, Anchor, Attached};
 use super::lines::{Lines, List};
 use super::{Extras, Original};
-use crate::circuit::{CellId, CellType, CellTypeId, NetId, Operand, Role, Source};
+use crate::circuit::{CellId, CellTypeId, ClockedKind, NetId, Operand, Role, Source};
 use crate::elaborate::{Netlist, SymbolId, SymbolKind};
 use crate::emit::expansion::{Expansion, Wire};
 use crate::emit::figures::planned_widths;
 use crate::emit::verilog::Attribute;
-use crate::emit::{Dialect, Skeleton, Style, verilog};
+use crate::emit::{Dialect, Series, Skeleton, Style, verilog};
 use crate::syntax::verilog::escape;
-use crate::technology::Layer;
+use crate::technology::{Layer, Phase};
 
 pub(super) struct Writer<'a> {
-    original: Original<'a>,
-    netlist: &'a Netlist,
-    expansion: Expansion<'a>,
-    dialect: Dialect<'a>,
-    extras: Extras,
+    pub original: Original<'a>,
+    pub netlist: &'a Netlist,
+    pub expansion: Expansion<'a>,
+    pub dialect: Dialect<'a>,
+    pub extras: Extras,
     /// The cells that have a statement, in the order of the source.
     statements: Vec<CellId>,
     /// The ports, then the source's wires that are still driven, each with its level attribute.
     declarations: Vec<(SymbolId, Attribute)>,
     /// The cell that is planned for each number of loads.
-    repeaters: FxHashMap<usize, CellTypeId>,
+    pub repeaters: FxHashMap<usize, CellTypeId>,
     comments: FxHashMap<Anchor, Attached>,
-    /// The port that is added for registers whose source names no clock.
-    added_clock: Option<SmolStr>,
+    /// The ports ahead of the source's: the clock of each phase, or one for registers without any.
+    added_clocks: Vec<SmolStr>,
+    /// In the order of the header.
+    pub ports: Vec<SymbolId>,
+    /// In the clocked style, the names for the instance at each output.
+    pub samplers: FxHashMap<CellId, Series>,
 }
 
 impl<'a> Writer<'a> {
@@ -59,8 +63,19 @@ impl<'a> Writer<'a> {
             declarations: Vec::new(),
             repeaters: widths.map(|loads| (loads, dialect.repeater(loads))).collect(),
             comments: FxHashMap::default(),
-            added_clock: added_clock(netlist),
+            added_clocks: added_clock(netlist).into_iter().collect(),
+            ports: netlist.ports.clone(),
+            samplers: FxHashMap::default(),
         };
+        if writer.is_clocked() {
+            let phases = (0..skeleton.technology.phases).map(Phase);
+            writer.added_clocks = phases.map(|phase| phase.clock().into()).collect();
+            writer.ports.retain(|&port| Some(port) != netlist.clock_port());
+            for output in netlist.outputs() {
+                let series = writer.expansion.names.take(&netlist.cell_name(output), 1);
+                writer.samplers.insert(output, series);
+            }
+        }
         writer.statements = writer.list_statements();
         writer.declarations = writer.list_declarations();
         let symbols = writer.declarations.iter().map(|&(symbol, _)| Anchor::Declaration(symbol));
@@ -92,7 +107,7 @@ impl<'a> Writer<'a> {
         let is_wire =
             |&it: &SymbolId| matches!(symbols[it].kind, SymbolKind::Wire | SymbolKind::Generated);
         let wires = symbols.indices().filter(|it| is_wire(it) && driven.contains_key(it));
-        let all = self.netlist.ports.iter().copied().chain(wires);
+        let all = self.ports.iter().copied().chain(wires);
         all.map(|symbol| (symbol, driven.get(&symbol).copied().unwrap_or_default())).collect()
     }
 
@@ -101,13 +116,18 @@ impl<'a> Writer<'a> {
         lines.comments_above(Anchor::FileStart)?;
         lines.text(&self.settings_comment())?;
         lines.text("")?;
-        for cell in self.definitions() {
-            lines.text(&verilog::definition(cell))?;
+        if self.extras.definitions {
+            self.definitions().iter().try_for_each(|definition| lines.text(definition))?;
         }
         self.header(lines)?;
         self.declare(lines)?;
         self.netlist.graph.nets().try_for_each(|net| self.declare_added(lines, net))?;
         lines.text("")?;
+        for input in
+            self.netlist.inputs().filter(|&it| self.is_clocked() && !self.netlist.is_clock(it))
+        {
+            lines.statement(None, |line| self.clocked_cell(line, input))?;
+        }
         self.netlist.inputs().try_for_each(|input| self.trees(lines, input))?;
         for &cell in &self.statements {
             lines.statement(Some(Anchor::Cell(cell)), |line| self.cell(line, cell))?;
@@ -126,17 +146,26 @@ impl<'a> Writer<'a> {
         self.expansion.skeleton.technology.comment() + &effort + &method
     }
 
-    fn definitions(&self) -> Vec<&CellType> {
-        if !self.extras.definitions {
-            return Vec::new();
-        }
+    pub fn is_clocked(&self) -> bool {
+        self.dialect.style == Style::Clocked
+    }
+
+    pub fn definitions(&self) -> Vec<String> {
         let (library, mut used) = (self.dialect.library, self.used_types());
+        if self.is_clocked() {
+            // All of the paper's, used or not, since an edit may add any.
+            let kinds = library.paper_kinds().chain(used.into_iter().map(ClockedKind::Cell));
+            return BTreeSet::from_iter(kinds)
+                .into_iter()
+                .map(|kind| kind.model(library))
+                .collect();
+        }
         if self.dialect.style == Style::Assign {
             // mockturtle needs both, used or not.
             used.extend(["buffer", "inverter"].into_iter().filter_map(|name| library.find(name)));
         }
         let used = used.into_iter().map(|cell_type| &library[cell_type]);
-        used.filter(|cell| cell.name != self.netlist.name).collect()
+        used.filter(|cell| cell.name != self.netlist.name).map(verilog::definition).collect()
     }
 
     pub fn used_types(&self) -> BTreeSet<CellTypeId> {
@@ -149,8 +178,8 @@ impl<'a> Writer<'a> {
         lines.statement(Some(Anchor::Header), |line| {
             write!(line, "module {}(", escape(&self.netlist.name))?;
             let mut ports = List::new(line);
-            self.added_clock.iter().try_for_each(|clock| ports.push(clock))?;
-            for &port in &self.netlist.ports {
+            self.added_clocks.iter().try_for_each(|clock| ports.push(clock))?;
+            for &port in &self.ports {
                 ports.push(escape(&self.netlist.symbols[port].name))?;
             }
             line.write_str(");")
@@ -158,8 +187,13 @@ impl<'a> Writer<'a> {
     }
 
     fn declare(&self, lines: &mut Lines) -> io::Result<()> {
-        if let Some(clock) = &self.added_clock {
-            lines.statement(None, |line| write!(line, "input {clock};"))?;
+        if !self.added_clocks.is_empty() {
+            lines.statement(None, |line| {
+                line.push_str("input ");
+                let mut clocks = List::new(line);
+                self.added_clocks.iter().try_for_each(|clock| clocks.push(clock))?;
+                line.write_str(";")
+            })?;
         }
         self.declarations.iter().try_for_each(|&(id, level)| {
             let symbol = &self.netlist.symbols[id];
@@ -183,7 +217,7 @@ impl<'a> Writer<'a> {
 
     fn declare_added(&self, lines: &mut Lines, net: NetId) -> io::Result<()> {
         let (root, level) = (self.expansion.roots[net], self.wire_level(net));
-        if matches!(root, Wire::Added(..)) {
+        if root == Wire::Added(net, 0) {
             lines.statement(None, |line| write!(line, "{level}wire {};", self.plain(root)))?;
         }
         let mut batch = Vec::new();
@@ -211,6 +245,9 @@ impl<'a> Writer<'a> {
     }
 
     fn cell(&self, line: &mut String, id: CellId) -> fmt::Result {
+        if self.is_clocked() {
+            return self.clocked_cell(line, id);
+        }
         let (cell, origin) = (&self.netlist.cells[id], &self.netlist.map[id]);
         let nets = self.netlist.graph.outputs(id);
         let mut terms: SmallVec<[Term; 4]> = cell.operands.iter().map(|it| self.term(it)).collect();
@@ -237,7 +274,7 @@ impl<'a> Writer<'a> {
 
     fn clock(&self) -> String {
         let Some(clock) = self.netlist.clock else {
-            return self.added_clock.as_deref().unwrap_or_default().to_owned();
+            return self.added_clocks.concat();
         };
         let wire = self.expansion.roots[self.netlist.graph.outputs(clock.input)[0]];
         Term { negated: clock.is_falling, ..self.plain(wire) }.to_string()
@@ -253,6 +290,7 @@ impl<'a> Writer<'a> {
                 lines.statement(None, |line| {
                     write!(line, "{}", Attribute(self.extras.levels.then_some(repeater.level)))?;
                     match repeater.loads {
+                        _ if self.is_clocked() => self.clocked_repeater(line, net, repeater),
                         1 => {
                             verilog::instance(line, cell_type, series.buffer(repeater.index), wires)
                         }
@@ -268,7 +306,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn level(&self, cell: CellId) -> Attribute {
+    pub fn level(&self, cell: CellId) -> Attribute {
         let (graph, skeleton) = (&self.netlist.graph, self.expansion.skeleton);
         let is_asked = self.extras.levels && graph.role(cell) != Role::Input;
         let asked = is_asked.then(|| skeleton.level(cell));
@@ -282,7 +320,7 @@ impl<'a> Writer<'a> {
         Attribute(level.filter(|_| self.dialect.cell_type(self.netlist, driver).is_none()))
     }
 
-    fn term(&self, operand: &Operand) -> Term<'_> {
+    pub fn term(&self, operand: &Operand) -> Term<'_> {
         let (wire, negated) = match operand.source {
             Source::Load(load) => (Some(self.expansion.reads[load]), operand.negated),
             Source::Constant(value) => (None, value != operand.negated),
@@ -291,7 +329,7 @@ impl<'a> Writer<'a> {
         Term { expansion: &self.expansion, wire, negated }
     }
 
-    fn plain(&self, wire: Wire) -> Term<'_> {
+    pub fn plain(&self, wire: Wire) -> Term<'_> {
         Term { expansion: &self.expansion, wire: Some(wire), negated: false }
     }
 }
@@ -305,10 +343,10 @@ fn added_clock(netlist: &Netlist) -> Option<SmolStr> {
 const WIRES_PER_DECLARATION: usize = 1000;
 
 /// A wire or the constant 0, perhaps negated.
-struct Term<'a> {
+pub(super) struct Term<'a> {
     expansion: &'a Expansion<'a>,
-    wire: Option<Wire>,
-    negated: bool,
+    pub wire: Option<Wire>,
+    pub negated: bool,
 }
 
 impl Display for Term<'_> {

@@ -2,6 +2,7 @@
 
 mod check;
 mod circuit;
+mod clocked;
 mod corpus;
 mod files;
 mod judge;
@@ -11,6 +12,7 @@ mod reading;
 mod registers;
 mod released;
 mod settings;
+mod simulation;
 mod tables;
 mod tools;
 

@@ -1,0 +1,90 @@
+  localparam IN_FLIGHT = LATENCY / PHASES + 1;
+  localparam MOST_REPORTED = 10;
+
+  reg [0:PHASES-1] clk = 0;
+  reg [0:INPUTS-1] in;
+  wire [0:OUTPUTS-1] out;
+  // Of the vectors that are in flight.
+  reg [0:INPUTS-1] stimulus [0:IN_FLIGHT-1];
+  reg [0:OUTPUTS-1] expected [0:IN_FLIGHT-1];
+  // Of each copy of the machine. They start apart, at random.
+  reg [0:REGISTERS-1] start [0:COPIES-1];
+  reg [0:REGISTERS-1] state [0:COPIES-1];
+  reg [8*1024:1] vcd;
+  integer vectors, seed, tick, compared = 0, wrong = 0;
+
+  // A tick is one phase, and takes 10 units of time.
+  initial begin
+    if (!$value$plusargs("vectors=%d", vectors)) vectors = 200;
+    if (!$value$plusargs("seed=%d", seed)) seed = 1;
+    if ($value$plusargs("vcd=%s", vcd)) begin
+      $dumpfile(vcd);
+      $dumpvars(1, netlist);
+    end
+    #10;
+    for (tick = 0; tick <= (vectors - 1) * PHASES + LATENCY; tick = tick + 1) begin
+      // What was clocked HOLD ticks ago can be read now, and is then lost.
+      clk[(tick + PHASES - HOLD) % PHASES] = 0;
+      if ((tick + PHASES - HOLD) % PHASES == 0) in <= {INPUTS{1'bx}};
+      #0 clk[tick % PHASES] = 1;
+      if (tick % PHASES == 0) begin
+        draw(tick / PHASES);
+        apply_inputs;
+      end
+      #1 start_registers;
+      #4 if (tick % PHASES == LATENCY % PHASES) compare_outputs;
+      #5;
+    end
+    if (wrong != 0 || compared < 1 || compared != vectors * OUTPUTS)
+      $fatal(1, "FAIL: %0d of %0d output bits are wrong", wrong, compared);
+    $write("PASS: %0d vectors, one in each cycle of %0d phases, with a latency of %0d phases",
+           vectors, PHASES, LATENCY);
+    if (COPIES > 1) $write(", for %0d interleaved copies of the machine", COPIES);
+    $display;
+    $finish(0);
+  end
+
+  // The vector that a cell at this level takes in this tick, or -1.
+  function integer vector_at(input integer level);
+    vector_at = tick >= level && (tick - level) % PHASES == 0 ? (tick - level) / PHASES : -1;
+  endfunction
+
+  // Whether a register at this level now gives the first state of some copy.
+  function is_starting(input integer level);
+    is_starting = vector_at(level) >= 0 && vector_at(level) < COPIES;
+  endfunction
+
+  task draw(input integer vector);
+    reg [0:INPUTS-1] drawn;
+    reg [0:REGISTERS-1] now;
+    integer at;
+    begin
+      for (at = 0; at < INPUTS; at = at + 1) drawn[at] = $random(seed) < 0;
+      stimulus[vector % IN_FLIGHT] = drawn;
+      if (vector < COPIES) begin
+        for (at = 0; at < REGISTERS; at = at + 1) now[at] = $random(seed) < 0;
+        start[vector] = now;
+      end else now = state[vector % COPIES];
+      {expected[vector % IN_FLIGHT], state[vector % COPIES]} = source(drawn, now);
+    end
+  endtask
+
+  task apply(input integer at, input integer level);
+    if (vector_at(level) >= 0) in[at] <= stimulus[vector_at(level) % IN_FLIGHT][at];
+  endtask
+
+  task compare(input integer at, input integer level, input [8*200:1] name);
+    integer vector;
+    begin
+      vector = vector_at(level);
+      if (vector >= 0 && vector < vectors) begin
+        compared = compared + 1;
+        if (out[at] !== expected[vector % IN_FLIGHT][at]) begin
+          wrong = wrong + 1;
+          if (wrong <= MOST_REPORTED)
+            $display("vector %0d, time %0t: %0s is %b, and should be %b",
+                     vector, $time, name, out[at], expected[vector % IN_FLIGHT][at]);
+        end
+      end
+    end
+  endtask

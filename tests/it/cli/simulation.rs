@@ -1,0 +1,154 @@
+//! Results run tick by tick in Icarus Verilog, which knows none of our rules.
+
+use super::circuit::{Circuit, Random};
+use super::judge::Rules;
+use super::properties::any_rules;
+use super::{adder, optimize};
+use crate::support::{Run, Sandbox, has_tools, shared};
+
+fn simulate(sandbox: &Sandbox, options: &str) -> Run {
+    let compiled = sandbox.run("iverilog", ["-o", "sim", "out.v", "bench.v"]).exits(0);
+    assert_eq!(compiled.stderr, "");
+    sandbox.run("vvp", ["sim", "+vectors=40"].into_iter().chain(options.split_whitespace()))
+}
+
+#[track_caller]
+pub fn passes(sandbox: &Sandbox) {
+    if has_tools(&["iverilog"]) {
+        let run = simulate(sandbox, "").exits(0);
+        assert!(run.stdout.contains("PASS: 40 vectors"), "{run:?}");
+    }
+}
+
+fn clock(sandbox: &Sandbox, arguments: &str) -> String {
+    println!("{arguments}");
+    optimize(sandbox, &format!("{arguments} --testbench bench.v"));
+    sandbox.read("out.v")
+}
+
+/// `text` without the buffer of `line`.
+fn bypassed(text: &str, line: &str) -> String {
+    let words: Vec<&str> = line.split_whitespace().collect();
+    text.replace(line, &format!("assign {} = {};", words[8], words[4]))
+}
+
+fn lines_of<'a>(text: &'a str, kind: &str) -> Vec<&'a str> {
+    text.lines().filter(|line| line.starts_with("  ") && line.contains(kind)).collect()
+}
+
+#[test]
+fn every_buffer_is_needed() {
+    if !has_tools(&["iverilog"]) {
+        return;
+    }
+    for flags in ["--skip 0", "--skip 1", "--skip 1 --balance-inputs false --balance-outputs false"]
+    {
+        let sandbox = adder();
+        let text = clock(&sandbox, &format!("in.v {flags}"));
+        passes(&sandbox);
+        let buffers = lines_of(&text, "buf_AQFP");
+        assert!(!buffers.is_empty());
+        for line in buffers.into_iter().step_by(3) {
+            sandbox.write("out.v", bypassed(&text, line));
+            assert!(simulate(&sandbox, "").exits(1).stdout.contains("FAIL"), "{line}");
+        }
+    }
+}
+
+#[test]
+fn the_run_and_the_check_agree_on_every_other_clock_for_a_cell() {
+    if !has_tools(&["iverilog"]) {
+        return;
+    }
+    let sandbox = adder();
+    let text = clock(&sandbox, "in.v --phases 5 --skip 2");
+    let mut verdicts = [0, 0];
+    for line in lines_of(&text, "_AQFP ").into_iter().filter(|it| !it.contains("PI_")).step_by(5) {
+        let own = line.split_whitespace().nth(2).unwrap();
+        for other in (1..=5).map(|number| format!("clk_{number}")).filter(|it| it != own) {
+            sandbox.write("out.v", text.replace(line, &line.replace(own, &other)));
+            let is_legal = sandbox.aqfp("check out.v").code == Some(0);
+            // An output that is sampled a little early still holds when the bench looks.
+            if !line.contains("PO_") {
+                assert_eq!(simulate(&sandbox, "").code == Some(0), is_legal, "{line} on {other}");
+            }
+            verdicts[usize::from(is_legal)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&cases| cases > 0), "{verdicts:?}");
+}
+
+#[test]
+fn other_logic_fails_the_run_and_waves_can_be_dumped() {
+    if !has_tools(&["iverilog"]) {
+        return;
+    }
+    let sandbox = adder();
+    let text = clock(&sandbox, "in.v --no-cell-definitions");
+    simulate(&sandbox, "+vcd=waves.vcd +seed=7").exits(0);
+    assert!(sandbox.read("waves.vcd").contains(" clk_4 $end"));
+    sandbox.write("out.v", text.replacen("  or_AQFP", "  and_AQFP", 1));
+    assert!(simulate(&sandbox, "").exits(1).stdout.contains("is 0, and should be 1"));
+}
+
+#[test]
+fn random_circuits_under_random_rules() {
+    for seed in 500..550 {
+        let mut random = Random::new(seed);
+        let sandbox = Sandbox::with("in.v", Circuit::random(&mut random).text);
+        let Rules { phases, skip, splitter_fanout, input_fanout, balance_inputs, balance_outputs } =
+            any_rules(seed);
+        let extra = ["", "", "--levels", "--max-depth min"][random.below(4)];
+        let arguments = format!(
+            "in.v --phases {phases} --skip {} --splitter-fanout {splitter_fanout} {extra} \
+             --input-fanout {input_fanout} --balance-inputs {balance_inputs} \
+             --balance-outputs {balance_outputs}",
+            skip.min(phases - 1)
+        );
+        clock(&sandbox, &arguments);
+        passes(&sandbox);
+    }
+}
+
+#[test]
+fn small_iscas_circuits_at_every_skip() {
+    let Some(shared) = shared() else { return };
+    for name in ["c17", "adder8", "counter16", "c432", "c499", "c880"] {
+        let sandbox = Sandbox::new();
+        sandbox.copy(shared.join(format!("corpus/iscas/{name}.v")), "in.v");
+        for skip in 0..=4 {
+            clock(&sandbox, &format!("in.v --skip {skip}"));
+            passes(&sandbox);
+        }
+    }
+}
+
+#[test]
+fn each_copy_of_a_machine_runs_and_needs_the_buffers_of_its_loops() {
+    let Some(shared) = shared().filter(|_| has_tools(&["iverilog"])) else { return };
+    for (name, flags) in [
+        ("s27", "--skip 0"),
+        ("s27", "--skip 1 --step-cycles 5 --balance-inputs false --balance-outputs false"),
+        ("s298", "--skip 0"),
+        ("s298", "--skip 3"),
+        ("s1196", "--skip 1"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.copy(shared.join(format!("corpus/iscas89/{name}.bench")), "in.bench");
+        let text = clock(&sandbox, &format!("in.bench {flags}"));
+        passes(&sandbox);
+        // The clocks alone give the step.
+        let report = sandbox.aqfp("check --json out.v").json();
+        assert_eq!(sandbox.aqfp("check --json out.v --step-cycles min").exits(0).json(), report);
+        let feeds_register = |line: &&str| {
+            let output = format!(" , {} , ", line.split_whitespace().nth(8).unwrap());
+            lines_of(&text, "reg_AQFP").iter().any(|register| register.contains(&output))
+        };
+        let buffer = lines_of(&text, "buf_AQFP").into_iter().find(feeds_register);
+        assert!(buffer.is_some() || !flags.ends_with("skip 0"));
+        if let Some(line) = buffer {
+            sandbox.write("out.v", bypassed(&text, line));
+            simulate(&sandbox, "").exits(1);
+        }
+    }
+}
