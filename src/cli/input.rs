@@ -45,7 +45,16 @@ impl DesignArguments {
     }
 
     pub fn request(&self) -> Request {
-        let Self { files, top, include_dirs, defines, libraries, settings, may_change_clocks } = self.clone();
-        Request { paths: files, top, flags: settings.0, include_dirs, defines, libraries, may_change_clocks }
+        let Self { files, top, include_dirs, defines, libraries, settings, may_change_clocks } =
+            self.clone();
+        Request {
+            paths: files,
+            top,
+            flags: settings.0,
+            include_dirs,
+            defines,
+            libraries,
+            may_change_clocks,
+        }
     }
 }

@@ -56,7 +56,8 @@ impl Skeleton {
             },
         )?;
         let written = graph.clocks().and_then(|_| legality::check(graph, technology).ok());
-        let is_as_written = |it: &IndexVec<CellId, Level>| plan.added_cells() == 0 && plan.levels().raw == it.raw;
+        let is_as_written =
+            |it: &IndexVec<CellId, Level>| plan.added_cells() == 0 && plan.levels().raw == it.raw;
         let levels = written.filter(is_as_written).unwrap_or(levels);
         let depth = legality::depth(&skeleton, &levels);
         let step_cycles = if graph.registers().is_empty() {

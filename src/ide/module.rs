@@ -10,6 +10,7 @@ use crate::elaborate::{Netlist, Occurrence, StatementId};
 use crate::emit::{Figures, Style};
 use crate::engine::Engine;
 use crate::optimize::{Critical, Plan};
+use crate::technology::Phase;
 
 #[derive(Clone, Copy)]
 pub struct Module<'a> {
@@ -86,6 +87,12 @@ impl<'a> Module<'a> {
 
     pub fn critical(self) -> Option<&'a Critical> {
         self.plan().map(|_| &self.lookups().critical)
+    }
+
+    /// The phase that is written for `cell`, if `plan` has it in another.
+    pub fn misplaced(self, plan: &Plan, cell: CellId) -> Option<Phase> {
+        let planned = self.snapshot.technology().phase(plan.level(cell));
+        self.netlist.graph.phase(cell).filter(|&written| written != planned)
     }
 
     /// The name that `offset` is in or just behind.

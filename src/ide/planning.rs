@@ -157,6 +157,12 @@ impl Planning {
             (Some(fault), _) => Stage::Refused(fault.clone()),
             // Nothing is cheaper than an empty plan.
             (None, Ok(plan)) if plan.added_cells() == 0 => Stage::Bounding,
+            // A search from scratch would move cells off their written clocks for nothing.
+            (None, Ok(plan)) if engine.netlist.graph.clocks().is_some() => {
+                let graph = &engine.netlist.graph;
+                let unfinished = graph.nets().filter(|&net| plan.tree_cells(net) > 0);
+                Stage::Warm(unfinished.map(|net| graph.driver(net)).collect())
+            }
             (None, _) => Stage::Cold,
         };
         Self { stage, plan: plan.ok().map(Arc::new), ..Self::default() }

@@ -102,7 +102,8 @@ impl ClockedKind {
         pins.chain(["q".into()]).collect()
     }
 
-    /// A module that holds its value while its clock is high, and is unknown otherwise.
+    /// A module that holds its value while its clock is high, and is unknown otherwise. Its flags
+    /// are as wide as the plain numbers that are given for them.
     pub fn model(self, library: &Library) -> String {
         let (name, pins) = (self.name(library), self.pins(library));
         let header = format!("module {}({});\n", escape(&name), pins.join(", "));
@@ -116,12 +117,13 @@ impl ClockedKind {
             }
         };
         let signed =
-            inputs.iter().enumerate().map(|(at, it)| format!("{it} = in{at} ^ negate{at}"));
+            inputs.iter().enumerate().map(|(at, it)| format!("{it} = in{at} ^ negate{at}[0]"));
         format!(
-            "{header}  input {};\n  output q;\n  reg q;\n  wire {};\n  \
+            "{header}  input {};\n  input [31:0] {};\n  output q;\n  reg q;\n  wire {};\n  \
              wire unknown = ^{{2{{{}}}}}; // 0, or x if any input is\n  \
              always @(clk) q <= clk ? ({expression}) ^ unknown : 1'bx;\nendmodule\n",
-            pins[..pins.len() - 1].join(", "),
+            pins[..=inputs.len()].join(", "),
+            pins[inputs.len() + 1..pins.len() - 1].join(", "),
             signed.collect::<Vec<_>>().join(", "),
             inputs.join(", "),
         )

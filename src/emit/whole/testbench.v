@@ -1,4 +1,4 @@
-  localparam IN_FLIGHT = LATENCY / PHASES + 1;
+  localparam IN_FLIGHT = LATENCY / PHASES + 2;
   localparam MOST_REPORTED = 10;
 
   reg [0:PHASES-1] clk = 0;
@@ -11,7 +11,7 @@
   reg [0:REGISTERS-1] start [0:COPIES-1];
   reg [0:REGISTERS-1] state [0:COPIES-1];
   reg [8*1024:1] vcd;
-  integer vectors, seed, tick, compared = 0, wrong = 0;
+  integer vectors, seed, tick, held, compared = 0, wrong = 0;
 
   // A tick is one phase, and takes 10 units of time.
   initial begin
@@ -22,7 +22,7 @@
       $dumpvars(1, netlist);
     end
     #10;
-    for (tick = 0; tick <= (vectors - 1) * PHASES + LATENCY; tick = tick + 1) begin
+    for (tick = 0; tick < (vectors - 1) * PHASES + LATENCY + HOLD; tick = tick + 1) begin
       // What was clocked HOLD ticks ago can be read now, and is then lost.
       clk[(tick + PHASES - HOLD) % PHASES] = 0;
       if ((tick + PHASES - HOLD) % PHASES == 0) in <= {INPUTS{1'bx}};
@@ -32,11 +32,12 @@
         apply_inputs;
       end
       #1 start_registers;
-      #4 if (tick % PHASES == LATENCY % PHASES) compare_outputs;
+      #4 held = (tick + PHASES - LATENCY % PHASES) % PHASES;
+      if (held < HOLD) compare_outputs;
       #5;
     end
-    if (wrong != 0 || compared < 1 || compared != vectors * OUTPUTS)
-      $fatal(1, "FAIL: %0d of %0d output bits are wrong", wrong, compared);
+    if (wrong != 0 || compared < 1 || compared != vectors * OUTPUTS * HOLD)
+      $fatal(1, "FAIL: %0d of %0d samples of the outputs are wrong", wrong, compared);
     $write("PASS: %0d vectors, one in each cycle of %0d phases, with a latency of %0d phases",
            vectors, PHASES, LATENCY);
     if (COPIES > 1) $write(", for %0d interleaved copies of the machine", COPIES);
@@ -73,10 +74,11 @@
     if (vector_at(level) >= 0) in[at] <= stimulus[vector_at(level) % IN_FLIGHT][at];
   endtask
 
+  // In each tick for which the output is to be held.
   task compare(input integer at, input integer level, input [8*200:1] name);
     integer vector;
     begin
-      vector = vector_at(level);
+      vector = vector_at(level + held);
       if (vector >= 0 && vector < vectors) begin
         compared = compared + 1;
         if (out[at] !== expected[vector % IN_FLIGHT][at]) begin

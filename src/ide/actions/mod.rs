@@ -12,11 +12,11 @@ use std::io::{self, Write};
 
 use super::markup::{cell_counts, count};
 use super::{Module, Snapshot};
-use crate::circuit::{CellId, NetId};
+use crate::circuit::{CellId, NetId, legality};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::StatementKind;
 use crate::emit::edits::{self, Change, Edit, Refusal, Subject};
-use crate::emit::{Dialect, Extras, Original, WholeNetlist};
+use crate::emit::{Dialect, Extras, Original, Style, WholeNetlist};
 use crate::optimize::{End, Plan};
 use crate::syntax::{Format, LineEnding};
 
@@ -32,6 +32,7 @@ pub enum ActionKind {
     Strip,
     /// For BLIF and BENCH, which cannot hold buffers.
     CreateVerilog,
+    CreateClocked,
 }
 
 pub struct Action<'a> {
@@ -85,6 +86,7 @@ pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<A
     let plan = || module.sound_plan().ok_or_else(|| mend(module.blocked().unwrap_or_default()));
     let (found, otherwise) = match (kind, module.snapshot.format() == Format::Verilog) {
         (ActionKind::CreateVerilog, false) => return Ok(create_verilog(module, plan()?)),
+        (ActionKind::CreateClocked, _) => return Ok(create_clocked(module, plan()?)),
         (_, false) => (None, "only Verilog can hold buffers and splitters"),
         (ActionKind::CreateVerilog, true) => (None, "the file is Verilog already"),
         (ActionKind::QuickFix, true) => (None, "a quick fix belongs to a diagnostic"),
@@ -95,19 +97,23 @@ pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<A
             (insert_all(module, plan()?), "the netlist is legal already")
         }
         (ActionKind::Reoptimize, true) => (reoptimize(module), "no cheaper netlist is known yet"),
+        (ActionKind::Strip, true) if module.style() == Style::Clocked => {
+            (None, "a clocked netlist is nothing without its buffers")
+        }
         (ActionKind::Strip, true) => (strip(module), "there is no buffer or splitter to strip"),
     };
     found.ok_or_else(|| otherwise.to_owned())
 }
 
 impl ActionKind {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::QuickFix,
         Self::InsertTree,
         Self::InsertAll,
         Self::Reoptimize,
         Self::Strip,
         Self::CreateVerilog,
+        Self::CreateClocked,
     ];
 
     /// Inserting everything in BLIF or BENCH can only mean creating the Verilog.
@@ -119,6 +125,11 @@ impl ActionKind {
         }
     }
 
+    /// Whether it leaves the document as it is, and writes another file.
+    pub fn creates_file(self) -> bool {
+        matches!(self, Self::CreateVerilog | Self::CreateClocked)
+    }
+
     /// The code action kind, which is public.
     pub fn name(self) -> &'static str {
         match self {
@@ -128,6 +139,7 @@ impl ActionKind {
             Self::Reoptimize => "source.aqfp.reoptimize",
             Self::Strip => "source.aqfp.strip",
             Self::CreateVerilog => "source.aqfp.createVerilog",
+            Self::CreateClocked => "source.aqfp.createClocked",
         }
     }
 }
@@ -245,9 +257,15 @@ fn insert_trees<'a>(module: Module<'a>, plan: &'a Plan, selection: Span) -> Opti
 
 fn insert_all<'a>(module: Module<'a>, plan: &'a Plan) -> Option<Action<'a>> {
     let cells = cell_counts(plan.splitters(), plan.buffers());
-    let title = format!("Insert all planned cells in `{}` ({cells})", module.netlist.name);
-    let operation = Operation::InsertAll(module, plan);
-    (plan.added_cells() > 0).then(|| Action::new(ActionKind::InsertAll, title, operation))
+    let Module { netlist, snapshot, .. } = module;
+    let title = if plan.added_cells() > 0 {
+        format!("Insert all planned cells in `{}` ({cells})", netlist.name)
+    } else if !legality::clock_faults(&netlist.graph, snapshot.technology()).is_empty() {
+        format!("Put every cell of `{}` on its planned clock", netlist.name)
+    } else {
+        return None;
+    };
+    Some(Action::new(ActionKind::InsertAll, title, Operation::InsertAll(module, plan)))
 }
 
 fn reoptimize(module: Module<'_>) -> Option<Action<'_>> {
@@ -278,14 +296,22 @@ fn create_verilog<'a>(module: Module<'a>, plan: &Plan) -> Action<'a> {
     Action::new(ActionKind::CreateVerilog, title, Operation::CreateVerilog)
 }
 
+fn create_clocked<'a>(module: Module<'a>, plan: &Plan) -> Action<'a> {
+    let (name, phases) = (&module.netlist.name, module.snapshot.technology().phases);
+    let cells = count(module.written_cells() + plan.added_cells(), "cell");
+    let title =
+        format!("Create `{name}` as a clocked netlist beside this file ({phases} phases, {cells})");
+    Action::new(ActionKind::CreateClocked, title, Operation::CreateVerilog)
+}
+
 /// Writes the module with its planned cells as a checked netlist.
-pub fn write_verilog(module: Module, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_verilog(module: Module, is_clocked: bool, out: &mut dyn Write) -> io::Result<()> {
     let Module { snapshot, netlist, .. } = module;
     let plan = module.sound_plan().ok_or_else(|| io::Error::other("the netlist has errors"))?;
     let skeleton = module.engine().carry_out(plan.clone().into()).map_err(io::Error::other)?;
     let (text, comments) = (snapshot.text(), &snapshot.design().comments);
     let original = Original { netlist, text, comments, line_ending: LineEnding::of(text) };
-    let dialect = Dialect::new(netlist, snapshot.library(), None);
+    let dialect = Dialect::new(netlist, snapshot.library(), is_clocked.then_some(Style::Clocked));
     let extras = Extras { levels: false, definitions: true };
     WholeNetlist::new(original, netlist, &skeleton, dialect, extras)
         .map_err(io::Error::other)?

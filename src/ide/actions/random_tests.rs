@@ -32,17 +32,22 @@ const PATTERNS: [u64; 6] = [
 
 #[test]
 fn in_the_assign_style() {
-    play(Flavour::Assign);
+    play(Flavour::Assign, false);
 }
 
 #[test]
 fn in_the_cell_style() {
-    play(Flavour::Cells);
+    play(Flavour::Cells, false);
 }
 
 #[test]
 fn in_mixed_styles() {
-    play(Flavour::Mixed);
+    play(Flavour::Mixed, false);
+}
+
+#[test]
+fn in_the_clocked_style() {
+    play(Flavour::Mixed, true);
 }
 
 /// `PROPTEST_CASES` sets the length of the run.
@@ -57,17 +62,24 @@ fn for_all<S: Strategy>(strategy: S, test: impl Fn(S::Value)) {
     TestRunner::new(config).run(&strategy, passes).unwrap();
 }
 
-fn play(flavour: Flavour) {
+fn play(flavour: Flavour, is_clocked: bool) {
     let kinds = RefCell::new(BTreeSet::new());
     let steps =
         prop::collection::vec((any::<[Index; 3]>(), select(&INPUTS), select(&[0, 0, 60])), STEPS);
     for_all((circuits(flavour), steps), |(source, steps)| {
         let mut fixture = Fixture::new(&source);
+        if is_clocked {
+            let mut text = Vec::new();
+            write_verilog(top(&fixture), true, &mut text).unwrap();
+            fixture = Fixture::new(str::from_utf8(&text).unwrap());
+        }
         for ([read, name, taken], input, length) in steps {
             let text = fixture.snapshot.text();
             assert_eq!(top(&fixture).blocked(), None, "{text}");
             let mut next = vec![rewire(&fixture, read, input)];
-            for action in actions(&fixture.snapshot, selection(&fixture, name, length), |_| true) {
+            for action in actions(&fixture.snapshot, selection(&fixture, name, length), |kind| {
+                !kind.creates_file()
+            }) {
                 let story = format!("{}:\n{text}", action.title);
                 let edits = action.edits().unwrap_or_else(|refusal| panic!("{refusal}; {story}"));
                 let edited = edits::apply(text, &edits);
@@ -79,7 +91,7 @@ fn play(flavour: Flavour) {
             fixture = fixture.edited(taken.get::<String>(&next));
         }
     });
-    assert_eq!(kinds.borrow().len(), 5, "only {kinds:?} were offered");
+    assert_eq!(kinds.borrow().len(), 5 - usize::from(is_clocked), "only {kinds:?} were offered");
 }
 
 fn top(fixture: &Fixture) -> Module<'_> {
@@ -100,7 +112,10 @@ fn rewire(fixture: &Fixture, read: Index, input: &str) -> String {
         .occurrences
         .iter()
         .filter(|it| it.access == Access::Read && netlist.symbols[it.symbol].range.is_none());
-    let spans: Vec<Span> = reads.map(|read| read.span).collect();
+    let is_port =
+        |span: &Span| fixture.snapshot.text()[span.end().into()..].trim_start().starts_with(");");
+    let mut spans: Vec<Span> = reads.map(|read| read.span).collect();
+    spans.retain(|span| netlist.graph.clocks().is_none() || !is_port(span));
     let edit = (!spans.is_empty()).then(|| Edit::new(*read.get(&spans), input));
     edits::apply(fixture.snapshot.text(), edit.as_slice())
 }
@@ -135,6 +150,8 @@ fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, s
             let mut kept = graph.cells().filter(|&cell| graph.role(cell) == Role::Buffer);
             assert!(kept.all(|it| new.netlist.cells[it].function == Function::Inverter), "{story}");
         }
+        // A cell on another clock may need other cells.
+        Operation::Replace(_) if old.style() == Style::Clocked => {}
         _ => assert!(total(new) <= total(old), "{} became {}; {story}", total(old), total(new)),
     }
 }

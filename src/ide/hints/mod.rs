@@ -95,8 +95,13 @@ fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hint
         // Balanced inputs are at level 0, which goes without saying.
         let is_fixed = technology.balance_inputs
             && cells.clone().all(|cell| netlist.graph.role(cell) == Role::Input);
-        let levels =
-            (kinds.levels && !is_fixed).then(|| levels_label(technology, plan, cells.clone()));
+        let levels = (kinds.levels && !is_fixed).then(|| {
+            let planned = levels_label(technology, plan, cells.clone());
+            match module.misplaced(plan, first) {
+                Some(written) => format!("φ{written}, planned {planned}"),
+                None => planned,
+            }
+        });
         let shared = kinds.trees.then(|| shared_label(module, plan, cells)).flatten();
         let label = match (levels, shared) {
             (Some(levels), Some(shared)) => format!("{levels} · {shared}"),

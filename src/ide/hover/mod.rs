@@ -11,7 +11,7 @@ pub(super) use why::explain_connection;
 
 use super::markup::{Markup, cell_counts, code, count};
 use super::{Module, Snapshot};
-use crate::circuit::{CellId, Function, LoadId, Role, Value};
+use crate::circuit::{CellId, ClockedKind, Function, LoadId, Role, Value};
 use crate::diagnostic::Span;
 use crate::elaborate::{Definition, Netlist, Occurrence, Site, WireId};
 use crate::optimize::{self, Plan};
@@ -126,7 +126,11 @@ fn describe_cell(module: Module, plan: &Plan, cell: CellId, markup: &mut Markup)
 
 fn kind(module: Module, id: CellId) -> String {
     let (cell, origin) = (&module.netlist.cells[id], &module.netlist.map[id]);
-    let type_name = |cell_type| code(&module.snapshot.library()[cell_type].name);
+    let library = module.snapshot.library();
+    let type_name = |cell_type| match module.netlist.graph.phase(id) {
+        Some(_) => code(&ClockedKind::Cell(cell_type).name(library)),
+        None => code(&library[cell_type].name),
+    };
     let kind = match cell.function {
         Function::Input => "input".to_owned(),
         Function::Output => "output".to_owned(),
@@ -160,7 +164,14 @@ fn repeater_kind(netlist: &Netlist, cell: CellId) -> &'static str {
 fn timing(module: Module, plan: &Plan, cell: CellId) -> String {
     let (technology, level) = (module.snapshot.technology(), plan.level(cell));
     let (phase, cycle) = (technology.phase(level), technology.cycle(level));
-    format!("level {level}, phase {phase}, clock cycle {cycle}")
+    let clock = match (module.misplaced(plan, cell), module.netlist.graph.phase(cell)) {
+        (Some(written), _) => {
+            format!(" in the plan, but written on `{}`, phase {written}", written.clock())
+        }
+        (None, Some(written)) => format!(", on `{}`", written.clock()),
+        (None, None) => String::new(),
+    };
+    format!("level {level}, phase {phase}, clock cycle {cycle}{clock}")
 }
 
 fn freedom(module: Module, plan: &Plan, cell: CellId) -> String {

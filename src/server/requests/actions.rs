@@ -93,7 +93,7 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
     let mut refused = action.refusal.as_ref().map(ToString::to_string);
     match action.kind {
         _ if refused.is_some() => {}
-        ActionKind::CreateVerilog => offer.command = Some(command(action.title.clone())),
+        kind if kind.creates_file() => offer.command = Some(command(action.title.clone())),
         _ if resolves => offer.data = Some(reference.clone()),
         _ => match edit_of(view, action) {
             Ok(edit) => offer.edit = Some(edit),
@@ -226,8 +226,9 @@ fn find<'a>(view: &'a View, reference: &ActionReference) -> Declinable<Action<'a
 
 fn carry_out(view: &View, reference: &ActionReference) -> Declinable<Effect> {
     let action = find(view, reference)?;
-    if action.kind == ActionKind::CreateVerilog {
-        let created = create_verilog(&view.uri, module(view, reference)?);
+    if action.kind.creates_file() {
+        let is_clocked = action.kind == ActionKind::CreateClocked;
+        let created = create_verilog(&view.uri, module(view, reference)?, is_clocked);
         return created
             .map(Effect::Created)
             .map_err(|error| format!("no file was created: {error}"));
@@ -242,12 +243,13 @@ fn carry_out(view: &View, reference: &ActionReference) -> Declinable<Effect> {
     Ok(Effect::Edit { title: action.title, edit })
 }
 
-/// `NAME.v`, or the first of `NAME-2.v`, `NAME-3.v` and so on that does not exist.
-fn create_verilog(source: &Url, module: Module) -> io::Result<PathBuf> {
+/// `NAME.v` or `NAME_clocked.v`, with the first of `-2`, `-3` and so on that makes the name new.
+fn create_verilog(source: &Url, module: Module, is_clocked: bool) -> io::Result<PathBuf> {
     let source = uri::path(source).ok_or_else(|| io::Error::other("save this document first"))?;
     let mut number = 1;
     let (path, file) = loop {
         let mut name = source.file_stem().unwrap_or_default().to_owned();
+        name.push(if is_clocked { "_clocked" } else { "" });
         name.push(if number == 1 { ".v".to_owned() } else { format!("-{number}.v") });
         let path = source.with_file_name(name);
         match File::create_new(&path) {
@@ -256,7 +258,7 @@ fn create_verilog(source: &Url, module: Module) -> io::Result<PathBuf> {
         }
     };
     let mut out = BufWriter::new(file);
-    let written = ide::write_verilog(module, &mut out).and_then(|()| out.flush());
+    let written = ide::write_verilog(module, is_clocked, &mut out).and_then(|()| out.flush());
     drop(out);
     if written.is_err() {
         fs::remove_file(&path)?;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{FIGURES, adder, count, optimize};
+use super::{adder, count, optimize};
 use crate::support::{Sandbox, shared};
 
 /// As the paper's program writes: no models, and no direction for the clocks. At skip 1, `late`
@@ -34,7 +34,11 @@ fn errors(text: &str, flags: &str) -> Vec<Value> {
 fn the_ports_give_the_phases_and_the_flags_negate() {
     let sandbox = Sandbox::with("in.v", LEGAL);
     let report = sandbox.aqfp("check --json in.v").exits(0).json();
-    assert_eq!(FIGURES.map(|key| count(&report, key)), [1, 2, 1, 3, 12, 3, 8, 1]);
+    assert_eq!(
+        ["gates", "buffers", "splitters", "jj", "depth", "phases", "skip"]
+            .map(|key| count(&report, key)),
+        [1, 2, 1, 12, 3, 8, 1]
+    );
     let report = sandbox.aqfp("check --json in.v --skip 3").exits(0).json();
     assert_eq!(["phases", "skip"].map(|key| count(&report, key)), [8, 3]);
     sandbox.write("aqfp.toml", "phases = 8\nskip = 2");
@@ -162,7 +166,7 @@ fn a_clocked_netlist_stays_clocked_and_can_be_replaced_in_place() {
     let sandbox = adder();
     let first = optimize(&sandbox, "in.v --style clocked --phases 8");
     let text = sandbox.read("out.v");
-    assert!(text.contains("PI_AQFP a_3_g1( clk_1 , a[3] );"), "{text}");
+    assert!(text.contains("PI_AQFP a3_g1( clk_1 , a3 );"), "{text}");
     assert_eq!(sandbox.aqfp("check out.v").exits(0).stderr, "");
     assert_eq!(optimize(&sandbox, "out.v")["jj"], first["jj"]);
     assert_eq!(sandbox.read("out.v").matches("module and_AQFP").count(), 1);

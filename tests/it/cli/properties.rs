@@ -19,7 +19,7 @@ fn plain_rules() -> impl Strategy<Value = Rules> {
     })
 }
 
-fn any_rules() -> impl Strategy<Value = Rules> {
+pub fn any_rules() -> impl Strategy<Value = Rules> {
     (3..=8i64, 0..=4i64, 2..=11usize, 1..=3usize, any::<[bool; 2]>()).prop_map(
         |(phases, skip, splitter_fanout, input_fanout, [balance_inputs, balance_outputs])| Rules {
             phases,
@@ -32,6 +32,16 @@ fn any_rules() -> impl Strategy<Value = Rules> {
     )
 }
 
+pub fn flags(rules: Rules) -> String {
+    let Rules { phases, skip, splitter_fanout, input_fanout, balance_inputs, balance_outputs } =
+        rules;
+    format!(
+        "--phases {phases} --skip {skip} --splitter-fanout {splitter_fanout} \
+         --input-fanout {input_fanout} --balance-inputs {balance_inputs} \
+         --balance-outputs {balance_outputs}"
+    )
+}
+
 fn check_cases(cases: usize, rules: impl Strategy<Value = Rules>, method: &str) {
     let style = select(&["", "--style assign", "--style cells"]);
     let extra = select(&["", "", "--levels", "--max-depth min"]);
@@ -41,13 +51,7 @@ fn check_cases(cases: usize, rules: impl Strategy<Value = Rules>, method: &str) 
 }
 
 fn check_case(circuit: &Circuit, rules: Rules, method: &str, style: &str, extra: &str) {
-    let Rules { phases, skip, splitter_fanout, input_fanout, balance_inputs, balance_outputs } =
-        rules;
-    let arguments = format!(
-        "in.v --phases {phases} --skip {skip} --splitter-fanout {splitter_fanout} \
-         --input-fanout {input_fanout} --balance-inputs {balance_inputs} \
-         --balance-outputs {balance_outputs} --method {method} {style} {extra}"
-    );
+    let arguments = format!("in.v {} --method {method} {style} {extra}", flags(rules));
     println!("{arguments}\n{}", circuit.text);
     let sandbox = Sandbox::with("in.v", &circuit.text);
     let report = optimize(&sandbox, &arguments);

@@ -1,14 +1,16 @@
 //! Results run tick by tick in Icarus Verilog, which knows none of our rules.
 
-use super::circuit::{Circuit, Random};
+use proptest::sample::select;
+
+use super::circuit::circuits;
 use super::judge::Rules;
-use super::properties::any_rules;
+use super::properties::{any_rules, flags};
 use super::{adder, optimize};
-use crate::support::{Run, Sandbox, has_tools, shared};
+use crate::support::{Run, Sandbox, has_tools, samples, shared};
 
 fn simulate(sandbox: &Sandbox, options: &str) -> Run {
     let compiled = sandbox.run("iverilog", ["-o", "sim", "out.v", "bench.v"]).exits(0);
-    assert_eq!(compiled.stderr, "");
+    assert_eq!(compiled.stderr.lines().next(), None);
     sandbox.run("vvp", ["sim", "+vectors=40"].into_iter().chain(options.split_whitespace()))
 }
 
@@ -68,10 +70,7 @@ fn the_run_and_the_check_agree_on_every_other_clock_for_a_cell() {
         for other in (1..=5).map(|number| format!("clk_{number}")).filter(|it| it != own) {
             sandbox.write("out.v", text.replace(line, &line.replace(own, &other)));
             let is_legal = sandbox.aqfp("check out.v").code == Some(0);
-            // An output that is sampled a little early still holds when the bench looks.
-            if !line.contains("PO_") {
-                assert_eq!(simulate(&sandbox, "").code == Some(0), is_legal, "{line} on {other}");
-            }
+            assert_eq!(simulate(&sandbox, "").code == Some(0), is_legal, "{line} on {other}");
             verdicts[usize::from(is_legal)] += 1;
         }
     }
@@ -93,19 +92,11 @@ fn other_logic_fails_the_run_and_waves_can_be_dumped() {
 
 #[test]
 fn random_circuits_under_random_rules() {
-    for seed in 500..550 {
-        let mut random = Random::new(seed);
-        let sandbox = Sandbox::with("in.v", Circuit::random(&mut random).text);
-        let Rules { phases, skip, splitter_fanout, input_fanout, balance_inputs, balance_outputs } =
-            any_rules(seed);
-        let extra = ["", "", "--levels", "--max-depth min"][random.below(4)];
-        let arguments = format!(
-            "in.v --phases {phases} --skip {} --splitter-fanout {splitter_fanout} {extra} \
-             --input-fanout {input_fanout} --balance-inputs {balance_inputs} \
-             --balance-outputs {balance_outputs}",
-            skip.min(phases - 1)
-        );
-        clock(&sandbox, &arguments);
+    let extra = select(&["", "", "--levels", "--max-depth min"]);
+    for (circuit, rules, extra) in samples((circuits(), any_rules(), extra)).take(50) {
+        let sandbox = Sandbox::with("in.v", circuit.text);
+        let rules = Rules { skip: rules.skip.min(rules.phases - 1), ..rules };
+        clock(&sandbox, &format!("in.v {} {extra}", flags(rules)));
         passes(&sandbox);
     }
 }

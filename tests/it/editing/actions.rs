@@ -4,6 +4,8 @@ use super::*;
 use crate::support::lsp::all_capabilities;
 use crate::support::{AQFP, Sandbox};
 
+const CREATE_CLOCKED: &str = "source.aqfp.createClocked";
+
 fn kinds(actions: &[Value]) -> Vec<&str> {
     actions.iter().map(|action| action["kind"].as_str().unwrap()).collect()
 }
@@ -14,10 +16,13 @@ fn a_tree_then_all_then_strip() {
     let uri = open_settled(&mut client, "a.v", SMALL);
     let total = client.settled(&uri)["buffers_and_splitters"].clone();
     let offered = actions(&mut client, &uri, "a, b, c;", None);
-    assert_eq!(kinds(&offered), ["quickfix", INSERT_TREE, INSERT_ALL]);
+    assert_eq!(kinds(&offered), ["quickfix", INSERT_TREE, INSERT_ALL, CREATE_CLOCKED]);
     assert!(offered.iter().all(|action| action["edit"].is_null()), "edits are deferred");
     assert_eq!(actions(&mut client, &uri, "a & b", Some("source.fixAll")), [] as [Value; 0]);
-    assert_eq!(kinds(&actions(&mut client, &uri, "a & b", Some("source"))), [INSERT_ALL]);
+    assert_eq!(
+        kinds(&actions(&mut client, &uri, "a & b", Some("source"))),
+        [INSERT_ALL, CREATE_CLOCKED]
+    );
 
     let status = perform(&mut client, &uri, "a & b", INSERT_TREE);
     assert_eq!(status["buffers_and_splitters"], total);
@@ -144,7 +149,7 @@ fn blif_and_bench_get_verilog_beside_them_and_no_file_is_replaced() {
         let uri = open_settled(&mut client, name, text);
         let total = client.settled(&uri)["buffers_and_splitters"].clone();
         let offered = actions(&mut client, &uri, "y", Some("source"));
-        assert_eq!(kinds(&offered), ["source.aqfp.createVerilog"]);
+        assert_eq!(kinds(&offered), ["source.aqfp.createVerilog", CREATE_CLOCKED]);
         execute(&mut client, offered[0]["command"]["arguments"][0].clone()).unwrap();
         assert!(client.wait_for("window/showDocument")["uri"].as_str().unwrap().ends_with(created));
         let path = client.path(created);
@@ -152,4 +157,22 @@ fn blif_and_bench_get_verilog_beside_them_and_no_file_is_replaced() {
         assert_eq!(check.json()["buffers_and_splitters"], total);
     }
     assert_eq!(fs::read_to_string(client.path("m.v")).unwrap(), "mine");
+}
+
+#[test]
+fn the_clocked_netlist_is_written_beside_the_source_and_opens_as_finished() {
+    let mut client = Client::with(all_capabilities(), json!({ "phases": 8 }));
+    let uri = open_settled(&mut client, "a.v", SMALL);
+    let planned = client.settled(&uri);
+    assert_eq!(
+        execute(&mut client, json!({ "uri": uri, "kind": CREATE_CLOCKED })).unwrap()["applied"],
+        true
+    );
+    assert_eq!(client.text(&uri), SMALL);
+    let text = fs::read_to_string(client.path("a_clocked.v")).unwrap();
+    assert!(text.contains("PI_AQFP a_g1( clk_1 , a );"), "{text}");
+    let clocked = open_settled(&mut client, "a_clocked.v", &text);
+    let status = client.settled(&clocked);
+    assert_eq!((&status["missing"], &status["jj"]), (&json!(0), &planned["jj"]));
+    assert_eq!(client.diagnostics(&clocked), [] as [Value; 0]);
 }

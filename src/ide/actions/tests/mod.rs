@@ -1,3 +1,4 @@
+mod clocked;
 mod conventions;
 mod fixes;
 mod removal;
