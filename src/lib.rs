@@ -36,6 +36,8 @@ mod elaborate;
 
 mod optimize;
 
+mod resynthesize;
+
 mod emit;
 
 mod engine;

@@ -1,5 +1,6 @@
 //! Gates, ports and connections, with dense ids. Knows no names and no places in a text.
 
+pub mod equivalence;
 mod fingerprint;
 mod graph;
 pub mod legality;

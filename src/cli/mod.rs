@@ -2,6 +2,7 @@
 
 mod check;
 mod draw;
+mod equiv;
 mod failure;
 mod flags;
 mod input;
@@ -32,6 +33,8 @@ enum Command {
     Optimize(optimize::Arguments),
     /// Judge each file as it is written; with --top, the files are one design
     Check(check::Arguments),
+    /// Prove that two designs compute the same, or show an input on which they differ
+    Equiv(equiv::Arguments),
     /// Print each cell's kind, level and phase as CSV, with the cells that are still missing
     Levels(levels::Arguments),
     /// Compare clock schemes: skips 0 to 4, beside chain reduction
@@ -57,6 +60,7 @@ pub fn run() -> ExitCode {
     let result = match command {
         Command::Optimize(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
+        Command::Equiv(arguments) => arguments.run(),
         Command::Levels(arguments) => arguments.run(),
         Command::Sweep(arguments) => arguments.run(),
         Command::Draw(arguments) => arguments.run(),

@@ -11,7 +11,7 @@ use super::output::{self, Destination};
 use super::search::Search;
 use super::{Failure, overwrite, report};
 use crate::emit::{Extras, Figures, Style, WholeNetlist, WriteError};
-use crate::engine::{Loaded, Memo, Optimized, count};
+use crate::engine::{Engine, Loaded, Memo, Optimized, Resynthesized, count};
 use crate::syntax::Format;
 use crate::technology::{Effort, Method};
 
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Also write a self-checking test bench for Icarus Verilog; implies --style clocked
     #[arg(long, value_name = "FILE", requires = "output", value_hint = ValueHint::FilePath)]
     testbench: Option<PathBuf>,
+    /// Also rewrite the gates for the fewest JJ, and prove that the function is the same
+    #[arg(long)]
+    resynthesize: bool,
     /// Give every cell an aqfp_level attribute, which also pins it
     #[arg(long)]
     levels: bool,
@@ -55,6 +58,21 @@ struct Report {
     cut_short: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     ilp_proven_optimal: Option<bool>,
+    #[serde(flatten)]
+    resynthesis: Option<Resynthesis>,
+}
+
+/// The figures are those of the old logic with its buffers, unless it cannot meet the settings.
+#[derive(Clone, Copy, Serialize)]
+struct Resynthesis {
+    jj_before: Option<u64>,
+    gates_before: Option<u64>,
+    depth_before: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    step_cycles_before: Option<u32>,
+    logic_changed: bool,
+    /// The result is an earlier circuit than the search ended with.
+    fell_back: bool,
 }
 
 impl Arguments {
@@ -71,11 +89,8 @@ impl Arguments {
             overwrite::check_testbench(testbench, netlist, &loaded)?;
         }
 
-        let memo = &mut Memo::default();
-        let optimized = self
-            .search
-            .run(&loaded, |engine, control| engine.optimize(self.style, memo, control))?;
-        let report = Report::new(&loaded, &optimized);
+        let (optimized, resynthesis) = self.optimize(&loaded)?;
+        let report = Report::new(&loaded, &optimized, resynthesis);
         tracing::info!(cells = report.figures.buffers_and_splitters, report.seconds, "optimized");
 
         if let Some(destination) = &destination {
@@ -91,10 +106,31 @@ impl Arguments {
         }
         output::print(&text)
     }
+
+    fn optimize(&self, loaded: &Loaded) -> Result<(Optimized, Option<Resynthesis>), Failure> {
+        if !self.resynthesize {
+            let memo = &mut Memo::default();
+            let optimize = |engine: Engine, control: &_| engine.optimize(self.style, memo, control);
+            return Ok((self.search.run(loaded, optimize)?, None));
+        }
+        let Resynthesized { after, before, is_changed, setback, .. } = self
+            .search
+            .run(loaded, |engine, control| engine.resynthesize(self.style, None, control))?;
+        setback.inspect(|setback| report::note(&setback.to_string()));
+        let resynthesis = Resynthesis {
+            jj_before: before.map(|figures| figures.jj),
+            gates_before: before.map(|figures| figures.gates),
+            depth_before: before.map(|figures| figures.depth),
+            step_cycles_before: before.and_then(|figures| figures.step_cycles),
+            logic_changed: is_changed,
+            fell_back: setback.is_some(),
+        };
+        Ok((after, Some(resynthesis)))
+    }
 }
 
 impl Report {
-    fn new(loaded: &Loaded, optimized: &Optimized) -> Self {
+    fn new(loaded: &Loaded, optimized: &Optimized, resynthesis: Option<Resynthesis>) -> Self {
         let Optimized { figures, lower_bound, .. } = *optimized;
         Self {
             file: loaded.path().display().to_string(),
@@ -107,6 +143,7 @@ impl Report {
             seconds: optimized.time.as_micros() as f64 / 1e6,
             cut_short: optimized.cut_short,
             ilp_proven_optimal: optimized.proven_levels,
+            resynthesis,
         }
     }
 
@@ -128,19 +165,33 @@ impl Report {
         let pinned = graph.cells().filter(|&cell| graph.pinned(cell).is_some()).count();
         let ilp =
             |proven| if proven { "proven optimal for their trees" } else { "not proven optimal" };
+        let changed = self.resynthesis.filter(|it| it.logic_changed);
+        let beside = |now: u64, was: fn(Resynthesis) -> Option<u64>| match changed.and_then(was) {
+            Some(was) => format!("{now} ({was} before)"),
+            None => now.to_string(),
+        };
+        let logic = match changed {
+            Some(_) => "resynthesized, and proven equal to the source",
+            None => "unchanged: none cheaper was found and proven",
+        };
+        let of_logic = if changed.is_some() { ", for the new logic" } else { "" };
         let rows = [
-            Some(("gates", gates.to_string())),
+            self.resynthesis.map(|_| ("logic", logic.to_owned())),
+            Some(("gates", beside(gates, |it| it.gates_before))),
             (registers > 0).then(|| ("registers", registers.to_string())),
             Some((
                 "buffers and splitters",
                 format!("{buffers_and_splitters} ({buffers} + {splitters})"),
             )),
             (before > 0).then(|| ("in the input", before.to_string())),
-            Some(("lower bound", self.bound_text())),
-            Some(("Josephson junctions", jj.to_string())),
-            Some(("depth", depth.to_string())),
+            Some(("lower bound", self.bound_text() + of_logic)),
+            Some(("Josephson junctions", beside(jj, |it| it.jj_before))),
+            Some(("depth", beside(depth.into(), |it| it.depth_before.map(u64::from)))),
             step_cycles.map(|cycles| {
-                ("step", format!("{} ({} levels)", count(cycles.into(), "cycle"), cycles * phases))
+                let was = changed.and_then(|it| it.step_cycles_before);
+                let was = was.map(|was| format!("; {} before", count(was.into(), "cycle")));
+                let (levels, was) = (cycles * phases, was.unwrap_or_default());
+                ("step", format!("{} ({levels} levels{was})", count(cycles.into(), "cycle")))
             }),
             (pinned > 0).then(|| ("kept by aqfp_level", pinned.to_string())),
             Some(("method", self.method_text())),

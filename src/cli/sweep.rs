@@ -11,6 +11,9 @@ use crate::technology::StepCycles;
 
 #[derive(Args)]
 pub struct Arguments {
+    /// Rewrite the gates for the fewest JJ under each clock
+    #[arg(long)]
+    resynthesize: bool,
     /// Print the table as one line of JSON
     #[arg(long)]
     json: bool,
@@ -34,9 +37,13 @@ impl Arguments {
         // The step that a file states is for its own clock.
         self.design.settings.0.step_cycles.get_or_insert(StepCycles::Least);
         let loaded = self.design.load()?;
-        let (rows, cut_short) = self
-            .search
-            .run(&loaded, |engine, control| Ok((engine.sweep(control)?, control.stopped())))?;
+        let (rows, cut_short, setback) = self.search.run(&loaded, |engine, control| {
+            if !self.resynthesize {
+                return Ok((engine.sweep(control)?, control.stopped(), None));
+            }
+            engine.sweep_resynthesized(control).map(|it| (it.rows, it.cut_short, it.setback))
+        })?;
+        setback.inspect(|setback| report::note(&setback.to_string()));
         let report = Report {
             file: loaded.path().display().to_string(),
             module: &loaded.netlist().name,
@@ -57,6 +64,7 @@ fn table(rows: &[SweepRow]) -> String {
         "phases",
         "buffers+splitters",
         "saving",
+        "JJ before",
         "JJ",
         "depth",
         "cycles",
@@ -69,6 +77,7 @@ fn table(rows: &[SweepRow]) -> String {
             row.figures.phases.to_string(),
             row.figures.buffers_and_splitters.to_string(),
             format!("{:.1}%", row.saving_percent),
+            row.jj_before.map_or("-".into(), |jj| jj.to_string()),
             row.figures.jj.to_string(),
             row.figures.depth.to_string(),
             format!("{:.2}", row.latency_cycles),
@@ -80,8 +89,13 @@ fn table(rows: &[SweepRow]) -> String {
         [header.map(String::from)].into_iter().chain(rows.iter().map(cells)).collect();
     let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
     let has_step = rows.iter().any(|row| row.figures.step_cycles.is_some());
-    let columns = || (0..header.len()).filter(|&it| has_step || header[it] != "step cycles");
-    let aligned = |line: &[String; 9]| {
+    let is_shown = |title: &str| match title {
+        "step cycles" => has_step,
+        "JJ before" => rows.iter().any(|row| row.jj_before.is_some()),
+        _ => true,
+    };
+    let columns = || (0..header.len()).filter(|&it| is_shown(header[it]));
+    let aligned = |line: &[String; 10]| {
         let cells = columns().map(|column| format!("{:>1$}", line[column], width(column)));
         cells.collect::<Vec<_>>().join("  ")
     };

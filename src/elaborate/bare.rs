@@ -48,7 +48,6 @@ impl Netlist {
     /// Other logic between the same ports. `survivors` gives the cell of `self` that each cell of
     /// `circuit` stands for, if any, and must give one for every port. A survivor keeps its names
     /// and its place in the text.
-    #[expect(dead_code)]
     pub fn with_circuit(
         &self,
         circuit: Circuit,

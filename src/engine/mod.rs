@@ -2,10 +2,12 @@
 
 mod advice;
 mod check;
+mod equivalence;
 mod files;
 mod optimize;
 mod read;
 mod refusal;
+mod resynthesize;
 mod setup;
 mod split;
 mod sweep;
@@ -15,10 +17,12 @@ use std::sync::Arc;
 
 pub use advice::{advice, cell_counts, count};
 pub use check::Verdict;
+pub use equivalence::{Comparison, Difference, Finding, PairedBy};
 pub use files::{Disk, Files, Unreadable};
 pub use optimize::{Memo, Optimized};
 pub use read::{Loaded, Reading, Request};
 pub use refusal::Refusal;
+pub use resynthesize::{Resynthesized, Setback};
 pub use setup::Setup;
 pub use sweep::SweepRow;
 

@@ -12,6 +12,8 @@ use crate::optimize::{self, Control, Plan, TightestLoop};
 use crate::technology::Settings;
 
 pub struct Optimized {
+    /// The netlist that was optimized.
+    pub source: Arc<Netlist>,
     /// The source without the buffers and splitters that may go.
     pub logic: Arc<Netlist>,
     pub skeleton: Skeleton,
@@ -55,6 +57,7 @@ impl Engine<'_> {
         };
         let time = started.elapsed();
         Ok(Optimized {
+            source: self.netlist.clone(),
             logic,
             skeleton,
             style,

@@ -172,7 +172,7 @@ impl Loaded {
         extras: Extras,
     ) -> Result<WholeNetlist<'a>, WriteError> {
         let (netlist, text, comments) =
-            (self.netlist(), self.sources.text(), &self.design.comments);
+            (&*optimized.source, self.sources.text(), &self.design.comments);
         let original = Original { netlist, text, comments, line_ending: self.line_ending };
         let dialect = Dialect::new(netlist, &self.library, optimized.style);
         WholeNetlist::new(original, &optimized.logic, &optimized.skeleton, dialect, extras)

@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 
-use super::{Engine, Memo, Refusal};
+use super::{Engine, Memo, Refusal, Resynthesized, Setback};
+use crate::circuit::Graph;
 use crate::emit::Figures;
-use crate::optimize::Control;
+use crate::optimize::{Control, Plan};
 use crate::technology::{Settings, Technology};
 
 /// The skips of the paper's tables are 0 to this.
@@ -20,6 +21,16 @@ pub struct SweepRow {
     pub saving_percent: f64,
     /// The buffers and splitters that are left when the chains of skip 0 are merely shortened.
     pub chain_reduction: u64,
+    /// With resynthesis: what the old logic costs under this clock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jj_before: Option<u64>,
+}
+
+#[derive(Default)]
+pub struct ResynthesizedSweep {
+    pub rows: Vec<SweepRow>,
+    pub setback: Option<Setback>,
+    pub cut_short: bool,
 }
 
 impl Engine<'_> {
@@ -42,13 +53,44 @@ impl Engine<'_> {
                 unskipped = Some(run(Technology { skip: 0, ..technology }, share)?.1.plan);
             }
             let baseline = unskipped.get_or_insert_with(|| skeleton.plan.clone());
-            let reduced = baseline.with_timing(&logic.graph, skeleton.plan.timing()).added_cells();
-            let reduced = logic.graph.repeaters() + reduced;
+            let reduced = reduced_cells(&logic.graph, baseline, &skeleton.plan);
             let first = rows.first().map_or(figures, |row| row.figures).buffers_and_splitters;
             rows.push(row(figures, first, reduced));
         }
         Ok(rows)
     }
+
+    /// [`Self::sweep`] with the logic rewritten anew for each clock, which share a time limit.
+    pub fn sweep_resynthesized(self, control: &Control) -> Result<ResynthesizedSweep, Refusal> {
+        let mut sweep = ResynthesizedSweep::default();
+        for skip in 0..=LAST_SWEPT_SKIP {
+            let technology = self.settings.technology.with_skip(skip);
+            let under = |technology| Settings { technology, ..self.settings };
+            let done = |rows: u32| rows as f32 / (LAST_SWEPT_SKIP + 1) as f32;
+            let mut share = control.part(done(skip)..done(skip + 1));
+            if let Some(left) = control.time_left() {
+                share = share.time_limit(left / (LAST_SWEPT_SKIP + 1 - skip));
+            }
+            let engine = Engine { settings: under(technology), ..self };
+            let Resynthesized { after, before, setback, .. } =
+                engine.resynthesize(None, None, &share)?;
+            let settings = under(Technology { skip: 0, ..technology });
+            let (logic, unskipped, _) = Engine { netlist: &after.source, settings, ..self }
+                .rebuffer(after.style, &mut Memo::default(), &share.part(1.0..1.0))?;
+            let reduced = reduced_cells(&logic.graph, &unskipped.plan, &after.skeleton.plan);
+            let first = sweep.rows.first().map_or(after.figures, |row| row.figures);
+            let row = row(after.figures, first.buffers_and_splitters, reduced);
+            sweep.rows.push(SweepRow { jj_before: before.map(|figures| figures.jj), ..row });
+            sweep.setback = sweep.setback.max(setback);
+            sweep.cut_short |= after.cut_short;
+        }
+        Ok(sweep)
+    }
+}
+
+/// The buffers and splitters of a plan for skip 0 that the clock of `skipping` still needs.
+fn reduced_cells(graph: &Graph, unskipped: &Plan, skipping: &Plan) -> u64 {
+    graph.repeaters() + unskipped.with_timing(graph, skipping.timing()).added_cells()
 }
 
 fn row(figures: Figures, unskipped_cells: u64, chain_reduction: u64) -> SweepRow {
@@ -59,5 +101,6 @@ fn row(figures: Figures, unskipped_cells: u64, chain_reduction: u64) -> SweepRow
         latency_cycles: (100.0 * f64::from(depth + 1) / f64::from(phases)).round() / 100.0,
         saving_percent: (1000.0 * saved / unskipped_cells.max(1) as f64).round() / 10.0,
         chain_reduction,
+        jj_before: None,
     }
 }

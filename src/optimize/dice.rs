@@ -14,6 +14,10 @@ impl Dice {
         self.0.next_u32()
     }
 
+    pub fn word(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
     pub fn below(&mut self, limit: usize) -> usize {
         ((u64::from(self.bits()) * limit as u64) >> 32) as usize
     }
@@ -21,6 +25,11 @@ impl Dice {
     /// Both ends included.
     pub fn between(&mut self, low: i32, high: i32) -> i32 {
         low + self.below((high - low + 1) as usize) as i32
+    }
+
+    /// Above 0, and at most 1.
+    pub fn share(&mut self) -> f64 {
+        (f64::from(self.bits()) + 1.0) / (f64::from(u32::MAX) + 1.0)
     }
 
     pub fn one_in(&mut self, times: usize) -> bool {

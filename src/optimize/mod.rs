@@ -18,6 +18,7 @@ mod tree;
 use index_vec::IndexSlice;
 
 pub use self::control::Control;
+pub use self::dice::Dice;
 pub use self::levels::TightestLoop;
 use self::levels::{SamplingRange, pose};
 pub use self::plan::{Branch, End, Plan};
