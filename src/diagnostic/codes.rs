@@ -27,7 +27,7 @@ codes! {
         SYNTAX = "syntax", "error";
         /// The design is past one of the [limits](formats.md#limits), or a module contains itself.
         LIMIT = "limit", "error";
-        /// The file has behavioural code.
+        /// The design has behavioural code.
         NEEDS_SYNTHESIS = "needs-synthesis", "note; error on the command line";
         /// The file has no circuit, or the top module must be named with `--top`.
         NO_TOP = "no-top", "error";
@@ -42,8 +42,8 @@ codes! {
         BAD_CLOCK = "bad-clock", "error";
         /// A register has an initial value, which AQFP cells cannot hold. Given once for a design.
         INITIAL_VALUE = "initial-value", "warning";
-        /// An instance is of no known cell, or of a module with an empty body. Given once for each
-        /// name.
+        /// Instances are of cells that nothing defines, or of modules with an empty body: one error
+        /// lists them. Or a library's cell cannot be built in AQFP.
         UNKNOWN_CELL = "unknown-cell", "error";
         /// A pin or parameter does not exist, a pin is connected twice, or an input is left open.
         WRONG_PIN = "wrong-pin", "error";
@@ -62,6 +62,13 @@ codes! {
         IMPLICIT_NET = "implicit-net", "warning; error under `` `default_nettype none ``";
         /// A module has a library cell's name, and other pins or another function.
         REDEFINED_CELL = "redefined-cell", "warning; in the editor, error for a buffer, splitter or inverter";
+        /// A module has a cell's name and pins and a behavioural body, which is not examined.
+        UNEXAMINED_CELL = "unexamined-cell", "warning";
+        /// Clock, bias or supply lines carry no logic, so a result lacks them and their ports.
+        DROPPED_LINES = "dropped-lines", "note";
+        /// An asynchronous set or reset is read as a synchronous one that also overrides the
+        /// register's output. Given once for a design.
+        ASYNCHRONOUS = "asynchronous-reset", "warning";
         /// An included file is missing or unreadable, or includes itself.
         INCLUDE = "bad-include", "error";
         /// This instance or include leads to an error in [another file](projects.md). Given once

@@ -80,6 +80,9 @@ pub(super) struct Builder<'a> {
     pub attributes: Vec<(WireId, Attributes)>,
     /// What clocks each register whose source says so. A falling edge is a negation.
     pub clocks: Vec<(CellId, Signal)>,
+    /// The wires that only an undriven output of a submodule drives, each with the error to give
+    /// if anything reads it.
+    pub loose: FxHashMap<WireId, Diagnostic>,
     /// The identifiers of the module, which generated names avoid.
     taken: &'a Names<'a>,
     /// The last number put after each stem.
@@ -108,6 +111,7 @@ impl<'a> Builder<'a> {
             drivers: IndexVec::new(),
             attributes: Vec::new(),
             clocks: Vec::new(),
+            loose: FxHashMap::default(),
             taken,
             suffixes: FxHashMap::default(),
             instance_names: FxHashSet::default(),

@@ -7,10 +7,11 @@ use smol_str::SmolStr;
 use super::link::spelling;
 use super::report::Reporter;
 use super::scope::ModuleScope;
-use crate::circuit::{CellType, CellTypeId};
+use crate::circuit::{CellType, CellTypeId, Drive, Function};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::WRONG_PIN;
 use crate::elaborate::{Access, SymbolKind};
+use crate::syntax::supplies::{BIAS_PINS, supply_level};
 use crate::syntax::tree::{Connection, Instance, Name};
 
 index_vec::define_index_type! {
@@ -32,13 +33,31 @@ pub(super) struct Pin {
     pub index: u32,
     pub width: u32,
     pub signed: bool,
-    pub is_input: bool,
+    pub kind: PinKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum PinKind {
+    Input,
+    Output,
+    /// An `inout`, or another pin that no logic touches.
+    Idle,
+    /// For a clock, a bias or a supply. It has no index.
+    Service,
+}
+
+impl Pin {
+    pub const SERVICE: Self = Self { index: 0, width: 1, signed: false, kind: PinKind::Service };
+
+    pub fn is_input(self) -> bool {
+        self.kind == PinKind::Input
+    }
 }
 
 /// One way to name the pins.
 #[derive(Clone, Debug)]
 pub(super) struct Scheme {
-    /// In the order of positional connections. None for a supply or clock pin, which is not read.
+    /// In the order of positional connections. None for a pin that must be left open.
     pub pins: Vec<(SmolStr, Option<Pin>)>,
     /// Only for many pins; a few are faster to search.
     positions: FxHashMap<SmolStr, usize>,
@@ -51,6 +70,18 @@ impl Scheme {
         let names = pins.iter().enumerate().map(|(at, pin)| (pin.0.clone(), at));
         let positions = names.filter(|_| pins.len() > Self::FEW).collect();
         Self { pins, positions }
+    }
+
+    fn with_bias_pins(&self) -> Self {
+        let bias = BIAS_PINS.into_iter().filter(|name| self.find(name).is_none());
+        let bias = bias.map(|name| (name.into(), Some(Pin::SERVICE)));
+        Self::new(self.pins.iter().cloned().chain(bias).collect())
+    }
+
+    /// Whether only the aqfp_hstp033 library names the pins of `cell` so.
+    pub fn is_hstp033(&self, cell: &CellType) -> bool {
+        let has = |name| self.find(name).is_some();
+        !cell.from_user && (has("xin") || cell.outputs.len() > 1 && has("x") && has("y"))
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -70,7 +101,8 @@ pub(super) struct Interface {
 }
 
 pub(super) fn cell_pin(cell: &CellType, index: usize) -> Pin {
-    Pin { index: index as u32, width: 1, signed: false, is_input: index < cell.inputs.len() }
+    let kind = if index < cell.inputs.len() { PinKind::Input } else { PinKind::Output };
+    Pin { index: index as u32, width: 1, signed: false, kind }
 }
 
 impl Interface {
@@ -79,21 +111,32 @@ impl Interface {
             let pins = names.into_iter().enumerate();
             Scheme::new(pins.map(|(at, name)| (name, Some(cell_pin(cell, at)))).collect())
         };
-        Self { schemes: cell.pin_schemes().map(scheme).collect(), incomplete: false }
+        let mut schemes: Vec<Scheme> = cell.pin_schemes().map(scheme).collect();
+        // Schemes whose data pins are `din` and `dout` come first, and so win a tie.
+        let mut biased: Vec<Scheme> = schemes.iter().map(Scheme::with_bias_pins).collect();
+        biased.sort_by_key(|scheme| scheme.pins.len());
+        if cell.drive == Drive::One && cell.function != Function::Register {
+            schemes.append(&mut biased);
+        }
+        Self { schemes, incomplete: false }
     }
 
     pub fn of_module(scope: &ModuleScope<'_>) -> Self {
         let (module, netlist) = (scope.module, &scope.netlist);
-        let incomplete = module.incomplete || netlist.ports.len() < module.ports.len();
-        let pins = netlist.ports.iter().zip(0..).map(|(&port, index)| {
-            let port = &netlist.symbols[port];
-            let pin = Pin {
-                index,
-                width: port.width(),
-                signed: port.signed,
-                is_input: port.kind == SymbolKind::Input,
+        let incomplete = module.incomplete || scope.header.len() < module.ports.len();
+        let pins = scope.header.iter().zip(0..).map(|(&(name, port), index)| {
+            let Some(port) = port.map(|port| &netlist.symbols[port]) else {
+                return (
+                    scope.text(name).into(),
+                    Some(Pin { index, kind: PinKind::Idle, ..Pin::SERVICE }),
+                );
             };
-            (port.name.clone(), Some(pin))
+            let kind = match port.kind {
+                SymbolKind::Input => PinKind::Input,
+                SymbolKind::Output => PinKind::Output,
+                SymbolKind::Wire | SymbolKind::Generated => PinKind::Idle,
+            };
+            (port.name.clone(), Some(Pin { index, width: port.width(), signed: port.signed, kind }))
         });
         Self { schemes: vec![Scheme::new(pins.collect())], incomplete }
     }
@@ -117,8 +160,17 @@ impl ModuleScope<'_> {
         for (connection, &pin) in connections.iter().zip(&pins[start..]) {
             let Some(value) = connection.value else { continue };
             match pin {
-                Some(pin) if pin.is_input => self.resolve_value(value, pin.width, reporter),
-                Some(_) => self.resolve_target(value, reporter),
+                Some(Pin { kind: PinKind::Input, width, .. }) => {
+                    self.resolve_value(value, width, reporter);
+                }
+                Some(Pin { kind: PinKind::Output, .. }) => self.resolve_target(value, reporter),
+                Some(Pin { kind: PinKind::Idle, .. }) => {
+                    _ = self.resolve(value, Access::Read, reporter)
+                }
+                Some(Pin { kind: PinKind::Service, .. }) => {
+                    self.resolve(value, Access::Read, reporter);
+                    self.mark_service(value);
+                }
                 None => {
                     self.resolve(value, Access::Read, reporter);
                     self.doubt(value);
@@ -154,6 +206,11 @@ impl ModuleScope<'_> {
         let mut wrong = Vec::new();
         for (at, connection) in connections.iter().enumerate() {
             let place = connection.pin.map_or(Some(at), |name| scheme.find(self.text(name.id)));
+            let name = connection.pin.map(|name| self.text(name.id));
+            if place.is_none() && name.and_then(supply_level).is_some() {
+                pins.push(Some(Pin::SERVICE));
+                continue;
+            }
             let free = place.filter(|&place| !std::mem::replace(&mut used[place], true));
             let pin = free.and_then(|place| scheme.pins[place].1);
             if pin.is_none() && (free.is_none() || connection.value.is_some()) {
@@ -161,8 +218,16 @@ impl ModuleScope<'_> {
             }
             pins.push(pin);
         }
+        // Alone, `dout` is more likely meant as the data output than as the end of a bias line.
+        let named =
+            |name| scheme.find(name).filter(|&at| used[at] && is_service(scheme.pins[at].1));
+        if let (None, Some(place)) = (named("din"), named("dout")) {
+            let is_dout = |it: &&Connection| it.pin.is_some_and(|pin| self.text(pin.id) == "dout");
+            wrong.extend(connections.iter().find(is_dout).map(|it| (it, Some(place))));
+        }
         for &(connection, place) in wrong.iter().filter(|_| !interface.incomplete) {
-            let unused = scheme.pins.iter().zip(&used).filter(|(_, used)| !**used);
+            let unused =
+                scheme.pins.iter().zip(&used).filter(|(pin, used)| !**used && !is_service(pin.1));
             let unused: Vec<&str> = unused.map(|(pin, _)| pin.0.as_str()).collect();
             let error = self.wrong_pin(instance.type_name, scheme, connection, place);
             let name = connection.pin.map(|name| self.text(name.id));
@@ -176,8 +241,14 @@ impl ModuleScope<'_> {
     }
 
     /// The first of the schemes that know the most of the pin names used.
-    fn scheme<'i>(&self, interface: &'i Interface, connections: &[Connection]) -> &'i Scheme {
+    pub fn scheme<'i>(&self, interface: &'i Interface, connections: &[Connection]) -> &'i Scheme {
         let misses = |scheme: &Scheme| {
+            // Positional connections reach the bias pins only if they reach them all.
+            if connections.first().is_some_and(|first| first.pin.is_none()) {
+                let is_usual = std::ptr::eq(scheme, &interface.schemes[0]);
+                let fits = connections.len() == scheme.pins.len() && scheme.pins.len() > 5;
+                return usize::from(!(fits || is_usual && connections.len() <= scheme.pins.len()));
+            }
             let names = connections.iter().filter_map(|connection| connection.pin);
             names.filter(|name| scheme.find(self.text(name.id)).is_none()).count()
         };
@@ -196,6 +267,9 @@ impl ModuleScope<'_> {
     ) -> Diagnostic {
         let cell = self.text(type_name.id);
         let message = match place.map(|place| &scheme.pins[place]) {
+            Some((name, pin)) if name == "dout" && is_service(*pin) => {
+                "here `dout` ends a bias line, but `din` is not connected".into()
+            }
             Some((name, Some(_))) => format!("pin `{name}` is connected twice"),
             Some((name, None)) => {
                 format!("pin `{name}` of `{cell}` is no logic pin; leave it open")
@@ -216,4 +290,8 @@ impl ModuleScope<'_> {
         };
         Diagnostic::error(WRONG_PIN, connection.pin.map_or(connection.span, |it| it.span), message)
     }
+}
+
+fn is_service(pin: Option<Pin>) -> bool {
+    pin.is_some_and(|pin| pin.kind == PinKind::Service)
 }

@@ -125,10 +125,8 @@ impl Clocking {
         let clocked = tree.modules.iter().filter(|it| self.modules.contains_key(&it.name_span));
         let clocked: Vec<&str> = clocked.map(|module| module.name).collect();
         for module in tree.modules.iter().filter(|module| module.behavioural.is_none()) {
-            for item in &module.items {
-                if let ItemKind::Instance(Instance { type_name, .. }) = item.kind
-                    && clocked.contains(&module.names.text(type_name.id))
-                {
+            for &Instance { type_name, .. } in module.instances() {
+                if clocked.contains(&module.names.text(type_name.id)) {
                     let message =
                         "a clocked module is a whole circuit, and cannot be part of another";
                     tree.diagnostics.push(Diagnostic::error(WRONG_CLOCK, type_name.span, message));
@@ -239,6 +237,7 @@ impl Lowering<'_, '_> {
                     (instance.name.ok_or_else(unnamed)?, output.value.ok_or_else(open)?);
                 let (data_type, attributes) = Default::default();
                 self.module.declarations.push(Declaration {
+                    array: None,
                     name,
                     direction: None,
                     data_type,

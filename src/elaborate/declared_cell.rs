@@ -2,34 +2,35 @@
 
 use std::rc::Rc;
 
-use super::callee::{Interface, Pin, Scheme, UnitId, cell_pin};
-use super::declare::Overrides;
-use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing};
-use crate::circuit::{Cell, CellId, CellType, Function, Library, Role, Source};
-use crate::diagnostic::codes::REDEFINED_CELL;
+use super::callee::{Interface, Pin, PinKind, Scheme, UnitId, cell_pin};
+use super::formula::Overrides;
+use super::hierarchy::{Hierarchy, KnownCell, Measured, ModuleId, Standing};
+use super::overrides::is_delay;
+use super::ports::Part;
+use crate::circuit::{Cell, CellId, CellType, CellTypeId, Function, Library, Role, Source};
+use crate::diagnostic::codes::{REDEFINED_CELL, UNEXAMINED_CELL};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Netlist;
+use crate::syntax::supplies::is_clock_or_bias;
+use crate::syntax::tree::Module;
+
+/// A module with more inputs than this, further ones included, is no cell.
+const MOST_INPUTS: usize = 16;
 
 impl Hierarchy<'_> {
-    /// It is the cell if its ports fit, and its body is empty, behavioural or computes the same.
+    /// Settles its standing, which is for its default parameters.
     pub fn judge(&mut self, id: ModuleId) -> Measured<()> {
         let Standing::Unjudged(cell_id) = self.standings[id] else { return Ok(()) };
         let (module, cell) = (self.module(id), &self.input.library[cell_id]);
-        let unit = self.measure(id, Overrides::new())?;
-        let declared = self.units[unit].interface.clone();
-        let interface = if declared.incomplete || module.ports.is_empty() && module.items.is_empty()
-        {
-            Some(Interface::of_cell(cell))
-        } else {
-            let scheme = self.matching_scheme(unit, cell, module.items.is_empty());
-            scheme.map(|scheme| Interface { schemes: vec![scheme], incomplete: false })
-        };
-        if interface.is_some() || module.is_black_box() {
-            self.leave_empty(unit);
-        }
-        // Many designs have a `register` of their own.
+        let verdict = self.judge_with(id, &Overrides::default())?;
+        let unit = self.measure(id, Overrides::default())?;
+        // Many designs have a `register` of their own, and many libraries an `inv`.
         let is_rare_name = module.name == cell.name && cell.function != Function::Register;
-        if interface.is_none() && self.units[unit].behavioural.is_none() && is_rare_name {
+        if verdict.is_none()
+            && self.units[unit].behavioural.is_none()
+            && is_rare_name
+            && !module.is_library_cell()
+        {
             let message = format!(
                 "this module is not the library cell `{}`, whose pins are `{}` and which computes \
                  `{}`; it is read as written, so give it another name",
@@ -42,38 +43,102 @@ impl Hierarchy<'_> {
             self.redefined.push((cell_id, warning));
         }
         self.standings[id] =
-            interface.map_or(Standing::Design, |it| Standing::Cell(cell_id, Rc::new(it)));
+            verdict.map_or(Standing::Design, |(cell, it)| Standing::Cell(cell, it));
         Ok(())
     }
 
-    fn matching_scheme(&mut self, unit: UnitId, cell: &CellType, is_empty: bool) -> Option<Scheme> {
-        let interface = self.units[unit].interface.clone();
-        let declared = &interface.schemes[0];
+    /// It is the cell if its ports fit, and its body is empty, behavioural or computes the same.
+    pub fn judge_with(
+        &mut self,
+        id: ModuleId,
+        overrides: &Overrides,
+    ) -> Measured<Option<KnownCell>> {
+        let module = self.module(id);
+        let Some(cell) = self.input.library.find(module.name) else { return Ok(None) };
+        let unit = self.measure(id, overrides.clone())?;
+        if let Some(verdict) = self.verdicts.get(&unit) {
+            return Ok(verdict.clone());
+        }
+        let is_set_delay = |&at: &usize| {
+            module.parameters.get(at).is_some_and(|it| is_delay(module.names.text(it.name.id)))
+        };
+        let sets_only_delays =
+            overrides.deeper.is_empty() && overrides.values.keys().all(is_set_delay);
+        let interface = self.interface_as(cell, module, unit, sets_only_delays);
+        if interface.is_some() || module.is_black_box() {
+            self.leave_empty(unit);
+        }
+        let verdict = interface.map(|interface| (cell, Rc::new(interface)));
+        Ok(self.verdicts.entry(unit).or_insert(verdict).clone())
+    }
+
+    fn interface_as(
+        &mut self,
+        cell: CellTypeId,
+        module: &Module<'_>,
+        unit: UnitId,
+        is_plain: bool,
+    ) -> Option<Interface> {
+        let (cell, interface) = (&self.input.library[cell], self.units[unit].interface.clone());
+        let (declared, is_register) = (&interface.schemes[0], cell.function == Function::Register);
+        let is_unexamined =
+            self.units[unit].behavioural.is_some() || !module.processes.is_empty() && !is_register;
+        if !is_unexamined && (interface.incomplete || module.ports.is_empty() && !module.has_body())
+        {
+            return Some(Interface::of_cell(cell));
+        }
         let by_name = cell.pin_schemes().find_map(|names| {
             let places = names.iter().map(|name| declared.find(name));
             scheme(declared, cell, &places.collect::<Option<Vec<_>>>()?)
         });
-        let is_register = cell.function == Function::Register;
         if is_register && (by_name.is_none() || declared.pins.len() > cell.pins().count()) {
             return None;
-        } else if self.units[unit].behavioural.is_some() {
-            return by_name;
         }
-        let mut in_order: Vec<usize> = (0..declared.pins.len()).collect();
-        in_order.sort_by_key(|&at| !declared.pins[at].1.is_some_and(|pin| pin.is_input));
-        let scheme = by_name.or_else(|| scheme(declared, cell, &in_order));
-        if is_empty || scheme.is_none() {
-            return scheme;
-        }
-        self.lower_units();
-        let (netlist, library) = (&self.netlists[unit], self.input.library);
-        if is_register {
-            return scheme.filter(|_| is_flip_flop(netlist));
-        }
-        let is_combinational = netlist.graph.registers().is_empty();
-        scheme
-            .filter(|scheme| is_combinational && computes(netlist, declared, scheme, cell, library))
+        let scheme = if is_unexamined {
+            let scheme = by_name.filter(|it| {
+                is_plain && !interface.incomplete && !has_further_input(declared, it)
+            })?;
+            let message = format!(
+                "this module is taken for the library cell `{}` by its name and pins; its body is \
+                 behavioural, and was not examined",
+                cell.name
+            );
+            self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
+            scheme
+        } else {
+            let scheme = by_name.or_else(|| scheme(declared, cell, &in_order(declared)))?;
+            let is_cell = match module.has_body() {
+                true => self.body_is(cell, unit, &scheme),
+                false => is_plain,
+            };
+            is_cell.then_some(scheme)?
+        };
+        Some(Interface { schemes: vec![scheme], incomplete: false })
     }
+
+    fn body_is(&mut self, cell: &CellType, unit: UnitId, scheme: &Scheme) -> bool {
+        self.lower_units();
+        let part = &self.parts[unit];
+        if cell.function == Function::Register {
+            return is_flip_flop(&part.netlist);
+        }
+        part.netlist.graph.registers().is_empty()
+            && part.loose.is_empty()
+            && computes(part, scheme, cell, self.input.library)
+    }
+}
+
+/// The positions of the inputs and then the outputs.
+fn in_order(declared: &Scheme) -> Vec<usize> {
+    let kind = |at: usize| declared.pins[at].1.map(|pin| pin.kind);
+    let of_kind = |wanted| (0..declared.pins.len()).filter(move |&at| kind(at) == Some(wanted));
+    of_kind(PinKind::Input).chain(of_kind(PinKind::Output)).collect()
+}
+
+/// Whether a pin that is not the cell's, nor a clock or a bias, could bear on the output.
+fn has_further_input(declared: &Scheme, scheme: &Scheme) -> bool {
+    let mut pins = declared.pins.iter().zip(&scheme.pins);
+    pins.any(|(port, pin)| pin.1.is_none() && port.1.is_none_or(|it| it.kind != PinKind::Output))
 }
 
 /// Whether a module with the ports of `register` is one flip-flop from `d` to `q`.
@@ -95,43 +160,43 @@ fn is_flip_flop(netlist: &Netlist) -> bool {
 
 /// The declared ports as pins of `cell`, if `places` gives a fitting port for each pin.
 fn scheme(declared: &Scheme, cell: &CellType, places: &[usize]) -> Option<Scheme> {
-    let mut pins: Vec<_> = declared.pins.iter().map(|pin| (pin.0.clone(), None)).collect();
+    let further = |name: &str| is_clock_or_bias(name).then_some(Pin::SERVICE);
+    let mut pins: Vec<_> =
+        declared.pins.iter().map(|pin| (pin.0.clone(), further(&pin.0))).collect();
     for (index, &place) in places.iter().enumerate() {
         let pin = cell_pin(cell, index);
-        declared.pins[place].1.filter(|port| port.width == 1 && port.is_input == pin.is_input)?;
+        declared.pins[place].1.filter(|port| port.width == 1 && port.kind == pin.kind)?;
         pins[place].1 = Some(pin);
     }
     (places.len() == cell.pins().count()).then(|| Scheme::new(pins))
 }
 
-/// Tries every pattern, with any further inputs, such as a clock, both low and high.
-fn computes(
-    netlist: &Netlist,
-    declared: &Scheme,
-    scheme: &Scheme,
-    cell: &CellType,
-    library: &Library,
-) -> bool {
+/// Tries every pattern of the inputs, further ones such as a clock included.
+fn computes(part: &Part, scheme: &Scheme, cell: &CellType, library: &Library) -> bool {
+    let netlist = &part.netlist;
     let mut operands = netlist.cells.iter().flat_map(|cell| &cell.operands);
     if operands.any(|operand| operand.source == Source::Unknown) {
         return true;
     }
-    let bits = |is_input: bool| {
-        let ports =
-            declared.pins.iter().zip(&scheme.pins).filter_map(|(port, pin)| Some((port.1?, pin.1)));
-        let ports = ports.filter(move |(port, _)| port.is_input == is_input);
-        ports.flat_map(|(port, pin)| std::iter::repeat_n(pin, port.width as usize))
+    let pin = |port: CellId| {
+        let name = &netlist.symbols[netlist.wires[netlist.cell_wire(port)?].symbol].name;
+        scheme.pins[scheme.find(name)?].1.filter(|pin| pin.kind != PinKind::Service)
     };
-    let rows = cell.truth_table.len();
-    (0..2 * rows).step_by(64).all(|first| {
+    let mut further = cell.inputs.len()..;
+    let variable = |port| pin(port).map(|pin| pin.index as usize).or_else(|| further.next());
+    let variables: Vec<usize> = netlist.inputs().filter_map(variable).collect();
+    let outputs: Vec<bool> = netlist.outputs().map(|port| pin(port).is_some()).collect();
+    if further.start > MOST_INPUTS || outputs.iter().filter(|&&it| it).count() < cell.outputs.len()
+    {
+        return false;
+    }
+    (0..1usize << further.start).step_by(64).all(|first| {
         let word = |is_high: &dyn Fn(usize) -> bool| {
             (0..64).fold(0u64, |word, at| word | u64::from(is_high(first + at)) << at)
         };
-        let variable = |pin: Option<Pin>| pin.map_or(cell.inputs.len(), |pin| pin.index as usize);
-        let inputs: Vec<u64> =
-            bits(true).map(|pin| word(&|row| row >> variable(pin) & 1 == 1)).collect();
-        let expected = word(&|row| cell.truth_table[row % rows]);
-        let mut outputs = netlist.simulate(library, &inputs).into_iter().zip(bits(false));
-        outputs.all(|(output, pin)| pin.is_none() || output == expected)
+        let inputs: Vec<u64> = variables.iter().map(|at| word(&|row| row >> at & 1 == 1)).collect();
+        let expected = word(&|row| cell.truth_table[row % cell.truth_table.len()]);
+        let mut outputs = netlist.simulate(library, &inputs).into_iter().zip(&outputs);
+        outputs.all(|(output, is_pin)| !is_pin || output == expected)
     })
 }

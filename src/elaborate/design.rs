@@ -36,6 +36,8 @@ pub struct Design {
     pub unknown: Vec<SmolStr>,
     /// What `netlists` were before their registers were cut, if they were.
     pub uncut: Option<Vec<Arc<Netlist>>>,
+    /// Cells have the bias pins or the splitter outputs of the aqfp_hstp033 library.
+    pub uses_hstp033: bool,
 }
 
 impl Design {
@@ -91,6 +93,7 @@ impl Direction {
         match self {
             Direction::Input => "input",
             Direction::Output => "output",
+            Direction::Inout => "inout",
         }
     }
 }

@@ -1,43 +1,44 @@
 //! The bits of a typed expression, by Verilog's rules for width and sign.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
 use super::builder::{Signal, Term};
-use super::logic::{Bit, Logic};
+use super::logic::{Bit, Bits, Logic};
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, Place};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Site};
 use crate::syntax::limits::CONSTANT_BITS;
-use crate::syntax::tree::{Arithmetic, Binary, Bitwise, ExprId, ExprKind, Number, Unary};
+use crate::syntax::tree::{Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary};
 
-/// Lowest first.
-pub(super) type Bits = SmallVec<[Bit; 2]>;
-
-/// Arithmetic is done in `i128`, and constants up to this wide are too cheap to count.
+/// Multiplication and division are done in `i128`, and constants up to this wide are too cheap to count.
 const NARROW: u32 = 128;
 
 /// The width and sign at which an expression is computed.
 #[derive(Clone, Copy, Debug)]
-struct Context {
-    width: u32,
-    signed: bool,
+pub(super) struct Context {
+    pub width: u32,
+    pub signed: bool,
 }
 
 impl ModuleScope<'_> {
-    /// The context of each expression in the subtree. None for an index or a count.
-    fn contexts(&self, root: ExprId, width: u32) -> Vec<Option<Context>> {
+    /// The context of each expression in the subtree. None for one whose value is known already.
+    fn contexts(&self, root: ExprId, context: Context) -> Vec<Option<Context>> {
         let first = self.module.subtree(root).next().unwrap_or(root).index();
         let own =
             |id: ExprId| Context { width: self.types[id].width, signed: self.types[id].signed };
         let mut contexts = vec![None; root.index() - first + 1];
-        contexts[root.index() - first] =
-            Some(Context { width: own(root).width.max(width), ..own(root) });
+        contexts[root.index() - first] = Some(context);
         for id in self.module.subtree(root).rev() {
             let Some(outer) = contexts[id.index() - first] else { continue };
             let mut set = |id: ExprId, context| contexts[id.index() - first] = Some(context);
             match self.module.exprs[id].kind {
+                _ if !matches!(self.types[id].place, Place::None) => {}
+                ExprKind::Select(base, _, bounds) => {
+                    set(base, own(base));
+                    set(bounds.left, own(bounds.left));
+                }
                 ExprKind::Unary(Unary::Not | Unary::Minus, operand) => set(operand, outer),
                 ExprKind::Unary(_, operand) | ExprKind::Replication(_, operand) => {
                     set(operand, own(operand))
@@ -72,27 +73,89 @@ impl ModuleScope<'_> {
 
     /// How many bits evaluating `root` computes, counting no value as wider than `widest`.
     pub fn bit_operations(&self, root: ExprId, width: u32, widest: u32) -> usize {
-        let contexts = self.contexts(root, width).into_iter().flatten();
-        contexts.map(|context| context.width.min(widest) as usize).sum()
+        let contexts = self.contexts(root, self.assigned(root, width));
+        let mut operations = 0usize;
+        for (id, context) in self.module.subtree(root).zip(contexts) {
+            let Some(Context { width, .. }) = context else { continue };
+            let width = width.min(widest) as usize;
+            let rows = match self.module.exprs[id].kind {
+                _ if self.types[id].nature != Nature::Variable => 1,
+                ExprKind::Binary(Binary::Arithmetic(_), ..) | ExprKind::Unary(Unary::Minus, _) => 3,
+                ExprKind::Binary(Binary::ShiftLeft | Binary::ShiftRight { .. }, _, distance)
+                    if self.types[distance].nature == Nature::Variable =>
+                {
+                    3 * (width.max(1).ilog2() as usize + 2)
+                }
+                _ => self.selections.get(&id).map_or(1, |it| 3 * it.indices().count()),
+            };
+            operations = operations.saturating_add(width.saturating_mul(rows));
+        }
+        operations
+    }
+
+    /// That of `root` when it is assigned to `width` bits.
+    fn assigned(&self, root: ExprId, width: u32) -> Context {
+        Context { width: self.types[root].width.max(width), signed: self.types[root].signed }
     }
 
     /// The value of `root` when it is assigned to `width` bits.
     pub fn evaluate(&self, root: ExprId, width: u32, logic: &mut Logic) -> Bits {
+        let mut bits = self.evaluate_in(root, self.assigned(root, width), logic);
+        bits.truncate(width as usize);
+        bits
+    }
+
+    /// Whether `root` is other than 0.
+    pub fn truth(&self, root: ExprId, logic: &mut Logic) -> Bit {
+        let bits = self.evaluate(root, self.types[root].width, logic);
+        logic.reduce(Bitwise::Or, &bits, self.module.exprs[root].span)
+    }
+
+    /// For each arm, whether it matches.
+    pub fn conditions<T>(&self, choice: &Choice<T>, logic: &mut Logic) -> Vec<Bit> {
+        let Some(subject) = choice.subject else {
+            return choice.expressions().map(|condition| self.truth(condition, logic)).collect();
+        };
+        let context = self.case_context(choice);
+        let value = self.evaluate_in(subject, context, logic);
+        let mut conditions = Vec::new();
+        for (labels, _) in &choice.arms {
+            let mut matches = Bit::Constant(false);
+            for &label in labels {
+                let (bits, span) =
+                    (self.evaluate_in(label, context, logic), self.module.exprs[label].span);
+                let pairs = value.iter().copied().zip(bits);
+                let (value, bits): (Bits, Bits) =
+                    pairs.filter(|it| !(choice.has_wildcards && logic.is_undefined(it.1))).unzip();
+                let is_equal = logic.equal(&value, &bits, span);
+                matches = logic.apply(Bitwise::Or, matches, is_equal, span);
+            }
+            conditions.push(matches);
+        }
+        conditions
+    }
+
+    /// The subject and all labels are compared at one width and sign.
+    pub fn case_context<T>(&self, choice: &Choice<T>) -> Context {
+        let types = || choice.expressions().map(|expr| self.types[expr]);
+        let width = types().map(|it| it.width).max().unwrap_or(1);
+        Context { width, signed: types().all(|it| it.signed) }
+    }
+
+    pub fn evaluate_in(&self, root: ExprId, context: Context, logic: &mut Logic) -> Bits {
         if self.types[root].nature == Nature::Broken {
             let broken = logic.leaf(Signal::implied(Term::Broken, self.module.exprs[root].span));
-            return smallvec![broken; width as usize];
+            return smallvec![broken; context.width as usize];
         }
         let mut machine = Machine { scope: self, logic, stack: Vec::new() };
-        for (id, context) in self.module.subtree(root).zip(self.contexts(root, width)) {
+        for (id, context) in self.module.subtree(root).zip(self.contexts(root, context)) {
             let Some(context) = context else { continue };
             let mut bits = machine.value(id, context);
             let sign = bits.last().copied().filter(|_| context.signed);
             bits.resize(context.width as usize, sign.unwrap_or(Bit::Constant(false)));
             machine.stack.push((bits, context.signed));
         }
-        let mut bits = machine.pop().0;
-        bits.truncate(width as usize);
-        bits
+        machine.pop().0
     }
 
     /// The value of an expression that must be constant, at least `width` bits wide.
@@ -106,21 +169,25 @@ impl ModuleScope<'_> {
         self.resolved_constant(root, width, reporter)
     }
 
-    fn resolved_constant(
+    pub fn resolved_constant(
         &mut self,
         root: ExprId,
         width: u32,
         reporter: &mut Reporter,
     ) -> Option<Number> {
         let span = self.module.exprs[root].span;
-        self.require_constant(root, span, reporter)?;
-        let contexts = self.contexts(root, width).into_iter().flatten();
+        self.require_constant(root, reporter)?;
+        if let Some(value) = self.real(root) {
+            return Some(Number::of_real(value));
+        }
+        let contexts = self.contexts(root, self.assigned(root, width)).into_iter().flatten();
         let cost = contexts.map(|context| context.width.saturating_sub(NARROW) as usize).sum();
         reporter.spend_constant_bits(cost, span)?;
         let (width, signed) = (self.types[root].width.max(width).max(1), self.types[root].signed);
         let bits = self.evaluate(root, width, &mut Logic::default());
         let digits = bits.into_iter().map(Bit::constant).collect();
-        Some(Number { width, signed, digits, padding: Some(false), fills: self.fills(root) })
+        let fills = self.fills(root);
+        Some(Number { width, signed, digits, padding: Some(false), fills, real: None })
     }
 
     /// Whether `expr` is `'0` or `'1`, which take any width.
@@ -139,7 +206,7 @@ impl ModuleScope<'_> {
             return Some(value.into());
         }
         let number = self.resolved_constant(root, 0, reporter)?;
-        let value = to_integer(number.digits.iter().copied(), number.signed);
+        let value = to_integer((0..number.width).map(|at| number.bit(at)), number.signed);
         if value.is_none() {
             let message = "this has no defined value, or is far too large";
             reporter.error(BAD_EXPRESSION, self.module.exprs[root].span, message);
@@ -161,7 +228,10 @@ impl Reporter {
 }
 
 /// None if a bit is undefined or the value does not fit.
-fn to_integer(bits: impl DoubleEndedIterator<Item = Option<bool>>, signed: bool) -> Option<i128> {
+pub(super) fn to_integer(
+    bits: impl DoubleEndedIterator<Item = Option<bool>>,
+    signed: bool,
+) -> Option<i128> {
     let mut bits = bits.rev().peekable();
     let is_negative = signed && bits.peek() == Some(&Some(true));
     bits.try_fold(-i128::from(is_negative), |value, bit| {
@@ -196,7 +266,14 @@ impl Machine<'_, '_> {
         let (expr, typed) = (self.scope.module.exprs[id], self.scope.types[id]);
         let span = expr.span;
         match expr.kind {
-            ExprKind::Name(_) | ExprKind::Select(..) => self.place(id, context),
+            _ if !matches!(typed.place, Place::None) => self.place(id, context),
+            ExprKind::Name(_) | ExprKind::Path(_) => {
+                unreachable!("a name has a place or is broken")
+            }
+            ExprKind::Select(..) => {
+                let ((index, signed), (base, _)) = (self.pop(), self.pop());
+                self.scope.selections[&id].read(&base, &index, signed, self.logic, span)
+            }
             ExprKind::Integer(value) => self.result(Some(value.into()), typed.width, span),
             ExprKind::Number(number) => {
                 let number = &self.scope.module.numbers[number];
@@ -266,7 +343,9 @@ impl Machine<'_, '_> {
                 smallvec![self.logic.reduce(operator, &operand.0, span).negated_if(negated)]
             }
             Unary::Cast { .. } => operand.0,
-            Unary::Minus => self.result(integer(&operand).and_then(i128::checked_neg), width, span),
+            Unary::Minus => {
+                self.logic.subtract(&vec![Bit::Constant(false); width as usize], &operand.0, span)
+            }
             Unary::Log2 => {
                 let logarithm = |value: i128| (value - 1).checked_ilog2().map_or(0, |it| it + 1);
                 self.result(integer(&(operand.0, false)).map(|it| logarithm(it).into()), 32, span)
@@ -290,48 +369,42 @@ impl Machine<'_, '_> {
             Binary::Bitwise(operator) => bitwise(operator, false),
             Binary::Xnor => bitwise(Bitwise::Xor, true),
             Binary::Equal { negated } => {
-                let differences = bitwise(Bitwise::Xor, false);
-                smallvec![self.logic.reduce(Bitwise::Or, &differences, span).negated_if(!negated)]
+                smallvec![self.logic.equal(&left.0, &right.0, span).negated_if(negated)]
             }
-            Binary::ShiftLeft | Binary::ShiftRight { .. } => match integer(&(right.0, false)) {
-                Some(distance) => shift(operator, left, distance),
-                None => self.result(None, left.0.len() as u32, span),
-            },
+            Binary::Less { swapped, negated } => {
+                let (low, high) = if swapped { (&right.0, &left.0) } else { (&left.0, &right.0) };
+                smallvec![self.logic.less(low, high, left.1, span).negated_if(negated)]
+            }
+            Binary::Arithmetic(Arithmetic::Add) => {
+                self.logic.add(&left.0, &right.0, Bit::Constant(false), span)
+            }
+            Binary::Arithmetic(Arithmetic::Subtract) => {
+                self.logic.subtract(&left.0, &right.0, span)
+            }
+            Binary::ShiftLeft => {
+                let reversed = left.0.into_iter().rev().collect();
+                let bits = self.logic.shift_right(reversed, &right.0, Bit::Constant(false), span);
+                bits.into_iter().rev().collect()
+            }
+            Binary::ShiftRight { arithmetic } => {
+                let sign = left.0.last().copied().filter(|_| left.1 && arithmetic);
+                self.logic.shift_right(left.0, &right.0, sign.unwrap_or(Bit::Constant(false)), span)
+            }
             _ => {
                 let operands = integer(&left).zip(integer(&right));
                 let value = operands.and_then(|(left, right)| calculate(operator, left, right));
-                let width = if matches!(operator, Binary::Less { .. }) { 1 } else { left.0.len() };
-                self.result(value, width as u32, span)
+                self.result(value, left.0.len() as u32, span)
             }
         }
     }
-}
-
-fn shift(operator: Binary, (mut bits, signed): Operand, distance: i128) -> Bits {
-    let (width, distance) = (bits.len(), distance.min(bits.len() as i128) as usize);
-    if operator == Binary::ShiftLeft {
-        bits.rotate_right(distance);
-        bits[..distance].fill(Bit::Constant(false));
-    } else {
-        let keeps_sign = signed && operator == Binary::ShiftRight { arithmetic: true };
-        let sign = bits.last().copied().filter(|_| keeps_sign);
-        bits.rotate_left(distance);
-        bits[width - distance..].fill(sign.unwrap_or(Bit::Constant(false)));
-    }
-    bits
 }
 
 fn calculate(operator: Binary, left: i128, right: i128) -> Option<i128> {
     match operator {
-        Binary::Arithmetic(Arithmetic::Add) => left.checked_add(right),
-        Binary::Arithmetic(Arithmetic::Subtract) => left.checked_sub(right),
         Binary::Arithmetic(Arithmetic::Multiply) => left.checked_mul(right),
         Binary::Arithmetic(Arithmetic::Divide) => left.checked_div(right),
         Binary::Arithmetic(Arithmetic::Remainder) => left.checked_rem(right),
         Binary::Power => left.checked_pow(right.try_into().ok()?),
-        Binary::Less { swapped, negated } => {
-            Some((if swapped { right < left } else { left < right } != negated).into())
-        }
         _ => None,
     }
 }

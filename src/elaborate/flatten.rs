@@ -3,6 +3,7 @@
 use index_vec::IndexVec;
 
 use super::builder::{Builder, Signal, Target, Term};
+use super::ports::Part;
 use crate::circuit::{CellId, NetId, Operand, Role, Source};
 use crate::diagnostic::Span;
 use crate::elaborate::Netlist;
@@ -23,7 +24,9 @@ enum Placed {
 }
 
 impl Builder<'_> {
-    pub fn flatten(&mut self, child: &Netlist, ports: &Ports, prefix: &str, span: Span) {
+    pub fn flatten(&mut self, part: &Part, ports: &Ports, prefix: &str, span: Span) {
+        let child = &part.netlist;
+        let needed = part.is_library_cell.then(|| needed_cells(child, ports));
         let mut places: IndexVec<NetId, Option<Placed>> =
             child.graph.nets().map(|_| None).collect();
         for (cell, &signal) in child.inputs().zip(&ports.inputs) {
@@ -51,7 +54,9 @@ impl Builder<'_> {
             places.into_iter_enumerated().map(|(net, it)| it.unwrap_or_else(|| generate(net)));
         let copy = Copying { child, places: places.collect(), prefix, span };
         for cell in child.graph.cells() {
-            if matches!(child.graph.role(cell), Role::Gate | Role::Buffer | Role::Register) {
+            if matches!(child.graph.role(cell), Role::Gate | Role::Buffer | Role::Register)
+                && needed.as_ref().is_none_or(|needed| needed[cell])
+            {
                 copy.add_cell(self, cell);
             }
         }
@@ -59,6 +64,19 @@ impl Builder<'_> {
             self.alias(target, copy.signal(operand));
         }
     }
+}
+
+/// A library's cell brings no logic for an output that is left open.
+fn needed_cells(child: &Netlist, ports: &Ports) -> IndexVec<CellId, bool> {
+    let mut needed: IndexVec<CellId, bool> = child.graph.cells().map(|_| false).collect();
+    let connected = child.outputs().zip(&ports.outputs).filter(|(_, target)| target.is_some());
+    let mut pending: Vec<CellId> = connected.map(|(cell, _)| cell).collect();
+    while let Some(cell) = pending.pop() {
+        if !std::mem::replace(&mut needed[cell], true) {
+            pending.extend(child.graph.fanins(cell));
+        }
+    }
+    needed
 }
 
 fn plain_net(netlist: &Netlist, operand: &Operand) -> Option<NetId> {

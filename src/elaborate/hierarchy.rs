@@ -1,24 +1,29 @@
 //! Measures each module with its submodules, once for each set of parameter values.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+use typed_arena::Arena;
 
 use super::Input;
 use super::callee::{Callee, Interface, UnitId};
-use super::declare::Overrides;
-use super::link::spelling;
+use super::expand::{Expander, Expansion};
+use super::formula::Overrides;
 use super::lower::lower;
+use super::models::is_iscas_name;
+use super::ports::Part;
 use super::report::Reporter;
 use super::resolve::Resolved;
 use super::scope::ModuleScope;
 use crate::circuit::CellTypeId;
-use crate::diagnostic::codes::{BAD_DECLARATION, LIMIT, UNKNOWN_CELL, WRONG_PIN};
+use crate::diagnostic::codes::{BAD_DECLARATION, LIMIT, UNEXAMINED_CELL, WRONG_PIN};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::elaborate::Netlist;
+use crate::elaborate::Seal;
 use crate::syntax::limits::{FLATTENED_SIZE, HIERARCHY_DEPTH, PARAMETER_SETS};
-use crate::syntax::tree::{Instance, ItemKind, Module, Name, NameId, Source, Tree};
+use crate::syntax::tree::{Behavioural, Instance, Item, ItemKind, Module, NameId, Source, Tree};
 
 define_index_type! {
     pub(super) struct ModuleId = u32;
@@ -26,6 +31,12 @@ define_index_type! {
 
 /// The design is past a limit, and no netlist is made of it.
 pub(super) type Measured<T> = Result<T, Box<Diagnostic>>;
+
+/// A library cell, and how a text names its pins.
+pub(super) type KnownCell = (CellTypeId, Rc<Interface>);
+
+/// What an instance is of. Without an interface, its connections are in doubt.
+pub(super) type Called = (Callee, Option<Rc<Interface>>);
 
 pub(super) struct Unit<'a> {
     /// Until it is lowered.
@@ -35,10 +46,12 @@ pub(super) struct Unit<'a> {
     pub size: usize,
     depth: usize,
     /// What makes it, or a module inside it, need synthesis.
-    pub behavioural: Option<Span>,
+    pub behavioural: Option<Behavioural>,
+    /// Nothing instantiates it, so all its outputs count as read.
+    pub is_top: bool,
 }
 
-/// What a module of the text turned out to be.
+/// What a module of the text turned out to be, with its default parameters.
 #[derive(Clone)]
 pub(super) enum Standing {
     Design,
@@ -47,61 +60,85 @@ pub(super) enum Standing {
     Cell(CellTypeId, Rc<Interface>),
 }
 
-/// What the name of a cell or module stands for.
-#[derive(Clone)]
-enum Meaning {
-    Cell(CellTypeId, Rc<Interface>),
-    Module(ModuleId),
-    Unknown,
+/// What the name of a cell or module stands for. It may be both, or neither.
+#[derive(Clone, Default)]
+struct Meaning {
+    module: Option<ModuleId>,
+    cell: Option<KnownCell>,
 }
 
 pub(super) struct Hierarchy<'a> {
     pub input: Input<'a>,
     pub tree: &'a Tree<'a>,
+    pub expansions: &'a Arena<Module<'a>>,
     pub reporter: Reporter,
     pub named: FxHashMap<&'a str, ModuleId>,
+    /// For a module, a later one of the same name that it does not simply take precedence over.
+    rivals: FxHashMap<ModuleId, ModuleId>,
     pub standings: IndexVec<ModuleId, Standing>,
+    pub is_used: IndexVec<ModuleId, bool>,
     pub units: IndexVec<UnitId, Unit<'a>>,
     /// Of the units lowered so far.
-    pub netlists: IndexVec<UnitId, Netlist>,
+    pub parts: IndexVec<UnitId, Part>,
+    /// For each unit of a module that is named like a cell, whether it is that cell.
+    pub verdicts: FxHashMap<UnitId, Option<KnownCell>>,
     /// Library cells that modules of the same name contradict.
     pub redefined: Vec<(CellTypeId, Diagnostic)>,
+    /// The first instance of each unknown name, in each module.
+    pub unknown_cells: BTreeMap<(ModuleId, &'a str), Span>,
+    pub set_by_defparam: FxHashSet<&'a str>,
+    pub uses_hstp033: bool,
     known_units: FxHashMap<(ModuleId, Overrides), UnitId>,
-    pub unknown_cells: FxHashSet<&'a str>,
-    /// The modules being measured, outermost first.
-    open: Vec<ModuleId>,
+    /// The units being measured, outermost first.
+    open: Vec<(ModuleId, Overrides)>,
     total_size: usize,
 }
 
 impl<'a> Hierarchy<'a> {
-    pub fn new(input: Input<'a>, tree: &'a Tree<'a>) -> Self {
+    pub fn new(input: Input<'a>, tree: &'a Tree<'a>, expansions: &'a Arena<Module<'a>>) -> Self {
         let mut reporter = Reporter::default();
         tree.diagnostics.iter().for_each(|diagnostic| reporter.add(diagnostic.clone()));
-        let (mut named, mut standings) = (FxHashMap::default(), IndexVec::new());
+        let (mut named, mut rivals) = (FxHashMap::default(), FxHashMap::default());
+        let mut standings = IndexVec::new();
+        // A model is only made for a name that needs it. A stub gives way to any definition.
+        let rank = |module: &Module<'_>| {
+            (
+                module.source == Source::Model,
+                !module.is_black_box(),
+                module.source != Source::Library,
+            )
+        };
         for module in &tree.modules {
             let cell = input.library.find(module.name);
             let id: ModuleId = standings.push(cell.map_or(Standing::Design, Standing::Unjudged));
             let first = *named.entry(module.name).or_insert(id);
-            if module.source == Source::Model {
+            let known = &tree.modules[first.index()];
+            if rank(module) > rank(known) {
                 named.insert(module.name, id);
-            } else if first != id && cell.is_none() && !module.name.is_empty() {
-                let message = format!("module `{}` is defined twice", module.name);
-                let error = Diagnostic::error(BAD_DECLARATION, module.name_span, message);
-                reporter
-                    .add(error.with_related(tree.modules[first.index()].name_span, "first here"));
+            } else if first != id
+                && rank(module) == (false, true, true)
+                && rank(known) == rank(module)
+            {
+                rivals.entry(first).or_insert(id);
             }
         }
         Self {
             input,
             tree,
+            expansions,
             reporter,
             named,
+            rivals,
+            is_used: standings.iter().map(|_| false).collect(),
             standings,
             units: IndexVec::new(),
-            netlists: IndexVec::new(),
+            parts: IndexVec::new(),
+            verdicts: FxHashMap::default(),
             redefined: Vec::new(),
+            unknown_cells: BTreeMap::new(),
+            set_by_defparam: FxHashSet::default(),
+            uses_hstp033: false,
             known_units: FxHashMap::default(),
-            unknown_cells: FxHashSet::default(),
             open: Vec::new(),
             total_size: 0,
         }
@@ -111,12 +148,39 @@ impl<'a> Hierarchy<'a> {
         &self.tree.modules[id.index()]
     }
 
+    /// From now on, what is wrong with the module is wrong with the design.
+    pub fn use_module(&mut self, id: ModuleId) {
+        let module = self.module(id);
+        if std::mem::replace(&mut self.is_used[id], true) {
+            return;
+        }
+        module.errors.iter().for_each(|error| self.reporter.add(error.clone()));
+        if module.source == Source::Model && self.is_guessed(module.name) {
+            let message = format!(
+                "`{}` is taken for ISCAS'89's flip-flop, `dff (CK, Q, D)`, by its name and pins",
+                module.name
+            );
+            self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
+        }
+        let is_cell = self.input.library.find(module.name).is_some();
+        if let Some(&rival) = self.rivals.get(&id).filter(|_| !is_cell && !module.name.is_empty()) {
+            let message = format!("module `{}` is defined twice", module.name);
+            let error = Diagnostic::error(BAD_DECLARATION, self.module(rival).name_span, message);
+            self.reporter.add(error.with_related(module.name_span, "first here"));
+        }
+    }
+
+    /// Whether the model of this name stands on no more than the name.
+    pub fn is_guessed(&self, name: &str) -> bool {
+        is_iscas_name(name) && self.input.library.model(name).is_none()
+    }
+
     /// Lowers the units measured since the last call. One that needs synthesis stays empty.
     pub fn lower_units(&mut self) {
-        for unit in &mut self.units.raw[self.netlists.len()..] {
+        for unit in &mut self.units.raw[self.parts.len()..] {
             let resolved = unit.resolved.take().filter(|_| unit.behavioural.is_none());
-            let netlist = resolved.map(|it| lower(*it, &self.netlists, &mut self.reporter));
-            self.netlists.push(netlist.unwrap_or_default());
+            let part = resolved.map(|it| lower(*it, &self.parts, unit.is_top, &mut self.reporter));
+            self.parts.push(part.unwrap_or_default());
         }
     }
 
@@ -136,10 +200,11 @@ impl<'a> Hierarchy<'a> {
         if self.open.len() >= HIERARCHY_DEPTH.most {
             return Err(HIERARCHY_DEPTH.exceeded(module.name_span).into());
         }
-        let mut resolved = self.declare(module, &key.1);
-        self.open.push(id);
-        if module.behavioural.is_none() {
-            self.resolve_items(&mut resolved)?;
+        self.use_module(id);
+        let mut resolved = self.declare(module, &key.1)?;
+        self.open.push(key.clone());
+        if resolved.scope.behavioural.is_none() {
+            self.resolve_items(id, &mut resolved)?;
         }
         self.open.pop();
         let unit = self.add_unit(resolved)?;
@@ -147,12 +212,43 @@ impl<'a> Hierarchy<'a> {
         Ok(unit)
     }
 
-    fn declare(&mut self, module: &'a Module<'a>, overrides: &Overrides) -> Box<Resolved<'a>> {
+    fn declare(
+        &mut self,
+        written: &'a Module<'a>,
+        overrides: &Overrides,
+    ) -> Measured<Box<Resolved<'a>>> {
+        let (mut module, mut expansion) = (written, Expansion::default());
+        if written.needs_expansion() && written.behavioural.is_none() {
+            let (tree, named, library) = (self.tree, &self.named, self.input.library);
+            let ports_of = |name: &str| -> Vec<SmolStr> {
+                match named.get(name).map(|id| &tree.modules[id.index()]) {
+                    Some(it) => it.ports.iter().map(|port| it.names.text(port.id).into()).collect(),
+                    None => library
+                        .find(name)
+                        .iter()
+                        .flat_map(|&it| library[it].pins().cloned())
+                        .collect(),
+                }
+            };
+            let constants = ModuleScope::new(self.input, written);
+            let expanded;
+            (expanded, expansion) =
+                Expander::expand(constants, overrides, &ports_of, &mut self.reporter)?;
+            module = self.expansions.alloc(expanded);
+        }
         let mut scope = ModuleScope::new(self.input, module);
+        scope.first_generated = NameId::new(written.names.len());
         let mut unheard = Reporter::default();
         let reporter = if module.behavioural.is_some() { &mut unheard } else { &mut self.reporter };
         scope.declare_all(overrides, reporter);
-        Box::new(Resolved { scope, calls: Vec::new(), pins: Vec::new() })
+        let mut defparams = BTreeMap::new();
+        for (key, value, span) in std::mem::take(&mut expansion.defparams) {
+            defparams.extend(scope.formula(value, reporter).map(|formula| (key, (formula, span))));
+        }
+        defparams.extend(overrides.deeper.clone());
+        let seals = expansion.generate_statements.iter().map(|&it| (it, Seal::Generate)).collect();
+        let (calls, pins) = (Vec::new(), Vec::new());
+        Ok(Box::new(Resolved { scope, calls, pins, seals, expansion, defparams }))
     }
 
     fn add_unit(&mut self, mut resolved: Box<Resolved<'a>>) -> Measured<UnitId> {
@@ -167,7 +263,7 @@ impl<'a> Hierarchy<'a> {
             if let Callee::Unit(unit) = call.callee {
                 let unit = &self.units[unit];
                 (each, depth) = (unit.size + 1, depth.max(unit.depth + 1));
-                scope.behavioural = scope.behavioural.or(unit.behavioural);
+                scope.behavioural = scope.behavioural.take().or_else(|| unit.behavioural.clone());
             }
             size = size.saturating_add(each.saturating_mul(call.copies as usize));
         }
@@ -182,141 +278,152 @@ impl<'a> Hierarchy<'a> {
             return Err(HIERARCHY_DEPTH.exceeded(scope.module.name_span).into());
         }
         let interface = Rc::new(Interface::of_module(scope));
-        let behavioural = scope.behavioural;
-        Ok(self.units.push(Unit { resolved: Some(resolved), interface, size, depth, behavioural }))
+        let (behavioural, resolved) = (scope.behavioural.clone(), Some(resolved));
+        Ok(self.units.push(Unit { resolved, interface, size, depth, behavioural, is_top: false }))
     }
 
-    fn resolve_items(&mut self, resolved: &mut Resolved<'a>) -> Measured<()> {
+    fn resolve_items(&mut self, caller: ModuleId, resolved: &mut Resolved<'a>) -> Measured<()> {
         let module = resolved.scope.module;
         let mut meanings: FxHashMap<NameId, Meaning> = FxHashMap::default();
+        resolved.scope.met_hidden_name = false;
         for item in &module.items {
-            let ItemKind::Instance(instance) = &item.kind else {
+            if let ItemKind::Instance(instance) = &item.kind {
+                let name = instance.type_name.id;
+                let meaning = match meanings.get(&name) {
+                    Some(meaning) => meaning.clone(),
+                    None => {
+                        let meaning = self.meaning(module.names.text(name))?;
+                        meanings.entry(name).or_insert(meaning).clone()
+                    }
+                };
+                let (callee, interface) = self.called(caller, meaning, item, instance, resolved)?;
+                if let (Callee::Cell(cell), Some(interface)) = (callee, &interface) {
+                    let connections = instance.connections.of(&module.connections);
+                    let cell = &self.input.library[cell];
+                    let could_be =
+                        cell.outputs.len() > 1 || connections.len() > cell.inputs.len() + 1;
+                    self.uses_hstp033 |= (could_be || interface.schemes.len() == 1)
+                        && resolved.scope.scheme(interface, connections).is_hstp033(cell);
+                }
+                resolved.resolve_instance(
+                    instance,
+                    callee,
+                    interface.as_deref(),
+                    &mut self.reporter,
+                );
+            } else {
                 resolved.resolve_logic(&item.kind, &mut self.reporter);
-                continue;
-            };
-            let name = instance.type_name;
-            let meaning = match meanings.get(&name.id) {
-                Some(meaning) => meaning.clone(),
-                None => self.meaning(module, name)?,
-            };
-            let (callee, interface) = match meanings.entry(name.id).or_insert(meaning).clone() {
-                Meaning::Cell(cell, interface) => (Callee::Cell(cell), Some(interface)),
-                Meaning::Module(id) => self.submodule(id, instance, &mut resolved.scope)?,
-                Meaning::Unknown => (Callee::Unknown, None),
-            };
-            resolved.resolve_instance(instance, callee, interface.as_deref(), &mut self.reporter);
+            }
+            if std::mem::take(&mut resolved.scope.met_hidden_name) {
+                resolved.seals.entry(item.statement).or_insert(Seal::Array);
+            } else if matches!(item.kind, ItemKind::Process(_)) {
+                resolved.seals.entry(item.statement).or_insert(Seal::Process);
+            }
+        }
+        for (_, span) in resolved.defparams.values().filter(|_| !resolved.scope.incomplete) {
+            self.reporter.error(WRONG_PIN, *span, "this names no instance inside the module");
         }
         Ok(())
     }
 
-    fn meaning(&mut self, caller: &'a Module<'a>, name: Name) -> Measured<Meaning> {
-        let (text, library) = (caller.names.text(name.id), self.input.library);
-        let model = self.input.models.iter().find(|(model, _)| model.name == text);
-        if let Some(Err(problem)) = model.map(|(model, _)| &model.verilog) {
-            self.reporter.error(UNKNOWN_CELL, name.span, format!("`{text}` {problem}"));
-            return Ok(Meaning::Unknown);
-        }
-        let Some(&id) = self.named.get(text) else {
-            let cell = library.find(text);
-            if cell.is_none() {
-                self.report_unknown(text, name.span);
-            }
-            let interface = |cell| Rc::new(Interface::of_cell(&library[cell]));
-            return Ok(cell.map_or(Meaning::Unknown, |cell| Meaning::Cell(cell, interface(cell))));
+    fn meaning(&mut self, name: &str) -> Measured<Meaning> {
+        let library = self.input.library;
+        let is_unusable =
+            self.input.models.iter().any(|it| it.0.name == name && it.0.verilog.is_err());
+        let Some(&id) = self.named.get(name).filter(|_| !is_unusable) else {
+            let cell = library.find(name).filter(|_| !is_unusable);
+            let cell = cell.map(|cell| (cell, Rc::new(Interface::of_cell(&library[cell]))));
+            return Ok(Meaning { module: None, cell });
         };
-        if self.open.contains(&id) {
-            let message =
-                format!("`{text}` contains itself, so it is {}", HIERARCHY_DEPTH.message());
-            self.reporter.error(LIMIT, name.span, message);
-            return Ok(Meaning::Unknown);
+        if self.open.iter().all(|open| open.0 != id) {
+            self.judge(id)?;
         }
-        self.judge(id)?;
-        Ok(match &self.standings[id] {
-            Standing::Cell(cell, interface) => Meaning::Cell(*cell, interface.clone()),
-            _ if self.module(id).is_black_box() => {
-                self.report_unknown(text, name.span);
-                Meaning::Unknown
-            }
-            _ => Meaning::Module(id),
-        })
+        let cell = match &self.standings[id] {
+            Standing::Cell(cell, interface) => Some((*cell, interface.clone())),
+            Standing::Design | Standing::Unjudged(_) => None,
+        };
+        Ok(Meaning { module: Some(id), cell })
     }
 
-    /// Once for each name, however many instances it has.
-    fn report_unknown(&mut self, name: &'a str, span: Span) {
-        if !self.unknown_cells.insert(name) || self.tree.incomplete || self.named.contains_key("") {
-            return;
-        }
-        let cells = self.input.library.iter().map(|(_, cell)| cell.name.as_str());
-        let modules = self.tree.modules.iter().map(|module| module.name);
-        let is_empty = self.named.contains_key(name);
-        let nearest = self.reporter.nearest(name, cells.chain(modules).filter(|_| !is_empty));
-        let problem = if is_empty { "has an empty body" } else { "is not a known cell or module" };
-        let advice = match nearest {
-            _ if name.starts_with('$') => {
-                "; have Yosys write its own cells as logic, without `-noexpr` or `-icells`"
-            }
-            Some(_) => "",
-            None => "; a cell of your own goes in aqfp.toml",
-        };
-        let error = Diagnostic::error(UNKNOWN_CELL, span, format!("`{name}` {problem}{advice}"));
-        self.reporter.add(
-            error.with_suggestion(nearest.map(|it| spelling(it, self.tree.modules[0].format))),
-        );
-    }
-
-    fn submodule(
+    fn called(
         &mut self,
-        id: ModuleId,
+        caller: ModuleId,
+        meaning: Meaning,
+        item: &Item,
         instance: &Instance,
-        scope: &mut ModuleScope<'a>,
-    ) -> Measured<(Callee, Option<Rc<Interface>>)> {
-        let module = self.module(id);
-        let mut models = self.input.models.iter().filter(|_| module.source == Source::Model);
-        let first = instance.connections.of(&scope.module.connections).first();
-        if first.is_some_and(|it| it.pin.is_none())
-            && models.any(|(model, _)| model.name == module.name && !model.is_ordered)
-        {
-            let message = format!("its library gives the pins of `{}` no order", module.name);
-            self.reporter.error(WRONG_PIN, instance.span, message + "; connect them by name");
-            return Ok((Callee::Unknown, None));
+        resolved: &mut Resolved<'a>,
+    ) -> Measured<Called> {
+        let defparams = resolved.take_defparams(instance);
+        if !defparams.is_empty() {
+            resolved.seals.entry(item.statement).or_insert(Seal::Defparam);
         }
-        let overrides = match module.behavioural {
-            Some(_) => Some(Overrides::new()),
-            None => self.overrides(module, instance, scope),
+        let scope = &mut resolved.scope;
+        let sets_nothing =
+            defparams.is_empty() && instance.overrides.of(&scope.module.connections).is_empty();
+        let id = match meaning {
+            Meaning { cell: Some((cell, interface)), module }
+                if sets_nothing || module.is_none() =>
+            {
+                self.check_cell_parameters(instance, &defparams, scope);
+                return Ok((Callee::Cell(cell), Some(interface)));
+            }
+            Meaning { module: Some(id), cell }
+                if cell.is_some() || !self.module(id).is_black_box() =>
+            {
+                id
+            }
+            _ => return Ok(self.unknown(caller, instance, scope)),
         };
-        let Some(overrides) = overrides else { return Ok((Callee::Unknown, None)) };
+        let module = self.module(id);
+        if let Some(filler) = self.filler(instance, scope).filter(|_| module.behavioural.is_some())
+        {
+            return Ok(filler);
+        } else if !defparams.is_empty() {
+            self.set_by_defparam.insert(module.name);
+        }
+        let overrides = self.overrides(module, instance, defparams, scope);
+        let Some(overrides) = overrides.filter(|_| self.has_pin_order(module, instance, scope))
+        else {
+            return Ok((Callee::Unknown, None));
+        };
+        if self.open.iter().any(|open| open.0 == id && open.1 == overrides) {
+            let message = format!(
+                "`{}` contains itself, so it is {}",
+                module.name,
+                HIERARCHY_DEPTH.message()
+            );
+            self.reporter.error(LIMIT, instance.type_name.span, message);
+            return Ok((Callee::Unknown, None));
+        } else if !overrides.is_empty() {
+            if let Some((cell, interface)) = self.judge_with(id, &overrides)? {
+                return Ok((Callee::Cell(cell), Some(interface)));
+            } else if module.is_black_box() {
+                return Ok(self.unknown(caller, instance, scope));
+            }
+        }
         let unit = self.measure(id, overrides)?;
         Ok((Callee::Unit(unit), Some(self.units[unit].interface.clone())))
     }
 
-    fn overrides(
+    /// Reports positional connections to a cell whose library gives its pins no order.
+    fn has_pin_order(
         &mut self,
-        module: &Module<'a>,
+        module: &Module<'_>,
         instance: &Instance,
-        scope: &mut ModuleScope<'a>,
-    ) -> Option<Overrides> {
-        let mut overrides = Overrides::new();
-        let settable = || module.parameters.iter().enumerate().filter(|(_, it)| !it.local);
-        for (at, given) in instance.overrides.of(&scope.module.connections).iter().enumerate() {
-            let found = match given.pin.map(|name| module.names.find(scope.text(name.id))) {
-                Some(name) => settable().find(|(_, it)| Some(it.name.id) == name),
-                None => settable().nth(at),
-            };
-            let Some((place, _)) = found else {
-                let message = format!("`{}` has no such parameter to set", module.name);
-                if !module.incomplete {
-                    self.reporter.error(
-                        WRONG_PIN,
-                        given.pin.map_or(given.span, |it| it.span),
-                        message,
-                    );
-                }
-                return None;
-            };
-            let Some(value) = given.value else { continue };
-            overrides.resize(overrides.len().max(place + 1), None);
-            overrides[place] = Some(scope.constant(value, 0, &mut self.reporter)?);
+        scope: &ModuleScope<'_>,
+    ) -> bool {
+        let mut models = self.input.models.iter().filter(|_| module.source == Source::Model);
+        let first = instance.connections.of(&scope.module.connections).first();
+        if first.is_none_or(|it| it.pin.is_some())
+            || !models.any(|(model, _)| model.name == module.name && !model.is_ordered)
+        {
+            return true;
         }
-        Some(overrides)
+        let message = format!(
+            "its library gives the pins of `{}` no order; connect them by name",
+            module.name
+        );
+        self.reporter.error(WRONG_PIN, instance.span, message);
+        false
     }
 }

@@ -4,16 +4,17 @@ use smallvec::{SmallVec, smallvec};
 use smol_str::{SmolStr, format_smolstr};
 
 use super::builder::{Signal, Target, Term};
-use super::callee::{Callee, Pin};
+use super::callee::{Callee, Pin, PinKind};
 use super::flatten::Ports;
 use super::logic::Bit;
 use super::lower::Lowering;
+use super::ports::Part;
 use super::resolve::Call;
 use super::scope::Nature;
 use crate::circuit::{CellTypeId, Function};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::{BAD_LEVEL, PORT_WIDTH, WRONG_PIN};
-use crate::elaborate::{Netlist, StatementKind, SymbolKind};
+use crate::elaborate::{StatementKind, Symbol, SymbolKind};
 use crate::syntax::tree::{ExprId, Instance};
 
 /// What is connected to one pin, lowest bit first: enough for each copy of an array of
@@ -49,11 +50,11 @@ struct Placement<'p> {
 
 impl Lowering<'_, '_> {
     pub fn instance(&mut self, instance: &Instance, call: Call, pins: &[Option<Pin>]) {
-        let (library, netlists) = (self.scope.input.library, self.netlists);
+        let (library, parts) = (self.scope.input.library, self.parts);
         let pin_count = match call.callee {
             _ if call.copies == 0 => return,
             Callee::Cell(cell) => library[cell].inputs.len() + library[cell].outputs.len(),
-            Callee::Unit(unit) => netlists[unit].ports.len(),
+            Callee::Unit(unit) => parts[unit].header.len(),
             Callee::Unknown => return,
         };
         let label = instance.name.unwrap_or(instance.type_name);
@@ -63,7 +64,12 @@ impl Lowering<'_, '_> {
         for (connection, pin) in
             instance.connections.of(&self.scope.module.connections).iter().zip(pins)
         {
-            if let (Some(value), Some(pin)) = (connection.value, pin) {
+            let (Some(value), Some(pin)) = (connection.value, pin) else { continue };
+            let is_service = matches!(call.callee, Callee::Unit(unit) if pin.kind != PinKind::Service
+                && parts[unit].is_service(pin.index as usize));
+            if is_service {
+                self.scope.mark_service(value);
+            } else if matches!(pin.kind, PinKind::Input | PinKind::Output) {
                 placement.pins[pin.index as usize] = self.connected(value, *pin, &placement);
             }
         }
@@ -79,7 +85,7 @@ impl Lowering<'_, '_> {
                     };
                     self.cell(cell, name, &placement, copy);
                 }
-                Callee::Unit(unit) => self.submodule(&netlists[unit], &placement, copy),
+                Callee::Unit(unit) => self.submodule(&parts[unit], &placement, copy),
                 Callee::Unknown => {}
             }
         }
@@ -87,14 +93,14 @@ impl Lowering<'_, '_> {
 
     fn connected(&mut self, value: ExprId, pin: Pin, placement: &Placement<'_>) -> Connected {
         if pin.width == 1 && placement.call.copies == 1 {
-            if let (true, Some(signal)) = (pin.is_input, self.scope.literal(value)) {
+            if let (true, Some(signal)) = (pin.is_input(), self.scope.literal(value)) {
                 return Connected::Input(smallvec![signal]);
-            } else if let (false, Some(target)) = (pin.is_input, self.scope.single_wire(value)) {
+            } else if let (false, Some(target)) = (pin.is_input(), self.scope.single_wire(value)) {
                 return Connected::Output(smallvec![target]);
             }
         }
         let width = self.connected_width(value, pin, placement.call);
-        if !pin.is_input {
+        if !pin.is_input() {
             let targets = self.targets(value).unwrap_or_default();
             // A wider net is padded as by an assignment.
             for &extra in targets.iter().skip(width) {
@@ -122,7 +128,7 @@ impl Lowering<'_, '_> {
         if u64::from(typed.width) == for_all {
             return typed.width as usize;
         }
-        let is_shared = pin.is_input && typed.width == pin.width;
+        let is_shared = pin.is_input() && typed.width == pin.width;
         if typed.nature == Nature::Variable && !is_shared {
             if let (Callee::Unit(_), 1) = (call.callee, call.copies) {
                 let message =
@@ -174,7 +180,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn submodule(&mut self, child: &Netlist, placement: &Placement<'_>, copy: usize) {
+    fn submodule(&mut self, part: &Part, placement: &Placement<'_>, copy: usize) {
         self.builder.netlist.map.statements[self.builder.statement].kind = StatementKind::Submodule;
         self.shares_text = true;
         if let Some(pin) = self.attributes.pin {
@@ -183,12 +189,21 @@ impl Lowering<'_, '_> {
             self.builder.reporter.error(BAD_LEVEL, pin.span, message);
         }
         let mut ports = Ports::default();
+        let child = &part.netlist;
         let mut input_cells = child.inputs();
-        for (&port, connected) in child.ports.iter().zip(&placement.pins) {
-            let port = &child.symbols[port];
+        for (&port, connected) in part.header.iter().zip(&placement.pins) {
+            let is_logic = |it: &&Symbol| matches!(it.kind, SymbolKind::Input | SymbolKind::Output);
+            let Some(port) = port.map(|port| &child.symbols[port]).filter(is_logic) else {
+                continue;
+            };
             let width = port.width() as usize;
-            for at in (copy * width..(copy + 1) * width).rev() {
-                if port.kind == SymbolKind::Output {
+            for (at, wire) in (copy * width..(copy + 1) * width).rev().zip(port.wires()) {
+                if let Some(reason) = part.loose.get(&wire) {
+                    self.builder
+                        .loose
+                        .extend(connected.output(at).map(|it| (it.wire, reason.clone())));
+                    continue;
+                } else if port.kind == SymbolKind::Output {
                     ports.outputs.push(connected.output(at));
                     continue;
                 }
@@ -207,7 +222,7 @@ impl Lowering<'_, '_> {
             _ => format_smolstr!("{}_{copy}", placement.name),
         };
         let first_cell = self.builder.netlist.cells.len();
-        self.builder.flatten(child, &ports, &prefix, placement.span);
+        self.builder.flatten(part, &ports, &prefix, placement.span);
         for origin in &mut self.builder.netlist.map.origins.raw[first_cell..] {
             origin.kept |= self.attributes.keep;
         }

@@ -15,8 +15,18 @@ use crate::syntax::verilog::escape;
 
 impl Builder<'_> {
     /// A symbol `is_doubtful` if an error already reported may be why it has no driver.
-    pub fn link(mut self, format: Format, is_doubtful: impl Fn(SymbolId) -> bool) -> Netlist {
-        for (wire, span) in self.port_wires(SymbolKind::Output) {
+    pub fn link(self, format: Format, is_doubtful: impl Fn(SymbolId) -> bool) -> Netlist {
+        let outputs = self.port_wires(SymbolKind::Output);
+        self.link_outputs(outputs, format, is_doubtful)
+    }
+
+    pub fn link_outputs(
+        mut self,
+        outputs: Vec<(WireId, Span)>,
+        format: Format,
+        is_doubtful: impl Fn(SymbolId) -> bool,
+    ) -> Netlist {
+        for (wire, span) in outputs {
             let cell = self.add_port_cell(Function::Output, &[Signal::of(wire, span)], span);
             self.netlist.map.origins[cell].port = Some(wire);
         }
@@ -33,14 +43,14 @@ impl Builder<'_> {
         self.netlist
     }
 
-    fn alias_site(&self, wire: WireId) -> Option<Span> {
+    pub fn alias_site(&self, wire: WireId) -> Option<Span> {
         match self.netlist.wires[wire].definition {
             Definition::Alias { site, .. } => Some(site.span()),
             _ => None,
         }
     }
 
-    fn follow_aliases(&mut self) {
+    pub fn follow_aliases(&mut self) {
         #[derive(Clone, Copy, PartialEq)]
         enum State {
             New,
@@ -135,22 +145,26 @@ impl Builder<'_> {
                 if let Some(site) = self.alias_site(wire) {
                     (term, span) = (self.aliases[wire], site);
                 } else if !is_doubtful(self.netlist.wires[wire].symbol) {
-                    self.report_wire(wire, span, format);
+                    let error = self.undriven(wire, span, format);
+                    self.reporter.add(error);
                 }
             }
             if term == Term::Undefined {
-                let message = "this value is undefined, and a netlist needs 0 or 1";
-                self.reporter.error(NO_DRIVER, span, message);
+                self.reporter.add(undefined(span));
             }
         }
     }
 
-    fn report_wire(&mut self, wire: WireId, span: Span, format: Format) {
+    /// The error for reading `wire` at `span`.
+    pub fn undriven(&mut self, wire: WireId, span: Span, format: Format) -> Diagnostic {
+        if let Some(reason) = self.loose.get(&wire) {
+            return reason.clone();
+        }
         let netlist = &self.netlist;
         let symbol = &netlist.symbols[netlist.wires[wire].symbol];
         let message = format!("`{}` has no driver", netlist.wire_name(wire));
         let error = Diagnostic::error(NO_DRIVER, span, message);
-        let error = match symbol.declaration {
+        match symbol.declaration {
             Some(declaration) if declaration == span => error,
             Some(declaration) => error.with_related(declaration, "declared here"),
             None if symbol.kind == SymbolKind::Generated => error,
@@ -163,9 +177,12 @@ impl Builder<'_> {
                     self.reporter.nearest(&symbol.name, driven.map(|it| it.name.as_str()));
                 error.with_suggestion(nearest.map(|name| spelling(name, format)))
             }
-        };
-        self.reporter.add(error);
+        }
     }
+}
+
+pub(super) fn undefined(span: Span) -> Diagnostic {
+    Diagnostic::error(NO_DRIVER, span, "this value is undefined, and a netlist needs 0 or 1")
 }
 
 /// The text that stands for `name`.

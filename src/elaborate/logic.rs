@@ -1,5 +1,6 @@
 //! The logic of one statement, bit by bit, before it becomes gates.
 
+use std::collections::BTreeSet;
 use std::ops::Not;
 
 use index_vec::{IndexVec, define_index_type};
@@ -46,6 +47,9 @@ impl Not for Bit {
     }
 }
 
+/// Lowest first.
+pub(super) type Bits = SmallVec<[Bit; 2]>;
+
 /// A node, and whether it is negated.
 pub(super) type Edge = (NodeId, bool);
 
@@ -53,6 +57,17 @@ pub(super) type Edge = (NodeId, bool);
 pub(super) enum Node {
     Leaf(Signal),
     Operation { operator: Bitwise, operands: [Edge; 2], span: Span },
+    Majority { operands: [Edge; 3], span: Span },
+}
+
+impl Node {
+    pub fn operands(&self) -> &[Edge] {
+        match self {
+            Node::Leaf(_) => &[],
+            Node::Operation { operands, .. } => operands,
+            Node::Majority { operands, .. } => operands,
+        }
+    }
 }
 
 /// Nodes come after their operands.
@@ -85,12 +100,40 @@ impl Logic {
         }
     }
 
+    pub fn majority(&mut self, mut bits: [Bit; 3], span: Span) -> Bit {
+        bits.sort_by_key(|bit| bit.constant().is_none());
+        match bits {
+            [Bit::Constant(false), a, b] => self.apply(Bitwise::And, a, b, span),
+            [Bit::Constant(true), a, b] => self.apply(Bitwise::Or, a, b, span),
+            [a, b, c] | [a, c, b] | [c, a, b] if a == b || a == !b => {
+                if a == b {
+                    a
+                } else {
+                    c
+                }
+            }
+            _ => {
+                let operands = bits.map(|bit| match bit {
+                    Bit::Node { node, negated } => (node, negated),
+                    Bit::Constant(_) => unreachable!("constants were sorted to the front"),
+                });
+                Bit::Node {
+                    node: self.nodes.push(Node::Majority { operands, span }),
+                    negated: false,
+                }
+            }
+        }
+    }
+
     pub fn reduce(&mut self, operator: Bitwise, bits: &[Bit], span: Span) -> Bit {
         let identity = Bit::Constant(operator == Bitwise::And);
         bits.iter().fold(identity, |sum, &bit| self.apply(operator, sum, bit, span))
     }
 
     pub fn select(&mut self, condition: Bit, then: Bit, otherwise: Bit, span: Span) -> Bit {
+        if let Some(holds) = condition.constant() {
+            return if holds { then } else { otherwise };
+        }
         match (then, otherwise) {
             _ if then == otherwise => then,
             (Bit::Constant(true), _) => self.apply(Bitwise::Or, condition, otherwise, span),
@@ -99,6 +142,36 @@ impl Logic {
                 let then = self.apply(Bitwise::And, condition, then, span);
                 let otherwise = self.apply(Bitwise::And, !condition, otherwise, span);
                 self.apply(Bitwise::Or, then, otherwise, span)
+            }
+        }
+    }
+
+    pub fn is_undefined(&self, bit: Bit) -> bool {
+        matches!(bit, Bit::Node { node, .. }
+            if matches!(self.nodes[node], Node::Leaf(Signal { term: Term::Undefined, .. })))
+    }
+
+    /// The wires that `bit` reads.
+    pub fn support(&self, bit: Bit) -> BTreeSet<WireId> {
+        let (mut wires, mut pending) = (BTreeSet::new(), BTreeSet::new());
+        if let Bit::Node { node, .. } = bit {
+            pending.insert(node);
+        }
+        while let Some(node) = pending.pop_last() {
+            if let Node::Leaf(Signal { term: Term::Wire { wire, .. }, .. }) = self.nodes[node] {
+                wires.insert(wire);
+            }
+            pending.extend(self.nodes[node].operands().iter().map(|operand| operand.0));
+        }
+        wires
+    }
+
+    /// Whether two bits that read at most five wires between them are the same function.
+    pub fn are_equal(&mut self, one: Bit, other: Bit, span: Span) -> bool {
+        match self.apply(Bitwise::Xor, one, other, span) {
+            Bit::Constant(differ) => !differ,
+            Bit::Node { node, negated } => {
+                self.truth_tables()[node].is_some_and(|table| table.rows == all(negated))
             }
         }
     }
@@ -116,6 +189,7 @@ impl Logic {
                     });
                     left.zip(right).and_then(|(left, right)| left.apply(operator, right))
                 }
+                Node::Majority { .. } => None,
             };
             tables.push(table);
         }

@@ -1,19 +1,20 @@
 //! Lowers the items of a resolved module to cells and aliases.
 
 use index_vec::IndexSlice;
+use rustc_hash::FxHashSet;
 
 use super::builder::{Builder, Signal, Target, Term};
 use super::callee::UnitId;
-use super::evaluate::Bits;
 use super::link::spelling;
-use super::logic::{Bit, Logic};
+use super::logic::{Bit, Bits, Logic};
+use super::ports::{self, Part};
 use super::report::Reporter;
 use super::resolve::Resolved;
 use super::scope::{Binding, ModuleScope, Nature};
 use crate::circuit::Function;
 use crate::diagnostic::codes::{IMPLICIT_NET, PORT_WIDTH};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::elaborate::{Netlist, SymbolKind};
+use crate::elaborate::{Seal, StatementId, SymbolKind, WireId};
 use crate::syntax::Format;
 use crate::syntax::tree::{Attributes, Bitwise, Cover, ExprId, FlipFlop, Gate, ItemKind};
 
@@ -21,20 +22,23 @@ pub(super) struct Lowering<'l, 'a> {
     pub scope: ModuleScope<'a>,
     pub builder: Builder<'l>,
     /// Of the submodules.
-    pub netlists: &'l IndexSlice<UnitId, [Netlist]>,
+    pub parts: &'l IndexSlice<UnitId, [Part]>,
     pub logic: Logic,
     /// Of the current item.
     pub attributes: Attributes,
     /// The current item may read one piece of text into several operands.
     pub shares_text: bool,
+    /// The wires that `always` blocks assign.
+    pub registers: FxHashSet<WireId>,
 }
 
 pub(super) fn lower(
     resolved: Resolved<'_>,
-    netlists: &IndexSlice<UnitId, [Netlist]>,
+    parts: &IndexSlice<UnitId, [Part]>,
+    is_top: bool,
     reporter: &mut Reporter,
-) -> Netlist {
-    let Resolved { mut scope, calls, pins } = resolved;
+) -> Part {
+    let Resolved { mut scope, calls, pins, seals, .. } = resolved;
     let module = scope.module;
     let mut netlist = std::mem::take(&mut scope.netlist);
     netlist.circuit.cells.reserve(module.items.len() + netlist.ports.len());
@@ -43,20 +47,25 @@ pub(super) fn lower(
     let mut lowering = Lowering {
         scope,
         builder,
-        netlists,
+        parts,
         logic: Logic::default(),
         attributes: Attributes::default(),
         shares_text: false,
+        registers: FxHashSet::default(),
     };
     let (mut calls, mut pins) = (calls.into_iter(), &pins[..]);
     let mut next_call = || calls.next().expect("every instance and primitive was resolved");
     for item in &module.items {
         let first_cell = lowering.builder.begin_item(item.statement);
         lowering.attributes = item.attributes;
+        lowering.scope.is_sealed =
+            matches!(seals.get(&item.statement), Some(Seal::Generate | Seal::Array));
         match &item.kind {
             &ItemKind::Assign { target, value } => lowering.assign(target, value),
             ItemKind::Gate(gate) => lowering.gate(gate, next_call().copies),
             ItemKind::Cover(cover) => lowering.cover(cover),
+            &ItemKind::Process(process) => lowering.process(&module.processes[process]),
+            ItemKind::Initial { .. } => {}
             ItemKind::FlipFlop(flip_flop) => lowering.flip_flop(flip_flop),
             ItemKind::Instance(instance) => {
                 let own;
@@ -69,7 +78,8 @@ pub(super) fn lower(
             lowering.logic.nodes.clear();
         }
     }
-    lowering.finish()
+    lowering.builder.netlist.map.seals.extend(seals.into_iter().map(|(at, seal)| (Some(at), seal)));
+    lowering.finish(is_top)
 }
 
 impl Lowering<'_, '_> {
@@ -193,7 +203,41 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn finish(mut self) -> Netlist {
+    /// A variable that nothing drives keeps its initial value, and a register loses it.
+    fn add_initial_values(&mut self) {
+        for item in self.scope.module.items.iter().rev() {
+            let ItemKind::Initial { target, value } = item.kind else { continue };
+            self.builder.begin_item(item.statement);
+            let targets = self.targets(target).unwrap_or_default();
+            for (bit, &target) in self.evaluate(value, targets.len()).into_iter().zip(&targets) {
+                let Some(level) = bit.constant() else { continue };
+                if self.registers.contains(&target.wire) {
+                    self.builder.reporter.initial_value(target.span);
+                } else if self.builder.is_undriven(target.wire) {
+                    self.builder.alias(target, Signal::implied(Term::Constant(level), target.span));
+                }
+            }
+        }
+    }
+
+    fn connect_port_expressions(&mut self) {
+        self.builder.begin_item(StatementId::new(0));
+        for (port, value) in std::mem::take(&mut self.scope.port_expressions) {
+            let port = self.builder.netlist.symbols[port].clone();
+            for (wire, part) in port.wires().rev().zip(self.targets(value).unwrap_or_default()) {
+                let (driven, read) = match port.kind {
+                    SymbolKind::Input => (part, wire),
+                    _ => (Target { wire, ..part }, part.wire),
+                };
+                self.builder.alias(driven, Signal::of(read, part.span));
+            }
+        }
+    }
+
+    fn finish(mut self, is_top: bool) -> Part {
+        self.scope.is_sealed = true;
+        self.connect_port_expressions();
+        self.add_initial_values();
         self.add_implicit_aliases();
         for &(symbol, attributes) in &self.scope.attributes {
             let wires = self.builder.netlist.symbols[symbol].wires();
@@ -209,9 +253,7 @@ impl Lowering<'_, '_> {
                 doubtful[symbol.index()] = true;
             }
         }
-        let format = scope.module.format;
-        drop(scope);
-        builder.link(format, |symbol| doubtful.get(symbol.index()) == Some(&true))
+        ports::link(builder, scope, is_top, |symbol| doubtful.get(symbol.index()) == Some(&true))
     }
 
     /// Those that BLIF and BENCH imply.

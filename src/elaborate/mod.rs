@@ -5,18 +5,22 @@
 //! cheaply. Then it is lowered to cells (`lower`, `logic`, `builder`) and connected (`link`).
 
 mod aiger;
+mod arithmetic;
 mod bare;
 mod builder;
 mod callee;
 mod clock;
 mod clock_fault;
 mod clocked;
+mod copy;
 mod cut;
 mod declare;
 mod declared_cell;
 mod design;
 mod evaluate;
+mod expand;
 mod flatten;
+mod formula;
 mod hierarchy;
 mod instance;
 #[cfg(any(test, fuzzing))]
@@ -29,15 +33,22 @@ mod lower;
 mod models;
 mod netlist;
 mod outline;
+mod overrides;
+mod ports;
+mod process;
+mod real;
 mod report;
 mod resolve;
 mod scope;
+mod select;
 mod strip;
 mod synthesize;
 #[cfg(test)]
 mod tests;
 mod top;
+mod top_choice;
 mod typing;
+mod unknown;
 mod violation;
 mod written;
 
@@ -50,6 +61,8 @@ pub use invariants::fuzz;
 pub use netlist::*;
 pub use strip::Stripped;
 pub use violation::route;
+
+use typed_arena::Arena;
 
 use crate::circuit::Library;
 use crate::diagnostic::{Diagnostic, Span};
@@ -83,8 +96,10 @@ pub fn read_files(
     let (comments, branches) = (take(&mut tree.comments), take(&mut tree.branches));
     let models = models::needed(&tree, library);
     tree.modules.extend(models.iter().filter_map(models::module));
+    let expansions = Arena::new();
     let input = Input { text, library, models: &models };
-    let mut design = Design { comments, branches, ..top::elaborate(input, &tree, scope) };
+    let mut design = top::elaborate(input, &tree, &expansions, scope);
+    (design.comments, design.branches) = (comments, branches);
     clocking.give_to(&mut design);
     design
 }

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::circuit::Library;
 use crate::diagnostic::Span;
-use crate::syntax::library::{Model, known_model};
-use crate::syntax::tree::{Direction, Module, Source, Tree};
+use crate::syntax::library::{Model, iscas_flip_flop, known_model};
+use crate::syntax::tree::{Direction, Instance, Module, Name, Tree};
 use crate::syntax::verilog::parse_model;
 
 /// A model, and its first instance.
@@ -21,7 +21,8 @@ pub(super) fn needed(tree: &Tree<'_>, library: &Library) -> Vec<Needed> {
     let (mut needed, mut seen) = (Vec::new(), FxHashSet::default());
     for module in &tree.modules {
         let mut is_new = module.names.table(true);
-        for name in module.instances().map(|instance| instance.type_name) {
+        for instance in module.instances() {
+            let name = instance.type_name;
             let text = module.names.text(name.id);
             if !std::mem::take(&mut is_new[name.id]) || !seen.insert(text) {
                 continue;
@@ -30,6 +31,7 @@ pub(super) fn needed(tree: &Tree<'_>, library: &Library) -> Vec<Needed> {
                 Some(true) => None,
                 _ => library.model(text).cloned().or_else(|| known_model(text).map(Arc::new)),
             };
+            let model = model.or_else(|| iscas_model(tree, module, instance).map(Arc::new));
             needed.extend(model.map(|model| (model, name.span)));
         }
     }
@@ -40,10 +42,31 @@ pub(super) fn module((model, span): &Needed) -> Option<Module<'_>> {
     Some(parse_model(model.verilog.as_ref().ok()?, *span))
 }
 
+/// For a `dff` with ISCAS'89's pins, if it is made of switches or not defined at all.
+fn iscas_model(tree: &Tree<'_>, caller: &Module<'_>, instance: &Instance) -> Option<Model> {
+    let name = Some(caller.names.text(instance.type_name.id)).filter(|it| is_iscas_name(it))?;
+    if let Some(module) = tree.modules.iter().find(|module| module.name == name) {
+        let has_pins = module.ports.iter().map(|it| module.names.text(it.id)).eq(["CK", "Q", "D"]);
+        let has_switches =
+            module.behavioural.as_ref().is_some_and(|it| it.what.contains("switch `"));
+        return (has_pins && (has_switches || module.is_black_box()))
+            .then(|| iscas_flip_flop(name, true));
+    }
+    let connections = instance.connections.of(&caller.connections);
+    let is_known = |pin: Name| ["CK", "Q", "D"].contains(&caller.names.text(pin.id));
+    let fits = connections.iter().all(|it| it.pin.is_none_or(is_known));
+    (fits && name == "dff" && (2..=3).contains(&connections.len()))
+        .then(|| iscas_flip_flop(name, connections.len() == 3))
+}
+
+pub(super) fn is_iscas_name(name: &str) -> bool {
+    name.eq_ignore_ascii_case("dff")
+}
+
 /// A stub says nothing of a cell's function, and a model for simulation says it least clearly.
 fn yields_to_model(module: &Module<'_>) -> bool {
     let mut directions = module.declarations.iter().filter_map(|it| it.direction);
-    let is_wiring = directions.all(|it| !matches!(it, Direction::Input | Direction::Output));
-    let is_cell = module.source == Source::Library || module.defines_cell;
+    let is_wiring = directions.all(|direction| direction == Direction::Inout);
+    let is_cell = module.is_library_cell() || module.has_timing;
     module.is_black_box() || is_wiring || is_cell && module.behavioural.is_some()
 }

@@ -58,11 +58,39 @@ pub struct SourceMap {
     pub occurrences: Vec<Occurrence>,
     /// The name of each cell's clock. Empty unless the module is in the clocked dialect.
     pub clocks: IndexVec<CellId, Option<Span>>,
+    /// The statements that no edit may write again. None stands for any edit at all.
+    pub seals: Vec<(Option<StatementId>, Seal)>,
 }
 
 impl SourceMap {
     pub fn clock_of(&self, cell: CellId) -> Option<Span> {
         *self.clocks.get(cell)?
+    }
+}
+
+/// Text that says more than the gates that it stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Seal {
+    Generate,
+    Array,
+    Process,
+    Defparam,
+    PortExpression,
+    ServiceLines,
+}
+
+impl std::fmt::Display for Seal {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Generate => {
+                "a generate construct, whose text stands for other cells in each copy"
+            }
+            Self::Array => "an array, or a name inside a generate block",
+            Self::Process => "an `always` block",
+            Self::Defparam => "an instance that a `defparam` names",
+            Self::PortExpression => "a port that is no single net",
+            Self::ServiceLines => "clock, bias or supply lines, which added cells would lack",
+        })
     }
 }
 

@@ -2,13 +2,14 @@
 
 use smol_str::SmolStr;
 
+use super::callee::PinKind;
 use super::hierarchy::{Hierarchy, Standing};
 use crate::circuit::CellTypeId;
 use crate::diagnostic::Span;
 use crate::elaborate::{
     ConnectionOutline, InstanceOutline, ModuleKind, ModuleOutline, PortOutline,
 };
-use crate::syntax::tree::{Connection, ItemKind, Module, Name};
+use crate::syntax::tree::{Connection, Module, Name, Source};
 
 fn located(module: &Module<'_>, name: Name) -> (SmolStr, Span) {
     (module.names.text(name.id).into(), name.span)
@@ -40,7 +41,8 @@ fn ports(module: &Module<'_>, standing: &Standing) -> Vec<PortOutline> {
     let cell_pin = |name: &str| {
         let Standing::Cell(_, interface) = standing else { return None };
         let scheme = &interface.schemes[0];
-        Some(scheme.pins[scheme.find(name)?].1?.index as usize)
+        let pin = scheme.pins[scheme.find(name)?].1?;
+        matches!(pin.kind, PinKind::Input | PinKind::Output).then_some(pin.index as usize)
     };
     let port = |&port: &Name| {
         let (name, span) = located(module, port);
@@ -51,17 +53,18 @@ fn ports(module: &Module<'_>, standing: &Standing) -> Vec<PortOutline> {
 
 pub(super) fn instances(hierarchy: &Hierarchy<'_>) -> Vec<InstanceOutline> {
     let mut instances = Vec::new();
-    for module in &hierarchy.tree.modules {
+    let is_read = |module: &&Module<'_>| matches!(module.source, Source::Design(_));
+    for module in hierarchy.tree.modules.iter().filter(is_read) {
         let connection = |connection: &Connection| ConnectionOutline {
             pin: connection.pin.map(|pin| located(module, pin)),
         };
-        for item in &module.items {
-            let ItemKind::Instance(instance) = &item.kind else { continue };
+        for instance in module.instances() {
             let (type_name, type_span) = located(module, instance.type_name);
             instances.push(InstanceOutline {
                 span: instance.span,
                 cell_type: cell_type(hierarchy, &type_name),
-                sets_parameters: !instance.overrides.of(&module.connections).is_empty(),
+                sets_parameters: !instance.overrides.of(&module.connections).is_empty()
+                    || hierarchy.set_by_defparam.contains(type_name.as_str()),
                 type_name,
                 type_span,
                 name: instance.name.map(|name| located(module, name)),
@@ -74,6 +77,7 @@ pub(super) fn instances(hierarchy: &Hierarchy<'_>) -> Vec<InstanceOutline> {
             });
         }
     }
+    instances.sort_by_key(|instance| instance.span.start());
     instances
 }
 

@@ -2,10 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::diagnostic::codes::{INITIAL_VALUE, NEEDS_SYNTHESIS};
+use crate::diagnostic::codes::{INITIAL_VALUE, NEEDS_SYNTHESIS, NO_DRIVER};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::spelling::nearest;
-use crate::syntax::{Format, MOST_ERRORS};
+use crate::syntax::MOST_ERRORS;
+use crate::syntax::tree::Behavioural;
 
 /// Once this many names have been compared, diagnostics come without suggestions.
 const COMPARISONS: usize = 100_000;
@@ -18,12 +19,18 @@ pub(super) struct Reporter {
     comparisons: usize,
     /// Spent on wide constants, in the whole design.
     pub constant_bits: usize,
+    pub generated_blocks: usize,
+    /// Why the value at a place is undefined, for when something turns out to read it.
+    undefined: FxHashMap<Span, Diagnostic>,
 }
 
 impl Reporter {
     /// A place is reported once, though it has many bits or its module many instances.
     #[cold]
     pub fn add(&mut self, mut diagnostic: Diagnostic) {
+        if let (NO_DRIVER, Some(reason)) = (diagnostic.code, self.undefined.get(&diagnostic.span)) {
+            diagnostic = reason.clone();
+        }
         let count = self.counts.entry((diagnostic.code, diagnostic.is_error())).or_default();
         if *count < MOST_ERRORS && self.seen.insert((diagnostic.code, diagnostic.span)) {
             *count += 1;
@@ -42,13 +49,21 @@ impl Reporter {
         self.add(Diagnostic::new(Severity::Warning, code, span, message));
     }
 
+    pub fn explain_undefined(&mut self, reason: Diagnostic) {
+        self.undefined.entry(reason.span).or_insert(reason);
+    }
+
     /// Only the first in a design is reported.
-    pub fn initial_value(&mut self, span: Span) {
-        if !self.counts.contains_key(&(INITIAL_VALUE, false)) {
-            let message = "AQFP cells have no initial value, so this one and any others are \
-                           dropped; the design needs a reset";
-            self.warning(INITIAL_VALUE, span, message);
+    pub fn warn_once(&mut self, code: Code, span: Span, message: &str) {
+        if !self.counts.contains_key(&(code, false)) {
+            self.warning(code, span, message);
         }
+    }
+
+    pub fn initial_value(&mut self, span: Span) {
+        let message = "AQFP cells have no initial value, so this one and any others are dropped; \
+                       the design needs a reset";
+        self.warn_once(INITIAL_VALUE, span, message);
     }
 
     pub fn nearest<'a>(
@@ -78,28 +93,16 @@ impl Reporter {
     }
 }
 
-pub(super) fn needs_synthesis(
-    severity: Severity,
-    span: Span,
-    format: Format,
-    has_registers: bool,
-) -> Diagnostic {
-    let yosys = |passes: &str| {
+pub(super) fn needs_synthesis(severity: Severity, construct: &Behavioural) -> Diagnostic {
+    let Behavioural { span, what, is_synthesizable } = construct;
+    let message = if *is_synthesizable {
         format!(
-            "yosys -p 'read_verilog -sv IN.v; synth -flatten -auto-top; {passes}aigmap; \
-             opt_clean -purge; write_verilog -noattr OUT.v'"
+            "{what} is behavioural code, not a netlist; synthesize it first: yosys -p \
+             'read_verilog -sv IN.v; synth -flatten -auto-top; aigmap; opt_clean -purge; \
+             write_verilog -noattr OUT.v'"
         )
+    } else {
+        format!("{what} has no counterpart in an AQFP netlist")
     };
-    let message = match (format, has_registers) {
-        (Format::Verilog, false) => {
-            format!("this is behavioural code, not a netlist; synthesize it first: {}", yosys(""))
-        }
-        (Format::Verilog, true) => format!(
-            "this is behavioural code, and registers are out of scope; synthesize the logic \
-             between them first, turning each into ports: {}",
-            yosys("dffunmap; expose -evert-dff t:$_DFF*; ")
-        ),
-        _ => "state tables and `.mlatch` are not read; map them to logic and `.latch` first".into(),
-    };
-    Diagnostic::new(severity, NEEDS_SYNTHESIS, span, message)
+    Diagnostic::new(severity, NEEDS_SYNTHESIS, *span, message)
 }

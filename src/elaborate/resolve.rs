@@ -1,10 +1,15 @@
 //! Resolves the items of a module: what each one reads, drives and instantiates.
 
+use std::collections::BTreeMap;
+
 use super::callee::{Callee, Interface, Pin};
+use super::expand::Expansion;
+use super::formula::Formula;
 use super::report::Reporter;
-use super::scope::ModuleScope;
-use crate::elaborate::Access;
-use crate::syntax::tree::{Bounds, Instance, ItemKind};
+use super::scope::{ModuleScope, Place};
+use crate::diagnostic::Span;
+use crate::elaborate::{Access, Seal, StatementId};
+use crate::syntax::tree::{Bounds, Instance, ItemKind, Step};
 
 /// A module whose names are resolved, ready to be lowered.
 pub(super) struct Resolved<'a> {
@@ -13,6 +18,10 @@ pub(super) struct Resolved<'a> {
     pub calls: Vec<Call>,
     /// One for each connection of each instance, in order.
     pub pins: Vec<Option<Pin>>,
+    pub seals: BTreeMap<StatementId, Seal>,
+    pub expansion: Expansion,
+    /// The parameters below this module that are set from here or above, and not yet passed down.
+    pub defparams: BTreeMap<String, (Formula, Span)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,9 +44,16 @@ impl Resolved<'_> {
     pub fn resolve_logic(&mut self, item: &ItemKind, reporter: &mut Reporter) {
         let lists = &self.scope.module.expr_lists;
         match *item {
-            ItemKind::Assign { target, value } => {
+            ItemKind::Assign { target, value } | ItemKind::Initial { target, value } => {
                 self.scope.resolve(target, Access::Write, reporter);
                 self.scope.resolve_value(value, self.scope.types[target].width, reporter);
+            }
+            ItemKind::Process(process) => {
+                let process = &self.scope.module.processes[process];
+                for &(edge, _) in &process.edges {
+                    self.scope.resolve_value(edge, 1, reporter);
+                }
+                self.resolve_steps(&process.body, 1, reporter);
             }
             ItemKind::Gate(gate) => {
                 let copies = self.copies(gate.array, reporter);
@@ -63,6 +79,26 @@ impl Resolved<'_> {
                 self.scope.resolve(flip_flop.target, Access::Write, reporter);
             }
             ItemKind::Instance(_) => {}
+        }
+    }
+
+    /// Each bit that is assigned passes a multiplexer at every `depth`.
+    fn resolve_steps(&mut self, steps: &[Step], depth: usize, reporter: &mut Reporter) {
+        for step in steps {
+            match step {
+                &Step::Assign { target, value } => {
+                    let reached = self.scope.resolve(target, Access::Write, reporter);
+                    let typed = self.scope.types[target];
+                    let bits =
+                        if matches!(typed.place, Place::None) { reached } else { typed.width };
+                    self.scope.resolve_value(value, typed.width, reporter);
+                    self.scope.work = self.scope.work.saturating_add(6 * depth * bits as usize);
+                }
+                Step::Choice(choice) => {
+                    choice.expressions().for_each(|it| self.scope.resolve_value(it, 1, reporter));
+                    choice.bodies().for_each(|it| self.resolve_steps(it, depth + 1, reporter));
+                }
+            }
         }
     }
 

@@ -1,14 +1,20 @@
 //! What the names and expressions of one module mean, under one set of parameter values.
 
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
 
 use super::Input;
 use super::builder::Target;
 use super::report::Reporter;
+use super::select::Selection;
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Netlist, Occurrence, Site, SourceMap, SymbolId, WireId};
-use crate::syntax::tree::{Attributes, ExprId, ExprKind, Module, Name, NameId, Number};
+use crate::syntax::Format;
+use crate::syntax::tree::{
+    Attributes, Behavioural, ExprId, ExprKind, Module, Name, NameId, Number, Unary,
+};
 
 define_index_type! {
     pub(super) struct ParameterId = u32;
@@ -27,6 +33,15 @@ pub(super) enum Binding {
 pub(super) struct ParameterValue {
     pub number: Number,
     pub range: (i32, i32),
+}
+
+/// An array. Its wires are consecutive, and each unpacked element is a symbol.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Shape {
+    /// In the order in which they are selected.
+    pub ranges: Vec<(i32, i32)>,
+    pub unpacked: usize,
+    pub width: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +72,7 @@ pub(super) enum Place {
     None,
     /// Consecutive wires, from the leftmost.
     Wires(WireId),
-    /// From this bit of the value up.
+    /// From this bit of the value up. A real number is kept as a parameter without a name.
     Parameter(ParameterId, u32),
 }
 
@@ -69,6 +84,26 @@ pub(super) struct ModuleScope<'a> {
     pub bindings: IndexVec<NameId, Binding>,
     pub parameters: IndexVec<ParameterId, ParameterValue>,
     pub types: IndexVec<ExprId, Typed>,
+    pub shapes: FxHashMap<NameId, Shape>,
+    /// The selects that have no place, since their index is a net or out of range.
+    pub selections: FxHashMap<ExprId, Selection>,
+    /// Names from this one on are those of generate blocks, and stand nowhere in the text.
+    pub first_generated: NameId,
+    /// An array or a generated name has been resolved since this was last cleared.
+    pub met_hidden_name: bool,
+    /// The text of the item being lowered stands for more than that item.
+    pub is_sealed: bool,
+    /// Each position of the header, with its port unless that is a gap.
+    pub header: Vec<(NameId, Option<SymbolId>)>,
+    /// Those of symbols that no identifier of the text stands for.
+    pub made_names: FxHashSet<SmolStr>,
+    pub inouts: Vec<SymbolId>,
+    /// The ports that stand for an expression.
+    pub port_expressions: Vec<(SymbolId, ExprId)>,
+    /// The wires on clock, bias and supply pins.
+    pub service_wires: Vec<(WireId, Span)>,
+    /// Where an expression gives such a pin its value.
+    pub driven_services: Vec<Span>,
     /// Names that an error already reported may have robbed of their driver.
     pub doubtful: IndexVec<NameId, bool>,
     /// The module lost part of itself to an error, so every name is doubtful.
@@ -83,7 +118,7 @@ pub(super) struct ModuleScope<'a> {
     /// An estimate of the wires and cells that its operations on vectors will make.
     pub work: usize,
     /// The first operation that only a synthesis tool can turn into gates.
-    pub behavioural: Option<Span>,
+    pub behavioural: Option<Behavioural>,
 }
 
 impl<'a> ModuleScope<'a> {
@@ -106,6 +141,17 @@ impl<'a> ModuleScope<'a> {
             bindings: module.names.table(Binding::Free),
             parameters: IndexVec::new(),
             types: IndexVec::from_vec(vec![Typed::BROKEN; module.exprs.len()]),
+            shapes: FxHashMap::default(),
+            selections: FxHashMap::default(),
+            first_generated: NameId::new(module.names.len()),
+            met_hidden_name: false,
+            is_sealed: false,
+            header: Vec::new(),
+            made_names: FxHashSet::default(),
+            inouts: Vec::new(),
+            port_expressions: Vec::new(),
+            service_wires: Vec::new(),
+            driven_services: Vec::new(),
             doubtful,
             incomplete: module.incomplete,
             implicit: Vec::new(),
@@ -113,7 +159,7 @@ impl<'a> ModuleScope<'a> {
             attributes: Vec::new(),
             has_nets: false,
             work: 0,
-            behavioural: module.behavioural,
+            behavioural: module.behavioural.clone(),
         }
     }
 
@@ -122,11 +168,13 @@ impl<'a> ModuleScope<'a> {
     }
 
     /// Whether the module's own text has the name here, so that it can be edited. One that comes
-    /// from a macro has the span of the macro's use.
+    /// from a macro has the span of the macro's use, and that of `.a` starts at the dot.
     pub fn is_spelt_out(&self, span: Span) -> bool {
-        self.input.text.as_bytes().get(usize::from(span.start())) != Some(&b'`')
-            && self.module.span.contains_range(span)
-            && !span.is_empty()
+        let is_implied = match self.input.text.as_bytes().get(usize::from(span.start())) {
+            Some(b'.') => self.module.format == Format::Verilog,
+            first => first == Some(&b'`'),
+        };
+        !is_implied && !self.is_sealed && self.module.span.contains_range(span) && !span.is_empty()
     }
 
     pub fn mention(&mut self, symbol: SymbolId, span: Span, access: Access) {
@@ -145,13 +193,42 @@ impl<'a> ModuleScope<'a> {
             }
         }
         self.netlist.map.occurrences.sort_by_key(|occurrence| occurrence.span.start());
-        self.netlist.map.occurrences.dedup_by_key(|occurrence| occurrence.span);
+        // The copies of a loop's `c[i]` are together a mention of all of `c`.
+        self.netlist.map.occurrences.dedup_by(|copy, first| {
+            if (copy.span, copy.symbol) == (first.span, first.symbol) && copy.wire != first.wire {
+                first.wire = None;
+            }
+            copy.span == first.span
+        });
     }
 
     pub fn doubt(&mut self, root: ExprId) {
         for expr in self.module.subtree(root) {
             if let ExprKind::Name(name) = self.module.exprs[expr].kind {
                 self.doubtful[name] = true;
+            }
+        }
+    }
+
+    /// Notes that `root` is connected to a clock, bias or supply pin.
+    pub fn mark_service(&mut self, root: ExprId) {
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            let (expr, typed) = (self.module.exprs[id], self.types[id]);
+            match (typed.place, expr.kind) {
+                (Place::Wires(first), _) => {
+                    let wires = (0..typed.width as usize).map(|at| (first + at, expr.span));
+                    self.service_wires.extend(wires);
+                }
+                (_, ExprKind::Concatenation(parts)) => {
+                    pending.extend(parts.of(&self.module.expr_lists))
+                }
+                (_, ExprKind::Replication(_, parts) | ExprKind::Unary(Unary::Not, parts)) => {
+                    pending.push(parts);
+                }
+                _ => self
+                    .driven_services
+                    .extend((typed.nature == Nature::Variable).then_some(expr.span)),
             }
         }
     }

@@ -63,6 +63,7 @@ impl<'a> Stripper<'a> {
             clocks: IndexVec::new(),
             statements: old.map.statements.clone(),
             occurrences: old.map.occurrences.clone(),
+            seals: old.map.seals.clone(),
             ..old.map
         };
         let new = Netlist {

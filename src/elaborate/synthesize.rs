@@ -84,7 +84,7 @@ impl<'s, 'a> Synthesis<'s, 'a> {
             let Bit::Node { node, negated } = bit else { continue };
             self.usage[node].uses += 1;
             self.usage[node].paths = self.usage[node].paths.saturating_add(1);
-            if at < targets.len() && matches!(self.logic.nodes[node], Node::Operation { .. }) {
+            if at < targets.len() && !matches!(self.logic.nodes[node], Node::Leaf(_)) {
                 self.usage[node].target.get_or_insert((at as u32, negated));
             }
         }
@@ -97,8 +97,14 @@ impl<'s, 'a> Synthesis<'s, 'a> {
             });
             let signal = match *node {
                 Node::Leaf(signal) => self.leaf(id, signal),
-                Node::Operation { span, .. } if uses == 0 || self.is_inside_run(id) => {
+                Node::Operation { span, .. } | Node::Majority { span, .. }
+                    if uses == 0 || self.is_inside_run(id) =>
+                {
                     Signal::implied(Term::Broken, span)
+                }
+                Node::Majority { operands, span } => {
+                    let operands = operands.map(|(node, sign)| self.signals[node].negated_if(sign));
+                    self.gate(Function::Majority, &operands, span, output)
                 }
                 Node::Operation { operator, operands, span } => match self.single_gate(id, span) {
                     Some((function, operands)) => self.gate(function, &operands, span, output),
@@ -115,20 +121,18 @@ impl<'s, 'a> Synthesis<'s, 'a> {
 
     fn count_uses(&mut self) {
         for (id, node) in self.logic.nodes.iter_enumerated().rev() {
-            let Node::Operation { operator, operands, .. } = *node else { continue };
-            for (operand, _) in operands {
+            for &(operand, _) in node.operands() {
                 self.usage[operand].paths =
                     self.usage[operand].paths.saturating_add(self.usage[id].paths);
             }
             if self.usage[id].uses == 0 || self.is_single_gate(id) && !self.is_inside_run(id) {
                 continue;
             }
-            for (operand, negated) in operands {
-                let is_same = matches!(self.logic.nodes[operand],
-                    Node::Operation { operator: inner, .. } if inner == operator);
+            for &(operand, negated) in node.operands() {
                 self.usage[operand].uses += 1;
-                self.usage[operand].continues_run =
-                    is_same && (!negated || operator == Bitwise::Xor);
+                self.usage[operand].continues_run = matches!((*node, self.logic.nodes[operand]),
+                    (Node::Operation { operator, .. }, Node::Operation { operator: inner, .. })
+                        if inner == operator && (!negated || operator == Bitwise::Xor));
             }
         }
     }
@@ -172,7 +176,7 @@ impl<'s, 'a> Synthesis<'s, 'a> {
             match nodes.get(at).map(|&node| self.logic.nodes[node]) {
                 None => return leaves,
                 Some(Node::Leaf(signal)) => leaves.push(self.leaf(nodes[at], signal)),
-                Some(Node::Operation { operands, .. }) => nodes.extend(operands.map(|it| it.0)),
+                Some(node) => nodes.extend(node.operands().iter().map(|it| it.0)),
             }
         }
         SmallVec::new()

@@ -1,24 +1,33 @@
 //! Chooses the modules that become netlists, and gathers the design.
 
-use rustc_hash::FxHashSet;
+use std::mem::take;
+
+use typed_arena::Arena;
 
 use super::callee::UnitId;
-use super::declare::Overrides;
+use super::formula::Overrides;
 use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing};
 use super::report::needs_synthesis;
+use super::top_choice::Uses;
 use super::{Input, outline};
 use crate::circuit::Function;
-use crate::diagnostic::codes::NO_TOP;
-use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::elaborate::{Design, ModuleKind, Scope};
-use crate::syntax::Format;
-use crate::syntax::tree::{Module, Name, Source, Tree};
-use crate::syntax::verilog::{Lexer, is_marked_top};
+use crate::diagnostic::codes::{INCLUDE, NO_TOP, WRONG_PIN};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::elaborate::{Design, ModuleKind, ModuleOutline, Scope};
+use crate::syntax::tree::{Behavioural, Module, Source, Tree};
 
 const MOST_LISTED: usize = 8;
 
-pub(super) fn elaborate<'a>(input: Input<'a>, tree: &'a Tree<'a>, scope: Scope<'_>) -> Design {
-    let mut elaboration = Elaboration::new(Hierarchy::new(input, tree), scope);
+pub(super) fn elaborate<'a>(
+    input: Input<'a>,
+    tree: &'a Tree<'a>,
+    expansions: &'a Arena<Module<'a>>,
+    scope: Scope<'_>,
+) -> Design {
+    let hierarchy = Hierarchy::new(input, tree, expansions);
+    let uses = Uses::new(&hierarchy);
+    let mut elaboration =
+        Elaboration { hierarchy, uses, scope, chosen: Vec::new(), behavioural: None };
     let refusal = elaboration.measure().err();
     if refusal.is_some() {
         elaboration.chosen.clear();
@@ -30,27 +39,20 @@ pub(super) fn elaborate<'a>(input: Input<'a>, tree: &'a Tree<'a>, scope: Scope<'
 
 struct Elaboration<'a, 's> {
     hierarchy: Hierarchy<'a>,
+    uses: Uses,
     scope: Scope<'s>,
-    /// The names of the modules that another instantiates.
-    instantiated: FxHashSet<&'a str>,
     chosen: Vec<(ModuleId, UnitId)>,
     /// The first code that needs synthesis, among that which was asked for.
-    behavioural: Option<Span>,
+    behavioural: Option<Behavioural>,
 }
 
-impl<'a, 's> Elaboration<'a, 's> {
-    fn new(hierarchy: Hierarchy<'a>, scope: Scope<'s>) -> Self {
-        let (modules, mut instantiated) = (&hierarchy.tree.modules, FxHashSet::default());
-        for module in modules.iter().filter(|_| modules.len() > 1) {
-            let names = instance_types(module).chain(module.doubtful.iter().copied());
-            let names = names.map(|name| module.names.text(name.id));
-            instantiated.extend(names.filter(|&name| name != module.name));
-        }
-        Self { hierarchy, scope, instantiated, chosen: Vec::new(), behavioural: None }
+impl Elaboration<'_, '_> {
+    fn is_editor(&self) -> bool {
+        self.scope == Scope::EachModule
     }
 
     fn is_root(&self, id: ModuleId) -> bool {
-        !self.instantiated.contains(self.hierarchy.module(id).name)
+        self.uses.is_root(&self.hierarchy, id)
     }
 
     /// An empty module that stands for a cell, unlike one whose body is yet to be written.
@@ -60,16 +62,28 @@ impl<'a, 's> Elaboration<'a, 's> {
         module.is_black_box() && (is_cell || !self.is_root(id))
     }
 
+    /// The modules that the user may mean.
+    fn offered(&self) -> Vec<ModuleId> {
+        let is_offered = |&id: &ModuleId| match (self.hierarchy.module(id), self.scope) {
+            (Module { source: Source::Model, .. }, _) => false,
+            (module, Scope::EachModule) => module.source == Source::Design(0),
+            (module, Scope::Top(name)) => {
+                module.source != Source::Library || name == Some(module.name)
+            }
+        };
+        self.hierarchy.standings.indices().filter(is_offered).collect()
+    }
+
     /// A design may be named like a cell, as `maj5` might be, if it is asked for or is all there is.
-    fn claim_design(&mut self) {
+    fn claim_design(&mut self, offered: &[ModuleId]) {
         let hierarchy = &self.hierarchy;
         let is_unjudged = |&id: &ModuleId| matches!(hierarchy.standings[id], Standing::Unjudged(_));
         let claimed = match self.scope {
             Scope::Top(Some(name)) => hierarchy.named.get(name).copied().filter(is_unjudged),
-            _ if hierarchy.standings.indices().all(|id| is_unjudged(&id)) => {
-                let has_body = |&id: &ModuleId| !hierarchy.module(id).items.is_empty();
+            _ if offered.iter().all(is_unjudged) => {
+                let has_body = |&id: &ModuleId| hierarchy.module(id).has_body();
                 let mut roots =
-                    hierarchy.standings.indices().filter(has_body).filter(|&id| self.is_root(id));
+                    offered.iter().copied().filter(has_body).filter(|&id| self.is_root(id));
                 roots.next().filter(|_| roots.next().is_none())
             }
             _ => None,
@@ -79,132 +93,187 @@ impl<'a, 's> Elaboration<'a, 's> {
         }
     }
 
-    fn measure(&mut self) -> Measured<()> {
-        self.claim_design();
-        for id in self.hierarchy.standings.indices() {
-            self.hierarchy.judge(id)?;
-        }
-        let standings = &self.hierarchy.standings;
-        let mut designs: Vec<ModuleId> =
-            standings.indices().filter(|&id| matches!(standings[id], Standing::Design)).collect();
-        designs.retain(|&id| match self.hierarchy.module(id).source {
-            Source::Design(file) => {
-                (file == 0 || self.scope != Scope::EachModule) && !self.is_stub(id)
+    /// Tells the unused definitions of cells from designs, without holding their faults against
+    /// the design.
+    fn set_cells_aside(&mut self, offered: &[ModuleId]) {
+        let Hierarchy { input, tree, expansions, .. } = self.hierarchy;
+        let mut apart = None;
+        for &id in offered {
+            if matches!(self.hierarchy.standings[id], Standing::Unjudged(_)) && self.is_root(id) {
+                let apart = apart.get_or_insert_with(|| Hierarchy::new(input, tree, expansions));
+                if apart.judge(id).is_err() {
+                    return;
+                }
+                self.hierarchy.standings[id] = apart.standings[id].clone();
             }
-            Source::Library => self.scope == Scope::Top(Some(self.hierarchy.module(id).name)),
-            Source::Model => false,
-        });
-        if !matches!(self.scope, Scope::Top(Some(_))) {
-            let in_modules = designs.iter().find_map(|&id| self.hierarchy.module(id).behavioural);
-            self.behavioural = in_modules.or(self.hierarchy.tree.behavioural);
         }
-        match self.scope {
-            Scope::EachModule => {}
-            Scope::Top(_) if self.behavioural.is_some() => designs.clear(),
-            Scope::Top(name) => designs = Vec::from_iter(self.top(name, &designs)),
+    }
+
+    fn measure(&mut self) -> Measured<()> {
+        let mut designs = self.offered();
+        self.claim_design(&designs);
+        if self.is_editor() {
+            for &id in &designs {
+                self.hierarchy.use_module(id);
+                self.hierarchy.judge(id)?;
+            }
+        } else {
+            self.set_cells_aside(&designs);
+        }
+        designs.retain(|&id| {
+            matches!(self.hierarchy.standings[id], Standing::Design) && !self.is_stub(id)
+        });
+        if let Scope::Top(name) = self.scope {
+            designs = Vec::from_iter(self.top(name, &designs));
         }
         for id in designs {
-            let unit = self.hierarchy.measure(id, Overrides::new())?;
-            self.behavioural = self.behavioural.or(self.hierarchy.units[unit].behavioural);
+            let unit = self.hierarchy.measure(id, Overrides::default())?;
+            self.hierarchy.units[unit].is_top = !self.is_editor() || self.is_root(id);
+            self.behavioural =
+                self.behavioural.take().or(self.hierarchy.units[unit].behavioural.clone());
             self.chosen.push((id, unit));
+        }
+        self.refuse_outside_defparams();
+        // An editor meets all kinds of RTL, whose includes nobody has told it of.
+        let tree = self.hierarchy.tree;
+        if self.is_editor()
+            && tree.has_gap
+            && tree.modules.iter().any(|it| !it.processes.is_empty())
+        {
+            let missing = tree.diagnostics.iter().find(|it| it.code == INCLUDE);
+            return missing.map_or(Ok(()), |it| {
+                Err(Diagnostic { severity: Severity::Note, ..it.clone() }.into())
+            });
         }
         Ok(())
     }
 
-    /// The modules that could be the top one.
-    fn candidates(&self, designs: &[ModuleId]) -> Vec<ModuleId> {
-        let mut candidates = designs.to_vec();
-        let mut prefer = |wanted: &dyn Fn(ModuleId) -> bool| {
-            if candidates.iter().any(|&id| wanted(id)) {
-                candidates.retain(|&id| wanted(id));
-            }
-        };
-        prefer(&|id| self.is_root(id));
-        prefer(&|id| !self.hierarchy.module(id).is_black_box());
-        prefer(&|id| {
-            is_marked_top(self.hierarchy.input.text, &self.hierarchy.module(id).statements.raw)
-        });
-        prefer(&|id| self.hierarchy.module(id).name == "top");
-        // Modules that are all instantiated contain each other, which measuring any one reports.
-        let has_root = candidates.iter().any(|&id| self.is_root(id));
-        if self.hierarchy.tree.modules.first().is_some_and(|it| it.format == Format::Blif)
-            || !has_root
-        {
-            candidates.truncate(1);
-        }
-        candidates
-    }
-
     fn top(&mut self, name: Option<&str>, designs: &[ModuleId]) -> Option<ModuleId> {
-        let hierarchy = &self.hierarchy;
-        let candidates = match name {
-            Some(name) => {
-                let named = designs.iter().filter(|&&id| hierarchy.module(id).name == name);
-                named.copied().take(1).collect()
-            }
-            None => self.candidates(designs),
+        let mut candidates = match name {
+            Some(name) => designs
+                .iter()
+                .copied()
+                .filter(|&id| self.hierarchy.module(id).name == name)
+                .collect(),
+            None => self.uses.candidates(&self.hierarchy, designs),
         };
+        // Modules of one name are the one that counts, and an error if they are rivals.
+        candidates = candidates
+            .iter()
+            .map(|&id| self.hierarchy.named[self.hierarchy.module(id).name])
+            .collect();
+        candidates.sort();
+        candidates.dedup();
+        if let [top] = candidates[..] {
+            return Some(top);
+        }
+        self.offered().into_iter().for_each(|id| self.hierarchy.use_module(id));
+        let hierarchy = &self.hierarchy;
+        let behavioural = |id: &ModuleId| hierarchy.module(*id).behavioural.clone();
+        if name.is_none() && candidates.iter().all(|id| behavioural(id).is_some()) {
+            self.behavioural =
+                candidates.first().and_then(behavioural).or(hierarchy.tree.behavioural.clone());
+        }
         let list = |modules: &[ModuleId]| {
             let names = modules.iter().take(MOST_LISTED).map(|&id| hierarchy.module(id).name);
             let more = if modules.len() > MOST_LISTED { ", …" } else { "" };
             format!("`{}`{more}", names.collect::<Vec<_>>().join("`, `"))
         };
-        let message = match (&candidates[..], name) {
-            (&[top], _) => return Some(top),
-            _ if hierarchy.reporter.has_errors() => return None,
+        let message = match name {
+            _ if hierarchy.reporter.has_errors() || self.behavioural.is_some() => return None,
             _ if designs.is_empty() => "there is no circuit in this file".into(),
-            (_, Some(name)) => format!("there is no module `{name}`, only {}", list(designs)),
-            _ => format!("choose the top module with `--top`: it could be {}", list(&candidates)),
+            Some(name) => format!("there is no module `{name}`, only {}", list(designs)),
+            None => {
+                format!("choose the top module with `--top`: it could be {}", list(&candidates))
+            }
         };
         let span = candidates.first().map(|&id| hierarchy.module(id).name_span);
         self.hierarchy.reporter.error(NO_TOP, span.unwrap_or_default(), message);
         None
     }
 
+    /// A module that is no part of the design could still set its parameters by their full names.
+    fn refuse_outside_defparams(&mut self) {
+        let Hierarchy { tree, named, is_used, reporter, .. } = &mut self.hierarchy;
+        for (module, _) in tree.modules.iter().zip(is_used.iter()).filter(|it| !it.1) {
+            for head in &module.defparam_heads {
+                let name = module.names.text(head.id);
+                if named.get(name).is_some_and(|&id| is_used[id]) {
+                    let message =
+                        format!("this sets a parameter of `{name}` from outside; move it there");
+                    reporter.error(WRONG_PIN, head.span, message);
+                }
+            }
+        }
+    }
+
     fn finish(mut self, refusal: Option<Diagnostic>) -> Design {
-        let is_editor = self.scope == Scope::EachModule;
-        let mut design = Design::default();
-        let mut modules = outline::modules(&self.hierarchy);
+        let mut design = Design { modules: outline::modules(&self.hierarchy), ..Design::default() };
         self.chosen.retain(|&(id, unit)| {
             let is_netlist = self.hierarchy.units[unit].behavioural.is_none();
             if !is_netlist {
-                modules[id.index()].kind = ModuleKind::Behavioural;
+                design.modules[id.index()].kind = ModuleKind::Behavioural;
             }
             is_netlist
         });
         let designs: Vec<ModuleId> = self.chosen.iter().map(|&(id, _)| id).collect();
-        let candidates: FxHashSet<ModuleId> = self.candidates(&designs).into_iter().collect();
-        let tops = self.chosen.iter().enumerate().filter(|(_, (id, _))| candidates.contains(id));
+        let mut candidates = self.uses.candidates(&self.hierarchy, &designs);
+        candidates.sort();
+        let tops = self
+            .chosen
+            .iter()
+            .enumerate()
+            .filter(|(_, (id, _))| candidates.binary_search(id).is_ok());
         design.top =
             tops.max_by_key(|(_, (_, unit))| self.hierarchy.units[*unit].size).map(|(at, _)| at);
-        let mut pending = Vec::from_iter(design.top.map(|at| designs[at]));
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut modules[id.index()].is_in_top, true) && modules.len() > 1 {
-                let module = self.hierarchy.module(id);
-                let named = |name: Name| self.hierarchy.named.get(module.names.text(name.id));
-                pending.extend(instance_types(module).filter_map(named));
-            }
+        for id in design.top.iter().flat_map(|&at| self.uses.inside(designs[at])) {
+            design.modules[id.index()].is_in_top = true;
         }
-        if is_editor {
+        if self.is_editor() {
             design.instances = outline::instances(&self.hierarchy);
         }
-        design.unknown = self.hierarchy.unknown_cells.iter().map(|&name| name.into()).collect();
+        let Hierarchy { tree, parts, unknown_cells, .. } = &mut self.hierarchy;
+        design
+            .modules
+            .truncate(tree.modules.iter().filter(|it| it.source != Source::Model).count());
+        design.netlists =
+            self.chosen.iter().map(|it| take(&mut parts[it.1].netlist).into()).collect();
+        design.unknown = unknown_cells.keys().map(|&(_, name)| name.into()).collect();
+        // Another file may well define the `dff` that was only guessed at.
+        let is_defined = |name: &str| design.modules.iter().any(|it| it.name == name);
+        let models = self.hierarchy.input.models.iter().map(|(model, _)| model.name.clone());
+        design.unknown.extend(models.filter(|it| self.hierarchy.is_guessed(it) && !is_defined(it)));
         design.unknown.sort();
-        let note = self.behavioural.map(|span| self.synthesis_note(span));
-        let Hierarchy { input, tree, mut reporter, mut netlists, redefined, .. } = self.hierarchy;
-        let take = |&(_, unit): &(_, UnitId)| std::mem::take(&mut netlists[unit]).into();
-        design.netlists = self.chosen.iter().map(take).collect();
-        for (cell, mut diagnostic) in redefined {
+        design.unknown.dedup();
+        design.uses_hstp033 = self.hierarchy.uses_hstp033;
+        design.diagnostics = self.diagnostics(&design.modules, refusal);
+        design
+    }
+
+    fn diagnostics(
+        mut self,
+        modules: &[ModuleOutline],
+        refusal: Option<Diagnostic>,
+    ) -> Vec<Diagnostic> {
+        let (is_editor, tree, library) =
+            (self.is_editor(), self.hierarchy.tree, self.hierarchy.input.library);
+        self.hierarchy.report_unknown_cells(is_editor);
+        for (cell, mut diagnostic) in take(&mut self.hierarchy.redefined) {
             // The editor inserts instances of these cells, which would then be the wrong module.
-            if is_editor
-                && matches!(input.library[cell].function, Function::Buffer | Function::Inverter)
+            if is_editor && matches!(library[cell].function, Function::Buffer | Function::Inverter)
             {
                 diagnostic.severity = Severity::Error;
             }
-            reporter.add(diagnostic);
+            self.hierarchy.reporter.add(diagnostic);
         }
+        // A package or a function outside the modules matters only if they miss it.
+        let is_missed = is_editor || self.hierarchy.reporter.has_errors();
+        let outside = tree.behavioural.clone().filter(|_| is_missed);
+        let mut note = self.behavioural.take().or(outside).map(|it| self.synthesis_note(&it));
         // What else is wrong in behavioural code is for a tool that reads all of Verilog to say.
-        let is_all_behavioural = note.is_some() && design.netlists.is_empty();
+        let is_all_behavioural = note.is_some() && self.chosen.is_empty();
+        let has_gap = tree.has_gap && !(is_editor && is_all_behavioural);
+        let mut reporter = self.hierarchy.reporter;
         reporter.retain(|diagnostic| {
             let after = modules.partition_point(|it| it.span.start() <= diagnostic.span.start());
             let is_unread = |at: usize| {
@@ -212,37 +281,33 @@ impl<'a, 's> Elaboration<'a, 's> {
                     && modules[at].span.contains_range(diagnostic.span)
                     && tree.cut_short != Some(diagnostic.span)
             };
-            diagnostic.code == NO_TOP
-                || !(is_all_behavioural || after.checked_sub(1).is_some_and(is_unread))
+            match diagnostic.code {
+                code if has_gap => {
+                    code == INCLUDE && refusal.as_ref().is_none_or(|it| it.code != INCLUDE)
+                }
+                NO_TOP => true,
+                _ => !(is_all_behavioural || after.checked_sub(1).is_some_and(is_unread)),
+            }
         });
-        design.diagnostics = reporter.finish(note.into_iter().chain(refusal));
-        modules.truncate(tree.modules.iter().filter(|it| it.source != Source::Model).count());
-        Design { modules, ..design }
+        note = note.filter(|_| !has_gap);
+        reporter.finish(note.into_iter().chain(refusal))
     }
 
-    fn synthesis_note(&self, span: Span) -> Diagnostic {
-        let text = self.hierarchy.input.text;
-        let format = self.hierarchy.tree.modules.first().map_or(Format::Verilog, |it| it.format);
-        let has_registers = Lexer::new(text)
-            .any(|it| matches!(&text[it.span], "posedge" | "negedge" | "always_ff"));
-        let severity =
-            if self.scope == Scope::EachModule { Severity::Note } else { Severity::Error };
-        let mut note = needs_synthesis(severity, span, format, has_registers);
-        let designs = self.hierarchy.tree.modules.iter().zip(&self.hierarchy.standings);
-        let mut netlists = designs.filter(|(module, standing)| {
-            matches!(standing, Standing::Design)
-                && module.behavioural.is_none()
-                && !module.span.contains_range(span)
-        });
-        if let (Scope::Top(None), Some((module, _))) = (self.scope, netlists.next()) {
+    fn synthesis_note(&self, construct: &Behavioural) -> Diagnostic {
+        let severity = if self.is_editor() { Severity::Note } else { Severity::Error };
+        let mut note = needs_synthesis(severity, construct);
+        let modules = &self.hierarchy.tree.modules;
+        let bench = modules
+            .iter()
+            .position(|it| it.span.contains_range(construct.span) && it.ports.is_empty());
+        let tested = bench.into_iter().flat_map(|bench| &self.uses.children[bench]);
+        let mut tested =
+            tested.map(|&id| self.hierarchy.module(id)).filter(|it| it.behavioural.is_none());
+        if let (Scope::Top(None), Some(module)) = (self.scope, tested.next()) {
             let advice =
                 format!("if that is a test bench, choose this with `--top {}`", module.name);
             note = note.with_related(module.name_span, advice);
         }
         note
     }
-}
-
-fn instance_types(module: &Module<'_>) -> impl Iterator<Item = Name> {
-    module.instances().map(|instance| instance.type_name)
 }

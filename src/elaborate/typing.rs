@@ -3,11 +3,14 @@
 use super::link::spelling;
 use super::report::Reporter;
 use super::scope::{Binding, ModuleScope, Nature, Place, Typed};
+use super::select::Selection;
 use crate::diagnostic::codes::{BAD_DECLARATION, BAD_EXPRESSION};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::elaborate::{Access, SymbolKind};
+use crate::elaborate::{Access, SymbolKind, WireId};
 use crate::syntax::limits::VECTOR_WIDTH;
-use crate::syntax::tree::{Binary, Bounds, ExprId, ExprKind, Name, SelectForm, Unary};
+use crate::syntax::tree::{
+    Arithmetic, Behavioural, Binary, Bounds, ExprId, ExprKind, Name, NameId, SelectForm, Unary,
+};
 
 const INTEGER_WIDTH: u32 = 32;
 
@@ -33,7 +36,9 @@ impl ModuleScope<'_> {
     pub fn resolve_value(&mut self, root: ExprId, width: u32, reporter: &mut Reporter) {
         let widest = self.resolve(root, Access::Read, reporter).max(width);
         if widest > 1 {
-            self.work = self.work.saturating_add(2 * self.bit_operations(root, width, widest));
+            self.work = self
+                .work
+                .saturating_add(self.bit_operations(root, width, widest).saturating_mul(2));
         }
     }
 
@@ -44,21 +49,28 @@ impl ModuleScope<'_> {
     }
 
     fn type_of(&mut self, id: ExprId, access: Access, reporter: &mut Reporter) -> Option<Typed> {
+        if let Some(typed) = self.real_operation(id, reporter) {
+            return typed;
+        }
         let (expr, types) = (self.module.exprs[id], &self.types);
         Some(match expr.kind {
             ExprKind::Name(id) => self.name(Name { id, span: expr.span }, access, reporter)?,
+            ExprKind::Path(_) => {
+                reporter.error(BAD_EXPRESSION, expr.span, "a name in another scope is no constant");
+                return None;
+            }
             ExprKind::Integer(_) => value(INTEGER_WIDTH, true, Nature::Constant),
             ExprKind::Number(number) => {
                 let number = &self.module.numbers[number];
                 value(number.width, number.signed, Nature::Constant)
             }
             ExprKind::Select(base, form, bounds) => {
-                self.select(id, base, form, bounds, reporter)?
+                self.select(id, (base, form, bounds), access, reporter)?
             }
             ExprKind::Unary(operator, operand) => {
                 let Typed { width, signed, nature, .. } = types[operand];
-                if matches!(operator, Unary::Minus | Unary::Log2) {
-                    self.require_constant(operand, expr.span, reporter)?;
+                if operator == Unary::Log2 {
+                    self.refuse_nets(operand, "$clog2", expr.span, reporter)?;
                 }
                 match operator {
                     Unary::Not | Unary::Minus => value(width, signed, nature),
@@ -109,13 +121,16 @@ impl ModuleScope<'_> {
         reporter: &mut Reporter,
     ) -> Option<Typed> {
         let (both, first) = (self.joined(left, right), self.types[left]);
-        let constants: &[ExprId] = match operator {
-            Binary::ShiftLeft | Binary::ShiftRight { .. } => &[right],
-            Binary::Less { .. } | Binary::Power | Binary::Arithmetic(_) => &[left, right],
-            _ => &[],
+        let only_on_constants = match operator {
+            Binary::Arithmetic(Arithmetic::Multiply) => Some("*"),
+            Binary::Arithmetic(Arithmetic::Divide) => Some("/"),
+            Binary::Arithmetic(Arithmetic::Remainder) => Some("%"),
+            Binary::Power => Some("**"),
+            _ => None,
         };
-        for &operand in constants {
-            self.require_constant(operand, span, reporter)?;
+        if let Some(sign) = only_on_constants {
+            self.refuse_nets(left, sign, span, reporter)?;
+            self.refuse_nets(right, sign, span, reporter)?;
         }
         Some(match operator {
             Binary::Bitwise(_) | Binary::Xnor | Binary::Arithmetic(_) => both,
@@ -132,8 +147,11 @@ impl ModuleScope<'_> {
         let symbol = match self.bindings[name.id] {
             Binding::Symbol(symbol) => symbol,
             Binding::Free if self.has_nets => {
-                let text = self.text(name.id).into();
-                let symbol = self.netlist.declare(text, SymbolKind::Wire, None, None);
+                let mut text = self.text(name.id).into();
+                if self.made_names.contains(&text) {
+                    text = self.new_name(text);
+                }
+                let symbol = self.netlist.declare(text, self.wire_kind(name.id), None, None);
                 self.bindings[name.id] = Binding::Symbol(symbol);
                 self.implicit.push((symbol, name));
                 symbol
@@ -155,12 +173,14 @@ impl ModuleScope<'_> {
         self.mention(symbol, name.span, access);
         let symbol = &self.netlist.symbols[symbol];
         let place = Place::Wires(symbol.first_wire);
-        Some(Typed {
-            width: symbol.width(),
-            signed: symbol.signed,
-            nature: Nature::Variable,
-            place,
-        })
+        let shape = self.shapes.get(&name.id);
+        self.met_hidden_name |= shape.is_some() || symbol.kind == SymbolKind::Generated;
+        let width = shape.map_or(symbol.width(), |shape| shape.width);
+        Some(Typed { width, signed: symbol.signed, nature: Nature::Variable, place })
+    }
+
+    pub fn wire_kind(&self, name: NameId) -> SymbolKind {
+        if name < self.first_generated { SymbolKind::Wire } else { SymbolKind::Generated }
     }
 
     /// Reports a name that cannot be an implicit net, being indexed or needed as a constant.
@@ -170,8 +190,12 @@ impl ModuleScope<'_> {
             let parameters = self.module.parameters.iter().map(|parameter| parameter.name);
             let nets = self.module.declarations.iter().map(|declaration| declaration.name);
             let nearest = reporter.nearest(text, parameters.chain(nets).map(|it| self.text(it.id)));
+            let is_net = self.module.declarations.iter().any(|it| it.name.id == name.id);
+            let problem =
+                if is_net { "a net, and a constant is needed here" } else { "not declared" };
             let error =
-                Diagnostic::error(BAD_DECLARATION, name.span, format!("`{text}` is not declared"));
+                Diagnostic::error(BAD_DECLARATION, name.span, format!("`{text}` is {problem}"));
+            let nearest = nearest.filter(|_| !is_net);
             reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.module.format))));
         }
         self.incomplete = true;
@@ -185,68 +209,174 @@ impl ModuleScope<'_> {
         self.netlist.symbols[symbol].declaration.is_none().then_some(name)
     }
 
-    /// Arithmetic on nets, or an index that is a net, makes the module behavioural.
-    pub fn require_constant(
+    pub fn require_constant(&mut self, operand: ExprId, reporter: &mut Reporter) -> Option<()> {
+        if self.has_nets_in(operand, reporter)? {
+            let span = self.module.exprs[operand].span;
+            reporter.error(BAD_EXPRESSION, span, "a constant is needed here");
+            self.incomplete = true;
+            return None;
+        }
+        Some(())
+    }
+
+    /// Multiplying or dividing nets makes the module behavioural.
+    fn refuse_nets(
         &mut self,
         operand: ExprId,
+        sign: &str,
         span: Span,
         reporter: &mut Reporter,
     ) -> Option<()> {
+        if self.has_nets_in(operand, reporter)? {
+            self.behavioural.get_or_insert(Behavioural::new(span, format!("`{sign}` on a net")));
+            return None;
+        }
+        Some(())
+    }
+
+    /// None after an error. An implicit net is one here, since it is more likely a misspelt name.
+    fn has_nets_in(&mut self, operand: ExprId, reporter: &mut Reporter) -> Option<bool> {
         match self.types[operand].nature {
-            Nature::Constant => return Some(()),
-            Nature::Broken => {}
+            Nature::Constant => Some(false),
+            Nature::Broken => None,
             Nature::Variable => {
                 match self.module.subtree(operand).find_map(|expr| self.implicit_name(expr)) {
-                    Some(name) => return self.undeclared(name, reporter),
-                    None if self.has_nets => _ = self.behavioural.get_or_insert(span),
-                    None => reporter.error(BAD_EXPRESSION, span, "a constant is needed here"),
+                    Some(name) => self.undeclared(name, reporter),
+                    None => Some(true),
                 }
             }
         }
-        None
     }
 
     fn select(
         &mut self,
         id: ExprId,
-        base: ExprId,
-        form: SelectForm,
-        bounds: Bounds,
+        (base, form, bounds): (ExprId, SelectForm, Bounds),
+        access: Access,
         reporter: &mut Reporter,
     ) -> Option<Typed> {
         if let Some(name) = self.implicit_name(base) {
             return self.undeclared(name, reporter);
         }
-        let ExprKind::Name(name) = self.module.exprs[base].kind else { return None };
-        let declared = match self.bindings[name] {
-            Binding::Symbol(symbol) => self.netlist.symbols[symbol].range,
-            Binding::Parameter(parameter) => Some(self.parameters[parameter].range),
-            _ => return None,
-        };
-        let indices = (self.index(bounds.left, reporter)?, self.index(bounds.right, reporter)?);
-        let Some((offset, width)) = selected(declared.unwrap_or((0, 0)), form, indices) else {
-            let (text, span) = (self.text(name), self.module.exprs[id].span);
-            let message = match declared {
-                Some((left, right)) => format!("this is no part of `{text}[{left}:{right}]`"),
-                None => format!("`{text}` is not a vector"),
-            };
-            reporter.error(BAD_EXPRESSION, span, message);
-            self.incomplete = true;
-            return None;
-        };
-        let whole = self.types[base];
-        let place = match whole.place {
-            Place::Wires(first) => Place::Wires(first + offset as usize),
-            Place::Parameter(id, _) => Place::Parameter(id, whole.width - offset - width),
-            Place::None => return None,
-        };
-        if let (Place::Wires(wire), 1, Some(last)) =
-            (place, width, self.netlist.map.occurrences.last_mut())
-            && last.span == self.module.exprs[base].span
-        {
-            last.wire = Some(wire);
+        let (whole, span) = (self.types[base], self.module.exprs[id].span);
+        let nature = Some(whole.nature.max(self.types[bounds.left].nature));
+        let nature = nature.filter(|&nature| nature != Nature::Broken)?;
+        let (name, depth) = self.selected_name(base, reporter)?;
+        let (range, is_element) = self.dimension(name, depth);
+        if range.is_none() && (depth > 0 || self.real(base).is_some()) {
+            return self.refuse_select(span, "this has no parts to select".into(), reporter);
         }
-        Some(Typed { width, signed: false, nature: whole.nature, place })
+        let selection =
+            self.selection(range.unwrap_or((0, 0)), whole.width, form, bounds, reporter)?;
+        let signed = whole.signed && is_element && form == SelectForm::Bit;
+        let typed = value(selection.width(), signed, nature);
+        if self.types[bounds.left].nature == Nature::Constant {
+            let bits = selection.bits(self.index(bounds.left, reporter)?);
+            if selection.is_reversed || bits.start < 0 || bits.end > whole.width.into() {
+                let text = self.text(name.id);
+                let message = match range {
+                    Some((left, right)) => format!("this is no part of `{text}[{left}:{right}]`"),
+                    None => format!("`{text}` is not a vector"),
+                };
+                if access == Access::Write {
+                    return self.refuse_select(span, message, reporter);
+                }
+                reporter.explain_undefined(Diagnostic::error(BAD_EXPRESSION, span, message));
+            } else if let Place::Parameter(id, low) = whole.place {
+                return Some(Typed {
+                    place: Place::Parameter(id, low + bits.start as u32),
+                    ..typed
+                });
+            } else if let Place::Wires(first) = whole.place {
+                let first = first + (whole.width as usize - bits.end as usize);
+                self.narrow_mention(name, first, typed.width);
+                return Some(Typed { place: Place::Wires(first), ..typed });
+            }
+        }
+        self.selections.insert(id, selection);
+        Some(typed)
+    }
+
+    fn refuse_select<T>(
+        &mut self,
+        span: Span,
+        message: String,
+        reporter: &mut Reporter,
+    ) -> Option<T> {
+        reporter.error(BAD_EXPRESSION, span, message);
+        self.incomplete = true;
+        None
+    }
+
+    /// The name at the bottom of `base`, and how many elements have been selected from it.
+    fn selected_name(
+        &mut self,
+        mut base: ExprId,
+        reporter: &mut Reporter,
+    ) -> Option<(Name, usize)> {
+        let mut depth = 0;
+        loop {
+            let expr = self.module.exprs[base];
+            match expr.kind {
+                ExprKind::Name(id) => return Some((Name { id, span: expr.span }, depth)),
+                ExprKind::Select(inner, SelectForm::Bit, _) => (base, depth) = (inner, depth + 1),
+                _ => {
+                    let message = "nothing can be selected from a part select";
+                    return self.refuse_select(expr.span, message.into(), reporter);
+                }
+            }
+        }
+    }
+
+    /// The range that a select at `depth` goes by, and whether it is an unpacked one.
+    fn dimension(&self, name: Name, depth: usize) -> (Option<(i32, i32)>, bool) {
+        match (self.shapes.get(&name.id), self.bindings[name.id], depth) {
+            (Some(shape), ..) => (shape.ranges.get(depth).copied(), depth < shape.unpacked),
+            (_, Binding::Symbol(symbol), 0) => (self.netlist.symbols[symbol].range, false),
+            (_, Binding::Parameter(id), 0) if self.parameters[id].number.real.is_none() => {
+                (Some(self.parameters[id].range), false)
+            }
+            _ => (None, false),
+        }
+    }
+
+    fn selection(
+        &mut self,
+        range: (i32, i32),
+        width: u32,
+        form: SelectForm,
+        bounds: Bounds,
+        reporter: &mut Reporter,
+    ) -> Option<Selection> {
+        let (unit, descends) = (width / (range.0.abs_diff(range.1) + 1), range.0 >= range.1);
+        let (count, goes_down, is_reversed) = match form {
+            SelectForm::Bit => (1, false, false),
+            SelectForm::Part => {
+                let (left, right) =
+                    (self.index(bounds.left, reporter)?, self.index(bounds.right, reporter)?);
+                let count = left.abs_diff(right).saturating_add(1);
+                (count, descends, left != right && (left > right) != descends)
+            }
+            SelectForm::Up | SelectForm::Down => {
+                let count = self.index(bounds.right, reporter)?;
+                (count.max(1) as u64, form == SelectForm::Down, count < 1)
+            }
+        };
+        let span = self.module.exprs[bounds.right].span;
+        vector(count.saturating_mul(unit.into()), Nature::Constant, span, reporter)?;
+        Some(Selection { range, unit, count: count as u32, goes_down, is_reversed })
+    }
+
+    /// The mention of `name`, which has just been made, is of these wires alone.
+    fn narrow_mention(&mut self, name: Name, first: WireId, width: u32) {
+        let symbols = &self.netlist.symbols;
+        let Some(last) = self.netlist.map.occurrences.last_mut().filter(|it| it.span == name.span)
+        else {
+            return;
+        };
+        let symbol = &symbols[last.symbol];
+        last.symbol += (first.index() - symbol.first_wire.index()) / symbol.width() as usize;
+        last.wire = (width == 1).then_some(first);
     }
 }
 
@@ -256,21 +386,4 @@ fn vector(width: u64, nature: Nature, span: Span, reporter: &mut Reporter) -> Op
         return None;
     }
     Some(value(width as u32, false, nature))
-}
-
-/// How far from the left of the declared range a select starts, and how wide it is.
-fn selected(declared: (i32, i32), form: SelectForm, indices: (i64, i64)) -> Option<(u32, u32)> {
-    let (left, right) = (i128::from(declared.0), i128::from(declared.1));
-    let (first, second) = (i128::from(indices.0), i128::from(indices.1));
-    let offset = |index: i128| if left >= right { left - index } else { index - left };
-    let (start, end) = match form {
-        SelectForm::Bit | SelectForm::Part => (offset(first), offset(second)),
-        SelectForm::Up | SelectForm::Down if second < 1 => return None,
-        SelectForm::Up | SelectForm::Down => {
-            let last = if form == SelectForm::Up { first + second - 1 } else { first - second + 1 };
-            (offset(first).min(offset(last)), offset(first).max(offset(last)))
-        }
-    };
-    let fits = 0 <= start && start <= end && end <= offset(right);
-    fits.then(|| (start as u32, (end - start + 1) as u32))
 }

@@ -66,6 +66,9 @@ impl Request {
         tracing::debug!(?settings, bytes = sources.text().len(), "read the design");
         // Yosys cannot read lines that end in a bare carriage return.
         let line_ending = if line_ending == LineEnding::Cr { LineEnding::Lf } else { line_ending };
+        if design.uses_hstp033 {
+            Arc::make_mut(&mut setup.library).has_hstp033_pins = true;
+        }
         let library_paths = setup.library_files.into_iter().map(|(path, _)| path).collect();
         Ok(Reading {
             sources,

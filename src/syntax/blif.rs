@@ -1,14 +1,17 @@
 //! The Berkeley Logic Interchange Format.
 
+use smallvec::SmallVec;
 use text_size::TextSize;
 
 use super::MOST_ERRORS;
+use super::limits::VECTOR_WIDTH;
 use super::lines::{Lines, Word, extent};
 use super::tree::{
     Attributes, Connection, Direction, ExprKind, FlipFlop, Instance, Item, ItemKind, List, Module,
-    NameId, StatementKind, Tree,
+    NameId, Number, StatementKind, Tree,
 };
 use crate::diagnostic::codes::BAD_CLOCK;
+use crate::diagnostic::codes::NEEDS_SYNTHESIS;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest;
 
@@ -20,7 +23,7 @@ const PASSED_OVER: &str = "area attr blackbox clock_event cname cycle delay \
     default_input_arrival default_input_drive default_input_required default_max_input_load \
     default_output_arrival default_output_load default_output_required and_gate_delay \
     input_arrival input_drive input_required max_input_load output_arrival output_load \
-    output_required param wire wire_load_slope attrib no_merge";
+    output_required wire wire_load_slope attrib no_merge";
 
 pub(super) fn parse(text: &str) -> Tree<'_> {
     let mut parser = Parser {
@@ -145,8 +148,14 @@ impl<'a> Parser<'a> {
                 StatementKind::Primitive
             }
             (".mlatch" | ".start_kiss", _) => {
-                module.behavioural.get_or_insert(directive.span);
                 self.skip_to_end();
+                module.incomplete = true;
+                let message = "state tables and `.mlatch` are not read; map them to logic and \
+                               `.latch` first";
+                return Err(Diagnostic { code: NEEDS_SYNTHESIS, ..directive.error(message) });
+            }
+            (".param", _) => {
+                parameter(module, directive, arguments)?;
                 StatementKind::Other
             }
             // External don't-cares only allow a change of function, which is never made.
@@ -306,7 +315,38 @@ fn instance<'a>(
         array: None,
         overrides,
         connections: List::since(start, &module.connections),
+        wildcard: None,
     };
     module.add_item(ItemKind::Instance(instance), Attributes::default());
+    Ok(())
+}
+
+/// `.param NAME 0101` sets a parameter of the instance before it. A string comes in quotes.
+fn parameter<'a>(
+    module: &mut Module<'a>,
+    directive: Word<'a>,
+    words: &[Word<'a>],
+) -> Result<(), Diagnostic> {
+    let (Some(ItemKind::Instance(mut instance)), [name, value, ..]) =
+        (module.items.last().map(|it| it.kind), words)
+    else {
+        // A cover or a latch has no parameters.
+        return if words.len() > 1 {
+            Ok(())
+        } else {
+            Err(directive.error("expected a name and a value"))
+        };
+    };
+    let is_binary = value.text.bytes().all(|digit| b"01".contains(&digit));
+    let digits = value.text.bytes().rev().map(|digit| is_binary.then_some(digit == b'1'));
+    let digits: SmallVec<_> = digits.take(VECTOR_WIDTH.most).collect();
+    let number = Number { width: digits.len() as u32, digits, ..Number::default() };
+    let number = module.numbers.push(number);
+    let (pin, span) = (Some(module.add_name(*name)), value.span);
+    let value = Some(module.add_expr(ExprKind::Number(number), span));
+    let start = module.connections.len() - instance.overrides.of(&module.connections).len();
+    module.connections.push(Connection { pin, value, span });
+    instance.overrides = List::since(start, &module.connections);
+    module.items.last_mut().into_iter().for_each(|item| item.kind = ItemKind::Instance(instance));
     Ok(())
 }

@@ -16,7 +16,11 @@ pub const INCLUDE_DEPTH: Limit = Limit { most: 64, name: "include depth", unit: 
 pub const INCLUSIONS: Limit = Limit { most: 100_000, name: "include count", unit: "directives" };
 pub const FUNCTION_NESTING: Limit = Limit { most: 100, name: "function nesting", unit: "levels" };
 /// Keeps the expression parser within a thread's stack.
-pub const NESTING: Limit = Limit { most: 1000, name: "nesting", unit: "levels" };
+pub const NESTING: Limit = Limit { most: 1000, name: "nesting", unit: "brackets" };
+pub const BLOCK_NESTING: Limit = Limit { most: 100, name: "block nesting", unit: "levels" };
+pub const LOOP_COUNT: Limit = Limit { most: 1 << 16, name: "loop count", unit: "iterations" };
+pub const GENERATED_BLOCKS: Limit = Limit { most: 500_000, name: "generate", unit: "blocks" };
+pub const ARRAY_BITS: Limit = Limit { most: 1 << 20, name: "array size", unit: "bits" };
 pub const VECTOR_WIDTH: Limit = Limit { most: 1 << 20, name: "vector width", unit: "bits" };
 pub const FLATTENED_SIZE: Limit =
     Limit { most: 20_000_000, name: "flattened size", unit: "wires and cells" };

@@ -118,6 +118,7 @@ impl<'a> Module<'a> {
             name,
             direction,
             data_type: DataType::default(),
+            array: None,
             attributes: Attributes::default(),
         });
     }

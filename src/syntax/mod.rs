@@ -10,6 +10,7 @@ mod lines;
 mod names;
 pub mod other_formats;
 mod pla;
+pub mod supplies;
 pub mod tree;
 pub mod verilog;
 

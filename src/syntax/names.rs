@@ -54,6 +54,10 @@ impl<'a> Names<'a> {
         pack(text).map_or_else(|| self.long.get(text), |packed| self.short.get(&packed)).copied()
     }
 
+    pub fn len(&self) -> usize {
+        self.texts.len()
+    }
+
     /// A table with `value` for every name.
     pub fn table<T: Clone>(&self, value: T) -> IndexVec<NameId, T> {
         IndexVec::from_vec(vec![value; self.texts.len()])

@@ -4,9 +4,11 @@
 //! nothing that walks the tree needs to recurse.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use index_vec::{IndexVec, define_index_type};
 use smallvec::SmallVec;
+use smol_str::SmolStr;
 
 use super::Format;
 pub use super::names::{Name, NameId, Names};
@@ -18,6 +20,18 @@ define_index_type! {
 }
 define_index_type! {
     pub struct NumberId = u32;
+}
+define_index_type! {
+    pub struct BlockId = u32;
+}
+define_index_type! {
+    pub struct ProcessId = u32;
+}
+define_index_type! {
+    pub struct PathId = u32;
+}
+define_index_type! {
+    pub struct ArrayId = u32;
 }
 define_index_type! {
     /// A statement in the module's own text.
@@ -37,7 +51,23 @@ pub struct Tree<'a> {
     /// The place of an error that stands for all that is missing at the end of the text.
     pub cut_short: Option<Span>,
     /// The first construct outside any module that only a synthesis tool reads.
-    pub behavioural: Option<Span>,
+    pub behavioural: Option<Behavioural>,
+}
+
+/// A construct that is not read as gates.
+#[derive(Clone, Debug)]
+pub struct Behavioural {
+    pub span: Span,
+    /// As the subject of a sentence.
+    pub what: SmolStr,
+    /// A synthesis tool could turn it into gates that are read.
+    pub is_synthesizable: bool,
+}
+
+impl Behavioural {
+    pub fn new(span: Span, what: impl Into<SmolStr>) -> Self {
+        Self { span, what: what.into(), is_synthesizable: true }
+    }
 }
 
 /// Text that some tools read and others do not: part of an `` `ifdef ``, or a `translate_off` region.
@@ -48,7 +78,7 @@ pub struct Branch {
     pub is_read: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Module<'a> {
     pub name: &'a str,
     pub name_span: Span,
@@ -57,12 +87,33 @@ pub struct Module<'a> {
     pub source: Source,
     /// Marked by `` `celldefine ``.
     pub defines_cell: bool,
+    /// It has a `specify` block.
+    pub has_timing: bool,
+    /// A user-defined primitive.
+    pub is_primitive: bool,
+    /// Its mistakes in syntax, which count only if it is used.
+    pub errors: Vec<Diagnostic>,
     pub names: Names<'a>,
     pub ports: Vec<Name>,
+    /// The ports that are not simply a net of their name, by position: `.x({x1, x0})`, or a gap.
+    pub port_expressions: Vec<(usize, Option<ExprId>)>,
     pub parameters: Vec<Parameter>,
     pub declarations: Vec<Declaration>,
     pub items: Vec<Item>,
+    pub defparams: Vec<Defparam>,
+    pub generates: Vec<Generate>,
     pub statements: IndexVec<StatementId, Statement>,
+    /// Those of all generate constructs, at any depth.
+    pub blocks: IndexVec<BlockId, Block>,
+    pub processes: IndexVec<ProcessId, Process>,
+    pub paths: IndexVec<PathId, Path>,
+    /// The expressions that were parsed ahead of the last dot of a path, in order.
+    pub path_prefixes: Vec<Range<ExprId>>,
+    pub arrays: IndexVec<ArrayId, Array>,
+    /// An instance has `.*`.
+    pub has_wildcards: bool,
+    /// The first name of every `defparam`, even in code that is not read.
+    pub defparam_heads: Vec<Name>,
     pub exprs: IndexVec<ExprId, Expr>,
     pub numbers: IndexVec<NumberId, Number>,
     pub expr_lists: Vec<ExprId>,
@@ -78,11 +129,11 @@ pub struct Module<'a> {
     /// Set by `` `default_nettype none ``.
     pub forbids_implicit_nets: bool,
     /// The first construct that only a synthesis tool reads. After it, only ports are parsed.
-    pub behavioural: Option<Span>,
+    pub behavioural: Option<Behavioural>,
 }
 
 /// Where a module comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Source {
     /// This file of the design, or one that it includes.
     Design(usize),
@@ -143,6 +194,8 @@ pub enum StatementKind {
 pub enum Direction {
     Input,
     Output,
+    /// Only for a supply, or a pin that no logic touches.
+    Inout,
 }
 
 /// `[left:right]`
@@ -185,7 +238,16 @@ pub struct Declaration {
     /// None for a wire.
     pub direction: Option<Direction>,
     pub data_type: DataType,
+    pub array: Option<ArrayId>,
     pub attributes: Attributes,
+}
+
+/// The ranges of a net besides its last packed one, in the order in which they are selected.
+#[derive(Clone, Debug)]
+pub struct Array {
+    pub dimensions: Vec<Bounds>,
+    /// So many of them are written after the name.
+    pub unpacked: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -194,6 +256,96 @@ pub struct Parameter {
     pub data_type: DataType,
     pub value: ExprId,
     pub local: bool,
+    pub is_real: bool,
+}
+
+/// `a[2].b.c`: each name, with its index.
+pub type Path = Vec<(Name, Option<ExprId>)>;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Defparam {
+    pub path: PathId,
+    pub value: ExprId,
+}
+
+/// What one arm or one iteration of a generate construct holds.
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    pub label: Option<Name>,
+    /// It is only another conditional, whose labels belong to the enclosing scope.
+    pub is_transparent: bool,
+    pub parameters: Vec<Parameter>,
+    pub declarations: Vec<Declaration>,
+    pub items: Vec<Item>,
+    pub defparams: Vec<Defparam>,
+    pub generates: Vec<Generate>,
+}
+
+impl Block {
+    pub fn instances(&self) -> impl Iterator<Item = &Instance> {
+        instances(&self.items)
+    }
+}
+
+fn instances(items: &[Item]) -> impl Iterator<Item = &Instance> {
+    items.iter().filter_map(|item| match &item.kind {
+        ItemKind::Instance(instance) => Some(instance),
+        _ => None,
+    })
+}
+
+#[derive(Clone, Debug)]
+pub enum Generate {
+    Loop(Loop),
+    /// A block that stands alone is the `otherwise` of a choice without arms.
+    Choice(Choice<BlockId>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Loop {
+    pub span: Span,
+    pub variable: Name,
+    pub first: ExprId,
+    pub condition: ExprId,
+    pub next: ExprId,
+    pub body: BlockId,
+}
+
+/// A `case`, or an `if` with all its `else if`s. The first arm that matches is taken.
+#[derive(Clone, Debug)]
+pub struct Choice<T> {
+    /// None for an `if`, whose arms have their condition as their one label.
+    pub subject: Option<ExprId>,
+    /// `casez` or `casex`
+    pub has_wildcards: bool,
+    pub arms: Vec<(Vec<ExprId>, T)>,
+    pub otherwise: Option<T>,
+}
+
+impl<T> Choice<T> {
+    pub fn bodies(&self) -> impl Iterator<Item = &T> {
+        self.arms.iter().map(|(_, body)| body).chain(&self.otherwise)
+    }
+
+    /// The subject, if any, and all labels.
+    pub fn expressions(&self) -> impl Iterator<Item = ExprId> {
+        self.subject.into_iter().chain(self.arms.iter().flat_map(|arm| arm.0.iter().copied()))
+    }
+}
+
+/// `always @(posedge …)`
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub span: Span,
+    /// Each signal, and whether its edge is the falling one. Empty for Yosys's `$global_clock`.
+    pub edges: Vec<(ExprId, bool)>,
+    pub body: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Assign { target: ExprId, value: ExprId },
+    Choice(Choice<Vec<Step>>),
 }
 
 /// Something that drives wires.
@@ -206,10 +358,19 @@ pub struct Item {
 
 #[derive(Clone, Copy, Debug)]
 pub enum ItemKind {
-    Assign { target: ExprId, value: ExprId },
+    Assign {
+        target: ExprId,
+        value: ExprId,
+    },
     Gate(Gate),
     Instance(Instance),
     Cover(Cover),
+    Process(ProcessId),
+    /// The value of a variable at power-up.
+    Initial {
+        target: ExprId,
+        value: ExprId,
+    },
     FlipFlop(FlipFlop),
 }
 
@@ -268,6 +429,8 @@ pub struct Instance {
     pub array: Option<Bounds>,
     pub overrides: List<Connection>,
     pub connections: List<Connection>,
+    /// The place of `.*`.
+    pub wildcard: Option<Span>,
 }
 
 /// `.pin(value)`, or a value alone.
@@ -304,7 +467,9 @@ pub enum ExprKind {
     /// A plain decimal number below 2³¹.
     Integer(u32),
     Number(NumberId),
-    /// Of a name. In a bit select the two bounds are one expression.
+    /// A name inside a generate block. Expanding the module turns it into a plain one.
+    Path(PathId),
+    /// Of a name or a select. In a bit select the two bounds are one expression.
     Select(ExprId, SelectForm, Bounds),
     Unary(Unary, ExprId),
     Binary(Binary, ExprId, ExprId),
@@ -324,14 +489,14 @@ pub enum SelectForm {
     Down,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bitwise {
     And,
     Or,
     Xor,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {
     Not,
     /// `!a` is the negated `|a`.
@@ -348,7 +513,7 @@ pub enum Unary {
     Log2,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binary {
     Bitwise(Bitwise),
     Xnor,
@@ -361,7 +526,7 @@ pub enum Binary {
     Arithmetic(Arithmetic),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arithmetic {
     Add,
     Subtract,
@@ -371,7 +536,7 @@ pub enum Arithmetic {
 }
 
 /// A constant of any width.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Number {
     pub width: u32,
     pub signed: bool,
@@ -381,27 +546,47 @@ pub struct Number {
     pub padding: Option<bool>,
     /// The padding goes on past the width, as in `'1`.
     pub fills: bool,
+    /// The bits of an `f64`, of which the digits are the nearest whole number.
+    pub real: Option<u64>,
 }
 
 impl Number {
+    /// A signed one.
+    pub fn whole(value: i64, width: u32) -> Self {
+        let digits = (0..width.min(64)).map(|at| Some(value >> at & 1 == 1)).collect();
+        Self { width, signed: true, digits, padding: Some(value < 0), ..Self::default() }
+    }
+
+    pub fn of_real(value: f64) -> Self {
+        let is_defined = value.abs() < 2f64.powi(63);
+        let nearest = is_defined.then(|| Self::whole(value.round() as i64, 64));
+        Self { width: 64, real: Some(value.to_bits()), ..nearest.unwrap_or_default() }
+    }
+
     pub fn bit(&self, at: u32) -> Option<bool> {
         self.digits.get(at as usize).copied().unwrap_or(self.padding)
     }
 }
 
 impl Module<'_> {
+    /// Those in generate blocks too, once each.
     pub fn instances(&self) -> impl Iterator<Item = &Instance> {
-        self.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Instance(instance) => Some(instance),
-            _ => None,
-        })
+        instances(&self.items).chain(self.blocks.iter().flat_map(Block::instances))
     }
 
     /// It has outputs and nothing that could drive them.
     pub fn is_black_box(&self) -> bool {
         let is_sound = self.behavioural.is_none() && self.doubtful.is_empty() && !self.incomplete;
         let has_output = self.declarations.iter().any(|it| it.direction == Some(Direction::Output));
-        is_sound && self.items.is_empty() && has_output
+        is_sound && !self.has_body() && has_output
+    }
+
+    pub fn is_library_cell(&self) -> bool {
+        self.defines_cell || !matches!(self.source, Source::Design(_))
+    }
+
+    pub fn has_body(&self) -> bool {
+        !self.items.is_empty() || !self.generates.is_empty()
     }
 
     pub fn add_expr(&mut self, kind: ExprKind, span: Span) -> ExprId {
@@ -421,15 +606,20 @@ impl Module<'_> {
 
     /// Drives every bit of `name` with `value`.
     pub fn tie(&mut self, name: Name, value: bool) {
+        let target = self.add_expr(ExprKind::Name(name.id), name.span);
+        self.tie_expression(target, value);
+    }
+
+    pub fn tie_expression(&mut self, target: ExprId, value: bool) {
         let number = self.numbers.push(Number {
             width: 1,
             signed: false,
             digits: SmallVec::new(),
             padding: Some(value),
             fills: true,
+            real: None,
         });
-        let target = self.add_expr(ExprKind::Name(name.id), name.span);
-        let value = self.add_expr(ExprKind::Number(number), name.span);
+        let value = self.add_expr(ExprKind::Number(number), self.exprs[target].span);
         self.add_item(ItemKind::Assign { target, value }, Attributes::default());
     }
 
@@ -438,7 +628,10 @@ impl Module<'_> {
         let mut first = root;
         loop {
             first = match self.exprs[first].kind {
-                ExprKind::Name(_) | ExprKind::Integer(_) | ExprKind::Number(_) => break,
+                ExprKind::Name(_)
+                | ExprKind::Path(_)
+                | ExprKind::Integer(_)
+                | ExprKind::Number(_) => break,
                 ExprKind::Select(operand, ..)
                 | ExprKind::Unary(_, operand)
                 | ExprKind::Binary(_, operand, _)

@@ -160,7 +160,7 @@ fn the_schema_is_closed_and_requires_nothing() {
     let schema = Project::schema();
     assert_eq!(schema["additionalProperties"], false);
     assert_eq!(schema.get("required"), None);
-    assert_eq!(schema["properties"].as_object().unwrap().len(), SETTINGS.len() + 4);
+    assert_eq!(schema["properties"].as_object().unwrap().len(), SETTINGS.len() + 5);
     assert_eq!(schema["properties"]["phases"]["minimum"], 3);
     assert_eq!(schema["properties"]["balance_inputs"]["default"], true);
     let cell_keys = schema["definitions"]["CellDefinition"]["properties"].as_object().unwrap();

@@ -43,7 +43,8 @@ pub(super) fn cells() -> impl Iterator<Item = CellType> {
         CellType { name: "maj5".into(), ..gate(Function::Majority, vec![false; 5]) },
     ];
     let clocked_register = repeater("reg_AQFP".into(), Function::Register, "d", vec!["q".into()]);
-    others.into_iter().chain(gates).chain([register(), clocked_register])
+    let later = [register(), clocked_register, library_cell("bfrL", Function::Buffer)];
+    others.into_iter().chain(gates).chain(later)
 }
 
 /// Its first pin is the clock, which is no operand of the cell.
@@ -137,6 +138,25 @@ pub(super) fn splitter_named(name: &str) -> Option<CellTypeId> {
     Some(CellTypeId::new(FIRST_SPLITTER + 2 * outputs + usize::from(large)))
 }
 
+/// The outputs of the splitters of aqfp_hstp033.
+fn hstp033_outputs(outputs: usize) -> Option<Vec<SmolStr>> {
+    let names = ["xy", "xyz", "wxyz"].get(outputs - 2)?;
+    Some(names.chars().map(|name| format_smolstr!("{name}")).collect())
+}
+
+/// The same splitter, with the pins of aqfp_hstp033 as its usual ones if that library has it.
+pub(super) fn hstp033_splitter(id: CellTypeId) -> &'static CellType {
+    static SPLITTERS: [OnceLock<CellType>; 10] = [const { OnceLock::new() }; 10];
+    let (usual, Some(slot)) = (splitter(id), SPLITTERS.get(id.index() - FIRST_SPLITTER)) else {
+        return splitter(id);
+    };
+    slot.get_or_init(|| CellType {
+        outputs: hstp033_outputs(usual.outputs.len()).unwrap_or_default(),
+        other_pins: usual.pin_schemes().collect(),
+        ..usual.clone()
+    })
+}
+
 pub(super) fn splitter(id: CellTypeId) -> &'static CellType {
     const COUNT: usize = 2 * (SPLITTER_OUTPUTS.most + 1);
     static SPLITTERS: [OnceLock<Box<CellType>>; COUNT] = [const { OnceLock::new() }; COUNT];
@@ -145,8 +165,9 @@ pub(super) fn splitter(id: CellTypeId) -> &'static CellType {
         let outputs = at / 2;
         let pins = (0..outputs).map(|pin| format_smolstr!("q{pin}")).collect();
         let lettered = (outputs < LETTERS.len()).then(|| letters(outputs + 1));
+        let of_library = hstp033_outputs(outputs).map(|pins| [vec!["a".into()], pins].concat());
         Box::new(CellType {
-            other_pins: lettered.into_iter().collect(),
+            other_pins: lettered.into_iter().chain(of_library).collect(),
             ..repeater(splitter_name(outputs, at % 2 == 1), Function::Buffer, "a", pins)
         })
     })

@@ -55,13 +55,17 @@ pub struct Library {
     named: FxHashMap<SmolStr, CellTypeId>,
     /// The cells of Liberty and genlib files, which are replaced by their logic.
     models: FxHashMap<SmolStr, Arc<Model>>,
+    /// Splitters are written with the outputs of aqfp_hstp033, `x y` and so on.
+    pub has_hstp033_pins: bool,
 }
 
 impl Default for Library {
     fn default() -> Self {
         let types: IndexVec<CellTypeId, CellType> = builtin::cells().collect();
-        let named = types.iter_enumerated().map(|(id, cell)| (cell.name.clone(), id)).collect();
-        Self { types, named, models: FxHashMap::default() }
+        let names = |cell: &CellType| [cell.name.clone(), cell.name.to_ascii_lowercase().into()];
+        let named =
+            types.iter_enumerated().flat_map(|(id, cell)| names(cell).map(|it| (it, id))).collect();
+        Self { types, named, models: FxHashMap::default(), has_hstp033_pins: false }
     }
 }
 
@@ -69,7 +73,9 @@ impl Index<CellTypeId> for Library {
     type Output = CellType;
 
     fn index(&self, id: CellTypeId) -> &CellType {
-        self.types.get(id).unwrap_or_else(|| builtin::splitter(id))
+        let splitter =
+            if self.has_hstp033_pins { builtin::hstp033_splitter } else { builtin::splitter };
+        self.types.get(id).unwrap_or_else(|| splitter(id))
     }
 }
 

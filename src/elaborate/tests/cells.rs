@@ -65,6 +65,7 @@ fn a_module_that_declares_a_cell_is_that_cell() {
             y = Buffer(a)
         module bfr(input a, output reg q, input clk); always @(posedge clk) q <= a; endmodule
             y = Buffer(a)
+            Warning unexamined-cell «bfr» this module is taken for the library cell `bfr` by its name and pins; its body is behavioural, and was not examined
         module bfr(input a, output q); assign q = ~a; endmodule
             y is ~a
             Warning redefined-cell «bfr» this module is not the library cell `bfr`, whose pins are `a q` and which computes `a`; it is read as written, so give it another name
@@ -74,7 +75,7 @@ fn a_module_that_declares_a_cell_is_that_cell() {
             Warning redefined-cell «bfr» this module is not the library cell `bfr`, whose pins are `a q` and which computes `a`; it is read as written, so give it another name
         module bfr(input [1:0] a, output q); endmodule
             y is ?
-            Error unknown-cell «bfr» `bfr` has an empty body; a cell of your own goes in aqfp.toml
+            Error unknown-cell «bfr» `bfr` has an empty body; name a Liberty, genlib or Verilog library with `--library FILE`, or in `libraries` of aqfp.toml, where an AQFP cell of your own goes too
             Warning redefined-cell «bfr» this module is not the library cell `bfr`, whose pins are `a q` and which computes `a`; it is read as written, so give it another name
     "#]].assert_eq(&each(&declarations, describe));
 }

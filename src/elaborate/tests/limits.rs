@@ -29,16 +29,23 @@ fn levels(count: usize, body: &str) -> String {
 
 #[test]
 fn nesting_is_limited() {
-    for (open, close) in
-        [("(", ")"), ("~", ""), ("{", "}"), ("a ? b : ", ""), ("a[", "]"), ("{1", "}")]
-    {
+    for (open, close) in [("(", ")"), ("{", "}"), ("a[", "]"), ("{1", "}")] {
         let nest =
             |depth: usize| format!("assign y = {}a{};", open.repeat(depth), close.repeat(depth));
         assert_refused(&module(&nest(5 * NESTING.most)), Format::Verilog, "nesting");
     }
-    let depth = NESTING.most;
-    let deepest = module(&format!("assign y = {}a{};", "(".repeat(depth), ")".repeat(depth)));
-    assert_eq!(design(&deepest).diagnostics, []);
+    for (open, close, depth) in [
+        ("(", ")", NESTING.most),
+        ("(a & b) | ~(", ")", NESTING.most),
+        ("c ? b : (", ")", NESTING.most),
+        ("{~", "}", NESTING.most),
+        ("~", "", 10 * NESTING.most),
+        ("a ? b : ", "", 2 * NESTING.most),
+    ] {
+        let deepest =
+            module(&format!("assign y = {}a{};", open.repeat(depth), close.repeat(depth)));
+        assert_eq!(design(&deepest).diagnostics, [], "{open}");
+    }
 }
 
 #[test]

@@ -186,7 +186,7 @@ fn mistakes_in_headers() {
             module m(input [W:0] a, output y); assign y = a[1]; endmodule
                 Error bad-declaration «W» `W` is not declared
             module m(inout a, output y); assign y = a; endmodule
-                Error syntax «inout» an AQFP port is an `input` or an `output`, never both
+                Error bad-declaration «a» logic reads or drives `a`, but an AQFP port is an `input` or an `output`, never both
             modul m(input a, output y); assign y = a; endmodule
                 Error syntax «modul» expected `module`, found `modul` → «module»
             module m(input a, output y); assign y = a;

@@ -302,11 +302,9 @@ fn a_directive_left_open_in_behavioural_code_is_an_error_for_a_netlist_after_it(
 #[test]
 fn behavioural_code_is_said_once() {
     let texts = [
-        "module m(input c, output reg [3:0] q); always @(posedge c) q <= q + 1; endmodule
+        "module m(input c, output reg [3:0] q); always @(posedge c) q = q + 1; endmodule
          module n(input c, output q); vendor v (c, q); initial $stop; endmodule",
-        "module m(input [1:0] a, b, output [1:0] y); assign y = a + b; endmodule",
-        "module m(input [1:0] a, input s, output y); assign y = a[s]; endmodule",
-        "`include \"widths.vh\"\n`HEADER module m(input a, output y); integer i; assign y = a; endmodule",
+        "module m(input [1:0] a, b, output [1:0] y); assign y = a * b; endmodule",
         "package p; typedef logic t; endpackage
          module m(input p::t a, output y); always_comb y = a; endmodule",
         "module inner(input a, output reg y); always @* y = a; endmodule

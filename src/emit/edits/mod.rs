@@ -33,7 +33,7 @@ use super::Style;
 use crate::circuit::{CellId, Circuit, Library, NetId};
 use crate::diagnostic::Span;
 use crate::elaborate::{
-    Branch, Design, InstanceOutline, Netlist, Occurrence, StatementId, Stripped,
+    Branch, Design, InstanceOutline, Netlist, Occurrence, Seal, StatementId, Stripped,
 };
 use crate::optimize::Plan;
 use crate::sources::File;
@@ -101,6 +101,8 @@ pub enum Refusal {
         "a compiler directive or an initialized port is in the way; run `aqfp optimize` instead"
     )]
     Unwritable,
+    #[error("the edit would have to change {0}; run `aqfp optimize FILE -o OUT` instead")]
+    Sealed(Seal),
     #[error("the written clocks do not suit the settings; write the clocked netlist anew instead")]
     OtherClocks,
     #[error("the edit was withheld because {0}; please report this with the file")]
@@ -220,6 +222,7 @@ impl<'a> Change<'a> {
             return Err(Refusal::OtherClocks);
         }
         let rewiring = self.rewiring();
+        check_seals(subject, &rewiring)?;
         let mut patch = Patch::new(subject.text, &subject.design.comments);
         if matches!(self.promise, Promise::Legal) {
             comment::state_rules(subject.own_comments(), subject.technology, &mut patch);
@@ -243,6 +246,19 @@ impl<'a> Change<'a> {
     fn rewiring(&self) -> Rewiring<'_> {
         Rewiring::new(&self.conventions, &self.wiring, matches!(self.promise, Promise::Legal))
     }
+}
+
+fn check_seals(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refusal> {
+    let map = &subject.netlist.map;
+    for &(statement, seal) in &map.seals {
+        if statement.is_none_or(|statement| rewiring.rewritten.contains(&statement)) {
+            return Err(Refusal::Sealed(seal));
+        }
+    }
+    // Such a statement stands for all that is in the included file.
+    let is_included =
+        |&it: &StatementId| subject.text[map.statements[it].span].contains("`include");
+    if rewiring.rewritten.iter().any(is_included) { Err(Refusal::Unwritable) } else { Ok(()) }
 }
 
 pub fn check_size(added_cells: u64) -> Result<(), Refusal> {

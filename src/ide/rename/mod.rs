@@ -10,7 +10,7 @@ use super::users::users;
 use super::{Elsewhere, Snapshot, Workspace};
 use crate::diagnostic::Span;
 use crate::elaborate::{ModuleKind, ModuleOutline};
-use crate::emit::edits::Edit;
+use crate::emit::edits::{Edit, occurrences_in};
 use crate::sources::Role;
 use crate::syntax::Format;
 use crate::syntax::verilog::{Lexer, Token, TokenKind, escape, identifier};
@@ -101,6 +101,10 @@ fn named_at(snapshot: &Snapshot, offset: TextSize) -> Result<(Named<'_>, Span), 
     let around = own_modules(snapshot).find(|module| module.span.contains_inclusive(offset));
     let around = around.ok_or("this is outside any module");
     let (module, member) = match target {
+        // The symbol of an array or of a net in a generate block has a longer name than its text.
+        Target::Wire(..) if snapshot.format() == Format::Verilog => {
+            (around?, Some(identifier(&snapshot.text()[span])))
+        }
         Target::Wire(module, it) => (around?, Some(&*module.netlist.symbols[it.symbol].name)),
         Target::Instance(_) => (around?, Some(identifier(&snapshot.text()[span]))),
         Target::Pin(instance, pin) => (declared(&instance.type_name)?, Some(pin)),
@@ -215,12 +219,16 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
     let tokens = Lexer::within(text, module.span).filter(|token| token.kind != TokenKind::Comment);
     let tokens: Vec<Token> = tokens.collect();
     let (mut spans, mut is_implied) = (Vec::new(), false);
+    let is_net = |span: Span| {
+        netlist.is_some_and(|it| occurrences_in(it, span).iter().any(|it| it.span == span))
+    };
     for around in tokens.windows(3) {
         let (previous, token, next) = (around[0].kind, around[1], around[2].kind);
         let is_name = token.kind == TokenKind::Identifier && identifier(&text[token.span]) == name;
-        if previous == TokenKind::Dot {
-            let is_bare = matches!(next, TokenKind::Comma | TokenKind::RightParen);
-            is_implied |= is_name && is_bare || netlist.is_none() && &text[token.span] == "*";
+        if previous == TokenKind::Dot && !is_net(token.span) {
+            // Only `.name(` is surely a pin, and no name of this module.
+            is_implied |= is_name && next != TokenKind::LeftParen
+                || &text[token.span] == "*" && wildcard_connects(snapshot, token.span, name);
         } else if is_name && !types.contains(&token.span) {
             spans.push(token.span);
         }
@@ -230,10 +238,31 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
     if tokens.iter().any(|token| &text[token.span] == "`include") && is_included(snapshot, name) {
         return Err(format!("`{name}` is also named in a file that `{}` includes", module.name));
     }
-    if read.into_iter().chain(ports).all(is_found) && !is_implied && !is_in_a_macro(text, name) {
+    if read.into_iter().chain(ports).all(is_found)
+        && !is_implied
+        && !is_in_a_macro(text, name)
+        && !is_in_a_path(text, name)
+    {
         return Ok(spans);
     }
-    Err(format!("`{name}` is also named by a macro or a pin without parentheses"))
+    Err(format!("`{name}` is also named by a macro, a path or a pin without parentheses"))
+}
+
+/// Whether the `.*` at `span` could connect a net called `name`.
+fn wildcard_connects(snapshot: &Snapshot, span: Span, name: &str) -> bool {
+    let design = snapshot.design();
+    let Some(instance) = design.instances.iter().find(|it| it.span.contains_range(span)) else {
+        return true;
+    };
+    let is_named =
+        instance.connections.iter().any(|it| it.pin.as_ref().is_some_and(|pin| pin.0 == name));
+    let module = module_named(design, &instance.type_name);
+    !is_named && module.is_none_or(|module| module.ports.iter().any(|port| port.name == name))
+}
+
+/// Whether a `defparam` of some module reaches through an instance or a block called `name`.
+fn is_in_a_path(text: &str, name: &str) -> bool {
+    text.contains("defparam") && text.contains(&format!(".{name}."))
 }
 
 fn is_in_a_macro(text: &str, name: &str) -> bool {

@@ -10,13 +10,26 @@ pub fn known_model(name: &str) -> Option<Model> {
             Err("is a level-sensitive latch, which AQFP has no cell for")
         }
         Some("TBUF") => Err("has a three-state output, which AQFP has no cell for"),
-        Some("FF") => Err("is a flip-flop without a clock"),
+        Some("FF") => {
+            Ok(("input D, output reg Q".into(), "always @($global_clock) Q <= D;".into()))
+        }
         Some(kind) => Ok(gate(kind).or_else(|| flip_flop(kind))?),
         None => Ok(wiring(name)?),
     };
     let module = |(ports, body)| format!("module {}({ports}); {body} endmodule", escape(name));
     let verilog = parts.map(module).map_err(String::from);
     Some(Model { name: name.into(), verilog, is_ordered: true })
+}
+
+/// ISCAS'89's flip-flop, which some of its circuits use without a clock.
+pub fn iscas_flip_flop(name: &str, has_clock: bool) -> Model {
+    let (clock, edge) =
+        if has_clock { ("input CK, ", "posedge CK") } else { ("", "$global_clock") };
+    let (name, escaped) = (name.into(), escape(name));
+    let verilog = format!(
+        "module {escaped}({clock}output reg Q, input D); always @({edge}) Q <= D; endmodule"
+    );
+    Model { name, verilog: Ok(verilog), is_ordered: true }
 }
 
 /// The ports and the body of a module.

@@ -14,7 +14,7 @@ mod tests;
 use std::fmt;
 use std::path::Path;
 
-pub use known::known_model;
+pub use known::{iscas_flip_flop, known_model};
 pub use model::Model;
 
 use crate::diagnostic::Diagnostic;

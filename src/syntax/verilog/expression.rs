@@ -1,13 +1,16 @@
-//! Expressions, by precedence climbing.
+//! Expressions, by operator precedence. Only brackets take stack.
 
-use super::parser::{Parsed, Parser, Stop};
+use std::borrow::Cow;
+
+use super::parser::{Parsed, Parser, Pending, Stop};
 use super::preprocess::Preprocessor;
 use super::{TokenKind, number};
 use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::limits;
 use crate::syntax::tree::{
-    Arithmetic, Binary, Bitwise, Bounds, ExprId, ExprKind, List, Module, SelectForm, Unary,
+    Arithmetic, Binary, Bitwise, Bounds, ExprId, ExprKind, List, Module, Name, Number, Path,
+    SelectForm, Unary,
 };
 
 /// Parses a text that is one expression, into a module that holds nothing else.
@@ -40,17 +43,46 @@ fn precedence(operator: Binary) -> u8 {
     }
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     pub fn expression(&mut self) -> Parsed<ExprId> {
-        let condition = self.binary(0)?;
-        if !self.at(TokenKind::Question) {
-            return Ok(condition);
+        let floor = self.pending.len();
+        loop {
+            let operand = self.operand()?;
+            if let Some(whole) = self.after_operand(operand, floor)? {
+                return Ok(whole);
+            }
         }
-        let span = self.bump();
-        let then = self.nested(Self::expression)?;
-        self.expect(TokenKind::Colon, "`:`")?;
-        let otherwise = self.nested(Self::expression)?;
-        Ok(self.module.add_expr(ExprKind::Conditional(condition, then, otherwise), span))
+    }
+
+    /// Applies the operators above `floor` that end here. None if another operand must follow.
+    fn after_operand(&mut self, mut value: ExprId, floor: usize) -> Parsed<Option<ExprId>> {
+        let waiting = loop {
+            match (self.pending[floor..].last(), self.token.kind) {
+                (Some(&Pending::Binary(before, ..)), TokenKind::Operator(next))
+                    if precedence(next) > precedence(before) =>
+                {
+                    break Pending::Binary(next, value, self.bump());
+                }
+                (Some(&Pending::Binary(operator, left, span)), _) => {
+                    value = self.module.add_expr(ExprKind::Binary(operator, left, value), span);
+                }
+                (_, TokenKind::Operator(next)) => break Pending::Binary(next, value, self.bump()),
+                (_, TokenKind::Question) => break Pending::Then(value, self.bump()),
+                (Some(&Pending::Then(condition, span)), _) => {
+                    self.expect(TokenKind::Colon, "`:`")?;
+                    self.pending.pop();
+                    break Pending::Otherwise(condition, value, span);
+                }
+                (Some(&Pending::Otherwise(condition, then, span)), _) => {
+                    let kind = ExprKind::Conditional(condition, then, value);
+                    value = self.module.add_expr(kind, span);
+                }
+                (Some(Pending::Unary(..)) | None, _) => return Ok(Some(value)),
+            }
+            self.pending.pop();
+        };
+        self.pending.push(waiting);
+        Ok(None)
     }
 
     /// All recursion passes through here.
@@ -69,50 +101,54 @@ impl Parser<'_> {
         self.report(limits::NESTING.exceeded(self.previous))
     }
 
-    fn binary(&mut self, weaker: u8) -> Parsed<ExprId> {
-        let mut left = self.operand()?;
-        while let TokenKind::Operator(operator) = self.token.kind
-            && precedence(operator) > weaker
-        {
-            let span = self.bump();
-            let right = self.nested(|parser| parser.binary(precedence(operator)))?;
-            left = self.module.add_expr(ExprKind::Binary(operator, left, right), span);
-        }
-        Ok(left)
-    }
-
     /// An expression with no binary operator at its top.
     pub fn operand(&mut self) -> Parsed<ExprId> {
-        match self.token.kind {
-            TokenKind::Identifier => self.reference(),
-            TokenKind::String => self.opaque(),
-            TokenKind::Decimal if self.spelling().contains('.') => self.opaque(),
-            TokenKind::Decimal | TokenKind::Based => self.number(),
-            TokenKind::LeftParen => self.parenthesized(),
-            TokenKind::LeftBrace => self.concatenation(),
-            _ => self.unary(),
+        let floor = self.pending.len();
+        let value = loop {
+            match self.token.kind {
+                TokenKind::Identifier => break self.reference(),
+                TokenKind::String => break self.string(),
+                TokenKind::Decimal | TokenKind::Based => break self.number(),
+                TokenKind::LeftParen => break self.parenthesized(),
+                TokenKind::LeftBrace => break self.concatenation(),
+                _ => self.prefix()?,
+            }
+        };
+        Ok(self.apply_prefixes(value?, floor))
+    }
+
+    fn prefix(&mut self) -> Parsed {
+        let (operator, span) = (self.unary_operator()?, self.bump());
+        self.pending.extend(operator.map(|operator| Pending::Unary(operator, span)));
+        Ok(())
+    }
+
+    fn apply_prefixes(&mut self, mut value: ExprId, floor: usize) -> ExprId {
+        while let Some(&Pending::Unary(operator, span)) = self.pending[floor..].last() {
+            value = self.module.add_expr(ExprKind::Unary(operator, value), span);
+            self.pending.pop();
         }
+        value
     }
 
-    /// A string or a real number may be a parameter, such as a delay, but has no logic value.
-    fn opaque(&mut self) -> Parsed<ExprId> {
-        let (number, span) = (self.module.numbers.push(number::undefined()), self.bump());
-        Ok(self.module.add_expr(ExprKind::Number(number), span))
+    fn string(&mut self) -> Parsed<ExprId> {
+        let (text, span) = (self.spelling(), self.bump());
+        if text.len() > limits::VECTOR_WIDTH.most / 8 {
+            return Err(self.report(limits::VECTOR_WIDTH.exceeded(span)));
+        }
+        Ok(self.constant(number::string(text), span))
     }
 
-    fn parenthesized(&mut self) -> Parsed<ExprId> {
-        self.bump();
+    fn constant(&mut self, number: Number, span: Span) -> ExprId {
+        let number = self.module.numbers.push(number);
+        self.module.add_expr(ExprKind::Number(number), span)
+    }
+
+    pub fn parenthesized(&mut self) -> Parsed<ExprId> {
+        self.expect(TokenKind::LeftParen, "`(`")?;
         let inner = self.nested(Self::expression)?;
         self.expect(TokenKind::RightParen, "`)`")?;
         Ok(inner)
-    }
-
-    fn unary(&mut self) -> Parsed<ExprId> {
-        let operator = self.unary_operator()?;
-        let span = self.bump();
-        let operand = self.nested(Self::operand)?;
-        let kind = operator.map(|operator| ExprKind::Unary(operator, operand));
-        Ok(kind.map_or(operand, |kind| self.module.add_expr(kind, span)))
     }
 
     /// None for `+`.
@@ -130,6 +166,7 @@ impl Parser<'_> {
                 "$signed" => Unary::Cast { signed: true },
                 "$unsigned" => Unary::Cast { signed: false },
                 "$clog2" => Unary::Log2,
+                _ if self.at(TokenKind::SystemName) => return Err(self.behavioural(self.quoted())),
                 _ => return Err(self.expected("a net or a constant")),
             },
         }))
@@ -142,7 +179,48 @@ impl Parser<'_> {
         }
         let name = self.name("a net")?;
         let base = self.module.add_expr(ExprKind::Name(name.id), name.span);
-        if self.eat(TokenKind::LeftBracket) { self.select(base, name.span) } else { Ok(base) }
+        if !matches!(self.token.kind, TokenKind::LeftBracket | TokenKind::Dot) {
+            return Ok(base);
+        }
+        self.selects(base, name)
+    }
+
+    /// What follows a name, which is the expression `value`: selects, and names inside blocks.
+    fn selects(&mut self, mut value: ExprId, first: Name) -> Parsed<ExprId> {
+        let (mut path, mut name, start) = (Path::new(), first, value);
+        for _ in 0..limits::BLOCK_NESTING.most {
+            if self.eat(TokenKind::LeftBracket) {
+                value = self.select(value, first.span)?;
+                continue;
+            }
+            // A pin follows where a comma or a parenthesis is missing.
+            let is_member = self.at(TokenKind::Dot) && self.peek(2) != TokenKind::LeftParen;
+            let Some(index) = self.block_index(value).filter(|_| is_member) else {
+                return Ok(value);
+            };
+            self.bump();
+            path.push((name, index));
+            name = self.name("a name")?;
+            let whole = self.module.paths.push([&path[..], &[(name, None)]].concat());
+            value = self.module.add_expr(ExprKind::Path(whole), name.span);
+            let prefixes = &mut self.module.path_prefixes;
+            while prefixes.pop_if(|inner| inner.start >= start).is_some() {}
+            prefixes.push(start..value);
+        }
+        Err(self.report(limits::BLOCK_NESTING.exceeded(first.span)))
+    }
+
+    /// None unless `value` could name a block.
+    fn block_index(&self, value: ExprId) -> Option<Option<ExprId>> {
+        let is_name = |id: ExprId| {
+            matches!(self.module.exprs[id].kind, ExprKind::Name(_) | ExprKind::Path(_))
+        };
+        match self.module.exprs[value].kind {
+            ExprKind::Select(base, SelectForm::Bit, index) if is_name(base) => {
+                Some(Some(index.left))
+            }
+            _ => is_name(value).then_some(None),
+        }
     }
 
     fn select(&mut self, base: ExprId, start: Span) -> Parsed<ExprId> {
@@ -206,7 +284,10 @@ impl Parser<'_> {
         let mut size = None;
         if self.at(TokenKind::Decimal) {
             let Some(value) = number::decimal(self.spelling()) else {
-                return Err(self.unexpected("a whole number below 2^128"));
+                let real = number::real(self.spelling());
+                let real = real.ok_or_else(|| self.unexpected("a whole number below 2^128"))?;
+                self.bump();
+                return Ok(self.constant(real, start));
             };
             self.bump();
             if !self.at(TokenKind::Based) {
@@ -218,15 +299,30 @@ impl Parser<'_> {
             }
             size = Some(u32::try_from(value).unwrap_or(u32::MAX));
         }
-        let (text, span) = (self.spelling(), start.cover(self.bump()));
+        let (text, span) = (self.digits(), self.since(start));
         let too_wide = |bits: usize| bits > limits::VECTOR_WIDTH.most;
         if too_wide(size.unwrap_or(0) as usize) || too_wide(text.len() / 2) {
             return Err(self.report(limits::VECTOR_WIDTH.exceeded(span)));
         }
-        let Some(number) = number::based(size, text).filter(|number| number.width > 0) else {
+        let Some(number) = number::based(size, &text).filter(|number| number.width > 0) else {
             return Err(self.fail(span, "this is not a valid number"));
         };
-        let number = self.module.numbers.push(number);
-        Ok(self.module.add_expr(ExprKind::Number(number), span))
+        Ok(self.constant(number, span))
+    }
+
+    /// From the apostrophe on. Macros may give some or all of the digits.
+    fn digits(&mut self) -> Cow<'a, str> {
+        let mut text = Cow::Borrowed(self.spelling());
+        self.bump();
+        while matches!(self.token.kind, TokenKind::Decimal | TokenKind::Identifier) {
+            let has_digits = text.trim_start_matches(['\'', 's', 'S']).trim_end().len() > 1;
+            let is_from_macro = self.token.span != self.token.spelling;
+            if self.token.span.start() != self.previous.end() && (has_digits || !is_from_macro) {
+                break;
+            }
+            *text.to_mut() += self.spelling();
+            self.bump();
+        }
+        text
     }
 }

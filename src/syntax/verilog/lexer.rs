@@ -89,7 +89,7 @@ pub enum Keyword {
     Specify,
     Endspecify,
     Gate(Primitive),
-    /// `always`, `reg` and the like.
+    /// `always`, `reg`, `generate` and the like, which the parser tells apart by their spelling.
     Behavioural,
 }
 
@@ -113,7 +113,8 @@ fn keyword(word: &str) -> Option<Keyword> {
         "endspecify" => Keyword::Endspecify,
         "always" | "always_comb" | "always_ff" | "always_latch" | "initial" | "reg"
         | "function" | "task" | "generate" | "genvar" | "defparam" | "begin" | "for" | "if"
-        | "case" | "typedef" | "primitive" | "posedge" | "negedge" => Keyword::Behavioural,
+        | "case" | "typedef" | "primitive" | "posedge" | "negedge" | "else" | "end" | "endcase"
+        | "endgenerate" | "endprimitive" => Keyword::Behavioural,
         _ => Keyword::Gate(Primitive::named(word)?),
     })
 }
@@ -229,9 +230,7 @@ impl<'a> Lexer<'a> {
             (b'\\', &[next, ..]) if visible(next) => {
                 self.taking_while(visible, TokenKind::Identifier)
             }
-            (b'0'..=b'9', _) => {
-                self.taking_while(|byte| continues_word(byte) || byte == b'.', TokenKind::Decimal)
-            }
+            (b'0'..=b'9', _) => self.decimal(),
             (b'$', _) => self.taking_while(continues_word, TokenKind::SystemName),
             (b'`', _) => self.taking_while(continues_word, TokenKind::Directive),
             (b'\'', _) => self.based(),
@@ -281,6 +280,14 @@ impl<'a> Lexer<'a> {
             _ => return TokenKind::Unknown,
         };
         self.taking(more, TokenKind::Operator(binary))
+    }
+
+    fn decimal(&mut self) -> TokenKind {
+        self.skip_while(|byte| byte.is_ascii_digit() || matches!(byte, b'.' | b'_'));
+        if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = self.rest() {
+            self.at += 2;
+        }
+        self.taking_while(|byte| continues_word(byte) || byte == b'.', TokenKind::Decimal)
     }
 
     fn based(&mut self) -> TokenKind {

@@ -1,13 +1,18 @@
 //! Structural Verilog.
 
+mod declarations;
 mod expression;
+mod generate;
 mod includes;
+mod instances;
 mod lexer;
 mod macros;
 mod modules;
 mod number;
 mod parser;
 mod preprocess;
+mod primitive;
+mod process;
 mod statements;
 mod words;
 

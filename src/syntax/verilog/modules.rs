@@ -1,5 +1,6 @@
 //! Modules and their headers.
 
+use super::declarations::NetType;
 use super::parser::{Parsed, Parser, Stop};
 use super::preprocess::Preprocessor;
 use super::{Keyword, TokenKind, identifier, is_keyword};
@@ -8,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::sources::File;
 use crate::spelling::nearest;
 use crate::syntax::tree::{
-    Attributes, DataType, Declaration, Direction, Module, Source, Statement, StatementKind, Tree,
+    Behavioural, ExprId, ExprKind, Module, Source, Statement, StatementKind, Tree,
 };
 
 const MODULE: TokenKind = TokenKind::Keyword(Keyword::Module);
@@ -45,18 +46,14 @@ pub fn parse<'a>(text: &'a str, files: &'a [File], first: usize) -> Tree<'a> {
     tree
 }
 
-/// What a port in a header takes over from the one before it.
-#[derive(Clone, Copy)]
-struct PortType {
-    direction: Direction,
-    data_type: DataType,
-    attributes: Attributes,
-}
-
 impl<'a> Parser<'a> {
     fn at_module(&mut self) -> bool {
         self.recovering = false;
-        self.at(MODULE) || self.at(TokenKind::Identifier) && self.misspelt(&["module"])
+        self.at_definition() || self.at(TokenKind::Identifier) && self.misspelt(&["module"])
+    }
+
+    fn at_definition(&self) -> bool {
+        self.at(MODULE) || self.at_word("primitive")
     }
 
     /// Reports the current token if it is nearly one of `keywords`.
@@ -73,8 +70,10 @@ impl<'a> Parser<'a> {
         let word = self.spelling();
         let is_rtl = self.at(TokenKind::Keyword(Keyword::Behavioural))
             || self.at(TokenKind::Identifier) && is_keyword(word);
-        if is_rtl {
-            tree.behavioural.get_or_insert(self.token.span);
+        if self.source.includes.is_library() {
+            // Whatever is lost here is missed where it is used.
+        } else if is_rtl {
+            tree.behavioural.get_or_insert(Behavioural::new(self.token.span, self.quoted()));
         } else {
             self.unexpected("`module`");
             if let Some(module) = tree.modules.last_mut() {
@@ -82,15 +81,20 @@ impl<'a> Parser<'a> {
             }
             tree.incomplete = true;
         }
-        while !self.at(MODULE) && !self.at(TokenKind::End) {
+        while !self.at_definition() && !self.at(TokenKind::End) {
+            if self.at_word("bind") || self.at_word("config") {
+                let message = format!("{} can change any module, and is not read", self.quoted());
+                self.fail(self.token.span, message);
+            }
             self.bump();
         }
     }
 
     fn module(&mut self) -> Module<'a> {
-        let (start, errors_before) = (self.start(), self.diagnostics.len());
+        let (start, other_errors) = (self.start(), std::mem::take(&mut self.diagnostics));
+        self.module.is_primitive = self.at_word("primitive");
         self.module.forbids_implicit_nets = self.source.forbids_implicit_nets;
-        self.module.defines_cell = self.source.defines_cells;
+        self.module.defines_cell = self.source.defines_cells || self.module.is_primitive;
         let includes = &self.source.includes;
         self.module.source =
             if includes.is_library() { Source::Library } else { Source::Design(includes.root()) };
@@ -106,10 +110,15 @@ impl<'a> Parser<'a> {
             self.module.incomplete = true;
         }
         self.module.statements.push(Statement { span, kind: StatementKind::Header });
-        self.body();
+        if self.module.is_primitive {
+            self.primitive_body();
+        } else {
+            self.body();
+        }
+        self.module.errors = std::mem::replace(&mut self.diagnostics, other_errors);
         if self.module.behavioural.is_some() {
             // Whatever else is wrong with it is for a tool that reads all of Verilog to say.
-            self.diagnostics.truncate(errors_before);
+            self.module.errors.clear();
         }
         self.module.span = self.since(keyword);
         // Spare capacity is most of a file of many small modules.
@@ -120,9 +129,9 @@ impl<'a> Parser<'a> {
     }
 
     fn body(&mut self) {
-        while !matches!(self.token.kind, MODULE | ENDMODULE | TokenKind::End) {
+        while !self.at_module_end() {
             if self.module.behavioural.is_some() && !self.at_direction() {
-                self.bump();
+                self.skip_behavioural();
             } else {
                 self.statement();
             }
@@ -135,6 +144,21 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Moves on by a token, and notes how code that is not read may bear on other modules.
+    fn skip_behavioural(&mut self) {
+        use TokenKind::{Hash, Identifier};
+        let is_defparam = self.eat_word("defparam");
+        if self.at(Identifier)
+            && (is_defparam || matches!(self.peek(1), Identifier | Hash))
+            && let Ok(name) = self.name("a name")
+        {
+            let module = &mut self.module;
+            if is_defparam { &mut module.defparam_heads } else { &mut module.doubtful }.push(name);
+        } else if !is_defparam {
+            self.bump();
+        }
+    }
+
     fn header(&mut self) -> Parsed {
         if self.at(TokenKind::Identifier) {
             self.module.name = identifier(self.spelling());
@@ -144,6 +168,9 @@ impl<'a> Parser<'a> {
             if self.peek(1) == TokenKind::LeftParen {
                 self.bump();
             }
+        }
+        if self.at_word("import") {
+            return Err(self.behavioural(self.quoted()));
         }
         if self.eat(TokenKind::Hash) && self.header_parameters().is_err() {
             while !self.at_port_list() && !self.at(TokenKind::Semicolon) && !self.at(TokenKind::End)
@@ -197,26 +224,45 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn port(&mut self, port_type: &mut Option<PortType>) -> Parsed {
+    /// A port takes over the type of the one before it.
+    fn port(&mut self, port_type: &mut Option<NetType>) -> Parsed {
         if self.at_direction() {
             let attributes = self.attributes();
-            let direction = self.direction();
-            let port_type = port_type.insert(PortType {
-                direction,
-                data_type: DataType::default(),
-                attributes,
-            });
-            port_type.data_type = self.data_type()?;
-        }
-        if self.at_type_name() && self.misspelt(&["input", "output"]) {
+            let net = NetType { direction: self.direction(), attributes, ..NetType::default() };
+            self.net_type(port_type.insert(net))?;
+        } else if let Some(previous) = port_type.as_ref().filter(|_| self.at_declaration()) {
+            let net = NetType { direction: previous.direction, ..NetType::default() };
+            self.net_type(port_type.insert(net))?;
+        } else if self.at_type_name() && self.misspelt(&["input", "output"]) {
             return Err(Stop);
         }
+        let Some(net) = port_type else { return self.listed_port() };
         let name = self.name("a port")?;
         self.module.ports.push(name);
-        if let Some(PortType { direction, data_type, attributes }) = *port_type {
-            let direction = Some(direction);
-            self.module.declarations.push(Declaration { name, direction, data_type, attributes });
-            self.refuse_array(data_type);
+        self.declare(name, net)
+    }
+
+    /// `a`, `.x({x1, x0})`, `{x1, x0}` or `a[3:0]`.
+    fn listed_port(&mut self) -> Parsed {
+        let (start, position) = (self.token.span, self.module.ports.len());
+        let (name, value) = if self.eat(TokenKind::Dot) {
+            let name = self.name("a port")?;
+            self.expect(TokenKind::LeftParen, "`(`")?;
+            let value = if self.at(TokenKind::RightParen) { None } else { Some(self.operand()?) };
+            self.expect(TokenKind::RightParen, "`)`")?;
+            (name, value)
+        } else if self.at(TokenKind::LeftBrace) || self.peek(1) == TokenKind::LeftBracket {
+            let value = self.operand()?;
+            (self.module.names.intern(format!("port{position}"), start), Some(value))
+        } else {
+            let name = self.name("a port")?;
+            self.module.ports.push(name);
+            return Ok(());
+        };
+        self.module.ports.push(name);
+        let kind = |value: ExprId| self.module.exprs[value].kind;
+        if !matches!(value.map(kind), Some(ExprKind::Name(id)) if id == name.id) {
+            self.module.port_expressions.push((position, value));
         }
         Ok(())
     }

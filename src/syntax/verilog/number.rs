@@ -18,11 +18,37 @@ pub(super) fn decimal(digits: &str) -> Option<u128> {
 pub(super) fn plain(value: u128) -> Number {
     let digits = binary_digits(value);
     let width = UNSIZED_WIDTH.max(digits.len() as u32 + 1);
-    Number { width, signed: true, digits, padding: Some(false), fills: false }
+    Number { width, signed: true, digits, padding: Some(false), ..Number::default() }
 }
 
-pub(super) fn undefined() -> Number {
-    Number { width: 1, signed: false, digits: SmallVec::new(), padding: None, fills: true }
+/// `1.5` or `2e-3`. A time such as `1.5ns` depends on the timescale, and is left undefined.
+pub(super) fn real(text: &str) -> Option<Number> {
+    let value = text.replace('_', "").parse().ok().filter(|_| text.contains(['.', 'e', 'E']));
+    value.or(text.ends_with('s').then_some(f64::NAN)).map(Number::of_real)
+}
+
+/// Eight bits for each byte between the quotes.
+pub(super) fn string(quoted: &str) -> Number {
+    let mut rest = quoted.as_bytes()[1..quoted.len() - 1].iter().copied().peekable();
+    let mut bytes = Vec::new();
+    while let Some(byte) = rest.next() {
+        let escaped = if byte == b'\\' { rest.next() } else { None };
+        bytes.push(match escaped {
+            None => Some(byte),
+            Some(b'n') => Some(b'\n'),
+            Some(b't') => Some(b'\t'),
+            Some(other @ (b'\\' | b'"')) => Some(other),
+            Some(first @ b'0'..=b'7') => {
+                let more = (0..2).map_while(|_| rest.next_if(|it| matches!(it, b'0'..=b'7')));
+                Some(more.fold(first - b'0', |value, digit| value << 3 | (digit - b'0')))
+            }
+            Some(_) => None,
+        });
+    }
+    let bits = |&byte: &Option<u8>| (0..8).map(move |at| Some(byte? >> at & 1 == 1));
+    let digits = bytes.iter().rev().flat_map(bits).collect();
+    let width = 8 * bytes.len().max(1) as u32;
+    Number { width, digits, padding: Some(false), ..Number::default() }
 }
 
 /// `text` starts at the apostrophe.
@@ -39,13 +65,7 @@ pub(super) fn based(size: Option<u32>, text: &str) -> Option<Number> {
         "d" | "D" => binary_digits(decimal(rest)?),
         _ if size.is_none() && rest.is_empty() && !signed => {
             let padding = radix_digits(base, 1)?[0];
-            return Some(Number {
-                width: 1,
-                signed,
-                digits: SmallVec::new(),
-                padding,
-                fills: true,
-            });
+            return Some(Number { width: 1, padding, fills: true, ..Number::default() });
         }
         _ => return None,
     };
@@ -56,6 +76,7 @@ pub(super) fn based(size: Option<u32>, text: &str) -> Option<Number> {
         digits,
         padding: (!undefined).then_some(false),
         fills: undefined && size.is_none(),
+        real: None,
     })
 }
 

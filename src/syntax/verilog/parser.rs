@@ -2,19 +2,36 @@
 
 use std::collections::VecDeque;
 
+use smol_str::{SmolStr, format_smolstr};
+
 use super::preprocess::Preprocessor;
 use super::words::attribute;
 use super::{Keyword, Lexeme, Lexer, TokenKind, identifier, number};
 use crate::diagnostic::codes::{BAD_LEVEL, SYNTAX};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::MOST_ERRORS;
-use crate::syntax::tree::{Attributes, ExprId, LevelPin, Module, Name, Statement, StatementKind};
+use crate::syntax::limits::BLOCK_NESTING;
+use crate::syntax::tree::{
+    Attributes, Behavioural, Binary, ExprId, LevelPin, Module, Name, Statement, StatementKind,
+    Unary,
+};
 use crate::technology::Level;
 
 /// The statement cannot be parsed further, and that has been reported.
 pub(super) struct Stop;
 
 pub(super) type Parsed<T = ()> = Result<T, Stop>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Pending {
+    Unary(Unary, Span),
+    /// With its left operand.
+    Binary(Binary, ExprId, Span),
+    /// `condition ?`
+    Then(ExprId, Span),
+    /// `condition ? then :`
+    Otherwise(ExprId, ExprId, Span),
+}
 
 pub(super) struct Parser<'a> {
     pub text: &'a str,
@@ -34,7 +51,14 @@ pub(super) struct Parser<'a> {
     pub recovering: bool,
     /// A statement of the module has been parsed to its end.
     pub past_header: bool,
+    /// The brackets that are open.
     pub nesting: usize,
+    /// The generate and procedural blocks that are open.
+    pub depth: usize,
+    /// The first blocking assignment of the procedure.
+    pub blocking: Option<Span>,
+    /// The operators that wait for an operand.
+    pub pending: Vec<Pending>,
     /// The entries of the lists that are open.
     pub open_lists: Vec<ExprId>,
 }
@@ -55,6 +79,9 @@ impl<'a> Parser<'a> {
             recovering: false,
             past_header: false,
             nesting: 0,
+            depth: 0,
+            blocking: None,
+            pending: Vec::new(),
             open_lists: Vec::new(),
         };
         parser.bump();
@@ -87,6 +114,11 @@ impl<'a> Parser<'a> {
         self.ahead[distance - 1].kind
     }
 
+    pub fn peek_spelling(&mut self) -> &'a str {
+        self.peek(1);
+        &self.text[self.ahead[0].spelling]
+    }
+
     pub fn spelling(&self) -> &'a str {
         &self.text[self.token.spelling]
     }
@@ -101,6 +133,52 @@ impl<'a> Parser<'a> {
             self.bump();
         }
         found
+    }
+
+    pub fn at_word(&self, word: &str) -> bool {
+        self.spelling() == word
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        self.at_word(word) && self.eat(self.token.kind)
+    }
+
+    pub fn at_module_end(&self) -> bool {
+        use Keyword::{Endmodule, Module};
+        matches!(self.token.kind, TokenKind::End | TokenKind::Keyword(Module | Endmodule))
+    }
+
+    /// All recursion into blocks passes through here.
+    pub fn in_block<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == BLOCK_NESTING.most {
+            let stop = self.report(BLOCK_NESTING.exceeded(self.token.span));
+            while !self.at_module_end() {
+                self.bump();
+            }
+            return Err(stop);
+        }
+        self.depth += 1;
+        let result = parse(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Leaves the rest of the module to a synthesis tool, because of the current token.
+    pub fn behavioural(&mut self, what: impl Into<SmolStr>) -> Stop {
+        self.module.behavioural.get_or_insert(Behavioural::new(self.token.span, what));
+        Stop
+    }
+
+    /// The same, for a construct that no tool could turn into AQFP cells.
+    pub fn unbuildable(&mut self, span: Span, what: impl Into<SmolStr>) -> Stop {
+        let construct = Behavioural { is_synthesizable: false, ..Behavioural::new(span, what) };
+        self.module.behavioural.get_or_insert(construct);
+        Stop
+    }
+
+    /// The current word, as the subject of a sentence.
+    pub fn quoted(&self) -> SmolStr {
+        format_smolstr!("`{:.40}`", self.spelling())
     }
 
     pub fn expect(&mut self, kind: TokenKind, description: &str) -> Parsed<Span> {

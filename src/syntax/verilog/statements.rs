@@ -1,14 +1,8 @@
 //! The statements of a module.
 
-use super::parser::{Parsed, Parser, Stop};
-use super::{Keyword, TokenKind, is_keyword};
-use crate::syntax::tree::{
-    Attributes, Bounds, Connection, DataType, Declaration, Direction, ExprKind, Gate, Instance,
-    ItemKind, List, Parameter, Primitive, StatementKind,
-};
-
-const STATEMENT_KEYWORDS: [&str; 6] =
-    ["assign", "wire", "input", "output", "parameter", "endmodule"];
+use super::parser::{Parsed, Parser};
+use super::{Keyword, TokenKind};
+use crate::syntax::tree::{Attributes, ItemKind, StatementKind};
 
 impl Parser<'_> {
     pub fn statement(&mut self) {
@@ -25,6 +19,10 @@ impl Parser<'_> {
         }
         if parsed.is_err() {
             self.open_lists.clear();
+            self.pending.clear();
+            if self.module.behavioural.is_some() {
+                return;
+            }
             if self.position == first {
                 self.bump();
             }
@@ -43,7 +41,9 @@ impl Parser<'_> {
             self.recovering = parsed.is_err() || !in_wake;
         }
         self.past_header |= parsed.is_ok();
-        self.add_statement(start, kind);
+        if self.depth == 0 {
+            self.add_statement(start, kind);
+        }
     }
 
     fn statement_proper(&mut self) -> (StatementKind, Parsed) {
@@ -59,27 +59,39 @@ impl Parser<'_> {
                 (StatementKind::Declaration, self.declaration(attributes))
             }
             TokenKind::Identifier => (StatementKind::Cell, self.instances(attributes)),
-            _ => (StatementKind::Other, self.other_statement()),
+            _ => (StatementKind::Other, self.other_statement(attributes)),
         }
     }
 
-    fn other_statement(&mut self) -> Parsed {
-        match self.token.kind {
-            TokenKind::Semicolon => {}
-            TokenKind::Keyword(Keyword::Parameter | Keyword::Localparam) => self.parameters()?,
-            TokenKind::Keyword(Keyword::Behavioural) => return Err(self.behavioural()),
-            TokenKind::Keyword(Keyword::Specify) => return self.skip_specify(),
+    fn other_statement(&mut self, attributes: Attributes) -> Parsed {
+        match (self.token.kind, self.spelling()) {
+            (TokenKind::Semicolon, _) => {}
+            (TokenKind::Keyword(Keyword::Parameter | Keyword::Localparam), _) => {
+                self.parameters()?
+            }
+            (TokenKind::Keyword(Keyword::Specify), _) => return self.skip_specify(),
+            (_, "generate" | "endgenerate") => {
+                self.bump();
+                return Ok(());
+            }
+            (_, "genvar") => self.genvars()?,
+            (_, "defparam") => self.defparams()?,
+            (_, "for" | "if" | "case" | "begin") => return self.generate(),
+            (_, "always" | "always_ff" | "always_comb" | "always_latch") => {
+                return self.always(attributes);
+            }
+            (_, "initial") => return self.initial(),
+            (_, "function" | "task" | "typedef") => return Err(self.behavioural(self.quoted())),
+            (_, "$error" | "$fatal") if self.depth > 0 => {
+                return Err(self.behavioural(self.quoted()));
+            }
             _ => return Err(self.unexpected("a declaration, an `assign` or an instance")),
         }
         self.semicolon()
     }
 
-    fn behavioural(&mut self) -> Stop {
-        self.module.behavioural.get_or_insert(self.token.span);
-        Stop
-    }
-
     fn skip_specify(&mut self) -> Parsed {
+        self.module.has_timing = true;
         while !self.eat(TokenKind::Keyword(Keyword::Endspecify)) {
             if self.at(TokenKind::End) || self.at(TokenKind::Keyword(Keyword::Endmodule)) {
                 return Err(self.expected("`endspecify`"));
@@ -90,7 +102,7 @@ impl Parser<'_> {
     }
 
     /// Delays mean nothing in a circuit where every cell is clocked.
-    fn skip_delay(&mut self) -> Parsed {
+    pub fn skip_delay(&mut self) -> Parsed {
         if !self.eat(TokenKind::Hash) {
             return Ok(());
         }
@@ -111,137 +123,33 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub fn at_direction(&self) -> bool {
-        use Keyword::{Inout, Input, Output};
-        matches!(self.token.kind, TokenKind::Keyword(Input | Output | Inout))
-    }
-
-    pub fn direction(&mut self) -> Direction {
-        if self.at(TokenKind::Keyword(Keyword::Inout)) {
-            self.fail(self.token.span, "an AQFP port is an `input` or an `output`, never both");
-            self.module.incomplete = true;
+    /// With one driver for each net, only a strength that lets go of the net can matter.
+    pub fn skip_strengths(&mut self) -> Parsed {
+        let is_strength = |word: &str| {
+            let stem = word.strip_suffix(['0', '1']).unwrap_or_default();
+            matches!(stem, "supply" | "strong" | "pull" | "weak" | "highz")
+                || matches!(word, "small" | "medium" | "large")
+        };
+        if !self.at(TokenKind::LeftParen) || !is_strength(self.peek_spelling()) {
+            return Ok(());
         }
-        let is_input = self.at(TokenKind::Keyword(Keyword::Input));
-        self.bump();
-        if is_input { Direction::Input } else { Direction::Output }
-    }
-
-    fn at_declaration(&mut self) -> bool {
-        matches!(self.token.kind, TokenKind::Keyword(Keyword::Wire | Keyword::Supply(_)))
-            || self.at_direction()
-            || self.at_type_word(&["logic"])
-    }
-
-    /// These words are names in plain Verilog, so they count only in front of a name or a range.
-    fn at_type_word(&mut self, words: &[&str]) -> bool {
-        self.at(TokenKind::Identifier) && words.contains(&self.spelling()) && self.at_type_name()
-    }
-
-    /// An identifier where a type would stand.
-    pub fn at_type_name(&mut self) -> bool {
-        use TokenKind::{Identifier, Keyword as Word, LeftBracket};
-        self.at(Identifier)
-            && matches!(self.peek(1), Identifier | LeftBracket | Word(Keyword::Signed))
-    }
-
-    pub fn data_type(&mut self) -> Parsed<DataType> {
-        self.eat(TokenKind::Keyword(Keyword::Wire));
-        while self.at_type_word(&["logic", "bit", "unsigned", "scalared", "vectored"]) {
-            self.bump();
-        }
-        if self.at(TokenKind::Keyword(Keyword::Behavioural)) && self.at_statement() {
-            self.behavioural();
-            self.bump();
-        }
-        let signed = self.eat(TokenKind::Keyword(Keyword::Signed));
-        let data_type = DataType { signed, bounds: self.bounds()? };
-        self.refuse_array(data_type);
-        Ok(data_type)
-    }
-
-    /// A second range makes an array. `wire a[3];` is more likely a slip, and is left as one.
-    pub fn refuse_array(&mut self, data_type: DataType) {
-        if self.at(TokenKind::LeftBracket) && data_type.bounds.is_some() {
-            self.behavioural();
-        }
-    }
-
-    fn bounds(&mut self) -> Parsed<Option<Bounds>> {
-        if !self.eat(TokenKind::LeftBracket) {
-            return Ok(None);
-        }
-        let left = self.expression()?;
-        self.expect(TokenKind::Colon, "`:`")?;
-        let right = self.expression()?;
-        self.expect(TokenKind::RightBracket, "`]`")?;
-        Ok(Some(Bounds { left, right }))
-    }
-
-    fn declaration(&mut self, attributes: Attributes) -> Parsed {
-        let first = self.token.kind;
-        let direction = self.at_direction().then(|| self.direction());
-        if matches!(first, TokenKind::Keyword(Keyword::Supply(_))) {
-            self.bump();
-        }
-        let data_type = self.data_type()?;
-        self.skip_delay()?;
         loop {
-            if self.starts_line() && self.at_statement() {
-                return Err(self.expected("a name"));
-            }
-            let name = self.name("a name")?;
-            self.module.declarations.push(Declaration { name, direction, data_type, attributes });
-            self.refuse_array(data_type);
-            if let TokenKind::Keyword(Keyword::Supply(value)) = first {
-                self.module.tie(name, value);
-            } else if self.eat(TokenKind::Equals) {
-                let target = self.module.add_expr(ExprKind::Name(name.id), name.span);
-                let value = self.expression()?;
-                self.module.add_item(ItemKind::Assign { target, value }, Attributes::default());
-            }
-            if self.at(TokenKind::Identifier) && !self.at_statement() {
-                self.expected("`,` or `;`");
-            } else if !self.comma_before_more() {
-                return self.semicolon();
-            }
-        }
-    }
-
-    pub fn parameters(&mut self) -> Parsed {
-        let (mut data_type, mut local) = (DataType::default(), false);
-        loop {
-            if let TokenKind::Keyword(word @ (Keyword::Parameter | Keyword::Localparam)) =
-                self.token.kind
-            {
-                self.bump();
-                local = word == Keyword::Localparam;
-                data_type = self.parameter_type()?;
-            }
-            let name = self.name("the name of a parameter")?;
-            self.expect(TokenKind::Equals, "`=`")?;
-            let value = self.expression()?;
-            self.module.parameters.push(Parameter { name, data_type, value, local });
-            if !self.comma_before_more() {
-                return Ok(());
-            }
-        }
-    }
-
-    fn parameter_type(&mut self) -> Parsed<DataType> {
-        if self.at_type_word(&["real", "realtime", "time", "string"]) {
             self.bump();
+            if self.spelling().starts_with("highz") {
+                return Err(self.unbuildable(self.token.span, "a driver that can be switched off"));
+            } else if !is_strength(self.spelling()) {
+                return Err(self.unexpected("a strength"));
+            }
+            self.bump();
+            if !self.at(TokenKind::Comma) {
+                return self.expect(TokenKind::RightParen, "`)`").map(drop);
+            }
         }
-        if !self.at_type_word(&["integer", "int"]) {
-            return self.data_type();
-        }
-        let span = self.bump();
-        let [left, right] = [31, 0].map(|bit| self.module.add_expr(ExprKind::Integer(bit), span));
-        let unsigned = self.at_type_word(&["unsigned"]) && self.eat(TokenKind::Identifier);
-        Ok(DataType { signed: !unsigned, bounds: Some(Bounds { left, right }) })
     }
 
     fn assigns(&mut self, attributes: Attributes) -> Parsed {
         self.bump();
+        self.skip_strengths()?;
         self.skip_delay()?;
         loop {
             let target = self.operand().inspect_err(|_| self.module.incomplete = true)?;
@@ -252,102 +160,5 @@ impl Parser<'_> {
                 return self.semicolon();
             }
         }
-    }
-
-    fn gates(&mut self, primitive: Primitive, attributes: Attributes) -> Parsed {
-        let keyword = self.bump();
-        self.skip_delay()?;
-        loop {
-            let named = self.at(TokenKind::Identifier);
-            let span = if named { self.name("a name")?.span } else { keyword };
-            let array = if named { self.bounds()? } else { None };
-            self.expect(TokenKind::LeftParen, "`(`")?;
-            let output = self.expression()?;
-            let terminals = self.list_from(output)?;
-            if terminals.of(&self.module.expr_lists).len() < 2 {
-                return Err(self.expected("`,` and an input"));
-            }
-            self.expect(TokenKind::RightParen, "`,` or `)`")?;
-            self.module
-                .add_item(ItemKind::Gate(Gate { primitive, span, array, terminals }), attributes);
-            if !self.comma_before_more() {
-                return self.semicolon();
-            }
-        }
-    }
-
-    fn instances(&mut self, attributes: Attributes) -> Parsed {
-        use TokenKind::{Hash, Identifier, LeftBracket, LeftParen};
-        let plausible = match self.peek(1) {
-            Identifier => matches!(self.peek(2), LeftParen | LeftBracket),
-            next => matches!(next, Hash | LeftParen),
-        };
-        if !plausible || self.peek(1) != Identifier {
-            match self.spelling() {
-                "specparam" | "timeunit" | "timeprecision" => {
-                    self.bump();
-                    self.skip_statement();
-                    return Ok(());
-                }
-                word if is_keyword(word) && self.peek(1) != Hash => return Err(self.behavioural()),
-                _ if !plausible && self.misspelt(&STATEMENT_KEYWORDS) => return Err(Stop),
-                _ => {}
-            }
-        }
-        let type_name = self.name("a cell")?;
-        let overrides = self.overrides()?;
-        loop {
-            let start = self.token.span;
-            let name = if self.at(LeftParen) { None } else { Some(self.name("an instance name")?) };
-            let array = self.bounds()?;
-            let connections = self.connections()?;
-            let span = self.since(start);
-            let instance = Instance { span, type_name, name, array, overrides, connections };
-            self.module.add_item(ItemKind::Instance(instance), attributes);
-            if !self.comma_before_more() {
-                return self.semicolon();
-            }
-        }
-    }
-
-    fn overrides(&mut self) -> Parsed<List<Connection>> {
-        if self.at(TokenKind::Hash) && self.peek(1) == TokenKind::LeftParen {
-            self.bump();
-            return self.connections();
-        }
-        self.skip_delay()?;
-        Ok(List::since(self.module.connections.len(), &self.module.connections))
-    }
-
-    fn connections(&mut self) -> Parsed<List<Connection>> {
-        let start = self.module.connections.len();
-        self.expect(TokenKind::LeftParen, "`(`")?;
-        let named = self.at(TokenKind::Dot);
-        let mut more = !self.at(TokenKind::RightParen);
-        while more {
-            let connection = if named { self.named_connection()? } else { self.connection()? };
-            self.module.connections.push(connection);
-            more = if named { self.comma_before_more() } else { self.eat(TokenKind::Comma) };
-        }
-        self.expect(TokenKind::RightParen, "`,` or `)`")?;
-        Ok(List::since(start, &self.module.connections))
-    }
-
-    fn connection(&mut self) -> Parsed<Connection> {
-        let start = self.token.span;
-        if self.at(TokenKind::Comma) || self.at(TokenKind::RightParen) {
-            return Ok(Connection { pin: None, value: None, span: start });
-        }
-        let value = Some(self.expression()?);
-        Ok(Connection { pin: None, value, span: self.since(start) })
-    }
-
-    fn named_connection(&mut self) -> Parsed<Connection> {
-        self.expect(TokenKind::Dot, "`.` and a pin name")?;
-        let pin = Some(self.name("a pin name")?);
-        self.expect(TokenKind::LeftParen, "`(`")?;
-        let connection = self.connection()?;
-        self.expect(TokenKind::RightParen, "`)`")?;
-        Ok(Connection { pin, ..connection })
     }
 }

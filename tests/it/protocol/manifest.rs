@@ -20,7 +20,7 @@ fn the_extension_offers_each_setting_as_the_schema_has_it() {
         }
         // Tables and lists belong to a project, and not to an editor.
         // The server runs only the default method.
-        if setting["type"] != "object" && setting["type"] != "array" && key != "method" {
+        if setting["type"] != "object" && setting.get("items").is_none() && key != "method" {
             expected[format!("aqfp.{key}")] = setting;
         }
     }

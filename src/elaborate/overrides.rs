@@ -1,0 +1,102 @@
+//! Which parameters an instance sets, by `#(…)` or through a `defparam`.
+
+use std::collections::BTreeMap;
+
+use super::expand::key;
+use super::formula::{Formula, Overrides};
+use super::hierarchy::Hierarchy;
+use super::resolve::Resolved;
+use super::scope::ModuleScope;
+use crate::diagnostic::Span;
+use crate::diagnostic::codes::WRONG_PIN;
+use crate::syntax::tree::{Instance, Module};
+
+/// By their keys inside the instance.
+type Defparams = BTreeMap<String, (Formula, Span)>;
+
+/// Where a module's body is not examined, only such a parameter may be set.
+pub(super) fn is_delay(parameter: &str) -> bool {
+    let name = parameter.to_ascii_lowercase();
+    name.contains("delay") || name.starts_with("tpd")
+}
+
+impl Resolved<'_> {
+    pub fn take_defparams(&mut self, instance: &Instance) -> Defparams {
+        let Some(name) = instance.name.filter(|_| !self.defparams.is_empty()) else {
+            return Defparams::new();
+        };
+        let own =
+            self.expansion.keys.get(&name.id).map_or(self.scope.text(name.id), String::as_str);
+        let prefix = key(own, "");
+        let inside = self.defparams.range(prefix.clone()..).map(|entry| entry.0);
+        let keys: Vec<String> = inside.take_while(|it| it.starts_with(&prefix)).cloned().collect();
+        let take =
+            |key: &String| Some((key[prefix.len()..].to_owned(), self.defparams.remove(key)?));
+        keys.iter().filter_map(take).collect()
+    }
+}
+
+impl<'a> Hierarchy<'a> {
+    /// None after an error.
+    pub fn overrides(
+        &mut self,
+        module: &Module<'a>,
+        instance: &Instance,
+        defparams: Defparams,
+        scope: &mut ModuleScope<'a>,
+    ) -> Option<Overrides> {
+        let mut overrides = Overrides::default();
+        let settable = || module.parameters.iter().enumerate().filter(|(_, it)| !it.local);
+        let named = |name: &str| settable().find(|(_, it)| module.names.text(it.name.id) == name);
+        let given = instance.overrides.of(&scope.module.connections);
+        // With no parameter to set, `#5` can only be meant as a delay.
+        let are_delays = settable().next().is_none() && given.iter().all(|it| it.pin.is_none());
+        for (at, given) in given.iter().enumerate().filter(|_| !are_delays) {
+            let found = given.pin.map_or(settable().nth(at), |name| named(scope.text(name.id)));
+            let span = given.pin.map_or(given.span, |it| it.span);
+            let place = self.place(found.map(|it| it.0), module, span)?;
+            if let Some(value) = given.value {
+                overrides.values.insert(place, scope.formula(value, &mut self.reporter)?);
+            }
+        }
+        for (key, (formula, span)) in defparams {
+            if key.contains(' ') {
+                overrides.deeper.insert(key, (formula, span));
+            } else {
+                overrides
+                    .values
+                    .insert(self.place(named(&key).map(|it| it.0), module, span)?, formula);
+            }
+        }
+        Some(overrides)
+    }
+
+    /// Code that is not read may have declared it, and then no parameter has this place.
+    fn place(&mut self, found: Option<usize>, module: &Module<'_>, span: Span) -> Option<usize> {
+        if module.behavioural.is_some() {
+            return found.or(Some(usize::MAX));
+        } else if found.is_none() && !module.incomplete {
+            let message = format!("`{}` has no such parameter to set", module.name);
+            self.reporter.error(WRONG_PIN, span, message);
+        }
+        found
+    }
+
+    /// A cell that no module declares can be given delays, and nothing else.
+    pub fn check_cell_parameters(
+        &mut self,
+        instance: &Instance,
+        defparams: &Defparams,
+        scope: &ModuleScope<'_>,
+    ) {
+        let given = instance.overrides.of(&scope.module.connections).iter().filter_map(|it| it.pin);
+        let given = given.map(|name| (scope.text(name.id), name.span));
+        for (name, span) in given.chain(defparams.iter().map(|(key, it)| (key.as_str(), it.1))) {
+            if !is_delay(name) {
+                let message =
+                    format!("`{}` has no such parameter to set", scope.text(instance.type_name.id));
+                self.reporter.error(WRONG_PIN, span, message);
+            }
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! Lowers `always @(posedge …)` to registers, and the logic in front of them.
+//!
+//! Assignments are non-blocking, so every expression reads the present state, and the last
+//! assignment on the path that is taken gives the next. An asynchronous control becomes what Yosys's
+//! `async2sync` makes of it: it acts at the next edge, and overrides the output until then.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashMap;
+
+use super::builder::{Signal, Target};
+use super::logic::{Bit, Bits};
+use super::lower::Lowering;
+use super::scope::{Nature, Place};
+use crate::diagnostic::Span;
+use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK, BAD_EXPRESSION};
+use crate::elaborate::WireId;
+use crate::syntax::limits::FLATTENED_SIZE;
+use crate::syntax::tree::{Bitwise, Choice, ExprId, ExprKind, Process, Step};
+
+/// What some steps assign to each wire.
+type Values = BTreeMap<WireId, Bit>;
+
+/// The steps of one block, being followed.
+struct Walk {
+    /// Of the arms that are open, outermost first.
+    open: Vec<Values>,
+    /// For each wire that is assigned, what it keeps otherwise and where it is first assigned.
+    held: FxHashMap<WireId, (Bit, Span)>,
+    /// Where a register's own output is not its wire.
+    stored: FxHashMap<WireId, WireId>,
+    multiplexers: usize,
+}
+
+impl Lowering<'_, '_> {
+    pub fn process(&mut self, process: &Process) {
+        self.shares_text = true;
+        let (clock, overriding) = self.clock(process).unwrap_or_else(|| {
+            self.scope.incomplete = true;
+            (None, Vec::new())
+        });
+        let mut walk = Walk {
+            open: Vec::new(),
+            held: FxHashMap::default(),
+            stored: FxHashMap::default(),
+            multiplexers: 0,
+        };
+        // Followed twice: first only to learn which wires have such a control.
+        let overridden = self.follow(&overriding, &mut walk);
+        for (&wire, &(_, span)) in overridden.keys().map(|wire| (wire, &walk.held[wire])) {
+            let stem = self.builder.netlist.wire_stem(wire) + "_reg";
+            walk.stored.insert(wire, self.builder.generate(&stem, span).wire);
+        }
+        walk.held.clear();
+        let outputs = self.follow(&overriding, &mut walk);
+        let target = |walk: &Walk, wire| Target { wire, span: walk.held[&wire].1, exact: false };
+        let targets: Vec<Target> = outputs.keys().map(|&wire| target(&walk, wire)).collect();
+        let next = self.follow(&process.body, &mut walk);
+        if walk.multiplexers > FLATTENED_SIZE.most {
+            self.scope.incomplete = true;
+            return self.builder.reporter.add(FLATTENED_SIZE.exceeded(process.span));
+        }
+        self.builder.synthesize_into(
+            &self.logic,
+            &outputs.into_values().collect::<Bits>(),
+            &targets,
+        );
+        let Some(&first) = next.keys().next() else { return };
+        let (stem, span) = (format!("{}_next", self.builder.stem(first)), process.span);
+        let bits: Bits = next.values().copied().chain(clock).collect();
+        let mut signals = self.builder.synthesize(&self.logic, &bits, &stem, span);
+        let clock = clock.and_then(|_| signals.pop());
+        for (&wire, data) in next.keys().zip(signals) {
+            let own = walk.stored.get(&wire).copied().unwrap_or(wire);
+            let target = Target { wire: own, ..target(&walk, wire) };
+            self.builder.add_register(data, clock, target);
+            self.mark(target);
+            self.registers.insert(wire);
+        }
+    }
+
+    /// It is 1 just after the edge.
+    fn edge(&mut self, (signal, is_falling): (ExprId, bool)) -> Bit {
+        self.evaluate(signal, 1)[0].negated_if(is_falling)
+    }
+
+    /// The clock, and the part of the body that acts without it. None after an error.
+    fn clock(&mut self, process: &Process) -> Option<(Option<Bit>, Vec<Step>)> {
+        let edges: Vec<Bit> = process.edges.iter().map(|&edge| self.edge(edge)).collect();
+        if edges.len() < 2 {
+            return Some((edges.first().copied(), Vec::new()));
+        }
+        let supports: Vec<_> = edges.iter().map(|&edge| self.logic.support(edge)).collect();
+        let wires: BTreeSet<WireId> = supports.iter().flatten().copied().collect();
+        let (mut clocks, mut overriding) = (BTreeSet::new(), Vec::new());
+        for step in &process.body {
+            let (arms, is_active) = self.leading_arms(step, &wires, edges.len() - 1);
+            let tested = self.logic.support(is_active);
+            let clock = supports.iter().position(|support| support.is_disjoint(&tested));
+            let controls = edges.iter().enumerate().filter(|&(at, _)| Some(at) != clock);
+            let controls: Bits = controls.map(|(_, &edge)| edge).collect();
+            let any = self.logic.reduce(Bitwise::Or, &controls, process.span);
+            clocks.insert(clock.filter(|_| self.logic.are_equal(any, is_active, process.span)));
+            overriding.push(Step::Choice(arms));
+        }
+        let span = self.scope.module.exprs[process.edges[1].0].span;
+        if let [Some(clock)] = Vec::from_iter(clocks)[..] {
+            let message = "AQFP has no asynchronous set or reset, so this one and any others act \
+                           at the next clock edge, and override the register's output until then";
+            let control = process.edges[usize::from(clock == 0)].0;
+            let span = self.scope.module.exprs[control].span;
+            self.builder.reporter.warn_once(ASYNCHRONOUS, span, message);
+            return Some((Some(edges[clock]), overriding));
+        }
+        let message = if supports[0] == supports[1] {
+            "this block waits for both edges of its clock, and AQFP registers have one"
+        } else {
+            "this is a second clock: no `if` at the start of the block tests it as a set or reset"
+        };
+        self.builder.reporter.error(BAD_CLOCK, span, message);
+        None
+    }
+
+    /// The first arms of an `if`, at `most` so many, that test only `wires`, and whether one is
+    /// taken.
+    fn leading_arms(
+        &mut self,
+        step: &Step,
+        wires: &BTreeSet<WireId>,
+        most: usize,
+    ) -> (Choice<Vec<Step>>, Bit) {
+        let mut leading =
+            Choice { subject: None, has_wildcards: false, arms: Vec::new(), otherwise: None };
+        let mut is_active = Bit::Constant(false);
+        let Step::Choice(Choice { subject: None, arms, .. }) = step else {
+            return (leading, is_active);
+        };
+        for arm in arms.iter().take(most) {
+            let condition = self.scope.truth(arm.0[0], &mut self.logic);
+            if !self.logic.support(condition).is_subset(wires) {
+                break;
+            }
+            let span = self.scope.module.exprs[arm.0[0]].span;
+            is_active = self.logic.apply(Bitwise::Or, is_active, condition, span);
+            leading.arms.push(arm.clone());
+        }
+        (leading, is_active)
+    }
+
+    fn follow(&mut self, steps: &[Step], walk: &mut Walk) -> Values {
+        walk.open.push(Values::new());
+        for step in steps {
+            match step {
+                _ if walk.multiplexers > FLATTENED_SIZE.most => break,
+                &Step::Assign { target, value } => {
+                    let bits = self.evaluate(value, self.scope.types[target].width as usize);
+                    self.assign_next(target, &bits, walk);
+                }
+                Step::Choice(choice) => self.choose(choice, walk),
+            }
+        }
+        walk.open.pop().unwrap_or_default()
+    }
+
+    fn choose(&mut self, choice: &Choice<Vec<Step>>, walk: &mut Walk) {
+        let conditions = self.scope.conditions(choice, &mut self.logic);
+        let arms: Vec<Values> = choice.arms.iter().map(|arm| self.follow(&arm.1, walk)).collect();
+        let otherwise = self.follow(choice.otherwise.as_deref().unwrap_or_default(), walk);
+        let is_exclusive = self.is_exclusive(choice);
+        let mut merged = otherwise.clone();
+        for ((arm, condition), (labels, _)) in arms.iter().zip(conditions).zip(&choice.arms).rev() {
+            let span = self.scope.module.exprs[labels[0]].span;
+            // An arm that leaves a wire alone must still hold it against the arms after it.
+            let held = if is_exclusive { &otherwise } else { &merged };
+            let wires: BTreeSet<WireId> = arm.keys().chain(held.keys()).copied().collect();
+            walk.multiplexers += wires.len();
+            if walk.multiplexers > FLATTENED_SIZE.most {
+                return;
+            }
+            for wire in wires {
+                let value = |values: &Values| {
+                    values.get(&wire).copied().unwrap_or_else(|| walk.value(wire))
+                };
+                let bit = self.logic.select(condition, value(arm), value(&merged), span);
+                merged.insert(wire, bit);
+            }
+        }
+        merged.into_iter().for_each(|(wire, bit)| walk.set(wire, bit));
+    }
+
+    /// Whether the labels of a `case` are constants that all differ.
+    fn is_exclusive(&mut self, choice: &Choice<Vec<Step>>) -> bool {
+        let (context, mut seen) = (self.scope.case_context(choice), BTreeSet::new());
+        choice.subject.is_some()
+            && choice.expressions().skip(1).all(|label| {
+                let bits = self.scope.evaluate_in(label, context, &mut self.logic);
+                let value: Option<Vec<bool>> = bits.iter().map(|bit| bit.constant()).collect();
+                value.is_some_and(|value| seen.insert(value))
+            })
+    }
+
+    fn assign_next(&mut self, target: ExprId, bits: &[Bit], walk: &mut Walk) {
+        let module = self.scope.module;
+        let span = module.exprs[target].span;
+        if self.scope.types[target].nature == Nature::Broken {
+            return self.scope.doubt(target);
+        } else if let ExprKind::Concatenation(parts) = module.exprs[target].kind {
+            let mut rest = bits;
+            for &part in parts.of(&module.expr_lists).iter().rev() {
+                let own;
+                (own, rest) = rest.split_at(self.scope.types[part].width as usize);
+                self.assign_next(part, own, walk);
+            }
+            return;
+        }
+        for (is_written, wires) in self.written(target) {
+            for (wire, &bit) in wires.into_iter().zip(bits) {
+                let Some(wire) = wire else { continue };
+                let own = walk.stored.get(&wire).copied().unwrap_or(wire);
+                walk.held
+                    .entry(wire)
+                    .or_insert_with(|| (self.logic.leaf(Signal::of(own, span)), span));
+                let bit = self.logic.select(is_written, bit, walk.value(wire), span);
+                walk.set(wire, bit);
+                walk.multiplexers += 1;
+            }
+        }
+    }
+
+    /// The wires that `target` may stand for, lowest bit first, and when it does.
+    fn written(&mut self, target: ExprId) -> Vec<(Bit, Vec<Option<WireId>>)> {
+        let (expr, typed) = (self.scope.module.exprs[target], self.scope.types[target]);
+        let (base, index) = match (typed.place, expr.kind) {
+            (Place::Wires(first), _) => {
+                let wires = (0..typed.width as usize).rev().map(|at| Some(first + at));
+                return vec![(Bit::Constant(true), wires.collect())];
+            }
+            (Place::None, ExprKind::Select(base, _, bounds)) => (base, bounds.left),
+            _ => {
+                self.builder.reporter.error(BAD_EXPRESSION, expr.span, "only a net can be driven");
+                self.scope.incomplete = true;
+                return Vec::new();
+            }
+        };
+        let (selection, typed) = (self.scope.selections[&target], self.scope.types[index]);
+        let index = self.evaluate(index, typed.width as usize);
+        let indices = selection.decode(&index, typed.signed, &mut self.logic, expr.span);
+        let mut written = Vec::new();
+        for (is_reached, wires) in self.written(base) {
+            for &(index, is_taken) in &indices {
+                let wire = |at: i64| *wires.get(usize::try_from(at).ok()?)?;
+                let both = self.logic.apply(Bitwise::And, is_reached, is_taken, expr.span);
+                written.push((both, selection.bits(index).map(wire).collect()));
+            }
+        }
+        written
+    }
+}
+
+impl Walk {
+    /// What `wire` would get if the block ended here.
+    fn value(&self, wire: WireId) -> Bit {
+        let assigned = self.open.iter().rev().find_map(|values| values.get(&wire));
+        assigned.copied().unwrap_or_else(|| self.held[&wire].0)
+    }
+
+    fn set(&mut self, wire: WireId, bit: Bit) {
+        self.open.last_mut().expect("steps are followed inside an arm").insert(wire, bit);
+    }
+}

@@ -1,0 +1,118 @@
+//! Instances of cells that nothing defines: fillers to pass over, or else one error.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::callee::{Callee, Interface, Pin, PinKind, Scheme};
+use super::hierarchy::{Called, Hierarchy, ModuleId};
+use super::link::spelling;
+use super::scope::ModuleScope;
+use crate::diagnostic::codes::UNKNOWN_CELL;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::supplies::supply_level;
+use crate::syntax::tree::{Instance, Name};
+
+const MOST_LISTED: usize = 12;
+/// So few unknown names may all be slips, which the editor offers to mend one by one.
+const MOST_SLIPS: usize = 3;
+
+impl<'a> Hierarchy<'a> {
+    /// An instance that is connected only to supplies cannot change the logic. Nor can a diode on
+    /// one net: if it were that net's driver, the net would be reported as having none.
+    pub fn filler(&self, instance: &Instance, scope: &ModuleScope<'_>) -> Option<Called> {
+        let connections = instance.connections.of(&scope.module.connections);
+        let name = |pin: Option<Name>| pin.map_or("", |pin| scope.text(pin.id));
+        let signals = connections.iter().filter(|it| supply_level(name(it.pin)).is_none());
+        let connected = signals.clone().filter(|it| it.value.is_some()).count();
+        if connected > 1 || instance.wildcard.is_some() {
+            return None;
+        }
+        let cell = scope.text(instance.type_name.id).to_ascii_lowercase();
+        if connected == 1 && !cell.contains("diode") && !cell.contains("antenna") {
+            return None;
+        }
+        let idle = Some(Pin { kind: PinKind::Idle, ..Pin::SERVICE });
+        let scheme = Scheme::new(signals.map(|it| (name(it.pin).into(), idle)).collect());
+        Some((
+            Callee::Unknown,
+            Some(Rc::new(Interface { schemes: vec![scheme], incomplete: false })),
+        ))
+    }
+
+    pub fn unknown(
+        &mut self,
+        caller: ModuleId,
+        instance: &Instance,
+        scope: &ModuleScope<'a>,
+    ) -> Called {
+        if let Some(filler) = self.filler(instance, scope) {
+            return filler;
+        }
+        let (name, span) = (scope.text(instance.type_name.id), instance.type_name.span);
+        let model = self.input.models.iter().find(|(model, _)| model.name == name);
+        match model.map(|(model, first)| (&model.verilog, *first)) {
+            Some((Err(problem), first)) => {
+                let span = if scope.module.span.contains_range(first) { first } else { span };
+                self.reporter.error(UNKNOWN_CELL, span, format!("`{name}` {problem}"));
+            }
+            _ => _ = self.unknown_cells.entry((caller, name)).or_insert(span),
+        }
+        (Callee::Unknown, None)
+    }
+
+    /// One error for the design or, in the editor, for each module.
+    pub fn report_unknown_cells(&mut self, is_editor: bool) {
+        if self.tree.incomplete || self.named.contains_key("") {
+            return;
+        }
+        let mut groups = BTreeMap::<Option<ModuleId>, BTreeMap<&str, Span>>::new();
+        for (&(module, name), &span) in &self.unknown_cells {
+            groups.entry(is_editor.then_some(module)).or_default().entry(name).or_insert(span);
+        }
+        for cells in groups.into_values() {
+            let mut cells: Vec<(&str, Span)> = cells.into_iter().collect();
+            cells.sort_by_key(|(_, span)| span.start());
+            if cells.len() == 1 || is_editor && cells.len() <= MOST_SLIPS {
+                cells.retain(|&(name, span)| !self.report_slip(name, span));
+            }
+            self.report_missing(&cells);
+        }
+    }
+
+    /// Whether the name is nearly that of a known cell or module.
+    fn report_slip(&mut self, name: &str, span: Span) -> bool {
+        let cells = self.input.library.iter().map(|(_, cell)| cell.name.as_str());
+        let modules = self.tree.modules.iter().map(|module| module.name);
+        let is_empty = self.named.contains_key(name);
+        let Some(nearest) = self.reporter.nearest(name, cells.chain(modules).filter(|_| !is_empty))
+        else {
+            return false;
+        };
+        let message = format!("`{name}` is not a known cell or module");
+        let nearest = spelling(nearest, self.tree.modules[0].format);
+        self.reporter
+            .add(Diagnostic::error(UNKNOWN_CELL, span, message).with_suggestion(Some(nearest)));
+        true
+    }
+
+    fn report_missing(&mut self, cells: &[(&str, Span)]) {
+        let Some(&(first, span)) = cells.first() else { return };
+        let names = cells.iter().take(MOST_LISTED).map(|(name, _)| format!("`{name}`"));
+        let mut names = names.collect::<Vec<_>>().join(", ");
+        if cells.len() > MOST_LISTED {
+            names += &format!(" and {} more", cells.len() - MOST_LISTED);
+        }
+        let problem = match cells.len() {
+            1 if self.named.contains_key(first) => "has an empty body",
+            1 => "is not a known cell or module",
+            _ => "are not known cells or modules",
+        };
+        let advice = if cells.iter().all(|(name, _)| name.starts_with('$')) {
+            "have Yosys write its word-level cells as logic, without `-noexpr` or `-icells`"
+        } else {
+            "name a Liberty, genlib or Verilog library with `--library FILE`, or in `libraries` of \
+             aqfp.toml, where an AQFP cell of your own goes too"
+        };
+        self.reporter.error(UNKNOWN_CELL, span, format!("{names} {problem}; {advice}"));
+    }
+}
