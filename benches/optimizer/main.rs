@@ -51,7 +51,17 @@ fn main() -> Result<()> {
     for &run in &arguments.runs {
         for &skip in &arguments.skips {
             println!("\n{run}, skip {skip}");
-            let titles = ["gates", "cells", "bound", "optimize s", "process s", "peak MB"];
+            let titles = [
+                "gates",
+                "registers",
+                "step",
+                "cells",
+                "bound",
+                "over %",
+                "optimize s",
+                "process s",
+                "peak MB",
+            ];
             print_row(
                 "circuit",
                 titles.into_iter().chain(reference::COLUMNS).map(String::from),
@@ -64,7 +74,9 @@ fn main() -> Result<()> {
                     Err(refusal) => println!("{name:<16}refused: {refusal}"),
                     Ok((measured, checked)) => {
                         let known = references.of(&name, skip);
-                        print_row(&name, columns(&measured, known), checked);
+                        let Measured { buffers_and_splitters: cells, lower_bound, .. } = measured;
+                        let remark = checked + &reference::lower_figures(known, cells, lower_bound);
+                        print_row(&name, columns(&measured, known), &remark);
                         rows.push((measured, known));
                     }
                 }
@@ -113,10 +125,14 @@ fn print_totals(rows: &[(Measured, reference::Row)]) {
 }
 
 fn columns(measured: &Measured, known: reference::Row) -> impl Iterator<Item = String> {
+    let excess = measured.buffers_and_splitters - measured.lower_bound;
     let ours = [
         measured.gates.to_string(),
+        measured.registers.to_string(),
+        measured.step_cycles.map_or("-".into(), |cycles| cycles.to_string()),
         measured.buffers_and_splitters.to_string(),
         measured.lower_bound.to_string(),
+        format!("{:.2}", 100.0 * excess as f64 / measured.lower_bound.max(1) as f64),
         format!("{:.3}", measured.seconds),
         format!("{:.3}", measured.process_seconds),
         (measured.peak_bytes >> 20).to_string(),

@@ -33,6 +33,9 @@ impl fmt::Display for Run {
 #[serde(default)]
 pub struct Measured {
     pub gates: u64,
+    pub registers: u64,
+    pub phases: u64,
+    pub step_cycles: Option<u64>,
     pub buffers_and_splitters: u64,
     pub lower_bound: u64,
     /// Optimizing alone.
@@ -46,6 +49,9 @@ impl Measured {
     pub fn and(self, other: &Self) -> Self {
         Self {
             gates: self.gates + other.gates,
+            registers: self.registers + other.registers,
+            phases: other.phases,
+            step_cycles: None,
             buffers_and_splitters: self.buffers_and_splitters + other.buffers_and_splitters,
             lower_bound: self.lower_bound + other.lower_bound,
             seconds: self.seconds + other.seconds,
@@ -56,7 +62,7 @@ impl Measured {
 }
 
 /// The figures and what checked them, or the reason why the netlist or method was refused.
-pub type Outcome = std::result::Result<(Measured, &'static str), String>;
+pub type Outcome = std::result::Result<(Measured, String), String>;
 
 pub fn measure(
     file: &Path,
@@ -67,9 +73,11 @@ pub fn measure(
 ) -> Result<Outcome> {
     let (result, report, errors) =
         (scratch.join("result.v"), scratch.join("report"), scratch.join("errors"));
-    let is_verilog = file.extension().is_some_and(|it| it == "v");
+    let ends_in = |extension: &str| file.extension().is_some_and(|it| it == extension);
+    let (is_verilog, is_bench) = (ends_in("v"), ends_in("bench"));
     // AIGER takes a tenth of the bytes or less.
-    let is_written = fs::metadata(file)?.len() * if is_verilog { 1 } else { 10 } < LARGEST_WRITTEN;
+    let is_written =
+        fs::metadata(file)?.len() * if is_verilog || is_bench { 1 } else { 10 } < LARGEST_WRITTEN;
     let flag =
         if matches!(run, Run::Paper | Run::ChainReduction) { "--method" } else { "--effort" };
     let mut command = aqfp("optimize", file);
@@ -90,20 +98,41 @@ pub fn measure(
     let reported: Measured = serde_json::from_slice(&fs::read(report)?)?;
     let measured = Measured { process_seconds, peak_bytes: ended.rusage.maxrss, ..reported };
     if !is_written {
-        return Ok(Ok((measured, "its plan only")));
+        return Ok(Ok((measured, "its plan only".into())));
     }
     confirm(aqfp("check", &result), &measured)?;
-    let Some(shared) = shared else { return Ok(Ok((measured, "aqfp check"))) };
+    let Some(shared) = shared else { return Ok(Ok((measured, "aqfp check".into()))) };
     let mut judge = Command::new("python3");
     judge
         .arg(shared.join("tools/verify_netlist.py"))
         .arg(&result)
         .args(["--skip", &skip.to_string()]);
-    if is_verilog {
+    let step = measured.step_cycles.unwrap_or(0) * measured.phases;
+    judge.args(["--step-levels", &step.to_string()]);
+    if measured.registers > 0 && is_bench || measured.registers == 0 && is_verilog {
         judge.arg("--same-as").arg(file);
     }
     confirm(judge, &measured)?;
-    Ok(Ok((measured, "verify_netlist.py")))
+    let is_proven = measured.registers > 0 && is_bench && prove_machine(file, scratch)?;
+    Ok(Ok((measured, format!("verify_netlist.py{}", if is_proven { " and ABC" } else { "" }))))
+}
+
+/// Has ABC prove `result.v` the same machine as a BENCH source. False if a tool is not installed.
+fn prove_machine(source: &Path, scratch: &Path) -> Result<bool> {
+    fs::write(scratch.join("gold.bench"), format!("INPUT(clk)\n{}", fs::read_to_string(source)?))?;
+    let convert = "read_verilog result.v; hierarchy -auto-top; proc; flatten; techmap; \
+                   setundef -zero -init; opt_clean; write_blif result.blif";
+    let prove = "read gold.bench; init -z; write_blif gold.blif; dsec gold.blif result.blif";
+    let run = |tool: &str, flag: &str, script: &str| {
+        Command::new(tool).args([flag, script]).current_dir(scratch).output()
+    };
+    let Ok(converted) = run("yosys", "-p", convert) else { return Ok(false) };
+    let Ok(proof) = run("berkeley-abc", "-c", prove) else { return Ok(false) };
+    let verdict = String::from_utf8_lossy(&proof.stdout);
+    if !converted.status.success() || !verdict.contains("Networks are equivalent") {
+        return Err(format!("ABC does not prove {}: {verdict}", source.display()).into());
+    }
+    Ok(true)
 }
 
 fn aqfp(command: &str, file: &Path) -> Command {

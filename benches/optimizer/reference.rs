@@ -5,10 +5,29 @@ use std::path::Path;
 
 use crate::Result;
 
-pub const COLUMNS: [&str; 7] =
-    ["paper", "chains", "published", "reached", "LP bound", "mockturtle", "its s"];
+pub const COLUMNS: [&str; 9] =
+    ["paper", "chains", "published", "reached", "LP bound", "mockturtle", "its s", "Fu", "ELMBA"];
+/// Those that hold published counts of cells.
+const PUBLISHED: [usize; 3] = [2, 7, 8];
 
 pub type Row = [Option<f64>; COLUMNS.len()];
+
+/// Names each published figure that is below ours, and says if it is below our bound too.
+pub fn lower_figures(known: Row, cells: u64, bound: u64) -> String {
+    let mut remarks = String::new();
+    for column in PUBLISHED {
+        match known[column] {
+            Some(figure) if figure < bound as f64 => {
+                remarks += &format!("; {} is below the bound", COLUMNS[column]);
+            }
+            Some(figure) if figure < cells as f64 => {
+                remarks += &format!("; {} is below ours", COLUMNS[column])
+            }
+            _ => {}
+        }
+    }
+    remarks
+}
 
 #[derive(Default)]
 pub struct References(HashMap<(String, u32), Row>);
@@ -28,8 +47,14 @@ impl References {
         for record in records("mockturtle.csv")? {
             let name = record["circuit"].rsplit('/').next().unwrap_or_default();
             let row = rows.entry((name.to_owned(), 0)).or_default();
-            row[5..].copy_from_slice(
+            row[5..7].copy_from_slice(
                 &["buffers_and_splitters", "seconds"].map(|key| record[key].parse().ok()),
+            );
+        }
+        for record in records("recent-insertion.csv")? {
+            let row = rows.entry((record["circuit"].clone(), 0)).or_default();
+            row[7..].copy_from_slice(
+                &["fu_tcad_2025", "elmba_dac_2026"].map(|key| record[key].parse().ok()),
             );
         }
         Ok(Self(rows))
