@@ -109,6 +109,13 @@ impl Graph {
         (0..self.parts.loads.len()).map(LoadId::new)
     }
 
+    /// The same graph with each of these loads on another net.
+    pub fn rewired(&self, loads: &[(LoadId, NetId)]) -> Result<Self, Loop> {
+        let mut parts = self.parts.clone();
+        loads.iter().for_each(|&(load, net)| parts.loads[load].0 = net);
+        parts.finish()
+    }
+
     /// The registers, and then all other cells, each after those that feed it.
     pub fn order(&self) -> &[CellId] {
         &self.order

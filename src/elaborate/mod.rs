@@ -39,6 +39,7 @@ mod process;
 mod real;
 mod report;
 mod resolve;
+mod revise;
 mod scope;
 mod select;
 mod strip;

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use index_vec::Idx;
 
-use super::project::{Assembly, Entrances, Environment, Parts, Workspace};
+use super::project::{Assembly, Entrances, Environment, Parts, Previous, Workspace};
 use crate::circuit::{CellId, Groups, Role};
 use crate::diagnostic::codes;
 use crate::diagnostic::codes::BAD_PROJECT;
@@ -15,12 +15,14 @@ use crate::engine::Engine;
 use crate::optimize::Critical;
 use crate::sources::Sources;
 use crate::syntax::Format;
-use crate::technology::{Layer, Method, Settings};
+use crate::technology::{Layer, Method, Registers, Settings};
 
 pub(super) struct Analysis {
     /// The document comes first.
     pub sources: Sources,
     pub parts: Parts,
+    /// Its cells have the ids that they had in the analysis before.
+    pub is_revision: bool,
     pub format: Format,
     pub environment: Environment,
     pub settings: Settings,
@@ -55,8 +57,9 @@ impl Analysis {
         workspace: &dyn Workspace,
         previous: Option<&Self>,
     ) -> Self {
-        let parts = previous.map(|previous| &previous.parts);
-        let mut assembly = Assembly::read(text, format, &environment, workspace, parts);
+        let left = previous.map(|previous| previous.left_for(&environment));
+        let mut assembly = Assembly::read(text, format, &environment, workspace, left);
+        assembly.design.diagnostics.retain(|it| it.code != codes::AMBIGUOUS_MODULE);
         // The document's comments come last, so that its settings win.
         let Assembly { sources, design, .. } = &assembly;
         let own = sources.files()[0].span;
@@ -66,7 +69,7 @@ impl Analysis {
         let outer = Entrances::new(&assembly).diagnostics(&diagnostics);
         assembly.design.diagnostics.extend(outer);
         assembly.design.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
-        let Assembly { sources, mut design, parts } = assembly;
+        let Assembly { sources, mut design, parts, is_revision } = assembly;
         leave_rtl_alone(&mut design, own);
         let anchor = design.top_netlist().map_or(Span::default(), |top| top.map.name_span);
         let project_errors = environment.errors.iter().filter(|_| !design.netlists.is_empty());
@@ -80,6 +83,7 @@ impl Analysis {
         // The other methods cannot be interrupted, which a keystroke must be able to do.
         let settings = Settings { method: Method::Default, ..*settings };
 
+        design.apply_register_rule(&settings.technology);
         let errors = Errors::of(&design, own);
         let facts = |netlist: &Arc<Netlist>| ModuleFacts {
             error: setting_error.or_else(|| errors.first_for(netlist)).cloned(),
@@ -88,7 +92,25 @@ impl Analysis {
         };
         let modules = design.netlists.iter().map(facts).collect();
         diagnostics.extend(design.diagnostics.iter().cloned());
-        Self { sources, parts, format, environment, settings, design, diagnostics, modules }
+        Self {
+            sources,
+            parts,
+            is_revision,
+            format,
+            environment,
+            settings,
+            design,
+            diagnostics,
+            modules,
+        }
+    }
+
+    fn left_for(&self, environment: &Environment) -> Previous<'_> {
+        let is_as_read = self.format == Format::Verilog
+            && self.settings.technology.registers == Registers::Loops
+            && Arc::ptr_eq(&self.environment.setup.library, &environment.setup.library);
+        let design = is_as_read.then_some(&self.design);
+        Previous { sources: &self.sources, design, parts: &self.parts }
     }
 
     pub fn netlist(&self, index: usize) -> &Netlist {

@@ -50,6 +50,11 @@ impl<'a> Matches<'a> {
         matches
     }
 
+    pub fn by_id(old: &'a Netlist, new: &'a Netlist) -> Self {
+        let earlier = new.graph.cells().map(Some).collect();
+        Self { old, new, earlier, claimed: old.graph.cells().map(|_| true).collect() }
+    }
+
     /// The cells that are new, or whose inputs, loads or pin are not what they were.
     pub fn changed(&self) -> Vec<CellId> {
         let (old, new) = (&self.old.graph, &self.new.graph);

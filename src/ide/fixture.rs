@@ -68,7 +68,8 @@ impl Fixture {
         let start = source.find(MARK).unwrap_or(0);
         let end = source.replacen(MARK, "", 1).find(MARK).unwrap_or(start);
         let selection = Span::new(TextSize::new(start as u32), TextSize::new(end as u32));
-        let environment = Environment { path: path.into(), ..Environment::default() };
+        let kept = previous.map(|previous| previous.analysis.environment.clone());
+        let environment = kept.unwrap_or(Environment { path: path.into(), ..Default::default() });
         let snapshot =
             Snapshot::new(source.replace(MARK, ""), format, environment, folder, previous);
         Self { snapshot, offset: selection.start(), selection }

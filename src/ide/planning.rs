@@ -84,7 +84,7 @@ pub enum Finding {
 
 impl Planning {
     /// A legal plan at once, as near as can be to that of the `earlier` state of this module.
-    pub fn new(new: Engine, earlier: Option<(Engine, &Self)>) -> Self {
+    pub fn new(new: Engine, earlier: Option<(Engine, &Self)>, has_same_ids: bool) -> Self {
         let earlier = earlier.filter(|(old, _)| old.settings.technology == new.settings.technology);
         let Some((old, earlier @ Self { plan: Some(old_plan), .. })) = earlier else {
             return Self::repaired(new, new.netlist.graph.cells().map(|_| None).collect());
@@ -93,7 +93,8 @@ impl Planning {
         if may_go_on && old.netlist.graph == new.netlist.graph {
             return earlier.clone().for_same_graph(old, new);
         }
-        let matches = Matches::new(old.netlist, new.netlist);
+        let find = if has_same_ids { Matches::by_id } else { Matches::new };
+        let matches = find(old.netlist, new.netlist);
         let known = matches.earlier.iter().map(|cell| cell.map(|it| old_plan.level(it)));
         let mut planning = Self::repaired(new, known.collect());
         if may_go_on {

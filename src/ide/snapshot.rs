@@ -39,10 +39,11 @@ impl Snapshot {
         let mut earlier = previous.map(Snapshot::best_states).unwrap_or_default();
         let paired = pair(&analysis, &mut earlier);
         let plan = |(index, earlier): (usize, &Option<Module>)| {
-            Arc::new(Planning::new(
-                analysis.engine(index),
-                earlier.map(|it| (it.engine(), it.planning())),
-            ))
+            let is_previous =
+                |it: Module| previous.is_some_and(|previous| previous.reads_as(it.snapshot));
+            let has_same_ids = analysis.is_revision && earlier.is_some_and(is_previous);
+            let earlier = earlier.map(|it| (it.engine(), it.planning()));
+            Arc::new(Planning::new(analysis.engine(index), earlier, has_same_ids))
         };
         let plannings = thread::scope(|scope| {
             // Built meanwhile, so that neither the hints nor the first hover wait for them.

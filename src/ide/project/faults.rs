@@ -45,7 +45,7 @@ impl<'a> Entrances<'a> {
     /// One for each instance or include behind which there is a fault, and one for each module
     /// that several files define. `more` holds faults besides those of the design.
     pub fn diagnostics(&self, more: &[Diagnostic]) -> Vec<Diagnostic> {
-        let Assembly { sources, design, parts } = self.assembly;
+        let Assembly { sources, design, parts, .. } = self.assembly;
         let (mut diagnostics, mut places) = (Vec::new(), FxHashSet::default());
         for fault in design.diagnostics.iter().chain(more) {
             let file = sources.index_at(fault.span.start());

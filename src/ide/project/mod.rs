@@ -14,7 +14,7 @@ use std::sync::Arc;
 pub use catalog::Catalog;
 pub use contents::{Contents, Heading};
 pub(super) use faults::Entrances;
-pub(super) use parts::{Assembly, Parts};
+pub(super) use parts::{Assembly, Parts, Previous};
 pub(super) use skim::{Instantiation, instances};
 
 use crate::engine::{Files, Setup};

@@ -24,6 +24,16 @@ pub struct Assembly {
     pub sources: Sources,
     pub design: Design,
     pub parts: Parts,
+    /// The design is the last one revised, so its cells have the same ids.
+    pub is_revision: bool,
+}
+
+/// What the last reading of a document left.
+pub struct Previous<'a> {
+    pub sources: &'a Sources,
+    /// None unless it is as it was read, in the same format and with the same library.
+    pub design: Option<&'a Design>,
+    pub parts: &'a Parts,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -63,10 +73,10 @@ impl Assembly {
         format: Format,
         environment: &Environment,
         workspace: &dyn Workspace,
-        previous: Option<&Parts>,
+        previous: Option<Previous>,
     ) -> Self {
         let catalog = LazyCell::new(|| workspace.catalog());
-        let mut parts = previous.cloned().unwrap_or_default();
+        let mut parts = previous.as_ref().map(|it| it.parts.clone()).unwrap_or_default();
         let mut rounds = 0;
         loop {
             let mut sources = Sources::default();
@@ -76,24 +86,32 @@ impl Assembly {
             }
             let added = add_parts(&mut sources, &parts, workspace);
             environment.setup.complete(&mut sources, format, workspace);
-            let (files, library) = (sources.files(), &environment.setup.library);
-            let mut design =
-                elaborate::read_files(sources.text(), files, format, library, Scope::EachModule);
-            // The model of a library cell has no text, and an included file lies behind its includer.
-            design.instances.retain(|instance| instance.span != instance.type_span);
-            design.instances.sort_by_key(|instance| instance.span.start());
-            design.comments.sort_by_key(|comment| comment.start());
-            design.comments.dedup();
-
+            let revised = previous.as_ref().and_then(|it| it.design?.revised(it.sources, &sources));
+            let is_revision = revised.is_some();
+            let design = revised.unwrap_or_else(|| read_afresh(&sources, format, environment));
             let round = Round { sources: &sources, design: &design, added, environment };
             let wanted = round.wanted(&|name, user| Search::new(&catalog, name, user));
             rounds += 1;
             if wanted.modules == parts.modules || rounds > HIERARCHY_DEPTH.most {
-                return Self { sources, design, parts: wanted };
+                return Self { sources, design, parts: wanted, is_revision };
             }
-            (text, parts) = (sources.text()[files[0].span].to_owned(), wanted);
+            (text, parts) = (sources.text()[sources.files()[0].span].to_owned(), wanted);
         }
     }
+}
+
+fn read_afresh(sources: &Sources, format: Format, environment: &Environment) -> Design {
+    let (files, library) = (sources.files(), &environment.setup.library);
+    let mut design =
+        elaborate::read_files(sources.text(), files, format, library, Scope::EachModule);
+    // The model of a library cell has no text, and an included file lies behind its includer.
+    design.instances.retain(|instance| instance.span != instance.type_span);
+    if !design.instances.is_sorted_by_key(|instance| instance.span.start()) {
+        design.instances.sort_by_key(|instance| instance.span.start());
+    }
+    design.comments.sort_by_key(|comment| comment.start());
+    design.comments.dedup();
+    design
 }
 
 /// A listed file of nothing but directives is there for its macros, and is read first.
@@ -187,12 +205,13 @@ impl<'a> Round<'a> {
         let mut seen: FxHashSet<&str> = pending.iter().map(|it| it.name.as_str()).collect();
         while let Some(module) = pending.pop_front() {
             let user = self.file_of(module.span);
+            let is_in_part = is_part(user);
             for instance in self.design.instances_in(module.span) {
                 let name = &instance.type_name;
                 let is_cell = instance.cell_type.is_some()
                     || self.environment.setup.library.find(name).is_some();
                 // A file's own declaration of a cell gives the order of its pins.
-                if is_cell && is_part(user) && self.added[&user].module(name).is_some() {
+                if is_cell && is_in_part && self.added[&user].module(name).is_some() {
                     parts.take(files[user].path.as_path().into(), name);
                 }
                 if is_cell || !seen.insert(name) {
