@@ -1,8 +1,10 @@
 //! How long an editor waits, measured on the real binary over the protocol.
 //!
 //! `cargo bench --bench latency [-- FILE...]` takes netlists in the assign style, by default three
-//! from the corpus under `AQFP_SHARED`. `AQFP_BINARY` names another build of the server.
+//! from the corpus under `AQFP_SHARED`. `AQFP_BINARY` names another build of the server, and
+//! `--keystrokes` asks for only the first table.
 
+mod keystrokes;
 #[path = "../../tests/it/support/lsp.rs"]
 pub mod lsp;
 mod session;
@@ -15,8 +17,7 @@ use serde_json::json;
 
 use self::session::Session;
 
-/// Each with its target, in milliseconds, from an edit to diagnostics and hints.
-const CORPUS: [(&str, u32); 3] = [("iscas/c6288.v", 16), ("epfl/voter.v", 60), ("epfl/div.v", 250)];
+const CORPUS: [&str; 3] = ["iscas/c6288.v", "epfl/voter.v", "epfl/div.v"];
 const RANDOM_EDITS: usize = 200;
 /// Once this is spent, the remaining random edits no longer wait for each other to settle.
 const SETTLING_TIME: Duration = Duration::from_secs(60);
@@ -30,8 +31,11 @@ fn main() {
     let shared = env::var_os("AQFP_SHARED").map_or_else(|| "../shared".into(), PathBuf::from);
     let named = env::args().skip(1).filter(|argument| !argument.starts_with("--"));
     let mut files: Vec<PathBuf> = named.map(PathBuf::from).collect();
-    if files.is_empty() {
-        files.extend(CORPUS.map(|(name, _)| shared.join("corpus").join(name)));
+    keystrokes::table(&files, &shared.join("corpus"));
+    if env::args().any(|argument| argument == "--keystrokes") {
+        return;
+    } else if files.is_empty() {
+        files.extend(CORPUS.map(|name| shared.join("corpus").join(name)));
     }
     for (index, file) in files.iter().enumerate() {
         let Ok(text) = fs::read_to_string(file) else {
@@ -62,8 +66,7 @@ fn measure(file: &Path, text: &str) {
     );
     stability(&mut session);
     random_edits(&mut session, cold);
-    let target = CORPUS.iter().find(|(name, _)| file.ends_with(name));
-    while_busy(&mut session, &target.map(|(_, limit)| format!("{limit} ms")).unwrap_or_default());
+    while_busy(&mut session);
 }
 
 /// The share of gates that keep their level, for edits to gates off the critical path.
@@ -111,16 +114,16 @@ fn random_edits(session: &mut Session, cold: Duration) {
 }
 
 /// Each edit restarts a thorough run, so the optimizer is at work throughout.
-fn while_busy(session: &mut Session, target: &str) {
+fn while_busy(session: &mut Session) {
     session.configure(json!({ "effort": "thorough" }));
-    let (mut edits, mut hovers, mut busy) = (Vec::new(), Vec::new(), 0);
+    let (mut hovers, mut busy) = (Vec::new(), 0);
     for _ in 0..BUSY_EDITS {
         let gate = session.random_gate();
-        edits.push(timed(|| session.rewire_and_look(gate)));
+        session.rewire(gate);
+        session.look(gate);
         hovers.extend((0..HOVERS_PER_EDIT).map(|_| session.random_hover()));
         busy += usize::from(session.is_optimizing());
     }
-    row("edit to diagnostics and hints, p95", &milliseconds(percentile(edits, 95)), target);
     row("hover just after an edit, p95", &milliseconds(percentile(hovers, 95)), "2 ms");
     row("  with the optimizer busy for", &format!("{busy} of {BUSY_EDITS} edits"), "");
 
@@ -141,7 +144,8 @@ fn memory(text: &str) {
     for edits in MEMORY_EDITS {
         for _ in done..edits {
             let gate = session.random_gate();
-            session.rewire_and_look(gate);
+            session.rewire(gate);
+            session.look(gate);
         }
         done = edits;
         session.settled();

@@ -22,10 +22,12 @@ pub struct Session {
     client: Client,
     uri: String,
     gates: Vec<Gate>,
+    /// In BENCH, whose gates come in any order: the inputs and registers, which close no loop.
+    sources: Vec<String>,
     random: Xoshiro256PlusPlus,
 }
 
-/// A line `assign name = first & second;`.
+/// A line `assign name = first & second;`, or `name = NOR(first, second)`.
 struct Gate {
     line: usize,
     name: String,
@@ -35,7 +37,7 @@ struct Gate {
 }
 
 impl Session {
-    /// The client watches no files, so the idle server has `aqfp.toml` to look after.
+    /// The client watches no files.
     pub fn new() -> Self {
         let mut command = env::var_os("AQFP_BINARY").map_or_else(lsp::server, |binary| {
             let mut command = Command::new(binary);
@@ -46,13 +48,20 @@ impl Session {
         capabilities["workspace"]["didChangeWatchedFiles"].take();
         let client = Client::launch(&mut command, capabilities, Value::Null);
         let random = Xoshiro256PlusPlus::seed_from_u64(1);
-        Self { client, uri: String::new(), gates: Vec::new(), random }
+        Self { client, uri: String::new(), gates: Vec::new(), sources: Vec::new(), random }
     }
 
     /// Returns once the plan has settled.
     pub fn open(&mut self, text: &str) {
-        self.uri = self.client.open(&format!("{}.v", self.random.next_u32()), text);
-        self.gates = gates(text);
+        let is_bench = text.contains("INPUT(");
+        let name = format!("{}.{}", self.random.next_u32(), if is_bench { "bench" } else { "v" });
+        self.uri = self.client.open(&name, text);
+        self.gates = gates(text, if is_bench { bench_gate } else { assigned_gate });
+        let source = |line: &str| match line.split_once("= DFF(") {
+            Some((register, _)) => Some(register.trim().to_owned()),
+            None => Some(line.strip_prefix("INPUT(")?.trim().strip_suffix(')')?.to_owned()),
+        };
+        self.sources = text.lines().filter_map(source).collect();
         self.settled();
     }
 
@@ -83,26 +92,61 @@ impl Session {
         1 + self.below(self.gates.len() - 1)
     }
 
-    /// Makes the second operand another gate nearby. That is earlier, so there is no loop.
-    pub fn rewire(&mut self, gate: usize) {
-        let source = gate - 1 - self.below(gate.min(NEARBY_GATES));
-        let name = format!("{} ", self.gates[source].name);
+    /// Makes the last operand another signal. Returns when the edit was sent.
+    pub fn rewire(&mut self, gate: usize) -> Instant {
+        let name = format!("{} ", self.source_for(gate));
         let old = self.gates[gate].operand.clone();
-        self.client.edit(&self.uri, [(old.clone(), &*name)]);
-        let shift = |at: usize| if at < old.end { at } else { at + name.len() - old.len() };
-        for Gate { operand, .. } in &mut self.gates[gate..] {
-            *operand = shift(operand.start)..shift(operand.end);
-        }
+        let sent = self.replace(gate + 1, old.clone(), &name);
+        self.gates[gate].operand = old.start..old.start + name.len();
+        sent
     }
 
-    /// Returns once the new diagnostics and a screenful of hints have arrived.
-    pub fn rewire_and_look(&mut self, gate: usize) {
-        self.rewire(gate);
+    /// Puts a further gate on a line of its own, which takes a full read.
+    pub fn add_gate(&mut self, gate: usize) -> Instant {
+        let (name, source) = (format!("added{}", self.random.next_u32()), self.source_for(gate));
+        let Gate { name: other, operand, .. } = &self.gates[gate];
+        let line = match self.sources.is_empty() {
+            true => format!("\n  wire {name} = {source} & {other} ;"),
+            false => format!("\n{name} = AND({source}, {other})"),
+        };
+        let end = operand.end + 1;
+        self.replace(gate + 1, end..end, &line)
+    }
+
+    /// An earlier gate nearby, so that there is no loop.
+    fn source_for(&mut self, gate: usize) -> String {
+        if self.sources.is_empty() {
+            let source = gate - 1 - self.below(gate.min(NEARBY_GATES));
+            return self.gates[source].name.clone();
+        }
+        let source = self.below(self.sources.len());
+        self.sources[source].clone()
+    }
+
+    /// The gates from `later` on come behind `old`.
+    fn replace(&mut self, later: usize, old: Range<usize>, new: &str) -> Instant {
+        let lines = new.matches('\n').count();
+        for Gate { operand, line, .. } in &mut self.gates[later..] {
+            let shift = |at: usize| at + new.len() - old.len();
+            (*operand, *line) = (shift(operand.start)..shift(operand.end), *line + lines);
+        }
+        let changes = self.client.changes(&self.uri, [(old, new)]);
+        let sent = Instant::now();
+        self.client.send_changes(&self.uri, changes);
+        sent
+    }
+
+    /// When a screenful of hints had arrived, and when the new diagnostics and status had.
+    pub fn look(&mut self, gate: usize) -> [Instant; 2] {
         let top = self.gates[gate].line.saturating_sub(SCREEN_LINES / 2);
         let screen = lsp::lines(&self.uri, top..top + SCREEN_LINES);
         assert!(self.client.request("textDocument/inlayHint", screen)[0].is_object());
+        let hinted = Instant::now();
         self.client.diagnostics(&self.uri);
+        assert!(self.client.status_where(&self.uri, |_| true)["missing"].is_u64());
+        let planned = Instant::now();
         self.client.drain();
+        [hinted, planned]
     }
 
     pub fn random_hover(&mut self) -> Duration {
@@ -173,19 +217,31 @@ impl Session {
     }
 }
 
-/// The two-input gates of a netlist that is written in topological order.
-fn gates(text: &str) -> Vec<Gate> {
-    let mut next_start = 0;
-    let gate = |(line, statement): (usize, &str)| {
-        let start = next_start;
-        next_start += statement.len();
-        let name_column = statement.find("assign ")? + "assign ".len();
-        let name = statement[name_column..].split_whitespace().next()?.to_owned();
-        let (before, after) = statement.split_once(['&', '|'])?;
-        let operand = after.trim_start_matches([' ', '~']);
-        let from = start + before.len() + 1 + after.len() - operand.len();
-        let operand = from..from + operand.find(';').filter(|_| !after.contains(['&', '|']))?;
-        Some(Gate { line, name, name_column, operand })
-    };
-    text.split_inclusive('\n').enumerate().filter_map(gate).collect()
+/// From a line: where its gate is named, and the last operand.
+type Parts = Option<(usize, Range<usize>)>;
+
+fn gates(text: &str, parts: fn(&str) -> Parts) -> Vec<Gate> {
+    let (mut gates, mut start) = (Vec::new(), 0);
+    for (line, statement) in text.split_inclusive('\n').enumerate() {
+        if let Some((name_column, operand)) = parts(statement) {
+            let name = statement[name_column..].split_whitespace().next().unwrap().to_owned();
+            let operand = start + operand.start..start + operand.end;
+            gates.push(Gate { line, name, name_column, operand });
+        }
+        start += statement.len();
+    }
+    gates
+}
+
+/// Of two inputs, in a netlist that is written in topological order.
+fn assigned_gate(line: &str) -> Parts {
+    let name_column = line.find("assign ")? + "assign ".len();
+    let after = line.split_once(['&', '|']).filter(|(_, after)| !after.contains(['&', '|']))?.1;
+    let operand = after.trim_start_matches([' ', '~']);
+    let from = line.len() - operand.len();
+    Some((name_column, from..from + operand.find(';')?))
+}
+
+fn bench_gate(line: &str) -> Parts {
+    line.contains('=').then_some((0, line.rfind(',')? + 1..line.rfind(')')?))
 }

@@ -113,7 +113,7 @@ impl Graph {
     pub fn rewired(&self, loads: &[(LoadId, NetId)]) -> Result<Self, Loop> {
         let mut parts = self.parts.clone();
         loads.iter().for_each(|&(load, net)| parts.loads[load].0 = net);
-        parts.finish()
+        Ok(Self { clocks: self.clocks.clone(), ..parts.finish()? })
     }
 
     /// The registers, and then all other cells, each after those that feed it.

@@ -103,7 +103,6 @@ impl Engine<'_> {
     }
 
     /// At the step of `plan`, and of the logic alone: written buffers that may go count as room.
-    #[expect(dead_code)]
     pub fn tightest_loop(self, register: CellId, plan: &Plan) -> Option<TightestLoop> {
         let Stripped { netlist: logic, origins } = self.netlist.strip(false);
         let register = origins.position(|&origin| origin == Some(register))?;

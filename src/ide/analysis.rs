@@ -15,7 +15,7 @@ use crate::engine::Engine;
 use crate::optimize::Critical;
 use crate::sources::Sources;
 use crate::syntax::Format;
-use crate::technology::{Layer, Method, Registers, Settings};
+use crate::technology::{Layer, Method, Settings};
 
 pub(super) struct Analysis {
     /// The document comes first.
@@ -106,10 +106,9 @@ impl Analysis {
     }
 
     fn left_for(&self, environment: &Environment) -> Previous<'_> {
-        let is_as_read = self.format == Format::Verilog
-            && self.settings.technology.registers == Registers::Loops
+        let may_be_revised = self.format == Format::Verilog
             && Arc::ptr_eq(&self.environment.setup.library, &environment.setup.library);
-        let design = is_as_read.then_some(&self.design);
+        let design = may_be_revised.then_some(&self.design);
         Previous { sources: &self.sources, design, parts: &self.parts }
     }
 

@@ -126,14 +126,15 @@ impl<'a> Matches<'a> {
     }
 }
 
-/// A buffer goes by its instance, since inserting its tree can hand its wire to another buffer.
+/// A buffer or a register goes by its instance, since inserting its tree can hand its wire on.
 fn name(netlist: &Netlist, cell: CellId) -> Option<Name<'_>> {
     let instance = &netlist.map[cell].instance;
-    if netlist.graph.role(cell) == Role::Buffer && !instance.is_empty() {
-        return Some((instance, None, discriminant(&Role::Buffer)));
+    let role = netlist.graph.role(cell);
+    if matches!(role, Role::Buffer | Role::Register) && !instance.is_empty() {
+        return Some((instance, None, discriminant(&role)));
     }
     let wire = &netlist.wires[netlist.cell_wire(cell)?];
-    Some((&netlist.symbols[wire.symbol].name, wire.bit, discriminant(&netlist.graph.role(cell))))
+    Some((&netlist.symbols[wire.symbol].name, wire.bit, discriminant(&role)))
 }
 
 /// How far two names agree. The name that an edit gives a gate starts with the one that it had.
@@ -143,6 +144,9 @@ fn shared_letters(one: &str, other: &str) -> usize {
 }
 
 fn has_generated_name(netlist: &Netlist, cell: CellId) -> bool {
+    if netlist.graph.is_register(cell) {
+        return false;
+    }
     let symbol = netlist.cell_wire(cell).map(|wire| &netlist.symbols[netlist.wires[wire].symbol]);
     symbol.is_none_or(|symbol| symbol.kind == SymbolKind::Generated)
 }

@@ -92,7 +92,15 @@ impl Job {
                 let plan = engine.plan(start, &mut memo, control)?;
                 Finding::Settled { plan, seconds: started.elapsed().as_secs_f64(), memo }
             }
-            Task::LowerBound => Finding::LowerBound(engine.lower_bound(&mut memo, control), memo),
+            Task::LowerBound => {
+                // Written buffers can lengthen the step, and a bound holds for one step only.
+                let mut engine = engine;
+                if let Some(cycles) = module.step_cycles() {
+                    engine.settings.technology =
+                        engine.settings.technology.with_step_cycles(cycles);
+                }
+                Finding::LowerBound(engine.lower_bound(&mut memo, control), memo)
+            }
             Task::Reoptimize => {
                 let optimized = engine.optimize(None, &mut memo, control)?;
                 let (plan, cells) =

@@ -1,5 +1,6 @@
 //! The code lenses on a module: its totals, and what can be done about them.
 
+use super::actions::needs_new_file;
 use super::markup::{cell_counts, count};
 use super::{Module, Snapshot};
 use crate::diagnostic::Span;
@@ -15,6 +16,7 @@ pub struct Lens {
 pub enum LensAction {
     CompareClocks,
     InsertAll,
+    CreateVerilog,
     Reoptimize,
 }
 
@@ -23,9 +25,11 @@ pub fn lenses(snapshot: &Snapshot) -> Vec<Lens> {
 }
 
 fn module_lenses(module: Module) -> impl Iterator<Item = Lens> {
+    let insert =
+        if needs_new_file(module) { LensAction::CreateVerilog } else { LensAction::InsertAll };
     let titles = [
         (LensAction::CompareClocks, Some(totals(module))),
-        (LensAction::InsertAll, insertion(module)),
+        (insert, insertion(module, insert)),
         (LensAction::Reoptimize, saving(module)),
     ];
     let span = module.netlist.map.name_span;
@@ -37,21 +41,24 @@ fn totals(module: Module) -> String {
     let Some(figures) = module.figures().filter(|_| module.blocked().is_none()) else {
         return "No totals until the errors are mended".to_owned();
     };
+    let step =
+        module.step_cycles().map(|cycles| format!(" · step {}", count(cycles.into(), "cycle")));
     format!(
-        "{} + {} · {} JJ · depth {} · {} phases: compare clocks",
+        "{} + {} · {} JJ · depth {}{} · {} phases: compare clocks",
         count(figures.gates, "gate"),
         count(figures.buffers_and_splitters, "cell"),
         figures.jj,
         figures.depth,
+        step.unwrap_or_default(),
         module.snapshot.technology().phases,
     )
 }
 
-fn insertion(module: Module) -> Option<String> {
+fn insertion(module: Module, action: LensAction) -> Option<String> {
     let plan = module.sound_plan().filter(|plan| plan.added_cells() > 0)?;
     let cells = cell_counts(plan.splitters(), plan.buffers());
-    Some(match module.snapshot.format() {
-        Format::Verilog => format!("Insert {cells}"),
+    Some(match action {
+        LensAction::InsertAll => format!("Insert {cells}"),
         _ => format!("Create Verilog with {cells}"),
     })
 }

@@ -64,6 +64,12 @@ impl<'a> Module<'a> {
         Some(Figures::new(self.netlist, library, technology, self.plan()?))
     }
 
+    /// The clock cycles by which the plan has a register delay its input. None without registers.
+    pub fn step_cycles(self) -> Option<u32> {
+        let plan = self.plan().filter(|_| !self.netlist.graph.registers().is_empty())?;
+        Some(plan.timing().step_cycles())
+    }
+
     /// On the buffers and splitters of any legal netlist of this logic, once it is known.
     pub fn lower_bound(self) -> Option<u64> {
         self.planning().lower_bound.filter(|_| self.blocked().is_none())

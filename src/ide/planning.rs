@@ -97,7 +97,9 @@ impl Planning {
         let matches = find(old.netlist, new.netlist);
         let known = matches.earlier.iter().map(|cell| cell.map(|it| old_plan.level(it)));
         let mut planning = Self::repaired(new, known.collect());
-        if may_go_on {
+        // At another step, every loop is another length.
+        let step = |plan: &Plan| plan.timing().step_cycles();
+        if may_go_on && planning.plan.as_deref().is_none_or(|plan| step(plan) == step(old_plan)) {
             planning.memo = earlier.memo.clone();
             if let (Stage::Cold, Some(plan)) = (&planning.stage, &planning.plan) {
                 let is_insertion = is_insertion((old, old_plan), (new, plan));
@@ -141,7 +143,7 @@ impl Planning {
         true
     }
 
-    /// A plan that is merely as good would move hints for nothing.
+    /// A plan that is merely as good would move hints for nothing. All are for one step.
     fn take_if_cheaper(&mut self, plan: Arc<Plan>) -> bool {
         let is_cheaper =
             self.plan.as_ref().is_none_or(|shown| plan.added_cells() < shown.added_cells());

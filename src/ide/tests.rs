@@ -132,6 +132,120 @@ fn an_error_blocks_its_module_and_those_with_instances() {
     assert_eq!(blocked, [true, false, true]);
 }
 
+const COUNTER: &str = "module $0m(input clk, a, b, output y);
+    wire q, r, n, k, l, idle;
+    register hold(.clk(clk), .d(k), .q(q));
+    register pass(clk, b, r);
+    assign n = q & a;
+    assign k = n | r;
+    assign y = q & ~b;
+    endmodule";
+
+fn hover_at(fixture: &Fixture, needle: &str) -> String {
+    let offset = fixture.snapshot.text().find(needle).unwrap() as u32;
+    hover(&fixture.snapshot, offset.into()).unwrap().1.to_plain_text()
+}
+
+#[test]
+fn hover_gives_the_step_and_each_registers_loop() {
+    let fixture = Fixture::new(COUNTER);
+    let shown = ["m(", "hold", "pass", "k), .q", "clk, a"].map(|it| hover_at(&fixture, it));
+    expect![[r#"
+        Module `m` · 4 phases, skip 0, splitter fanout 4
+
+        3 gates, 2 splitters, 5 buffers · 36 JJ · depth 2
+
+        With 2 registers, a step takes 1 clock cycle (4 levels), so the circuit runs one machine.
+
+        0 cells written, 7 planned. That meets the lower bound of 7: optimal.
+
+        The depth is set by `q` → `n` → `k`.
+        ----
+        `q` · register `hold` · 2 JJ
+
+        At level 0, phase 0, clock cycle 0. It cannot move on its own.
+
+        It reads its input one step of 1 clock cycle later, at level 4. Its tightest loop, `q` → `n` → `k` → `q`, has no room: one more level of logic would need a longer step.
+
+        Fanout 2: the plan adds 1 splitter (2 JJ).
+
+        q L0
+        └─ +splitter L1
+           ├─ n L2
+           └─ y L2
+
+        It is on a path that sets the depth: `q` → `n` → `k`
+        ----
+        `r` · register `pass` · 2 JJ
+
+        At level 0, phase 0, clock cycle 0. On its own it could move from level 0 to 2.
+
+        It reads its input one step of 1 clock cycle later, at level 4. It is on no loop.
+
+        Fanout 1: the plan adds 2 buffers (4 JJ).
+
+        r L0
+        └─ +2 buffers → k L3
+        ----
+        The connection from `k` at level 3 to the input of the register `q` at level 4 needs no buffer.
+
+        `k` · OR gate · 6 JJ
+
+        At level 3, phase 3, clock cycle 0. It cannot move on its own.
+
+        Fanout 1, with nothing to add.
+
+        k L3
+        └─ register q L0, read at L4
+
+        It is on a path that sets the depth: `q` → `n` → `k`
+        ----
+        `clk` is the registers' clock: it has no level or tree."#]].assert_eq(&shown.join("\n----\n"));
+}
+
+#[test]
+fn the_step_follows_the_loops_through_edits() {
+    let longer = |more| COUNTER.replace("k = n | r;", &format!("l = n | r, k = {more};"));
+    let fixture = Fixture::new(COUNTER).edited(&longer("l"));
+    assert_eq!(fixture.top().step_cycles(), Some(1));
+    let slower = fixture.just_edited(&longer("l & a"));
+    assert_eq!(slower.top().step_cycles(), Some(2));
+    let (slower, fresh) = (slower.settled(), Fixture::new(&longer("l & a")));
+    assert_eq!(
+        (total(&slower), slower.top().lower_bound()),
+        (total(&fresh), fresh.top().lower_bound())
+    );
+    assert_eq!(total(&slower.edited(COUNTER)), total(&fixture));
+    assert!(lenses(&slower.snapshot)[0].title.contains("step 2 cycles"));
+}
+
+#[test]
+fn cut_registers_give_a_file_in_place_of_an_edit() {
+    let fixture = Fixture::new(&format!("// aqfp: registers=ports\n{COUNTER}"));
+    assert_eq!(fixture.top().step_cycles(), None);
+    let offered = |kind| action(fixture.top(), fixture.selection, kind).unwrap();
+    assert!(offered(ActionKind::InsertAll).edits().unwrap_err().to_string().contains("as a file"));
+    assert!(offered(ActionKind::CreateVerilog).refusal.is_none());
+    let mut written = Vec::new();
+    write_verilog(fixture.top(), false, &mut written).unwrap();
+    let written = Fixture::new(str::from_utf8(&written).unwrap());
+    assert_eq!(
+        (written.top().plan().unwrap().added_cells(), total(&written)),
+        (0, total(&fixture))
+    );
+}
+
+#[test]
+fn an_always_block_that_needs_cells_inside_it_leads_to_a_new_file() {
+    let fixture = Fixture::new(
+        "module $0m(input clk, a, b, output reg q); always @(posedge clk) if (a) q <= q ^ b; endmodule",
+    );
+    let refusal = action(fixture.top(), fixture.selection, ActionKind::InsertAll).unwrap().refusal;
+    assert!(refusal.unwrap().to_string().contains("an `always` block"));
+    assert_eq!(lenses(&fixture.snapshot)[1].action, LensAction::CreateVerilog);
+    assert!(action(fixture.top(), fixture.selection, ActionKind::CreateVerilog).is_ok());
+}
+
 #[test]
 fn plain_logic_has_no_warnings_but_keeps_its_quick_fixes() {
     let Fixture { snapshot, selection, .. } = Fixture::new(&LOGIC.replace("input a", "input $0a"));

@@ -3,7 +3,7 @@ import * as vscode from "vscode";
 import type * as lsp from "vscode-languageclient/node";
 
 import * as protocol from "./protocol";
-import { count } from "./statusBar";
+import { count, step } from "./statusBar";
 import type { Target } from "./target";
 
 export async function pickClock(client: lsp.LanguageClient, target: Target): Promise<void> {
@@ -26,6 +26,7 @@ function item(
   isCurrent: boolean,
 ): vscode.QuickPickItem & { phases: number } {
   const details = [`skip ${row.skip}`, `depth ${row.depth}`, `${row.latency_cycles} clock cycles`];
+  details.push(...step(row));
   if (row.skip > 0) {
     details.push(`saves ${Math.round(row.saving_percent)}%`);
     details.push(`chain reduction needs ${count(row.chain_reduction)}`);

@@ -29,6 +29,9 @@ interface Figures {
   depth: number;
   phases: number;
   skip: number;
+  registers?: number;
+  /** Only with registers. */
+  step_cycles?: number;
   lower_bound?: number | null;
 }
 
@@ -57,6 +60,7 @@ export interface SweepRow {
   latency_cycles: number;
   saving_percent: number;
   chain_reduction: number;
+  step_cycles?: number;
 }
 
 export const sweep = new lsp.RequestType<

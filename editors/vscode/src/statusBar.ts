@@ -41,6 +41,11 @@ export function count(number: number): string {
   return number.toLocaleString("en-US");
 }
 
+/** Nothing without registers. */
+export function step({ step_cycles: cycles }: { step_cycles?: number }): string[] {
+  return cycles === undefined ? [] : [`step ${count(cycles)} cycle${cycles === 1 ? "" : "s"}`];
+}
+
 function summary(status: PlannedStatus): string {
   const progress = `$(sync~spin) ${Math.round((status.progress ?? 0) * 100)}%`;
   const settled = status.missing > 0 ? "$(circuit-board)" : "$(check)";
@@ -50,12 +55,14 @@ function summary(status: PlannedStatus): string {
     `${count(status.buffers_and_splitters)} cells${missing}`,
     `${count(status.jj)} JJ`,
     `depth ${count(status.depth)}`,
+    ...step(status),
   ].join(" · ");
 }
 
 function details(status: PlannedStatus): string {
   const { gates, buffers, splitters, lower_bound: bound } = status;
   const lines = [`${count(gates)} gates, ${count(buffers)} buffers, ${count(splitters)} splitters`];
+  if (status.registers) lines.push(`${count(status.registers)} registers`);
   if (typeof bound === "number") {
     const isOptimal = bound === status.buffers_and_splitters;
     lines.push(isOptimal ? "Optimal" : `Lower bound: ${count(bound)} buffers and splitters`);

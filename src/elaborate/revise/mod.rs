@@ -30,6 +30,7 @@ impl Design {
     pub fn revised(&self, old: &Sources, new: &Sources) -> Option<Self> {
         let (before, after) = (old.files()[0].span, new.files()[0].span);
         if self.has_errors()
+            || self.uncut.is_some()
             || File::resized(old.files(), after.len()) != new.files()
             || old.text()[before.end().into()..] != new.text()[after.end().into()..]
         {
@@ -59,6 +60,8 @@ impl Design {
             modules: self.modules.iter().map(|it| module(it, &difference)).collect(),
             instances: self.instances.iter().map(|it| instance(it, &difference)).collect(),
             unknown: self.unknown.clone(),
+            uncut: None,
+            uses_hstp033: self.uses_hstp033,
         };
         difference.has_moved_every_span().then_some(design)
     }
@@ -120,6 +123,8 @@ fn source_map(old: &SourceMap, difference: &Difference) -> SourceMap {
         origins: old.origins.iter().map(origin).collect(),
         statements: old.statements.iter().map(statement).collect(),
         occurrences: old.occurrences.iter().map(occurrence).collect(),
+        seals: old.seals.clone(),
+        clocks: old.clocks.iter().map(|it| it.map(|span| difference.span(span))).collect(),
     }
 }
 

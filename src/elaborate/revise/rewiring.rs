@@ -4,7 +4,8 @@ use super::difference::{Difference, code};
 use crate::circuit::{Cell, CellId, Circuit, Function, LoadId, NetId, Role, Source, Value};
 use crate::diagnostic::Span;
 use crate::elaborate::{
-    Definition, Design, ModuleKind, Netlist, Site, SourceMap, StatementKind, SymbolKind, WireId,
+    Definition, Design, Direction, ModuleKind, Netlist, Site, SourceMap, StatementKind, SymbolKind,
+    WireId,
 };
 use crate::syntax::tree::{Binary, Bitwise};
 use crate::syntax::verilog::{Keyword, Lexer, Token, TokenKind, identifier};
@@ -26,13 +27,7 @@ impl Rewiring {
         let index =
             design.netlists.iter().position(|it| it.map.span.contains_range(altered[0].span))?;
         let netlist = &design.netlists[index];
-        // Other modules hold copies of an instantiated one, and a namesake of a cell is judged.
-        let is_design = |it: &crate::elaborate::ModuleOutline| {
-            it.span == netlist.map.span && it.kind == ModuleKind::Design
-        };
-        if design.instances.iter().any(|it| it.type_name == netlist.name)
-            || !design.modules.iter().any(is_design)
-        {
+        if !stands_alone(design, netlist) {
             return None;
         }
         let (id, statement) = sole_cell(netlist, altered[0].span, difference.old)?;
@@ -123,6 +118,18 @@ impl Rewiring {
             (occurrence.symbol, occurrence.wire) = (old.wires[wire].symbol, Some(wire));
         }
     }
+}
+
+/// Whether a gate of the module bears on nothing else that is read. Other modules hold copies of
+/// one that they instantiate, and what is read decides which ports are supplies or inputs.
+fn stands_alone(design: &Design, netlist: &Netlist) -> bool {
+    let Some(outline) = design.modules.iter().find(|it| it.span == netlist.map.span) else {
+        return false;
+    };
+    outline.kind == ModuleKind::Design
+        && outline.ports.iter().all(|port| port.direction != Direction::Inout)
+        && netlist.map.seals.is_empty()
+        && design.instances.iter().all(|instance| instance.type_name != netlist.name)
 }
 
 /// The statement at `span`, if it is one cell whose operands are names: `assign y = ~a & b;`, a

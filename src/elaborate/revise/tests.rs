@@ -41,12 +41,23 @@ module top #(parameter W = 1) (input clk, a, b, input [2:0] v, output y, z, outp
   assign y = late & undeclared;
   maj_bbi vote(u, 1'b0, s, z);
 endmodule
+module clocked(clk_1, clk_2, clk_3, clk_4, a, b, y);
+  input a, b; output y; wire m, n;
+  PI_AQFP a_(clk_1, a); PI_AQFP b_(clk_1, b);
+  buf_AQFP m_(clk_2, a, 0, m);
+  and_AQFP n_(clk_3, m, b, 0, 1, n);
+  PO_AQFP y_(clk_4, n, 0, y);
+endmodule
+module unrolled(input clk, input [1:0] v, output [1:0] w, output reg q);
+  for (genvar i = 0; i < 2; i = i + 1) begin : g wire m = v[i] & q; assign w[i] = m; end
+  always @(posedge clk) if (v[0]) q <= ~q;
+endmodule
 module after(input a, b, output y); assign y = a & b; endmodule
 ";
 const PART: &str = "module part(input a, output y); /* far */ assign y = a; endmodule";
 
 const WORDS: &str =
-    r"a b m n p q s late alias_n one state clk v W undeclared y \e.1 nothing 0 1 2 7 & | ^";
+    r"a b m n p q s late alias_n one state clk clk_2 v W undeclared y \e.1 nothing 0 1 2 7 & | ^";
 const SCRAPS: [&str; 18] = [
     "", "", " ", "\n", "~", "~", "/*é*/", "// x\n", "//", "/*", "*/", ";", "(", "a", "1", "\\",
     "`", "&",

@@ -66,6 +66,12 @@ impl<'a> Subject<'a> {
         self.design.instances.iter().filter(is_instance).any(|it| it.sets_parameters)
     }
 
+    /// Whether the netlist has ports where the text has registers.
+    pub fn has_cut_registers(self) -> bool {
+        let mut uncut = self.design.uncut.iter().flatten();
+        uncut.any(|it| it.map.span == self.netlist.map.span && !it.graph.registers().is_empty())
+    }
+
     /// The branches that hold a part of the module, but not all of it.
     fn branches(self) -> impl Iterator<Item = Branch> {
         let module = self.netlist.map.span;
@@ -101,8 +107,14 @@ pub enum Refusal {
         "a compiler directive or an initialized port is in the way; run `aqfp optimize` instead"
     )]
     Unwritable,
-    #[error("the edit would have to change {0}; run `aqfp optimize FILE -o OUT` instead")]
+    #[error(
+        "the edit would have to change {0}; create the result as a file, or run `aqfp optimize`"
+    )]
     Sealed(Seal),
+    #[error(
+        "with `registers=ports` the result has other ports than this text; create it as a file"
+    )]
+    RegistersAreCut,
     #[error("the written clocks do not suit the settings; write the clocked netlist anew instead")]
     OtherClocks,
     #[error("the edit was withheld because {0}; please report this with the file")]
@@ -114,6 +126,8 @@ pub struct Change<'a> {
     conventions: Conventions<'a>,
     wiring: Wiring<'a>,
     promise: Promise,
+    /// That of the plan, which a finished netlist with registers states.
+    step_cycles: Option<u32>,
 }
 
 impl<'a> Change<'a> {
@@ -122,6 +136,7 @@ impl<'a> Change<'a> {
             conventions: Conventions::new(subject),
             wiring: Wiring::new(subject.netlist),
             promise,
+            step_cycles: None,
         }
     }
 
@@ -143,7 +158,12 @@ impl<'a> Change<'a> {
     /// Inserts every planned tree, and records the rules that the result is built for.
     pub fn insert_all(subject: Subject<'a>, plan: &Plan) -> Result<Self, Refusal> {
         let nets: Vec<NetId> = subject.netlist.graph.nets().collect();
-        Ok(Self { promise: Promise::Legal, ..Self::insert_trees(subject, plan, &nets)? })
+        let step_cycles = Some(plan.timing().step_cycles());
+        Ok(Self {
+            promise: Promise::Legal,
+            step_cycles,
+            ..Self::insert_trees(subject, plan, &nets)?
+        })
     }
 
     /// Replaces the written buffers and splitters by those of `plan`, which is for `stripped`.
@@ -154,6 +174,7 @@ impl<'a> Change<'a> {
     ) -> Result<Self, Refusal> {
         check_size(plan.added_cells())?;
         let mut change = Self::new(subject, Promise::Legal);
+        change.step_cycles = Some(plan.timing().step_cycles());
         change
             .wiring
             .become_stripped(stripped, Some(plan), |net| change.conventions.style_around(net));
@@ -212,6 +233,11 @@ impl<'a> Change<'a> {
         instances.map(|it| it.name.as_ref().map_or(&it.type_name, |name| &name.0).clone()).collect()
     }
 
+    /// Refuses what would have to write text again that says more than its gates.
+    pub fn check_seals(&self) -> Result<(), Refusal> {
+        check_seals(self.conventions.subject, &self.rewiring())
+    }
+
     /// The edits, once the edited text has been read back and found to be as promised.
     pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
         let subject = self.conventions.subject;
@@ -221,6 +247,13 @@ impl<'a> Change<'a> {
         {
             return Err(Refusal::OtherClocks);
         }
+        let technology = match self.step_cycles {
+            Some(cycles) if !netlist.graph.registers().is_empty() => {
+                subject.technology.with_step_cycles(cycles)
+            }
+            _ => *subject.technology,
+        };
+        let subject = Subject { technology: &technology, ..subject };
         let rewiring = self.rewiring();
         check_seals(subject, &rewiring)?;
         let mut patch = Patch::new(subject.text, &subject.design.comments);

@@ -142,12 +142,18 @@ impl<'a> Printer<'a> {
         if attributes.is_empty() && self.is_expression(cell, &operands) {
             return Ok(self.assignment(cell, &operands, &outputs[0]));
         }
-        let name = if origin.implied || origin.instance.is_empty() {
+        // Registers are paired by name, so one keeps that of the flattened module.
+        let is_nameless = origin.implied && !netlist.graph.is_register(id);
+        let name = if is_nameless || origin.instance.is_empty() {
             self.names.take(&netlist.cell_name(id), 1).gate(0).to_string()
         } else {
             escape(&origin.instance).into_owned()
         };
         if self.conventions.style != Style::Clocked {
+            if let Some(clock) = netlist.clock.filter(|_| cell.function == Function::Register) {
+                let signal = Signal::Net(netlist.graph.outputs(clock.input)[0]);
+                operands.insert(0, Literal::plain(signal).negated_if(clock.is_falling));
+            }
             let cell_type = self.take_signs(cell, &mut operands);
             return Ok(attributes + &self.instance(cell_type, &name, &operands, outputs)?);
         }

@@ -203,7 +203,8 @@ impl<'a> Wiring<'a> {
                 signals[net] = Signal::Net(old);
             }
         }
-        for &id in graph.order() {
+        // A register reads what comes after it.
+        for &id in graph.order()[graph.registers().len()..].iter().chain(graph.registers()) {
             let cell = &new.cells[id];
             let read = |load| Literal {
                 signal: signals[graph.net_of(load)],
@@ -304,6 +305,12 @@ impl<'a> Wiring<'a> {
                 for (load, signal) in self.grow(root, (plan, graph, net), style(root.net)) {
                     sources[load] = Some(Root { signal, ..root });
                 }
+            }
+        }
+        // A register comes before what it reads, which is known only now.
+        for &register in graph.registers() {
+            if let Some(origin) = stripped.origins[register] {
+                self.keep(origin, stripped, register, &sources);
             }
         }
     }

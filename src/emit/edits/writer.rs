@@ -124,8 +124,9 @@ impl<'a, 'p> Writer<'a, 'p> {
         let rewritten = self.rewiring.rewritten.iter();
         let mut contents: BTreeMap<_, _> = rewritten.map(|&it| (it, Contents::default())).collect();
         for (id, origin) in netlist.map.origins.iter_enumerated() {
-            let stays = matches!(netlist.graph.role(id), Role::Gate | Role::Buffer)
-                && !self.rewiring.wiring.removed[id];
+            let stays =
+                matches!(netlist.graph.role(id), Role::Gate | Role::Buffer | Role::Register)
+                    && !self.rewiring.wiring.removed[id];
             if let Some(contents) = origin.statement.and_then(|it| contents.get_mut(&it)) {
                 contents.cells.extend(stays.then_some(id));
             }

@@ -11,6 +11,8 @@ pub enum Flavour {
     Cells,
     /// Both, with expressions, primitives, vectors and a submodule.
     Mixed,
+    /// Those, and registers on the further input `clk`, also in a submodule.
+    Sequential,
 }
 
 pub const INPUTS: [&str; 6] = ["a", "b", "\\c[0] ", "d[2]", "d[1]", "d[0]"];
@@ -22,6 +24,12 @@ const SUBMODULE: &str = "module pair(input x, w, output s, t);
   wire held;
   buffer hold(x, held);
   assign s = held & ~w, t = ~x;
+endmodule
+";
+
+const TOGGLE: &str = "module toggle(input c, x, output s);
+  wire next = s | ~x;
+  register state(c, next, s);
 endmodule
 ";
 
@@ -59,8 +67,12 @@ fn circuit(flavour: Flavour, mut random: TestRng) -> String {
         declarations: vec![],
         names: 0,
     };
+    let states =
+        if flavour == Flavour::Sequential { generator.random.random_range(1..4) } else { 0 };
+    let states: Vec<String> = (0..states).map(|_| generator.target()).collect();
     let mut body: Vec<String> =
         (0..4 + generator.random.random_range(0..9)).map(|_| generator.statement()).collect();
+    body.extend(states.iter().map(|state| generator.register(state)));
     while let Some(output) = generator.free_outputs.pop() {
         body.push(format!("assign {output} = {};", generator.literal()));
     }
@@ -70,17 +82,21 @@ fn circuit(flavour: Flavour, mut random: TestRng) -> String {
         body.sort_by_cached_key(|_| generator.random.random_range(0..100));
     }
     let header = [
-        format!("module top({PORTS});"),
+        match flavour {
+            Flavour::Sequential => format!("module top({PORTS}, clk); input clk;"),
+            _ => format!("module top({PORTS});"),
+        },
         "input a, b, \\c[0] ;".to_owned(),
         "input [2:0] d;".to_owned(),
         "output y, \\z/1 ;".to_owned(),
         "output [0:1] q;".to_owned(),
     ];
     let submodule = if body.iter().any(|it| it.starts_with("pair")) { SUBMODULE } else { "" };
+    let toggle = if body.iter().any(|it| it.starts_with("toggle")) { TOGGLE } else { "" };
     let statements = [&header[..], &generator.declarations, &body].concat();
     let laid_out: String =
         statements.iter().map(|statement| generator.lay_out(statement)).collect();
-    format!("{submodule}{laid_out}endmodule\n")
+    format!("{submodule}{toggle}{laid_out}endmodule\n")
 }
 
 impl Generator {
@@ -108,7 +124,7 @@ impl Generator {
         let kinds = match self.flavour {
             Flavour::Assign => 0..6,
             Flavour::Cells => 6..12,
-            Flavour::Mixed => 0..19,
+            Flavour::Mixed | Flavour::Sequential => 0..19,
         };
         let [x, y, z] = [(); 3].map(|()| self.literal());
         let (operator, signs) = (self.pick(["&", "|"]), self.pick(["bb", "bi", "ib", "ii"]));
@@ -143,6 +159,15 @@ impl Generator {
             _ => {
                 format!("pair {}({x}, {y}, {}, {});", self.name("u"), self.target(), self.target())
             }
+        }
+    }
+
+    fn register(&mut self, state: &str) -> String {
+        let (name, next) = (self.name("r"), self.literal());
+        match (self.random.random_range(0..3), self.scheme) {
+            (0, _) => format!("toggle {name}(clk, {next}, {state});"),
+            (_, 1) => format!("register {name} (clk, {next}, {state});"),
+            _ => format!("register {name} (.clk(clk), .d({next}), .q({state}));"),
         }
     }
 

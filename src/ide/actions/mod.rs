@@ -88,6 +88,9 @@ pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<A
         (ActionKind::CreateVerilog, false) => return Ok(create_verilog(module, plan()?)),
         (ActionKind::CreateClocked, _) => return Ok(create_clocked(module, plan()?)),
         (_, false) => (None, "only Verilog can hold buffers and splitters"),
+        (ActionKind::CreateVerilog, true) if resists_edits(module) => {
+            return Ok(create_verilog(module, plan()?));
+        }
         (ActionKind::CreateVerilog, true) => (None, "the file is Verilog already"),
         (ActionKind::QuickFix, true) => (None, "a quick fix belongs to a diagnostic"),
         (ActionKind::InsertTree, true) => {
@@ -103,6 +106,20 @@ pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<A
         (ActionKind::Strip, true) => (strip(module), "there is no buffer or splitter to strip"),
     };
     found.ok_or_else(|| otherwise.to_owned())
+}
+
+/// Whether the planned cells can be written only to another file.
+pub(super) fn needs_new_file(module: Module) -> bool {
+    let is_refused = || {
+        let inserting = module.sound_plan().and_then(|plan| insert_all(module, plan));
+        inserting.is_some_and(|action| action.refusal.is_some())
+    };
+    module.snapshot.format() != Format::Verilog || resists_edits(module) && is_refused()
+}
+
+/// Whether its cells may have no place in its own text.
+fn resists_edits(module: Module) -> bool {
+    subject(module).has_cut_registers() || !module.netlist.map.seals.is_empty()
 }
 
 impl ActionKind {
@@ -149,6 +166,10 @@ impl<'a> Action<'a> {
         let module = operation.changed_module();
         let refusal = if module.is_some_and(|it| subject(it).has_other_parameter_values()) {
             Some(Refusal::ParametersAreSet)
+        } else if module.is_some_and(|it| subject(it).has_cut_registers()) {
+            Some(Refusal::RegistersAreCut)
+        } else if module.is_some_and(resists_edits) {
+            operation.change().and_then(|it| it.map_or(Ok(()), |it| it.check_seals())).err()
         } else {
             edits::check_size(operation.added_cells()).err()
         };

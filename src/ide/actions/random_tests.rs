@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 use std::ops::Range;
 
 use proptest::prelude::*;
@@ -48,6 +49,16 @@ fn in_mixed_styles() {
 #[test]
 fn in_the_clocked_style() {
     play(Flavour::Mixed, true);
+}
+
+#[test]
+fn with_registers() {
+    play(Flavour::Sequential, false);
+}
+
+#[test]
+fn with_registers_in_the_clocked_style() {
+    play(Flavour::Sequential, true);
 }
 
 /// `PROPTEST_CASES` sets the length of the run.
@@ -115,6 +126,7 @@ fn rewire(fixture: &Fixture, read: Index, input: &str) -> String {
     let is_port =
         |span: &Span| fixture.snapshot.text()[span.end().into()..].trim_start().starts_with(");");
     let mut spans: Vec<Span> = reads.map(|read| read.span).collect();
+    spans.retain(|&span| &fixture.snapshot.text()[span] != "clk");
     spans.retain(|span| netlist.graph.clocks().is_none() || !is_port(span));
     let edit = (!spans.is_empty()).then(|| Edit::new(*read.get(&spans), input));
     edits::apply(fixture.snapshot.text(), edit.as_slice())
@@ -126,7 +138,6 @@ fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, s
     let mut faults =
         faults.filter(|it| it.severity == Severity::Error || it.code == codes::IMPLICIT_NET);
     assert_eq!(faults.next(), None, "{story}");
-    let outputs = |module: Module| module.netlist.simulate(module.snapshot.library(), &PATTERNS);
     assert_eq!(outputs(new), outputs(old), "{story}");
     assert_eq!(comments(after), comments(before), "{story}");
     assert_eq!(line_ends(text), line_ends(before.snapshot.text()), "{story}");
@@ -136,6 +147,9 @@ fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, s
 
     let total = |module: Module| module.written_cells() + module.plan().unwrap().added_cells();
     let is_legal = legality::check(&new.netlist.graph, after.snapshot.technology()).is_ok();
+    if let (Operation::InsertAll(..), Some(cycles)) = (&action.operation, old.step_cycles()) {
+        assert!(text.contains(&format!("step_cycles={cycles}")), "{story}");
+    }
     match &action.operation {
         Operation::InsertTrees(..) => {
             assert_eq!(new.written_cells(), old.written_cells() + action.operation.added_cells());
@@ -156,9 +170,25 @@ fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, s
     }
 }
 
+/// The outputs, and then the next states by the names of their registers.
+fn outputs(module: Module) -> Vec<(String, u64)> {
+    let netlist = module.netlist;
+    let states = netlist.graph.registers().iter().map(|&it| netlist.map[it].instance.to_string());
+    let mut patterns = PATTERNS.to_vec();
+    patterns.resize(netlist.inputs().count(), 0);
+    patterns.extend(states.clone().map(|name| rustc_hash::FxBuildHasher.hash_one(name)));
+    let names = netlist.outputs().map(|_| String::new()).chain(states);
+    let mut values: Vec<_> =
+        names.zip(netlist.simulate(module.snapshot.library(), &patterns)).collect();
+    values.sort_by(|one, other| one.0.cmp(&other.0));
+    values
+}
+
 fn comments(fixture: &Fixture) -> BTreeSet<&str> {
     let Fixture { snapshot, .. } = fixture;
-    snapshot.design().comments.iter().map(|&comment| &snapshot.text()[comment]).collect()
+    let comments = snapshot.design().comments.iter();
+    let without_step = |&span: &Span| snapshot.text()[span].split(" registers=loops").next();
+    comments.filter_map(without_step).map(str::trim_end).collect()
 }
 
 fn line_ends(text: &str) -> [bool; 3] {

@@ -92,9 +92,11 @@ fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hint
     for together in drivers.chunk_by(|one, other| one.0 == other.0) {
         let (offset, first) = together[0];
         let cells = together.iter().map(|&(_, cell)| cell);
-        // Balanced inputs are at level 0, which goes without saying.
-        let is_fixed = technology.balance_inputs
-            && cells.clone().all(|cell| netlist.graph.role(cell) == Role::Input);
+        // Balanced inputs are at level 0, which goes without saying, and a clock has no level.
+        let is_fixed = cells.clone().all(|cell| {
+            technology.balance_inputs && netlist.graph.role(cell) == Role::Input
+                || netlist.is_clock(cell)
+        });
         let levels = (kinds.levels && !is_fixed).then(|| {
             let planned = levels_label(technology, plan, cells.clone());
             match module.misplaced(plan, first) {

@@ -1,5 +1,6 @@
 //! Hover on a gate, net, instance, port or module: what is planned for it, and why.
 
+mod loops;
 #[cfg(test)]
 mod tests;
 mod totals;
@@ -109,12 +110,20 @@ fn vector(module: Module, plan: &Plan, occurrence: &Occurrence) -> Option<Markup
 
 fn describe_cell(module: Module, plan: &Plan, cell: CellId, markup: &mut Markup) {
     let netlist = module.netlist;
+    if netlist.is_clock(cell) {
+        let name = code(&netlist.cell_name(cell));
+        return markup
+            .paragraph(format!("{name} is the registers' clock: it has no level or tree."));
+    }
     let cost = match module.snapshot.library().jj(&netlist.cells[cell]) {
         0 => String::new(),
         jj => format!(" · {jj} JJ"),
     };
     markup.paragraph(format!("{} · {}{cost}", code(&netlist.cell_name(cell)), kind(module, cell)));
     markup.paragraph(format!("At {}. {}", timing(module, plan, cell), freedom(module, plan, cell)));
+    if netlist.graph.is_register(cell) {
+        markup.paragraph(loops::describe_register(module, plan, cell));
+    }
     markup.paragraph(fanout(module, plan, cell));
     if netlist.graph.fanouts(cell).next().is_some() {
         markup.drawing(&tree::draw(netlist, plan, cell));
@@ -142,6 +151,7 @@ fn kind(module: Module, id: CellId) -> String {
         Function::Custom(_) => "gate".to_owned(),
     };
     match cell.cell_type {
+        _ if cell.function == Function::Register => format!("{kind} {}", code(&origin.instance)),
         Some(cell_type) if !origin.instance.is_empty() => {
             format!("{kind} {} of type {}", code(&origin.instance), type_name(cell_type))
         }

@@ -1,5 +1,6 @@
 //! Hover on a module's name.
 
+use super::loops::describe_step;
 use super::why::critical_path;
 use crate::ide::Module;
 use crate::ide::markup::{Markup, cell_counts, code, count};
@@ -26,6 +27,9 @@ pub fn describe(module: Module, plan: &Plan) -> Option<Markup> {
         figures.jj,
         figures.depth,
     ));
+    if let Some(step) = describe_step(module, plan) {
+        markup.paragraph(step);
+    }
     let total = figures.buffers_and_splitters;
     let origin = match plan.added_cells() {
         0 => "The netlist is legal as written.".to_owned(),

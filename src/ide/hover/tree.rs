@@ -61,7 +61,11 @@ impl Drawing<'_> {
         let (name, level) = (self.netlist.cell_name(cell), self.plan.level(cell));
         match self.netlist.graph.role(cell) {
             Role::Output => (format!("output {name} L{level}"), Vec::new()),
-            Role::Input | Role::Gate | Role::Register => (format!("{name} L{level}"), Vec::new()),
+            Role::Input | Role::Gate => (format!("{name} L{level}"), Vec::new()),
+            Role::Register => {
+                let read = self.plan.timing().read_level(Role::Register, level);
+                (format!("register {name} L{level}, read at L{read}"), Vec::new())
+            }
             Role::Buffer => {
                 let chain = std::iter::successors(Some(cell), |&cell| self.next_in_chain(cell));
                 let (links, last) = chain.enumerate().last().unwrap_or((0, cell));

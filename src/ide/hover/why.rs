@@ -15,10 +15,14 @@ const MOST_STEPS: usize = 5;
 pub fn explain_connection(module: Module, plan: &Plan, load: LoadId) -> String {
     let (netlist, graph) = (module.netlist, &module.netlist.graph);
     let reader = graph.reader(load);
-    let at = |cell| format!("{} at level {}", code(&netlist.cell_name(cell)), plan.level(cell));
-    let port = if graph.role(reader) == Role::Output { "the output " } else { "" };
-    let connection =
-        format!("The connection from {} to {port}{}", at(driver(graph, load)), at(reader));
+    let at = |cell, level| format!("{} at level {level}", code(&netlist.cell_name(cell)));
+    let end = match graph.role(reader) {
+        Role::Output => "the output ",
+        Role::Register => "the input of the register ",
+        Role::Input | Role::Gate | Role::Buffer => "",
+    };
+    let (from, to) = (driver(graph, load), at(reader, plan.read_level(graph, load)));
+    let connection = format!("The connection from {} to {end}{to}", at(from, plan.level(from)));
     let needs = match buffers_on(graph, plan, load) {
         (0, 0) => return format!("{connection} needs no buffer."),
         (own, 0) => count(own, "buffer"),
@@ -32,25 +36,36 @@ pub fn explain_connection(module: Module, plan: &Plan, load: LoadId) -> String {
 pub fn explain_depth(module: Module, plan: &Plan, cell: CellId) -> Option<String> {
     let critical = &module.critical().filter(|critical| critical.cells[cell])?.cells;
     let (netlist, graph) = (module.netlist, &module.netlist.graph);
-    let back =
-        |cell| graph.fanins(cell).filter(|&it| critical[it]).max_by_key(|&it| plan.level(it));
-    let on = |cell| graph.fanouts(cell).filter(|&it| critical[it]).min_by_key(|&it| plan.level(it));
+    // A register starts a path, and none goes through it.
+    let back = |cell| {
+        let fanins = graph.fanins(cell).filter(|&it| critical[it] && !graph.is_register(cell));
+        fanins.max_by_key(|&it| plan.level(it))
+    };
+    let on = |cell| {
+        let fanouts = graph.fanouts(cell).filter(|&it| critical[it] && !graph.is_register(it));
+        fanouts.min_by_key(|&it| plan.level(it))
+    };
     let before = follow(netlist, cell, back).into_iter().rev();
     let path: Vec<String> = before.chain(follow(netlist, cell, on).into_iter().skip(1)).collect();
     Some(format!("It is on a path that sets the depth: {}", arrows(path)))
 }
 
-/// One path that sets the depth, from an input to an output, without the middle of a long one.
+/// One path that sets the depth, from an input to an output.
 pub fn critical_path(module: Module) -> Option<String> {
     let path = &module.critical().filter(|critical| !critical.path.is_empty())?.path;
+    Some(abridged(module, path))
+}
+
+/// The names along `path`, without the middle of a long one.
+pub fn abridged(module: Module, path: &[CellId]) -> String {
     let name = |&cell: &CellId| code(&module.netlist.cell_name(cell));
     let hidden = path.len().saturating_sub(2 * MOST_STEPS);
     if hidden < 2 {
-        return Some(arrows(path.iter().map(name).collect()));
+        return arrows(path.iter().map(name).collect());
     }
     let (head, tail) = (&path[..MOST_STEPS], &path[MOST_STEPS + hidden..]);
     let head = head.iter().map(name).chain([format!("({hidden} more)")]);
-    Some(arrows(head.chain(tail.iter().map(name)).collect()))
+    arrows(head.chain(tail.iter().map(name)).collect())
 }
 
 fn why_so_late(module: Module, plan: &Plan, load: LoadId) -> String {
@@ -64,11 +79,16 @@ fn why_so_late(module: Module, plan: &Plan, load: LoadId) -> String {
         let path = critical_path(module).unwrap_or_default();
         return format!("Outputs are sampled in step with the longest path, {path}.");
     }
+    if graph.is_register(reader) {
+        return "A register reads its input exactly one step after its own level.".to_owned();
+    }
     let tightest_input = |cell| {
-        graph.inputs(cell).iter().copied().min_by_key(|&load| {
-            let (own, shared) = buffers_on(graph, plan, load);
-            (own + shared, Reverse(plan.level(driver(graph, load))))
-        })
+        graph.inputs(cell).iter().copied().filter(|_| !graph.is_register(cell)).min_by_key(
+            |&load| {
+                let (own, shared) = buffers_on(graph, plan, load);
+                (own + shared, Reverse(plan.level(driver(graph, load))))
+            },
+        )
     };
     let is_waited_for = |&other: &LoadId| other != load && buffers_on(graph, plan, other).0 == 0;
     let Some(latest) = tightest_input(reader).filter(is_waited_for) else {

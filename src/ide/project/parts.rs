@@ -31,7 +31,7 @@ pub struct Assembly {
 /// What the last reading of a document left.
 pub struct Previous<'a> {
     pub sources: &'a Sources,
-    /// None unless it is as it was read, in the same format and with the same library.
+    /// None unless it is Verilog, and the library is the same.
     pub design: Option<&'a Design>,
     pub parts: &'a Parts,
 }
@@ -104,11 +104,7 @@ fn read_afresh(sources: &Sources, format: Format, environment: &Environment) -> 
     let (files, library) = (sources.files(), &environment.setup.library);
     let mut design =
         elaborate::read_files(sources.text(), files, format, library, Scope::EachModule);
-    // The model of a library cell has no text, and an included file lies behind its includer.
-    design.instances.retain(|instance| instance.span != instance.type_span);
-    if !design.instances.is_sorted_by_key(|instance| instance.span.start()) {
-        design.instances.sort_by_key(|instance| instance.span.start());
-    }
+    // An included file is read before the rest of its includer, but lies behind it.
     design.comments.sort_by_key(|comment| comment.start());
     design.comments.dedup();
     design

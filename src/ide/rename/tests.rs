@@ -109,7 +109,7 @@ fn collisions_and_impossible_names_are_refused() {
     check(
         "`define IN a\nmodule m(input $0a, output y); assign y = `IN; endmodule",
         "x",
-        expect!["`a` is also named by a macro or a pin without parentheses"],
+        expect!["`a` is also named by a macro, a path or a pin without parentheses"],
     );
 }
 

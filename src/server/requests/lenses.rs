@@ -22,6 +22,7 @@ fn convert(view: &View, lens: Lens) -> CodeLens {
     };
     let (command, argument) = match lens.action {
         LensAction::InsertAll => apply("source.aqfp.insertAll"),
+        LensAction::CreateVerilog => apply("source.aqfp.createVerilog"),
         LensAction::Reoptimize => apply("source.aqfp.reoptimize"),
         LensAction::CompareClocks => (COMPARE_CLOCKS, json!({ "uri": uri, "position": position })),
     };

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{MessageType, Position, TextDocumentIdentifier, Url};
 
-use crate::engine::SweepRow;
+use crate::engine::{SweepRow, count};
 use crate::optimize::Control;
 use crate::server::convert::refusal;
 use crate::server::runner::Cancellation;
@@ -51,12 +51,15 @@ impl Backend {
         let sweep = self.sweep(SweepParams { text_document, position }).await?;
         let line = |row: &SweepRow| {
             let mark = if row.figures.skip == sweep.current_skip { " (current)" } else { "" };
+            let step =
+                row.figures.step_cycles.map(|it| format!(", step {}", count(it.into(), "cycle")));
             format!(
-                "{} phases{mark}: {} buffers and splitters, {} JJ, depth {}",
+                "{} phases{mark}: {} buffers and splitters, {} JJ, depth {}{}",
                 row.figures.phases,
                 row.figures.buffers_and_splitters,
                 row.figures.jj,
                 row.figures.depth,
+                step.unwrap_or_default(),
             )
         };
         let lines: Vec<String> = sweep.rows.iter().map(line).collect();

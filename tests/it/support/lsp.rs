@@ -183,13 +183,23 @@ impl Client {
         uri: &str,
         edits: impl IntoIterator<Item = (Range<usize>, &'a str)>,
     ) {
+        let changes = self.changes(uri, edits);
+        self.send_changes(uri, changes);
+    }
+
+    /// Edits this client's copy of the text, and gives what to send.
+    pub fn changes<'a>(
+        &mut self,
+        uri: &str,
+        edits: impl IntoIterator<Item = (Range<usize>, &'a str)>,
+    ) -> Vec<Value> {
         let mut changes = Vec::new();
         for (range, text) in edits {
             let (start, end) = (self.position(uri, range.start), self.position(uri, range.end));
             changes.push(json!({ "range": { "start": start, "end": end }, "text": text }));
             self.documents.get_mut(uri).unwrap().text.replace_range(range, text);
         }
-        self.send_changes(uri, changes);
+        changes
     }
 
     /// Sends one new version, whose effect on this client's copy of the text is up to the caller.

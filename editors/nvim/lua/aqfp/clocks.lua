@@ -11,6 +11,7 @@ local M = {}
 ---@field depth integer
 ---@field latency_cycles number
 ---@field saving_percent number
+---@field step_cycles? integer
 
 ---@param target aqfp.Target
 ---@param phases integer
@@ -23,12 +24,13 @@ end
 ---@param is_current boolean
 ---@return string
 local function describe(row, is_current)
-  return ("%2d phases: %d cells, %d JJ, depth %d, %g clock cycles%s%s"):format(
+  return ("%2d phases: %d cells, %d JJ, depth %d, %g clock cycles%s%s%s"):format(
     row.phases,
     row.buffers_and_splitters,
     row.jj,
     row.depth,
     row.latency_cycles,
+    row.step_cycles and (", step %d"):format(row.step_cycles) or "",
     row.skip > 0 and (", saves %.0f%%"):format(row.saving_percent) or "",
     is_current and " (current)" or ""
   )

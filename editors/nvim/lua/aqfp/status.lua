@@ -14,6 +14,7 @@ local M = {}
 ---@field jj integer
 ---@field depth integer
 ---@field phases integer
+---@field step_cycles? integer Only with registers.
 
 ---@type table<integer, aqfp.Status?>
 local statuses = {}
@@ -69,6 +70,10 @@ function M.summary(status)
     ("%d JJ"):format(status.jj),
     ("depth %d"):format(status.depth),
   }
+  if status.step_cycles then
+    local plural = status.step_cycles == 1 and "" or "s"
+    table.insert(parts, ("step %d cycle%s"):format(status.step_cycles, plural))
+  end
   -- No percent sign: some statusline plugins would read it as an item.
   if status.state == "optimizing" then
     table.insert(parts, ("optimizing %d/100"):format(math.floor((status.progress or 0) * 100)))
