@@ -26,7 +26,12 @@ pub(super) fn trace(builder: &mut Builder<'_>) -> Option<Clock> {
             }
             Value::Unknown => continue,
         };
-        if netlist.graph.role(clock.input) != Role::Input {
+        if netlist.graph.role(clock.input) == Role::Buffer {
+            let buffer = name(clock.input);
+            errors
+                .push(error(format!("has a buffered clock, `{buffer}`; connect it to the input")));
+            continue;
+        } else if netlist.graph.role(clock.input) != Role::Input {
             let problem = format!(
                 "has a gated clock, `{}`; the clock must be an input, so use an enable",
                 name(clock.input)

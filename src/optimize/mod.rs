@@ -67,7 +67,7 @@ pub fn optimize(
             settings.method
         )));
     }
-    let (problem, samplings) = pose(graph, &settings.technology)?;
+    let (problem, samplings) = pose(graph, &settings.technology, 1)?;
     let technology = settings.technology.with_step_cycles(problem.rules.timing.step_cycles());
     let search = Search::new(&problem, samplings, settings.effort, control);
     let proven_levels =
@@ -106,7 +106,8 @@ pub fn repair(
     technology: &Technology,
     known: &IndexSlice<CellId, [Option<Level>]>,
 ) -> Result<Plan, OptimizeError> {
-    let (problem, samplings) = pose(graph, technology)?;
+    let (problem, samplings) =
+        pose(graph, technology, repair::likely_step_cycles(graph, technology, known))?;
     Ok(problem.plan(&repair::repaired_levels(&problem, samplings, known)))
 }
 
@@ -128,14 +129,14 @@ pub fn improve(
 
 /// No plan for `graph` has fewer cells, at the same step. It is the bound that [`optimize`] gives.
 pub fn lower_bound(graph: &Graph, settings: &Settings, control: &Control) -> u64 {
-    let Ok((problem, samplings)) = pose(graph, &settings.technology) else { return 0 };
+    let Ok((problem, samplings)) = pose(graph, &settings.technology, 1) else { return 0 };
     Search::new(&problem, samplings, settings.effort, control).lower_bound()
 }
 
 /// The step that [`optimize`] would plan for, without a search. It is 1 if there are no registers
 /// and none is stated.
 pub fn step_cycles(graph: &Graph, technology: &Technology) -> Result<u32, OptimizeError> {
-    Ok(pose(graph, technology)?.0.rules.timing.step_cycles())
+    Ok(pose(graph, technology, 1)?.0.rules.timing.step_cycles())
 }
 
 /// None if `register` is on no loop.

@@ -129,18 +129,24 @@ impl<'a> Problem<'a> {
     }
 
     /// The twin of `node`, if it is a register.
+    #[inline]
     pub fn twin_of(&self, node: NodeId) -> Option<NodeId> {
         (node < self.registers).then(|| self.sampling() - self.registers + node)
     }
 
     /// The register that `node` is the twin of, if any.
+    #[inline]
     pub fn register_of(&self, node: NodeId) -> Option<NodeId> {
         let first_twin = self.sampling() - self.registers;
         (first_twin..self.sampling()).contains(&node).then(|| node - first_twin)
     }
 
     /// The node that has to move with `node`.
+    #[inline]
     pub fn partner(&self, node: NodeId) -> Option<NodeId> {
+        if !self.has_registers() {
+            return None;
+        }
         self.twin_of(node).or_else(|| self.register_of(node))
     }
 
@@ -179,6 +185,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Every net whose cost depends on the level of `node`.
+    #[inline]
     pub fn nets_at(&self, node: NodeId) -> impl Iterator<Item = NetId> {
         self.inputs(node).iter().chain(self.outputs(node)).copied()
     }
@@ -211,11 +218,13 @@ impl<'a> Problem<'a> {
     }
 
     /// The fewest levels from the driver of `net` to any one load.
+    #[inline]
     pub fn least_gap(&self, net: NetId) -> i32 {
         if self.nets[net].capacity == 1 && self.loads(net).len() > 1 { 2 } else { 1 }
     }
 
     /// Whether the loads of `net` compete for room, so that not all can sit at the least gap.
+    #[inline]
     pub fn is_wide(&self, net: NetId) -> bool {
         let capacity = self.nets[net].capacity;
         self.loads(net).len() > if capacity == 1 { self.rules.fanout } else { capacity } as usize

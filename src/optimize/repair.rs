@@ -5,12 +5,25 @@ use index_vec::IndexSlice;
 use super::levels::{ANYWHERE, SamplingRange, UNBOUNDED, latest, latest_driver, legalize};
 use super::problem::{Freedom, Levels, Problem};
 use super::tree::Histogram;
-use crate::circuit::{CellId, Role};
-use crate::technology::Level;
+use crate::circuit::{CellId, Graph, Role};
+use crate::technology::{Level, Technology};
 
 /// Every node as late as the least depth allows.
 pub fn first_levels(problem: &Problem, samplings: SamplingRange) -> Levels {
     legalize(problem, &latest(problem, samplings.least), samplings.least)
+}
+
+/// The least step under which the `known` levels would let each register read its driver.
+pub fn likely_step_cycles(
+    graph: &Graph,
+    technology: &Technology,
+    known: &IndexSlice<CellId, [Option<Level>]>,
+) -> u32 {
+    let needed = |&register: &CellId| {
+        let driver = known[graph.fanins(register).next()?]?;
+        driver.0.checked_sub(known[register]?.0)
+    };
+    graph.registers().iter().filter_map(needed).max().unwrap_or(0) / technology.phases + 1
 }
 
 /// Legal levels that keep the `known` ones where they can.

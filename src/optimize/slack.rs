@@ -1,5 +1,6 @@
 //! Why cells are where they are.
 
+use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use index_vec::IndexVec;
@@ -58,13 +59,9 @@ impl Critical {
                 open.extend(heights.most_urgent_after(cell));
             }
         }
-        // A loop that has no room is as urgent as the way out of it.
-        let mut passed = FxHashSet::default();
-        let next = |&cell: &CellId| {
-            passed.insert(cell);
-            heights.most_urgent_after(cell).find(|next| !passed.contains(next))
-        };
-        Self { cells, path: std::iter::successors(heights.starts().next(), next).collect() }
+        let path = heights.starts().next().map(|start| heights.way_out(start)).unwrap_or_default();
+        path.iter().for_each(|&cell| cells[cell] = true);
+        Self { cells, path }
     }
 }
 
@@ -106,12 +103,33 @@ impl<'a> Heights<'a> {
         self.graph.cells().filter(move |&cell| most.is_some() && self.of[cell] == most)
     }
 
+    /// At the level at which `cell` reads.
+    fn at_input(&self, cell: CellId) -> Option<Height> {
+        let step = if self.graph.is_register(cell) { self.step } else { 0 };
+        self.of[cell].map(|height| Height { levels: height.levels - step, ..height })
+    }
+
     fn most_urgent_after(&self, cell: CellId) -> impl Iterator<Item = CellId> {
-        let at_input = |next: CellId| {
-            let step = if self.graph.is_register(next) { self.step } else { 0 };
-            self.of[next].map(|height| Height { levels: height.levels - step, ..height })
-        };
-        let most = self.graph.fanouts(cell).filter_map(at_input).max();
-        self.graph.fanouts(cell).filter(move |&next| most.is_some() && at_input(next) == most)
+        let most = self.graph.fanouts(cell).filter_map(|next| self.at_input(next)).max();
+        self.graph.fanouts(cell).filter(move |&next| most.is_some() && self.at_input(next) == most)
+    }
+
+    /// Through the most urgent loads to an output. A loop without room is as urgent as the way out
+    /// of it, so this turns back where it meets itself.
+    fn way_out(&self, start: CellId) -> Vec<CellId> {
+        let (mut path, mut passed) = (vec![start], FxHashSet::from_iter([start]));
+        while let Some(&cell) = path.last().filter(|&&it| self.graph.role(it) != Role::Output) {
+            let open = self
+                .graph
+                .fanouts(cell)
+                .filter(|&it| self.of[it].is_some() && !passed.contains(&it));
+            if let Some(next) = open.min_by_key(|&next| Reverse(self.at_input(next))) {
+                passed.insert(next);
+                path.push(next);
+            } else {
+                path.pop();
+            }
+        }
+        path
     }
 }

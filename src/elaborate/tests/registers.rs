@@ -145,6 +145,7 @@ fn the_register_cell() {
         "register r (.clk(~c), .d(a & y), .q(y));",
         "wire k = c; register r [1:0] (k, {a, n}, {n, y}); wire n;",
         "register r (1'b0, a, y);",
+        "wire k; bfr b (c, k); register r (k, a, y);",
         "register r (.d(a), .q(y));",
     ];
     let texts = texts.map(|body| format!("module m(input a, c, output y); {body} endmodule"));
@@ -160,6 +161,8 @@ fn the_register_cell() {
             ["r_1", "r_2"] on Some(("c", false))
         register r (1'b0, a, y); endmodule
             Error bad-clock «1'b0» `y` has a constant for its clock
+        wire k; bfr b (c, k); register r (k, a, y); endmodule
+            Error bad-clock «k» `y` has a buffered clock, `k`; connect it to the input
         register r (.d(a), .q(y)); endmodule
             Error wrong-pin «r» input `clk` of `r` is not connected
     "#]]

@@ -370,7 +370,7 @@ mod tests {
         {
             let (skip, max_depth) = (technology.skip.max(1), MaxDepth::Unlimited);
             let technology = Technology { skip, max_depth, ..technology };
-            let (problem, samplings) = pose(&graph, &technology).unwrap();
+            let (problem, samplings) = pose(&graph, &technology, 1).unwrap();
             let sampling = samplings.least + deeper;
             let start = legalize(&problem, &latest(&problem, sampling), sampling);
             let mut relaxation =

@@ -25,20 +25,28 @@ pub struct TightestLoop {
     pub room: u32,
 }
 
-/// The problem at the stated step, or else at the least that works.
+/// The problem at the stated step, or else at the least that works. A right `guess` at that only
+/// saves time.
 pub fn pose<'a>(
     graph: &'a Graph,
     technology: &Technology,
+    guess: u32,
 ) -> Result<(Problem<'a>, SamplingRange), OptimizeError> {
     let stated = technology.step_cycles.stated();
-    let mut problem = Problem::new(graph, technology, stated.unwrap_or(1));
-    if overlong_loop(&problem).is_some() {
-        let least = lengthen_step(&mut problem);
-        if stated.is_some() || least > StepCycles::LIMIT {
-            problem.set_step_cycles(least - 1);
-            let cells = overlong_loop(&problem).expect("a shorter step does not work");
-            return Err(OptimizeError::StepTooSmall { least, cells });
+    let first = stated.unwrap_or(guess.clamp(1, StepCycles::LIMIT));
+    let mut problem = Problem::new(graph, technology, first);
+    let least = lengthen_step(&mut problem);
+    if least > stated.unwrap_or(StepCycles::LIMIT) {
+        problem.set_step_cycles(least - 1);
+        let cells = overlong_loop(&problem).expect("a shorter step does not work");
+        return Err(OptimizeError::StepTooSmall { least, cells });
+    }
+    if stated.is_none() && least == first && first > 1 {
+        problem.set_step_cycles(first - 1);
+        if overlong_loop(&problem).is_none() {
+            return pose(graph, technology, 1);
         }
+        problem.set_step_cycles(first);
     }
     let mut samplings = SamplingRange::new(&problem);
     if samplings.is_err() && stated.is_none() && problem.has_registers() {

@@ -161,6 +161,9 @@ proptest! {
         let known = IndexSlice::new(&known[..graph.cells().len()]);
         let repaired = repair(&graph, &technology, known).unwrap();
         assert_legal(&graph, &technology, &repaired);
+        if !graph.registers().is_empty() {
+            prop_assert_eq!(Ok(repaired.timing().step_cycles()), step_cycles(&graph, &technology));
+        }
 
         let (settings, changed) = (quick(technology), [CellId::new(3)]);
         let plan = improve(&graph, &settings, &repaired, &changed, &Control::default());

@@ -69,9 +69,11 @@ proptest! {
     }
 
     #[test]
-    fn the_critical_path_follows_connections(graph in machines(), technology in technologies()) {
+    fn the_critical_path_leads_to_an_output(graph in machines(), technology in technologies()) {
         let Critical { cells, path } = Critical::new(&graph, &technology);
         prop_assert!(path.iter().all(|&cell| cells[cell]));
+        prop_assert_eq!(path.is_empty(), !cells.raw.contains(&true));
+        prop_assert!(path.last().is_none_or(|&last| graph.role(last) == Role::Output));
         prop_assert!(path.windows(2).all(|pair| graph.fanouts(pair[0]).any(|it| it == pair[1])));
     }
 }

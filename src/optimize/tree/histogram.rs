@@ -1,5 +1,7 @@
 //! How many loads sit at each level, which is all that the cost of a tree depends on.
 
+use std::cmp::Ordering;
+
 use super::Rules;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +36,15 @@ impl Histogram {
 
     pub fn move_load(&mut self, from: i32, to: i32) {
         let at = self.runs.partition_point(|run| run.level < from);
+        let is_in_order =
+            |other: Option<&Run>, order| other.is_none_or(|it| it.level.cmp(&to) == order);
+        // Most moves are short, and of a load that is alone at its level.
+        if self.runs[at].count == 1
+            && is_in_order(self.runs[..at].last(), Ordering::Less)
+            && is_in_order(self.runs.get(at + 1), Ordering::Greater)
+        {
+            return self.runs[at].level = to;
+        }
         self.runs[at].count -= 1;
         if self.runs[at].count == 0 {
             self.runs.remove(at);
