@@ -89,6 +89,9 @@ codes! {
         /// The source of this buffer could drive its loads itself, with no level changed. Given for
         /// up to 20 buffers of a module.
         NEEDLESS_BUFFER = "needless-buffer", "note";
+        /// A proven [rewrite](actions.md#resynthesis) of up to three statements would save junctions.
+        /// Given for the best 10 of a module.
+        CHEAPER_LOGIC = "cheaper-logic", "hint, in the editor";
         /// The module's `aqfp.toml` is wrong or unreadable. The message gives the line in that
         /// file.
         BAD_PROJECT = "bad-project", "error, in the editor";

@@ -22,7 +22,7 @@ pub use files::{Disk, Files, Unreadable};
 pub use optimize::{Memo, Optimized};
 pub use read::{Loaded, Reading, Request};
 pub use refusal::Refusal;
-pub use resynthesize::{Resynthesized, Setback};
+pub use resynthesize::{Resynthesized, Setback, Suggestion};
 pub use setup::Setup;
 pub use sweep::SweepRow;
 

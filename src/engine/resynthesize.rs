@@ -23,7 +23,6 @@ pub struct Resynthesized {
     /// as given if nothing cheaper was found and proven.
     pub after: Optimized,
     /// For each cell of `after.source`, the cell of the netlist as given that it survives from.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub survivors: IndexVec<CellId, Option<CellId>>,
     /// With the old logic buffered. None if that cannot meet the settings, as the new logic does.
     pub before: Option<Figures>,
@@ -33,7 +32,6 @@ pub struct Resynthesized {
 }
 
 /// A proven rewrite of a few gates.
-#[cfg_attr(not(test), expect(dead_code))]
 pub struct Suggestion {
     /// The gate that is computed in another way, or done without.
     pub cell: CellId,
@@ -103,7 +101,6 @@ impl Engine<'_> {
 
     /// Up to `most` rewrites of at most three gates each, the best first, that touch no gate in
     /// common. `plan` is for the netlist as it is, whose buffers stay. Runs on the calling thread.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub fn suggestions(self, plan: &Plan, most: usize, control: &Control) -> Vec<Suggestion> {
         let Self { netlist, library, settings } = self;
         let jj =

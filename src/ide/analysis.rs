@@ -76,7 +76,7 @@ impl Analysis {
         diagnostics.extend(project_errors.map(|it| Diagnostic::error(BAD_PROJECT, anchor, it)));
         let setting_error = diagnostics.iter().find(|it| it.is_error()).map(|it| &it.message);
 
-        let outside = Settings::resolve([&environment.editor, &environment.setup.layer]);
+        let outside = Settings::resolve([&environment.editor.layer, &environment.setup.layer]);
         let resolved = comment.with_clocks(design.clocks(), &outside).apply_to(outside);
         let previous = previous.map(|previous| &previous.settings);
         let settings = previous.filter(|_| setting_error.is_some()).unwrap_or(&resolved);

@@ -3,7 +3,6 @@
 use smol_str::SmolStr;
 use text_size::{TextLen, TextSize};
 
-use super::actions::subject;
 use super::target::module_named;
 use super::{Module, Snapshot, Workspace};
 use crate::diagnostic::Span;
@@ -80,7 +79,7 @@ pub fn pins_of(
     };
     let direction =
         |at| if at < library[id].inputs.len() { Direction::Input } else { Direction::Output };
-    let pins = Conventions::new(subject(module)).pins(id).into_iter().enumerate();
+    let pins = Conventions::new(module.subject()).pins(id).into_iter().enumerate();
     Some(pins.map(|(at, pin)| (pin, direction(at))).collect())
 }
 

@@ -20,6 +20,7 @@ pub(super) fn findings(snapshot: &Snapshot) -> Vec<Diagnostic> {
         if module.error().is_none() {
             findings.extend(module.planning().fault().cloned());
         }
+        findings.extend(module.rewrites().iter().map(|rewrite| rewrite.diagnostic(module)));
         if let Some(plan) = module.sound_plan() {
             findings.extend(advice(module.netlist, snapshot.technology(), plan));
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use text_size::TextSize;
 
-use super::{Catalog, Contents, Environment, Module, Snapshot, Workspace};
+use super::{Catalog, Contents, Environment, Module, Preferences, Snapshot, Workspace};
 use crate::diagnostic::Span;
 use crate::engine::Files;
 use crate::optimize::Control;
@@ -31,6 +31,14 @@ impl Fixture {
 
     pub fn with_format(format: Format, source: &str) -> Self {
         Self::read(format, source, None).settled()
+    }
+
+    /// With the search for small rewrites switched on, also after edits.
+    pub fn suggesting(source: &str) -> Self {
+        let editor = Preferences { suggests_rewrites: true, ..Preferences::default() };
+        let environment = Environment { editor, ..Environment::default() };
+        let empty = Snapshot::new(String::new(), Format::Verilog, environment, &Folder::default(), None);
+        Self::read(Format::Verilog, source, Some(&empty)).settled()
     }
 
     /// The state right after an edit, before any background work.

@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use super::planning::{Finding, Identity, Reoptimized, Stage};
-use super::{Module, Snapshot};
+use super::{Module, Snapshot, rewrites};
 use crate::emit::Style;
 use crate::engine::Refusal;
 use crate::optimize::Control;
@@ -26,15 +26,14 @@ enum Task {
     Plan,
     LowerBound,
     Reoptimize,
+    Suggest,
 }
 
 impl Snapshot {
     /// Plans come first, the top module's before the rest; the figures that can wait come after.
     pub fn next_job(&self) -> Option<Job> {
         let modules = self.top_module().into_iter().chain(self.modules());
-        let owed = modules.filter_map(|module| Some((module.index, JobKey::owed_to(module)?)));
-        let (module, key) = owed.min_by_key(|(_, key)| key.0)?;
-        Some(Job { snapshot: self.clone(), module, key })
+        modules.filter_map(Module::job).min_by_key(|job| job.key.0)
     }
 
     /// None if the finding is stale or no gain.
@@ -43,6 +42,13 @@ impl Snapshot {
         let mut planning = module.planning().clone();
         let is_news = planning.learn(finding, module.written_cells() > 0);
         is_news.then(|| self.with_planning(module.index, planning))
+    }
+}
+
+impl Module<'_> {
+    pub(super) fn job(self) -> Option<Job> {
+        let key = JobKey::owed_to(self)?;
+        Some(Job { snapshot: self.snapshot.clone(), module: self.index, key })
     }
 }
 
@@ -56,7 +62,8 @@ impl JobKey {
             Stage::Cold | Stage::Warm(_) => Task::Plan,
             Stage::Bounding => Task::LowerBound,
             Stage::Reoptimizing => Task::Reoptimize,
-            Stage::Done | Stage::Refused(_) => return None,
+            Stage::Suggesting if module.wants_rewrites() => Task::Suggest,
+            Stage::Suggesting | Stage::Done | Stage::Refused(_) => return None,
         };
         module.error().is_none().then(|| Self(task, module.planning().identity.clone()))
     }
@@ -101,6 +108,7 @@ impl Job {
                 }
                 Finding::LowerBound(engine.lower_bound(&mut memo, control), memo)
             }
+            Task::Suggest => Finding::Rewrites(rewrites::find(module, control)),
             Task::Reoptimize => {
                 let optimized = engine.optimize(None, &mut memo, control)?;
                 let (plan, cells) =

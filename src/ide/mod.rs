@@ -20,6 +20,7 @@ mod navigation;
 mod planning;
 mod project;
 mod rename;
+mod rewrites;
 mod signature;
 mod snapshot;
 mod symbols;
@@ -27,9 +28,10 @@ mod target;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod trial;
 mod users;
 
-pub use actions::{Action, ActionKind, action, actions, write_verilog};
+pub use actions::{Action, ActionKind, Proposal, action, actions, write_verilog};
 pub use completion::{Completion, CompletionKind, completions};
 pub use cones::{Node, NodeKey, fan_in, fan_out, node_at};
 pub use diagnostics::diagnostics;
@@ -42,7 +44,7 @@ pub use markup::Markup;
 pub use module::Module;
 pub use navigation::{definition, highlights, implementation, references, references_elsewhere};
 pub use planning::Finding;
-pub use project::{Catalog, Contents, Elsewhere, Environment, Workspace};
+pub use project::{Catalog, Contents, Elsewhere, Environment, Preferences, Workspace};
 pub use rename::{prepare_rename, rename};
 pub use signature::signature;
 pub use snapshot::Snapshot;

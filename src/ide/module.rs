@@ -4,12 +4,14 @@ use text_size::TextSize;
 
 use super::Snapshot;
 use super::analysis::Lookups;
-use super::planning::{Planning, Reoptimized};
-use crate::circuit::{CellId, Value};
+use super::planning::{Planning, Reoptimized, Rewrite};
+use crate::circuit::{CellId, Function, Value};
 use crate::elaborate::{Netlist, Occurrence, StatementId};
+use crate::emit::edits::Subject;
 use crate::emit::{Figures, Style};
 use crate::engine::Engine;
 use crate::optimize::{Critical, Plan};
+use crate::syntax::Format;
 use crate::technology::Phase;
 
 #[derive(Clone, Copy)]
@@ -89,6 +91,44 @@ impl<'a> Module<'a> {
     pub fn saving(self) -> Option<u64> {
         let after = self.reoptimized()?.cells;
         self.figures()?.buffers_and_splitters.checked_sub(after).filter(|&saving| saving > 0)
+    }
+
+    /// Whether its text has a buffer or a splitter that re-optimizing would replace, or has clocks.
+    pub fn is_buffered(self) -> bool {
+        let netlist = self.netlist;
+        let is_buffer =
+            |cell| netlist.is_strippable(cell) && netlist.cells[cell].function == Function::Buffer;
+        netlist.graph.clocks().is_some() || netlist.graph.cells().any(is_buffer)
+    }
+
+    /// Among buffers, no rewrite is small.
+    pub(super) fn wants_rewrites(self) -> bool {
+        self.snapshot.analysis.environment.editor.suggests_rewrites
+            && self.snapshot.format() == Format::Verilog
+            && !self.is_buffered()
+            && !self.subject().has_other_parameter_values()
+    }
+
+    pub(super) fn rewrites(self) -> &'a [Rewrite] {
+        let rewrites = &self.planning().rewrites;
+        if !rewrites.is_empty() && self.blocked().is_none() && self.wants_rewrites() {
+            rewrites
+        } else {
+            &[]
+        }
+    }
+
+    /// What edits are made from.
+    pub(super) fn subject(self) -> Subject<'a> {
+        let Self { snapshot, netlist, .. } = self;
+        Subject {
+            text: snapshot.text(),
+            files: snapshot.sources().files(),
+            design: snapshot.design(),
+            library: snapshot.library(),
+            technology: snapshot.technology(),
+            netlist,
+        }
     }
 
     pub fn critical(self) -> Option<&'a Critical> {

@@ -1,7 +1,7 @@
 //! What is known of one module's plan, as a state machine.
 //!
 //! ```text
-//! Cold | Warm  ->  Bounding  ->  Reoptimizing  ->  Done          Refused
+//! Cold | Warm  ->  Bounding  ->  Reoptimizing  ->  Suggesting  ->  Done          Refused
 //! ```
 //!
 //! Each stage on the left is owed one job, whose finding leads to the next. An edit leads back to
@@ -12,9 +12,9 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::carry::Matches;
-use crate::circuit::CellId;
+use crate::circuit::{CellId, Graph};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Engine, Memo};
+use crate::engine::{Engine, Memo, Suggestion};
 use crate::optimize::Plan;
 use crate::technology::Level;
 
@@ -30,6 +30,7 @@ pub(super) struct Planning {
     pub seconds: Option<f64>,
     pub lower_bound: Option<u64>,
     pub reoptimized: Option<Reoptimized>,
+    pub rewrites: Arc<[Rewrite]>,
     pub memo: Memo,
 }
 
@@ -43,6 +44,8 @@ pub(super) enum Stage {
     Bounding,
     /// What would replacing the written cells save?
     Reoptimizing,
+    /// Would other gates be cheaper? It stays here while nobody wants to know.
+    Suggesting,
     Done,
     /// No insertion can make the module legal, although its text is sound.
     Refused(Diagnostic),
@@ -68,6 +71,15 @@ pub struct Reoptimized {
     pub cells: u64,
 }
 
+/// A small rewrite that has been tried out.
+pub struct Rewrite {
+    pub suggestion: Suggestion,
+    /// In JJ.
+    pub saving: u64,
+    /// The graph of the rewritten text, and the plan for it that saves so much.
+    pub outcome: (Graph, Arc<Plan>),
+}
+
 pub enum Finding {
     /// A better plan from a search that goes on.
     Interim(Plan),
@@ -78,6 +90,7 @@ pub enum Finding {
     },
     LowerBound(u64, Memo),
     Reoptimized(Reoptimized, Memo),
+    Rewrites(Vec<Rewrite>),
     /// The job failed, and is not to be tried again.
     Nothing,
 }
@@ -101,6 +114,10 @@ impl Planning {
         let step = |plan: &Plan| plan.timing().step_cycles();
         if may_go_on && planning.plan.as_deref().is_none_or(|plan| step(plan) == step(old_plan)) {
             planning.memo = earlier.memo.clone();
+            let mut outcomes = earlier.rewrites.iter().map(|rewrite| &rewrite.outcome);
+            if let Some((_, plan)) = outcomes.find(|(graph, _)| *graph == new.netlist.graph) {
+                planning.take_if_cheaper(plan.clone());
+            }
             if let (Stage::Cold, Some(plan)) = (&planning.stage, &planning.plan) {
                 let is_insertion = is_insertion((old, old_plan), (new, plan));
                 let changed = if is_insertion { Vec::new() } else { matches.changed() };
@@ -132,12 +149,14 @@ impl Planning {
             Finding::Reoptimized(found, memo) => {
                 (self.reoptimized, self.memo) = (Some(found), memo)
             }
+            Finding::Rewrites(rewrites) => self.rewrites = rewrites.into(),
             Finding::Nothing => {}
         }
         self.stage = match self.stage {
             Stage::Cold | Stage::Warm(_) => Stage::Bounding,
             Stage::Bounding if has_written_cells => Stage::Reoptimizing,
-            Stage::Bounding | Stage::Reoptimizing => Stage::Done,
+            Stage::Bounding | Stage::Reoptimizing => Stage::Suggesting,
+            Stage::Suggesting => Stage::Done,
             Stage::Done | Stage::Refused(_) => return false,
         };
         true
@@ -171,18 +190,21 @@ impl Planning {
         Self { stage, plan: plan.ok().map(Arc::new), ..Self::default() }
     }
 
-    /// Signs and cell types bear only on re-optimizing.
+    /// Signs, cell types and `keep` bear only on re-optimizing and on rewrites.
     fn for_same_graph(self, old: Engine, new: Engine) -> Self {
-        let is_spoilt = matches!(self.stage, Stage::Reoptimizing | Stage::Done)
-            && new.netlist.graph.repeaters() > 0
-            && old.netlist.cells != new.netlist.cells;
+        let [before, after] =
+            [old, new].map(|it| it.netlist.map.origins.iter().map(|it| (it.kept, it.implied)));
+        let is_spoilt = matches!(self.stage, Stage::Reoptimizing | Stage::Suggesting | Stage::Done)
+            && (old.netlist.cells != new.netlist.cells || before.ne(after));
         if !is_spoilt {
             return self;
         }
+        let has_written_cells = new.netlist.graph.repeaters() > 0;
         Self {
-            stage: Stage::Reoptimizing,
+            stage: if has_written_cells { Stage::Reoptimizing } else { Stage::Suggesting },
             identity: Identity::default(),
             reoptimized: None,
+            rewrites: Arc::default(),
             ..self
         }
     }
@@ -193,7 +215,7 @@ impl Stage {
         match self {
             Self::Cold | Self::Refused(_) => return Self::Cold,
             Self::Warm(cells) => changed.extend(matches.successors(cells)),
-            Self::Bounding | Self::Reoptimizing | Self::Done => {}
+            Self::Bounding | Self::Reoptimizing | Self::Suggesting | Self::Done => {}
         }
         changed.sort_unstable();
         changed.dedup();

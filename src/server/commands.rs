@@ -14,7 +14,10 @@ pub const ALL: [&str; 2] = [APPLY_ACTION, COMPARE_CLOCKS];
 impl Backend {
     pub async fn execute(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
         match params.command.as_str() {
-            APPLY_ACTION => return self.apply_action(argument(params)?).await.map(Some),
+            APPLY_ACTION => {
+                let token = params.work_done_progress_params.work_done_token.clone();
+                return self.apply_action(argument(params)?, token).await.map(Some);
+            }
             COMPARE_CLOCKS => self.compare_clocks(argument(params)?).await?,
             unknown => return Err(Error::invalid_params(format!("unknown command `{unknown}`"))),
         }

@@ -34,6 +34,7 @@ pub fn diagnostic(view: &View, diagnostic: &Diagnostic) -> lsp::Diagnostic {
         severity: Some(match diagnostic.severity {
             Severity::Error => DiagnosticSeverity::ERROR,
             Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Note if diagnostic.code == codes::CHEAPER_LOGIC => DiagnosticSeverity::HINT,
             Severity::Note => DiagnosticSeverity::INFORMATION,
         }),
         code: Some(NumberOrString::String(diagnostic.code.name().to_owned())),

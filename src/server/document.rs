@@ -16,8 +16,8 @@ use super::publisher::{Outlet, Published, Publisher};
 use super::workspace::Workspace;
 use super::{Editor, View, analyzer, convert, uri};
 use crate::diagnostic::Span;
+use crate::ide::Preferences;
 use crate::syntax::Format;
-use crate::technology::Layer;
 
 pub struct Document {
     input: Input,
@@ -42,7 +42,7 @@ pub struct Overtaken {
 impl Document {
     pub fn open(
         item: TextDocumentItem,
-        settings: Layer,
+        settings: Preferences,
         editor: &Editor,
         workspace: Arc<Workspace>,
     ) -> Self {
@@ -110,7 +110,7 @@ impl Document {
         self.workspace.buffers.set(&self.outlet.uri, *version, text, self.format);
     }
 
-    pub fn configure(&mut self, settings: Layer) {
+    pub fn configure(&mut self, settings: Preferences) {
         self.input.settings = settings;
         self.submit();
     }

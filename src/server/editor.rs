@@ -1,6 +1,6 @@
 //! The client, as any thread may talk to it.
 
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
@@ -34,6 +34,8 @@ struct Shared {
     outdated: [Notify; 3],
     board: Board,
     progress_count: AtomicU32,
+    /// The flag that cancelling each progress indicator sets.
+    cancellable: Mutex<Vec<(ProgressToken, Arc<AtomicBool>)>>,
     last_error: Mutex<String>,
 }
 
@@ -47,6 +49,13 @@ pub enum Shown {
 
 /// A progress indicator in the editor, which ends when this is dropped.
 pub struct Progress(watch::Sender<u32>);
+
+struct Indicator {
+    title: String,
+    delay: Duration,
+    token: Option<ProgressToken>,
+    cancelled: Option<Arc<AtomicBool>>,
+}
 
 impl Progress {
     pub fn set_percent(&self, percent: u32) {
@@ -129,18 +138,44 @@ impl Editor {
 
     /// Starts a progress indicator, which appears only if the work outlasts `delay`.
     pub fn progress(&self, title: String, delay: Duration) -> Progress {
+        self.start_progress(Indicator { title, delay, token: None, cancelled: None })
+    }
+
+    /// An indicator that sets `flag` if the user cancels it. The request may have given a `token`.
+    pub fn cancellable_progress(
+        &self,
+        title: String,
+        token: Option<ProgressToken>,
+        flag: Arc<AtomicBool>,
+    ) -> Progress {
+        self.start_progress(Indicator {
+            title,
+            delay: Duration::ZERO,
+            token,
+            cancelled: Some(flag),
+        })
+    }
+
+    pub fn cancel_progress(&self, token: &ProgressToken) {
+        for (_, flag) in lock(&self.shared.cancellable).iter().filter(|it| it.0 == *token) {
+            flag.store(true, Ordering::Relaxed);
+        }
+    }
+
+    fn start_progress(&self, indicator: Indicator) -> Progress {
         let (sender, percent) = watch::channel(0);
         let window = self.capabilities().window.clone();
-        if window.and_then(|window| window.work_done_progress) == Some(true) {
-            self.runtime.spawn(self.clone().report_progress(title, delay, percent));
+        if indicator.token.is_some()
+            || window.and_then(|window| window.work_done_progress) == Some(true)
+        {
+            self.runtime.spawn(self.clone().report_progress(indicator, percent));
         }
         Progress(sender)
     }
 
     async fn report_progress(
         self,
-        title: String,
-        delay: Duration,
+        Indicator { title, delay, token, cancelled }: Indicator,
         mut percent: watch::Receiver<u32>,
     ) {
         let mut until_the_end = percent.clone();
@@ -149,22 +184,27 @@ impl Editor {
             return;
         }
         let count = self.shared.progress_count.fetch_add(1, Ordering::Relaxed);
-        let token = ProgressToken::String(format!("aqfp/{count}"));
+        let is_given = token.is_some();
+        let token = token.unwrap_or_else(|| ProgressToken::String(format!("aqfp/{count}")));
         let create = WorkDoneProgressCreateParams { token: token.clone() };
-        if self.ask::<request::WorkDoneProgressCreate>(create).await.is_err() {
+        if !is_given && self.ask::<request::WorkDoneProgressCreate>(create).await.is_err() {
             return;
         }
         let send = |step: WorkDoneProgress| {
             let (token, value) = (token.clone(), ProgressParamsValue::WorkDone(step));
             self.notify::<notification::Progress>(ProgressParams { token, value });
         };
-        let begin = WorkDoneProgressBegin { title, percentage: Some(0), ..Default::default() };
+        let cancellable = cancelled.is_some().then_some(true);
+        lock(&self.shared.cancellable).extend(cancelled.map(|flag| (token.clone(), flag)));
+        let begin =
+            WorkDoneProgressBegin { title, cancellable, percentage: Some(0), message: None };
         send(WorkDoneProgress::Begin(begin));
         while percent.changed().await.is_ok() {
             let percentage = Some(*percent.borrow_and_update());
             let report = WorkDoneProgressReport { percentage, ..Default::default() };
             send(WorkDoneProgress::Report(report));
         }
+        lock(&self.shared.cancellable).retain(|it| it.0 != token);
         send(WorkDoneProgress::End(WorkDoneProgressEnd::default()));
     }
 }

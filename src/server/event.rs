@@ -2,8 +2,8 @@
 
 use ropey::Rope;
 
+use crate::ide::Preferences;
 use crate::ide::{Finding, JobKey};
-use crate::technology::Layer;
 
 /// All that the protocol task knows of a document at one moment.
 #[derive(Clone)]
@@ -13,7 +13,7 @@ pub struct Input {
     pub version: i32,
     pub text: Rope,
     /// The editor's settings.
-    pub settings: Layer,
+    pub settings: Preferences,
 }
 
 pub enum Event {

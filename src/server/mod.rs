@@ -70,6 +70,7 @@ pub fn serve() -> ExitCode {
 
 fn service(output: Output) -> (LspService<Backend>, ClientSocket) {
     LspService::build(|client| Backend::new(Editor::new(client, output)))
+        .custom_method("window/workDoneProgress/cancel", Backend::cancel_progress)
         .custom_method("aqfp/sweep", Backend::sweep)
         .custom_method("aqfp/setClock", Backend::set_clock)
         .custom_method("aqfp/schematic", Backend::schematic)

@@ -8,38 +8,47 @@ use tower_lsp::lsp_types::{ConfigurationItem, ConfigurationParams};
 
 use super::editor::Shown;
 use super::{Backend, lock};
-use crate::ide::HintKinds;
+use crate::ide::{HintKinds, Preferences};
 use crate::technology::Layer;
 
 const SECTION: &str = "aqfp";
 
 /// A bad entry is described and left out.
-fn read(section: &Value) -> (Layer, HintKinds, Vec<String>) {
+fn read(section: &Value) -> (Preferences, HintKinds, Vec<String>) {
     let (layer, errors) = Layer::from_json(section);
     let mut errors: Vec<String> = errors.iter().map(ToString::to_string).collect();
-    let mut hints = HintKinds::default();
+    let (mut hints, mut preferences) =
+        (HintKinds::default(), Preferences { layer, suggests_rewrites: true });
     match &section["hints"] {
         Value::Null => {}
         Value::Object(switches) => {
-            let set = |(kind, value): (&String, _)| set_hint_kind(&mut hints, kind, value).err();
+            let set = |(kind, value): (&String, _)| {
+                set_hint_kind(&mut hints, &mut preferences, kind, value).err()
+            };
             errors.extend(switches.iter().filter_map(set));
         }
         _ => errors.push(format!("`hints` must be an object with the keys {HINT_KINDS}")),
     }
-    (layer, hints, errors)
+    (preferences, hints, errors)
 }
 
 fn has_entries(section: &Value) -> bool {
     section.as_object().is_some_and(|entries| !entries.is_empty())
 }
 
-const HINT_KINDS: &str = "`levels`, `trees` and `buffers`";
+const HINT_KINDS: &str = "`levels`, `trees`, `buffers` and `rewrites`";
 
-fn set_hint_kind(hints: &mut HintKinds, kind: &str, value: &Value) -> Result<(), String> {
+fn set_hint_kind(
+    hints: &mut HintKinds,
+    preferences: &mut Preferences,
+    kind: &str,
+    value: &Value,
+) -> Result<(), String> {
     let switch = match kind {
         "levels" => &mut hints.levels,
         "trees" => &mut hints.trees,
         "buffers" => &mut hints.buffers,
+        "rewrites" => &mut preferences.suggests_rewrites,
         _ => return Err(format!("unknown setting `hints.{kind}`; the keys are {HINT_KINDS}")),
     };
     match value {
@@ -54,13 +63,13 @@ impl Backend {
     /// Takes the contents of the `aqfp` section in place of all earlier ones. An empty one means
     /// the initialization options.
     pub fn configure(&self, section: &Value) {
-        let (layer, hints, errors) =
+        let (preferences, hints, errors) =
             if has_entries(section) { read(section) } else { read(&lock(&self.options)) };
         if !errors.is_empty() {
             self.editor.show_error(&format!("ignoring editor settings: {}", errors.join("; ")));
         }
-        if replace(&mut *lock(&self.settings), layer) != layer {
-            lock(&self.documents).values_mut().for_each(|document| document.configure(layer));
+        if replace(&mut *lock(&self.settings), preferences) != preferences {
+            lock(&self.documents).values_mut().for_each(|document| document.configure(preferences));
         }
         if replace(&mut *lock(&self.hints), hints) != hints && !lock(&self.documents).is_empty() {
             self.editor.refresh(Shown::Hints);

@@ -13,7 +13,7 @@ use super::document::Document;
 use super::workspace::{Surroundings, Workspace};
 use super::{Editor, View, convert, lock, output};
 use crate::ide::HintKinds;
-use crate::technology::Layer;
+use crate::ide::Preferences;
 
 /// How long a request waits for the index: one that must see every file, and one amid typing.
 pub const THOROUGH: Duration = Duration::from_secs(30);
@@ -26,7 +26,7 @@ pub struct Backend {
     pub documents: Mutex<FxHashMap<Url, Document>>,
     /// The initialization options.
     pub options: Mutex<Value>,
-    pub settings: Mutex<Layer>,
+    pub settings: Mutex<Preferences>,
     pub hints: Mutex<HintKinds>,
 }
 

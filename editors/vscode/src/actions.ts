@@ -2,7 +2,7 @@
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 
-import { ActionKind, ServerCommand } from "./protocol";
+import { ActionKind, type ActionOutcome, type CommandArgument, ServerCommand } from "./protocol";
 import type { Target } from "./target";
 
 const PREVIEW_SCHEME = "aqfp-preview";
@@ -27,7 +27,7 @@ interface Proposal {
   text: string;
 }
 
-/** Shows a re-optimization as a diff, and applies it when the user agrees. */
+/** Shows an edit as a diff, and applies it when the user agrees. */
 export class Preview implements vscode.Disposable {
   private proposal: Proposal | undefined;
   private serial = 0;
@@ -44,16 +44,46 @@ export class Preview implements vscode.Disposable {
       );
     }
     const edit = await client.protocol2CodeConverter.asWorkspaceEdit(action.edit);
-    const { document } = target;
-    await this.close();
-    const uri = document.uri.with({ scheme: PREVIEW_SCHEME, query: String(++this.serial) });
-    const proposal = { target, edit, uri, text: editedText(document, edit.get(document.uri)) };
-    this.proposal = proposal;
-    await vscode.commands.executeCommand("vscode.diff", document.uri, uri, action.title);
-    const answer = await vscode.window.showInformationMessage(action.title, "Apply", "Discard");
-    if (this.proposal !== proposal) return;
-    if (answer === "Apply") await this.apply();
-    if (answer === "Discard") await this.close();
+    await this.propose(target, action.title, edit);
+  }
+
+  /** `offer` is the argument of a code action, if one was chosen. The server explains a refusal. */
+  async resynthesize(
+    client: lsp.LanguageClient,
+    target: Target,
+    offer?: CommandArgument,
+  ): Promise<void> {
+    const { textDocument, position } = target.params;
+    const whole = { uri: textDocument.uri, position, kind: ActionKind.resynthesize };
+    const params = {
+      command: ServerCommand.applyAction,
+      arguments: [{ ...(offer ?? whole), preview: true }],
+    };
+    const outcome = await vscode.window.withProgress(
+      { location: vscode.ProgressLocation.Notification, title: "Resynthesizing", cancellable: true },
+      async (progress, cancellation): Promise<ActionOutcome | undefined> => {
+        const workDoneToken = `aqfp/resynthesis/${++this.serial}`;
+        let shown = 0;
+        const reports = client.onProgress(lsp.WorkDoneProgress.type, workDoneToken, (report) => {
+          const percentage = report.kind === "end" ? shown : (report.percentage ?? shown);
+          progress.report({ increment: percentage - shown });
+          shown = percentage;
+        });
+        try {
+          const type = lsp.ExecuteCommandRequest.type;
+          const request = { ...params, workDoneToken };
+          return (await client.sendRequest(type, request, cancellation)) as ActionOutcome;
+        } catch (error) {
+          if (cancellation.isCancellationRequested) return undefined;
+          throw error;
+        } finally {
+          reports.dispose();
+        }
+      },
+    );
+    if (!outcome?.edit || !outcome.title) return;
+    const edit = await client.protocol2CodeConverter.asWorkspaceEdit(outcome.edit);
+    await this.propose(target, outcome.title, edit);
   }
 
   async apply(): Promise<void> {
@@ -67,6 +97,19 @@ export class Preview implements vscode.Disposable {
 
   dispose(): void {
     this.provider.dispose();
+  }
+
+  private async propose(target: Target, title: string, edit: vscode.WorkspaceEdit): Promise<void> {
+    const { document } = target;
+    await this.close();
+    const uri = document.uri.with({ scheme: PREVIEW_SCHEME, query: String(++this.serial) });
+    const proposal = { target, edit, uri, text: editedText(document, edit.get(document.uri)) };
+    this.proposal = proposal;
+    await vscode.commands.executeCommand("vscode.diff", document.uri, uri, title);
+    const answer = await vscode.window.showInformationMessage(title, "Apply", "Discard");
+    if (this.proposal !== proposal) return;
+    if (answer === "Apply") await this.apply();
+    if (answer === "Discard") await this.close();
   }
 
   private async close(): Promise<void> {

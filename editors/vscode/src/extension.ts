@@ -19,13 +19,16 @@ export function activate(context: vscode.ExtensionContext): void {
   const reoptimize: Action = (client, target) => preview.reoptimize(client, target);
 
   const server: Server = new Server(context.extensionPath, {
-    // Two lenses get a richer interface here than the server can give them.
+    // These lenses and actions get a richer interface here than the server can give them.
     executeCommand: (command, args, next): unknown => {
       const lens = args[0] as CommandArgument;
       const onLens = (action: Action): Promise<void> =>
         reporting(async () => action(await server.running(), await Target.ofLens(lens)));
       if (command === ServerCommand.compareClocks) return onLens(pickClock);
       if (lens.kind === ActionKind.reoptimize) return onLens(reoptimize);
+      if (lens.kind === ActionKind.resynthesize || lens.kind === ActionKind.resynthesizeSelection) {
+        return onLens((client, target) => preview.resynthesize(client, target, lens));
+      }
       return next(command, args);
     },
   });
@@ -37,6 +40,8 @@ export function activate(context: vscode.ExtensionContext): void {
     insertAll: atCursor((client, target) => applyAction(client, target, ActionKind.insertAll)),
     strip: atCursor((client, target) => applyAction(client, target, ActionKind.strip)),
     reoptimize: atCursor(reoptimize),
+    resynthesize: atCursor((client, target) => preview.resynthesize(client, target)),
+    createClocked: atCursor((client, target) => applyAction(client, target, ActionKind.createClocked)),
     applyPreview: () => preview.apply(),
     pickClock: atCursor(pickClock),
     showSchematic: () => SchematicPanel.show(context.extensionUri, server, requireNetlist()),

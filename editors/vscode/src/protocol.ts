@@ -2,8 +2,11 @@
 import * as lsp from "vscode-languageclient/node";
 
 export const ActionKind = {
+  createClocked: "source.aqfp.createClocked",
   insertAll: "source.aqfp.insertAll",
   reoptimize: "source.aqfp.reoptimize",
+  resynthesize: "source.aqfp.resynthesize",
+  resynthesizeSelection: "refactor.rewrite.aqfp.resynthesize",
   strip: "source.aqfp.strip",
 } as const;
 
@@ -16,7 +19,16 @@ export const ServerCommand = {
 export interface CommandArgument {
   uri: string;
   position?: lsp.Position;
+  end?: lsp.Position;
   kind?: string;
+  preview?: boolean;
+}
+
+/** The answer to `aqfp.applyAction`. With `preview`, an edit comes back instead of being made. */
+export interface ActionOutcome {
+  applied: boolean;
+  title?: string;
+  edit?: lsp.WorkspaceEdit;
 }
 
 interface Figures {

@@ -24,7 +24,7 @@ pub use self::comment::set_clock;
 pub use self::conventions::Conventions;
 use self::declarations::Places;
 use self::patch::Patch;
-pub use self::patch::{Edit, apply};
+pub use self::patch::{Edit, apply, difference};
 use self::rewiring::Rewiring;
 use self::verify::Promise;
 use self::wiring::Wiring;
@@ -182,17 +182,18 @@ impl<'a> Change<'a> {
     }
 
     /// Puts `logic`, which has been proven equal, in place of the module's cells. `survivors` gives
-    /// the written cell that each of its cells stands for.
-    #[cfg_attr(not(test), expect(dead_code))]
+    /// the written cell that each of its cells stands for. With `keeps_buffers`, a connection that
+    /// `logic` still has keeps the buffers and inverters on it.
     pub fn replace_logic(
         subject: Subject<'a>,
         logic: &Circuit,
         survivors: &IndexSlice<CellId, [Option<CellId>]>,
+        keeps_buffers: bool,
     ) -> Self {
         let mut registers = logic.graph.registers().to_vec();
         registers.sort_by_key(|&it| survivors[it].map(|old| &subject.netlist.map[old].instance));
         let mut change = Self::new(subject, Promise::Logic(logic.fingerprints_with(&registers)));
-        change.wiring.become_logic(logic, survivors, change.conventions.style);
+        change.wiring.become_logic(logic, survivors, change.conventions.style, keeps_buffers);
         change
     }
 

@@ -54,7 +54,6 @@ fn apply_within(text: &str, within: Span, edits: &[Edit]) -> String {
 }
 
 /// Edits that turn `old` into `new`, a run of whole lines each.
-#[cfg_attr(not(test), expect(dead_code))]
 pub fn difference(old: &str, new: &str) -> Vec<Edit> {
     let mut input = InternedInput::default();
     input.update_before(old.split_inclusive('\n'));

@@ -23,8 +23,9 @@ fn check(body: &str, wanted: &str, expected: Expect) {
     let survivors: IndexVec<CellId, _> = logic.graph.cells().map(namesake).collect();
     let files = &[crate::sources::File::lone(text)];
     let subject = Subject { text, files, design, library, technology, netlist };
-    let edited = apply(text, &Change::replace_logic(subject, logic, &survivors).edits().unwrap());
-    assert_eq!(apply(text, &patch::difference(text, &edited)), edited);
+    let edited =
+        apply(text, &Change::replace_logic(subject, logic, &survivors, false).edits().unwrap());
+    assert_eq!(apply(text, &difference(text, &edited)), edited);
     expected.assert_eq(&edited[edited.find(";\n").unwrap() + 2..].replace("endmodule\n", ""));
 }
 

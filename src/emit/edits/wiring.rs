@@ -190,11 +190,17 @@ impl<'a> Wiring<'a> {
         new: &Circuit,
         survivors: &IndexSlice<CellId, [Option<CellId>]>,
         style: Style,
+        keeps_buffers: bool,
     ) {
         let (old, graph) = (&self.netlist.circuit, &new.graph);
         let mut goes: IndexVec<CellId, bool> = old.graph.cells().map(|_| true).collect();
         survivors.iter().flatten().for_each(|&cell| goes[cell] = false);
-        self.remove(&old.graph.cells().filter(|&cell| goes[cell]).collect::<Vec<_>>());
+        let mut bypassed = Self::new(self.netlist);
+        for &cell in old.graph.order().iter().filter(|&&cell| keeps_buffers && goes[cell]) {
+            if old.graph.role(cell) == Role::Buffer {
+                bypassed.bypass(cell);
+            }
+        }
         let roots = self.first_users(new, survivors);
         let mut signals: IndexVec<NetId, Signal> = graph.nets().map(|_| Signal::Zero).collect();
         for (cell, &survivor) in survivors.iter_enumerated() {
@@ -212,7 +218,7 @@ impl<'a> Wiring<'a> {
             };
             let operands: Literals = cell.operands.iter().map(|it| Literal::of(it, read)).collect();
             match (survivors[id], roots[id]) {
-                (Some(survivor), _) => self.reconnect(survivor, cell, operands),
+                (Some(survivor), _) => self.reconnect(survivor, cell, operands, &bypassed),
                 (None, Some(root)) => {
                     let outputs: SmallVec<_> = smallvec![self.taps.push(root)];
                     signals[graph.outputs(id)[0]] = Signal::Tap(outputs[0]);
@@ -229,6 +235,16 @@ impl<'a> Wiring<'a> {
                 (None, None) => {}
             }
         }
+        let stays = survivors.iter().flatten();
+        let mut read: Vec<Literal> = stays.flat_map(|&cell| self.operands(cell)).collect();
+        while let Some(Literal { signal, .. }) = read.pop() {
+            if let Signal::Net(net) = signal
+                && std::mem::take(&mut goes[old.graph.driver(net)])
+            {
+                read.extend(self.operands(old.graph.driver(net)));
+            }
+        }
+        self.remove(&old.graph.cells().filter(|&cell| goes[cell]).collect::<Vec<_>>());
     }
 
     /// For each cell of `new`, the net of the text that it stands for or, first in the text, feeds.
@@ -251,9 +267,10 @@ impl<'a> Wiring<'a> {
         roots
     }
 
-    /// Only moves the loads of `id` if that makes it `cell`, so that its statement can stay.
-    fn reconnect(&mut self, id: CellId, cell: &Cell, mut operands: Literals) {
-        let (written, before) = (&self.netlist.cells[id], self.operands(id));
+    /// Only moves the loads of `id` if that makes it `cell`, so that its statement can stay. A load
+    /// stays where it is if `bypassed` has it read what it is to.
+    fn reconnect(&mut self, id: CellId, cell: &Cell, mut operands: Literals, bypassed: &Self) {
+        let (written, before) = (&self.netlist.cells[id], bypassed.operands(id));
         if matches!(cell.function, Function::And | Function::Or | Function::Majority) {
             for (at, literal) in before.iter().enumerate().take(operands.len()) {
                 let is_placed = |place: usize| before.get(place) == Some(&operands[place]);
@@ -271,8 +288,8 @@ impl<'a> Wiring<'a> {
             self.changed.insert(id, (cell.clone(), operands));
             return;
         }
-        for (operand, literal) in written.operands.iter().zip(operands) {
-            if let Source::Load(load) = operand.source {
+        for ((operand, literal), before) in written.operands.iter().zip(operands).zip(before) {
+            if let (Source::Load(load), true) = (operand.source, literal != before) {
                 self.reads[load] = literal;
             }
         }

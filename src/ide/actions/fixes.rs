@@ -92,6 +92,14 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
                 format!("Remove {} (saves {jj} JJ)", count(cone.len() as u64, "unused cell"));
             Some((title, Operation::Remove(module, cone)))
         }
+        codes::CHEAPER_LOGIC => {
+            let rewrite =
+                module.rewrites().iter().find(|it| it.diagnostic(module) == *diagnostic)?;
+            let (name, gate) =
+                (netlist.cell_name(rewrite.suggestion.cell), rewrite.describe(module));
+            let title = format!("Make `{name}` {gate} (saves {} JJ)", rewrite.saving);
+            Some((title, Operation::Rewrite(module, &rewrite.suggestion)))
+        }
         NEEDLESS_BUFFER => {
             let buffer = cells().next()?;
             let jj = module.snapshot.library().jj(&netlist.cells[buffer]);

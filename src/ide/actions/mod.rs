@@ -5,19 +5,22 @@ mod circuits;
 mod fixes;
 #[cfg(test)]
 mod random_tests;
+mod resynthesis;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Write};
 
+pub use self::resynthesis::Proposal;
 use super::markup::{cell_counts, count};
-use super::{Module, Snapshot};
+use super::{Module, Snapshot, rewrites};
 use crate::circuit::{CellId, NetId, legality};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::StatementKind;
-use crate::emit::edits::{self, Change, Edit, Refusal, Subject};
+use crate::emit::edits::{self, Change, Edit, Refusal};
 use crate::emit::{Dialect, Extras, Original, Style, WholeNetlist};
-use crate::optimize::{End, Plan};
+use crate::engine::Suggestion;
+use crate::optimize::{Control, End, Plan};
 use crate::syntax::{Format, LineEnding};
 
 /// A title names no more inlined instances than this.
@@ -30,6 +33,8 @@ pub enum ActionKind {
     InsertAll,
     Reoptimize,
     Strip,
+    Resynthesize,
+    ResynthesizeSelection,
     /// For BLIF and BENCH, which cannot hold buffers.
     CreateVerilog,
     CreateClocked,
@@ -57,6 +62,9 @@ enum Operation<'a> {
     Strip(Module<'a>),
     Bypass(Module<'a>, CellId),
     Remove(Module<'a>, Vec<CellId>),
+    Rewrite(Module<'a>, &'a Suggestion),
+    /// All gates, or only these.
+    Resynthesize(Module<'a>, Option<Vec<CellId>>),
     /// Leaves this text as it is: see [`write_verilog`].
     CreateVerilog,
 }
@@ -87,6 +95,9 @@ pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<A
     let (found, otherwise) = match (kind, module.snapshot.format() == Format::Verilog) {
         (ActionKind::CreateVerilog, false) => return Ok(create_verilog(module, plan()?)),
         (ActionKind::CreateClocked, _) => return Ok(create_clocked(module, plan()?)),
+        (kind, false) if kind.searches() => {
+            (None, "create the Verilog first, and resynthesize that")
+        }
         (_, false) => (None, "only Verilog can hold buffers and splitters"),
         (ActionKind::CreateVerilog, true) if resists_edits(module) => {
             return Ok(create_verilog(module, plan()?));
@@ -100,6 +111,10 @@ pub fn action(module: Module<'_>, selection: Span, kind: ActionKind) -> Result<A
             (insert_all(module, plan()?), "the netlist is legal already")
         }
         (ActionKind::Reoptimize, true) => (reoptimize(module), "no cheaper netlist is known yet"),
+        (ActionKind::Resynthesize, true) => (resynthesis::whole(module), "the module has no gate"),
+        (ActionKind::ResynthesizeSelection, true) => {
+            (resynthesis::selected(module, selection), "no gate is selected")
+        }
         (ActionKind::Strip, true) if module.style() == Style::Clocked => {
             (None, "a clocked netlist is nothing without its buffers")
         }
@@ -123,12 +138,14 @@ fn resists_edits(module: Module) -> bool {
 }
 
 impl ActionKind {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::QuickFix,
         Self::InsertTree,
+        Self::ResynthesizeSelection,
         Self::InsertAll,
         Self::Reoptimize,
         Self::Strip,
+        Self::Resynthesize,
         Self::CreateVerilog,
         Self::CreateClocked,
     ];
@@ -147,6 +164,11 @@ impl ActionKind {
         matches!(self, Self::CreateVerilog | Self::CreateClocked)
     }
 
+    /// Whether its edit takes a search: see [`Action::propose`].
+    pub fn searches(self) -> bool {
+        matches!(self, Self::Resynthesize | Self::ResynthesizeSelection)
+    }
+
     /// The code action kind, which is public.
     pub fn name(self) -> &'static str {
         match self {
@@ -155,6 +177,8 @@ impl ActionKind {
             Self::InsertAll => "source.aqfp.insertAll",
             Self::Reoptimize => "source.aqfp.reoptimize",
             Self::Strip => "source.aqfp.strip",
+            Self::Resynthesize => "source.aqfp.resynthesize",
+            Self::ResynthesizeSelection => "refactor.rewrite.aqfp.resynthesize",
             Self::CreateVerilog => "source.aqfp.createVerilog",
             Self::CreateClocked => "source.aqfp.createClocked",
         }
@@ -164,7 +188,7 @@ impl ActionKind {
 impl<'a> Action<'a> {
     fn new(kind: ActionKind, title: String, operation: Operation<'a>) -> Self {
         let module = operation.changed_module();
-        let refusal = if module.is_some_and(|it| subject(it).has_other_parameter_values()) {
+        let refusal = if module.is_some_and(|it| it.subject().has_other_parameter_values()) {
             Some(Refusal::ParametersAreSet)
         } else if module.is_some_and(|it| subject(it).has_cut_registers()) {
             Some(Refusal::RegistersAreCut)
@@ -177,11 +201,20 @@ impl<'a> Action<'a> {
         Self { kind, title, fixes: None, refusal, operation }
     }
 
+    /// Like [`Self::edits`], for any action, even one that searches.
+    pub fn propose(&self, control: &Control) -> Result<Proposal, String> {
+        if let (Operation::Resynthesize(module, only), None) = (&self.operation, &self.refusal) {
+            return resynthesis::run(*module, only.as_deref(), control);
+        }
+        let edits = self.edits().map_err(|refusal| refusal.to_string())?;
+        Ok(Proposal { title: self.title.clone(), edits })
+    }
+
     pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
         self.refusal.clone().map_or(Ok(()), Err)?;
         match &self.operation {
             Operation::Replace(edit) => Ok(vec![edit.clone()]),
-            &Operation::Declare(module, name) => Ok(edits::declare_wire(subject(module), name)),
+            &Operation::Declare(module, name) => Ok(edits::declare_wire(module.subject(), name)),
             operation => operation.change()?.map_or(Ok(Vec::new()), |change| change.edits()),
         }
     }
@@ -190,17 +223,20 @@ impl<'a> Action<'a> {
 impl<'a> Operation<'a> {
     fn change(&self) -> Result<Option<Change<'a>>, Refusal> {
         Ok(Some(match *self {
-            Self::Replace(_) | Self::Declare(..) | Self::CreateVerilog => return Ok(None),
+            Self::Replace(_) | Self::Declare(..) | Self::Resynthesize(..) | Self::CreateVerilog => {
+                return Ok(None);
+            }
+            Self::Rewrite(module, suggestion) => rewrites::change(module, suggestion),
             Self::InsertTrees(module, plan, ref nets) => {
-                Change::insert_trees(subject(module), plan, nets)?
+                Change::insert_trees(module.subject(), plan, nets)?
             }
-            Self::InsertAll(module, plan) => Change::insert_all(subject(module), plan)?,
+            Self::InsertAll(module, plan) => Change::insert_all(module.subject(), plan)?,
             Self::Reoptimize { module, keep_inverters, plan } => {
-                Change::reoptimize(subject(module), &module.netlist.strip(keep_inverters), plan)?
+                Change::reoptimize(module.subject(), &module.netlist.strip(keep_inverters), plan)?
             }
-            Self::Strip(module) => Change::strip(subject(module)),
-            Self::Bypass(module, buffer) => Change::bypass(subject(module), buffer),
-            Self::Remove(module, ref cells) => Change::remove(subject(module), cells),
+            Self::Strip(module) => Change::strip(module.subject()),
+            Self::Bypass(module, buffer) => Change::bypass(module.subject(), buffer),
+            Self::Remove(module, ref cells) => Change::remove(module.subject(), cells),
         }))
     }
 
@@ -221,6 +257,8 @@ impl<'a> Operation<'a> {
             | Self::Reoptimize { module, .. }
             | Self::Strip(module)
             | Self::Bypass(module, _)
+            | Self::Rewrite(module, _)
+            | Self::Resynthesize(module, _)
             | Self::Remove(module, _) => Some(module),
         }
     }
@@ -249,18 +287,6 @@ fn parameter_note(module: Module) -> &'static str {
         ", for the present parameter values"
     } else {
         ""
-    }
-}
-
-pub(super) fn subject(module: Module<'_>) -> Subject<'_> {
-    let Module { snapshot, netlist, .. } = module;
-    Subject {
-        text: snapshot.text(),
-        files: snapshot.sources().files(),
-        design: snapshot.design(),
-        library: snapshot.library(),
-        technology: snapshot.technology(),
-        netlist,
     }
 }
 
@@ -303,7 +329,7 @@ fn reoptimize(module: Module<'_>) -> Option<Action<'_>> {
 }
 
 fn strip(module: Module<'_>) -> Option<Action<'_>> {
-    let change = (module.written_cells() > 0).then(|| Change::strip(subject(module)))?;
+    let change = (module.written_cells() > 0).then(|| Change::strip(module.subject()))?;
     let cells = Some(change.saved_cells()).filter(|&cells| cells > 0)?;
     let name = &module.netlist.name;
     let title = format!("Strip the buffers and splitters of `{name}` ({})", count(cells, "cell"));

@@ -89,7 +89,7 @@ fn play(flavour: Flavour, is_clocked: bool) {
             assert_eq!(top(&fixture).blocked(), None, "{text}");
             let mut next = vec![rewire(&fixture, read, input)];
             for action in actions(&fixture.snapshot, selection(&fixture, name, length), |kind| {
-                !kind.creates_file()
+                !kind.creates_file() && !kind.searches()
             }) {
                 let story = format!("{}:\n{text}", action.title);
                 let edits = action.edits().unwrap_or_else(|refusal| panic!("{refusal}; {story}"));
@@ -103,6 +103,47 @@ fn play(flavour: Flavour, is_clocked: bool) {
         }
     });
     assert_eq!(kinds.borrow().len(), 5 - usize::from(is_clocked), "only {kinds:?} were offered");
+}
+
+#[test]
+fn resynthesis_and_small_rewrites_save_what_they_say() {
+    let counts = RefCell::new([0; 3]);
+    let flavours = select(&[Flavour::Assign, Flavour::Cells, Flavour::Mixed]);
+    let source = flavours.prop_flat_map(circuits);
+    for_all((source, any::<Index>(), 0..3), |(source, name, finish)| {
+        let mut fixture = Fixture::suggesting(&source);
+        if finish > 0 {
+            let mut text = Vec::new();
+            write_verilog(top(&fixture), finish == 2, &mut text).unwrap();
+            fixture = Fixture::suggesting(str::from_utf8(&text).unwrap());
+        }
+        let (old, text) = (top(&fixture), fixture.snapshot.text());
+        let mut offered = actions(&fixture.snapshot, selection(&fixture, name, 150), ActionKind::searches);
+        for rewrite in old.rewrites() {
+            let fixes = actions(&fixture.snapshot, rewrite.diagnostic(old).span, |it| it == ActionKind::QuickFix);
+            offered.extend(fixes.into_iter().filter(|it| matches!(it.operation, Operation::Rewrite(..))));
+        }
+        for action in offered {
+            let Proposal { title, edits } = match action.propose(&Control::default()) {
+                Err(reason) if reason.starts_with("no cheaper logic") => continue,
+                proposal => proposal.unwrap_or_else(|reason| panic!("{}: {reason}\n{text}", action.title)),
+            };
+            let after = fixture.edited(&edits::apply(text, &edits));
+            let story = format!("{title}:\n{text}\nbecame\n{}", after.snapshot.text());
+            check_text(&fixture, &after, &story);
+            let new = top(&after);
+            let saving: u64 = title.split("saves ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+            assert!(new.figures().unwrap().jj + saving <= old.figures().unwrap().jj, "{story}");
+            if old.is_buffered() {
+                assert!(legality::check(&new.netlist.graph, after.snapshot.technology()).is_ok(), "{story}");
+            } else {
+                assert!(!new.is_buffered(), "{story}");
+            }
+            let kinds = [ActionKind::QuickFix, ActionKind::Resynthesize, ActionKind::ResynthesizeSelection];
+            counts.borrow_mut()[kinds.iter().position(|&it| it == action.kind).unwrap()] += 1;
+        }
+    });
+    assert!(counts.borrow().iter().all(|&count| count > 0), "{counts:?}");
 }
 
 fn top(fixture: &Fixture) -> Module<'_> {
@@ -132,7 +173,8 @@ fn rewire(fixture: &Fixture, read: Index, input: &str) -> String {
     edits::apply(fixture.snapshot.text(), edit.as_slice())
 }
 
-fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, story: &str) {
+/// What holds after any edit.
+fn check_text(before: &Fixture, after: &Fixture, story: &str) {
     let (old, new, text) = (top(before), top(after), after.snapshot.text());
     let faults = after.snapshot.design().diagnostics.iter();
     let mut faults =
@@ -142,6 +184,11 @@ fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, s
     assert_eq!(comments(after), comments(before), "{story}");
     assert_eq!(line_ends(text), line_ends(before.snapshot.text()), "{story}");
     assert!(declares_before_use(new), "{story}");
+}
+
+fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, story: &str) {
+    check_text(before, after, story);
+    let (old, new, text) = (top(before), top(after), after.snapshot.text());
     let code = text[new.netlist.map.span].replace(" ~\n", "").replace(" ~\r", "");
     assert!(flavour != Flavour::Cells || !code.contains('~'), "{story}");
 

@@ -6,7 +6,6 @@ mod tests;
 use smol_str::SmolStr;
 use text_size::TextSize;
 
-use super::actions::subject;
 use super::context::{Connection, Place, context, pins_of, submodules};
 use super::symbols::{self, has_in_order};
 use super::target::module_named;
@@ -103,7 +102,7 @@ fn values(setting: &Setting) -> Vec<Completion> {
 }
 
 fn statements(module: Module, word: Span, workspace: &dyn Workspace) -> Vec<Completion> {
-    let conventions = Conventions::new(subject(module));
+    let conventions = Conventions::new(module.subject());
     // Only the plain one of the 32 five-input majorities.
     let cells = module.snapshot.library().iter();
     let cells =

@@ -37,10 +37,17 @@ pub trait Workspace: Files {
 pub struct Environment {
     /// Empty for a document that is no file.
     pub path: PathBuf,
-    pub editor: Layer,
+    pub editor: Preferences,
     pub setup: Setup,
     /// What is wrong with `aqfp.toml` or its libraries, each with its place.
     pub errors: Vec<String>,
+}
+
+/// The editor's own settings, as far as they bear on a snapshot.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Preferences {
+    pub layer: Layer,
+    pub suggests_rewrites: bool,
 }
 
 /// Things found in a file other than the document, by their spans in its `text`.

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -10,11 +11,15 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
 use crate::emit::edits;
-use crate::ide::{self, Action, ActionKind, Module};
+use crate::ide::{self, Action, ActionKind, Module, Proposal};
+use crate::optimize::Control;
 use crate::server::commands::APPLY_ACTION;
 use crate::server::convert::{self, refusal};
-use crate::server::{Backend, View, uri};
+use crate::server::runner::Cancellation;
+use crate::server::{Backend, View, runner, uri};
 use crate::technology::Layer;
+
+const CHANGE_CHECK_SPACING: Duration = Duration::from_millis(100);
 
 /// Names an action: the argument of `aqfp.applyAction`, and the data of one still to resolve.
 #[derive(Clone, Serialize, Deserialize)]
@@ -29,6 +34,16 @@ pub struct ActionReference {
     revision: Option<u64>,
     /// Which of the quick fixes there.
     index: Option<usize>,
+    /// The edit is to be sent back, and not applied.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    preview: bool,
+}
+
+impl ActionReference {
+    fn kind(&self) -> Declinable<ActionKind> {
+        let known = ActionKind::ALL.into_iter().find(|kind| kind.name() == self.kind);
+        known.ok_or_else(|| format!("there is no action of the kind `{}`", self.kind))
+    }
 }
 
 #[derive(Deserialize)]
@@ -63,6 +78,7 @@ pub fn actions(view: &View, params: &CodeActionParams) -> Vec<CodeActionOrComman
             revision: Some(view.revision),
             // Quick fixes come first.
             index: (action.kind == ActionKind::QuickFix).then_some(index),
+            preview: false,
         };
         offer(view, action, json!(reference))
     };
@@ -93,7 +109,9 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
     let mut refused = action.refusal.as_ref().map(ToString::to_string);
     match action.kind {
         _ if refused.is_some() => {}
-        kind if kind.creates_file() => offer.command = Some(command(action.title.clone())),
+        kind if kind.creates_file() || kind.searches() => {
+            offer.command = Some(command(action.title.clone()))
+        }
         _ if resolves => offer.data = Some(reference.clone()),
         _ => match edit_of(view, action) {
             Ok(edit) => offer.edit = Some(edit),
@@ -135,8 +153,22 @@ impl Backend {
     }
 
     /// Answers `{ applied, reason? }`, and shows the reason too.
-    pub async fn apply_action(&self, reference: ActionReference) -> Result<Value> {
-        let declined = match self.read_referenced(reference, carry_out).await? {
+    pub async fn apply_action(
+        &self,
+        reference: ActionReference,
+        token: Option<ProgressToken>,
+    ) -> Result<Value> {
+        let is_preview = reference.preview;
+        let effect = if reference.kind().is_ok_and(ActionKind::searches) {
+            self.search(reference, token).await?
+        } else {
+            let run = |view: &View, reference: &_| carry_out(view, reference, &Control::default());
+            self.read_referenced(reference, run).await?
+        };
+        let declined = match effect {
+            Ok(Effect::Edit { title, edit }) if is_preview => {
+                return Ok(json!({ "applied": false, "title": title, "edit": edit }));
+            }
             Ok(Effect::Edit { title, edit }) => {
                 let params = ApplyWorkspaceEditParams { label: Some(title), edit };
                 let reply = self.editor.ask::<request::ApplyWorkspaceEdit>(params).await?;
@@ -153,6 +185,41 @@ impl Backend {
         let Some(reason) = declined else { return Ok(json!({ "applied": true })) };
         self.editor.show(MessageType::WARNING, format!("aqfp: {reason}"));
         Ok(json!({ "applied": false, "reason": reason }))
+    }
+
+    pub async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        self.editor.cancel_progress(&params.token);
+    }
+
+    /// Carries out an action that takes long. It stops if the text changes or the user cancels.
+    async fn search(
+        &self,
+        reference: ActionReference,
+        token: Option<ProgressToken>,
+    ) -> Result<Declinable<Effect>> {
+        let view = self.read_referenced(reference.clone(), |view, _| view.clone()).await?;
+        let cancellation = Cancellation::default();
+        let progress =
+            self.editor.cancellable_progress("Resynthesizing".into(), token, cancellation.flag());
+        let control = Control::default().cancelled_by(cancellation.flag());
+        let control = control.on_progress(move |done| progress.set_percent(runner::percent(done)));
+        let (uri, version) = (view.uri.clone(), view.version);
+        let work = self.run(move || {
+            let threads = runner::threads().map_err(|error| refusal(error.to_string()))?;
+            let effect = threads.install(|| carry_out(&view, &reference, &control));
+            Ok(if control.stopped() { Err("resynthesis was cancelled".into()) } else { effect })
+        });
+        let mut work = std::pin::pin!(work);
+        loop {
+            let effect = tokio::time::timeout(CHANGE_CHECK_SPACING, &mut work).await;
+            if self.check_version(&uri, version).is_err() {
+                return Ok(
+                    Err("the document has changed meanwhile, so nothing was applied".into()),
+                );
+            } else if let Ok(effect) = effect {
+                return effect;
+            }
+        }
     }
 
     pub async fn set_clock(&self, params: SetClockParams) -> Result<WorkspaceEdit> {
@@ -210,21 +277,20 @@ fn module<'a>(view: &'a View, reference: &ActionReference) -> Declinable<Module<
 fn find<'a>(view: &'a View, reference: &ActionReference) -> Declinable<Action<'a>> {
     let start = reference.position.unwrap_or_default();
     let selection = view.span(Range::new(start, reference.end.unwrap_or(start)));
-    match ActionKind::ALL.into_iter().find(|kind| kind.name() == reference.kind) {
-        None => Err(format!("there is no action of the kind `{}`", reference.kind)),
-        Some(ActionKind::QuickFix) => {
+    match reference.kind()? {
+        ActionKind::QuickFix => {
             let fixes =
                 ide::actions(&view.snapshot, selection, |kind| kind == ActionKind::QuickFix);
             let fix = fixes.into_iter().nth(reference.index.unwrap_or(0));
             fix.ok_or_else(|| "there is nothing to fix here".to_owned())
         }
-        Some(kind) => {
+        kind => {
             ide::action(module(view, reference)?, selection, kind.in_format(view.snapshot.format()))
         }
     }
 }
 
-fn carry_out(view: &View, reference: &ActionReference) -> Declinable<Effect> {
+fn carry_out(view: &View, reference: &ActionReference, control: &Control) -> Declinable<Effect> {
     let action = find(view, reference)?;
     if action.kind.creates_file() {
         let is_clocked = action.kind == ActionKind::CreateClocked;
@@ -233,14 +299,14 @@ fn carry_out(view: &View, reference: &ActionReference) -> Declinable<Effect> {
             .map(Effect::Created)
             .map_err(|error| format!("no file was created: {error}"));
     }
-    let edit = edit_of(view, &action)?;
-    if !applies_edits(&view.client) {
+    if !reference.preview && !applies_edits(&view.client) {
         return Err(
             "this editor takes no edits from a command; use a code action or `aqfp optimize`"
                 .to_owned(),
         );
     }
-    Ok(Effect::Edit { title: action.title, edit })
+    let Proposal { title, edits } = action.propose(control)?;
+    Ok(Effect::Edit { title, edit: convert::workspace_edit(view, edits)? })
 }
 
 /// `NAME.v` or `NAME_clocked.v`, with the first of `-2`, `-3` and so on that makes the name new.

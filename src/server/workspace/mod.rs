@@ -23,8 +23,8 @@ pub use self::tracker::FileName;
 use self::tracker::Tracker;
 use super::{Editor, lock, uri};
 use crate::engine::{Disk, Files};
+use crate::ide::Preferences;
 use crate::ide::{self, Catalog, Environment};
-use crate::technology::Layer;
 
 pub struct Workspace {
     pub buffers: Arc<Buffers>,
@@ -108,7 +108,7 @@ impl Workspace {
 }
 
 impl Surroundings {
-    pub fn environment(&self, editor: Layer) -> Environment {
+    pub fn environment(&self, editor: Preferences) -> Environment {
         let Project { setup, errors, .. } = &*self.project;
         let path = self.path.clone().unwrap_or_default();
         Environment { path, editor, setup: setup.clone(), errors: errors.clone() }

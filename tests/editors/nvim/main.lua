@@ -26,6 +26,7 @@ local function scenario(name, options, play)
 end
 
 require("story")(scenario)
+require("resynthesis")(scenario)
 require("project")(scenario)
 require("setup")(scenario)
 require("filetypes")(scenario)

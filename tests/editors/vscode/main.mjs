@@ -4,6 +4,7 @@ import path from "node:path";
 
 import { neighbours } from "./neighbours.mjs";
 import { project } from "./project.mjs";
+import { resynthesis } from "./resynthesis.mjs";
 import { story } from "./story.mjs";
 import { Workbench } from "./workbench.mjs";
 
@@ -36,7 +37,7 @@ async function scenario(name, options, play) {
 // Through `exit`, so that its listeners end code-server.
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(130));
 
-for (const play of [story, project, neighbours]) {
+for (const play of [story, resynthesis, project, neighbours]) {
   if ((process.env.AQFP_SCENARIO ?? play.name) === play.name) await play(scenario);
 }
 

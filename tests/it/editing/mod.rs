@@ -5,6 +5,7 @@ mod actions;
 mod circuits;
 mod judges;
 mod language;
+mod resynthesis;
 
 use serde_json::{Value, json};
 
@@ -13,6 +14,7 @@ use crate::support::lsp::Client;
 const INSERT_TREE: &str = "refactor.rewrite.aqfp.insertTree";
 const INSERT_ALL: &str = "source.aqfp.insertAll";
 const REOPTIMIZE: &str = "source.aqfp.reoptimize";
+const RESYNTHESIZE: &str = "source.aqfp.resynthesize";
 const STRIP: &str = "source.aqfp.strip";
 
 /// `a` needs a splitter and two buffers, and `c` two buffers.

@@ -3,8 +3,11 @@ local server = require("aqfp.server")
 
 local M = {}
 
+M.CREATE_CLOCKED = "source.aqfp.createClocked"
 M.INSERT_ALL = "source.aqfp.insertAll"
 M.REOPTIMIZE = "source.aqfp.reoptimize"
+M.RESYNTHESIZE = "source.aqfp.resynthesize"
+M.RESYNTHESIZE_SELECTION = "refactor.rewrite.aqfp.resynthesize"
 M.STRIP = "source.aqfp.strip"
 
 --- The server applies the action, or says why there is none.
@@ -82,6 +85,69 @@ function M.reoptimize(target)
       end)
     end
   end)
+end
+
+--- Stops the resynthesis that is under way.
+---@type fun()?
+local stop
+
+---@param client_id integer
+---@return integer autocommand
+local function echo_progress(client_id)
+  return vim.api.nvim_create_autocmd("LspProgress", {
+    callback = function(event)
+      local report = event.data.params.value
+      local is_ours = event.data.client_id == client_id and (report.title or ""):find("^Resynth")
+      if is_ours and report.percentage then
+        local text = "aqfp: resynthesizing, %d%% (:Aqfp cancel stops it)"
+        vim.api.nvim_echo({ { text:format(report.percentage) } }, false, {})
+      end
+    end,
+  })
+end
+
+--- Shows the result as a diff, like `reoptimize`. The server explains a refusal.
+---@param target aqfp.Target
+---@param offer? table The argument of a code action, if one was chosen.
+function M.resynthesize(target, offer)
+  if stop then
+    stop()
+  end
+  local apply = server.guarded_editor(target)
+  local whole = { uri = target.uri, position = target.position, kind = M.RESYNTHESIZE }
+  local argument = vim.tbl_extend("force", offer or whole, { preview = true })
+  local params = { command = "aqfp.applyAction", arguments = { argument } }
+  local is_wanted, progress = true, echo_progress(target.client.id)
+  local function finish()
+    is_wanted, stop = false, nil
+    vim.api.nvim_del_autocmd(progress)
+  end
+  local _, id = target.client:request("workspace/executeCommand", params, function(failure, outcome)
+    if not is_wanted then
+      return
+    end
+    finish()
+    if failure then
+      server.warn(failure.message)
+    elseif outcome.edit then
+      vim.api.nvim_echo({ { "" } }, false, {})
+      show_diff(target, outcome, apply)
+    end
+  end, target.buffer)
+  stop = function()
+    finish()
+    if id then
+      target.client:cancel_request(id)
+    end
+  end
+end
+
+function M.cancel()
+  if not stop then
+    return server.warn("nothing is running")
+  end
+  stop()
+  vim.notify("aqfp: resynthesis was cancelled")
 end
 
 return M

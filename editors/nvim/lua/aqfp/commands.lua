@@ -46,6 +46,17 @@ local SUBCOMMANDS = {
     end),
   },
   reoptimize = { run = at_cursor(actions.reoptimize) },
+  resynthesize = {
+    run = at_cursor(function(target)
+      actions.resynthesize(target)
+    end),
+  },
+  cancel = { run = actions.cancel },
+  ["create-clocked"] = {
+    run = at_cursor(function(target)
+      actions.apply(target, actions.CREATE_CLOCKED)
+    end),
+  },
   clocks = { run = at_cursor(choose_clock), takes_argument = true },
   schematic = { run = at_cursor(require("aqfp.schematic").show), takes_argument = true },
   restart = { run = server.restart },
@@ -81,7 +92,7 @@ function M.complete(lead, line)
   end, candidates)
 end
 
---- Two lenses get a richer interface here than the server can give them.
+--- These lenses and actions get a richer interface here than the server can give them.
 ---@param command lsp.Command
 ---@param buffer integer
 function M.run_lens(command, buffer)
@@ -92,6 +103,8 @@ function M.run_lens(command, buffer)
     clocks.pick(target)
   elseif lens.kind == actions.REOPTIMIZE then
     actions.reoptimize(target)
+  elseif lens.kind == actions.RESYNTHESIZE or lens.kind == actions.RESYNTHESIZE_SELECTION then
+    actions.resynthesize(target, lens)
   else
     local params = { command = command.command, arguments = command.arguments }
     server.request(target, "workspace/executeCommand", params)

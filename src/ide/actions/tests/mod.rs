@@ -2,6 +2,7 @@ mod clocked;
 mod conventions;
 mod fixes;
 mod removal;
+mod resynthesis;
 mod trees;
 mod variants;
 

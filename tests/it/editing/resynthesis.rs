@@ -1,0 +1,113 @@
+//! Rewriting gates, as a client sees it.
+
+use serde_json::{Value, json};
+
+use super::{RESYNTHESIZE, actions, execute, open_settled, perform};
+use crate::support::lsp::{Client, all_capabilities};
+use crate::support::{Sandbox, example};
+
+const SPARE: &str = "// aqfp: effort=quick
+module spare(input a, b, c, output y);
+  wire both, either, carried;
+  assign both = a & b;
+  assign either = a | b;
+  assign carried = either & c;
+  assign y = both | carried;
+endmodule
+";
+
+fn is_hint(diagnostic: &Value) -> bool {
+    diagnostic["code"] == "cheaper-logic"
+}
+
+fn next_hint(client: &mut Client) -> Value {
+    loop {
+        let published = client.wait_for("textDocument/publishDiagnostics");
+        if let Some(hint) = published["diagnostics"].as_array().unwrap().iter().find(|it| is_hint(it)) {
+            return hint.clone();
+        }
+    }
+}
+
+/// Starts a run that would take long, and gives its request and its progress token.
+fn start_long_run(client: &mut Client) -> (String, u64, Value) {
+    let uri = client.open("a.v", &format!("// aqfp: effort=thorough\n{}", example("adder4.v")));
+    let params = json!({ "command": "aqfp.applyAction", "arguments": [{ "uri": uri, "kind": RESYNTHESIZE }] });
+    let id = client.begin_request("workspace/executeCommand", params);
+    let begin = client.take(|message| message["params"]["value"]["title"] == "Resynthesizing");
+    assert_eq!(begin["params"]["value"]["cancellable"], true);
+    (uri, id, begin["params"]["token"].clone())
+}
+
+fn await_end(client: &mut Client, token: &Value) {
+    client.take(|it| it["params"]["token"] == *token && it["params"]["value"]["kind"] == "end");
+}
+
+#[test]
+fn it_runs_when_chosen_and_a_preview_changes_nothing() {
+    let mut client = Client::start();
+    let uri = open_settled(&mut client, "a.v", SPARE);
+    let offer = actions(&mut client, &uri, "module", Some(RESYNTHESIZE)).remove(0);
+    assert!(offer["edit"].is_null() && offer["data"].is_null());
+    let mut argument = offer["command"]["arguments"][0].clone();
+    argument["preview"] = true.into();
+    let preview = execute(&mut client, argument.clone()).unwrap();
+    assert!(preview["title"].as_str().unwrap().contains(" to 6 JJ") && preview["edit"].is_object());
+    assert_eq!(client.text(&uri), SPARE);
+
+    argument["preview"] = false.into();
+    assert_eq!(execute(&mut client, argument.clone()).unwrap()["applied"], true);
+    assert_eq!(client.settled(&uri)["jj"], 6);
+    let sandbox = Sandbox::with("after.v", client.text(&uri));
+    sandbox.write("before.v", SPARE);
+    sandbox.aqfp("equiv before.v after.v").exits(0);
+    assert!(execute(&mut client, argument).is_err(), "the offer was for the old text");
+    let again = execute(&mut client, json!({ "uri": uri, "kind": RESYNTHESIZE })).unwrap();
+    assert_eq!(again["reason"], "no cheaper logic was found");
+}
+
+#[test]
+fn an_edit_meanwhile_stops_it() {
+    let mut client = Client::start();
+    let (uri, id, token) = start_long_run(&mut client);
+    client.replace(&uri, "// Bit 0", "// The first bit");
+    assert!(client.response(id).unwrap()["reason"].as_str().unwrap().contains("has changed"));
+    await_end(&mut client, &token);
+}
+
+#[test]
+fn the_request_or_its_progress_can_be_cancelled() {
+    let mut client = Client::start();
+    let (_, id, token) = start_long_run(&mut client);
+    client.notify("$/cancelRequest", json!({ "id": id }));
+    assert_eq!(client.response(id).unwrap_err()["code"], -32800);
+    await_end(&mut client, &token);
+
+    let mut client = Client::start();
+    let (_, id, token) = start_long_run(&mut client);
+    client.notify("window/workDoneProgress/cancel", json!({ "token": token }));
+    assert_eq!(client.response(id).unwrap()["reason"], "resynthesis was cancelled");
+}
+
+#[test]
+fn a_hint_has_a_quick_fix_that_saves_what_it_says() {
+    let mut client = Client::start();
+    let uri = open_settled(&mut client, "a.v", SPARE);
+    let (before, hint) = (client.settled(&uri)["jj"].as_u64().unwrap(), next_hint(&mut client));
+    assert_eq!(hint["severity"], 4);
+    let after = perform(&mut client, &uri, "y = both", "quickfix")["jj"].as_u64().unwrap();
+    let message = hint["message"].as_str().unwrap();
+    assert!(message.starts_with("`y` can be the majority of"), "{message}");
+    assert!(message.ends_with(&format!("saves {} JJ", before - after)), "{message}");
+}
+
+#[test]
+fn hints_can_be_switched_off() {
+    let mut client = Client::with(all_capabilities(), json!({ "hints": { "rewrites": true } }));
+    let uri = open_settled(&mut client, "a.v", SPARE);
+    next_hint(&mut client);
+    let settings = json!({ "aqfp": { "hints": { "rewrites": false } } });
+    client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
+    assert_eq!(actions(&mut client, &uri, "y = both", Some("quickfix")), [] as [Value; 0]);
+    assert!(!client.diagnostics(&uri).iter().any(is_hint));
+}
