@@ -50,8 +50,8 @@ mod server;
 mod cli;
 
 pub use api::{
-    Branch, Builder, Design, Diagnostic, Error, Figures, Location, Optimized, Options, Rules,
-    Severity, Signal, Style, Verdict,
+    Branch, Builder, Counterexample, Design, Diagnostic, Equivalence, Error, Figures, Location,
+    Optimized, Options, Rules, Severity, Signal, Style, Verdict,
 };
 pub use cli::run;
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::{Design, Error};
-use crate::circuit::{Cell, CellId, Circuit, Drive, Function, GraphBuilder, Operand, Value};
+use crate::circuit::{Cell, CellId, Circuit, Drive, Function, GraphBuilder, Operand, Role, Value};
 use crate::elaborate::{self, Netlist};
 use crate::engine::Reading;
 
@@ -90,25 +90,54 @@ impl Builder {
         self.gate(Function::Majority, &[a, b, c])
     }
 
+    /// Adds a register, and gives its value. [`Self::feed`] must then say what it takes next.
+    ///
+    /// ```
+    /// let mut builder = aqfp_lsp::Builder::new("sticky");
+    /// let (set, seen) = (builder.input("set"), builder.register("seen"));
+    /// let next = builder.or(set, seen);
+    /// builder.feed(seen, next);
+    /// builder.output("y", seen);
+    /// let optimized = builder.finish()?.optimize(&Default::default())?;
+    /// assert_eq!(optimized.figures().step_cycles(), Some(1));
+    /// # Ok::<(), aqfp_lsp::Error>(())
+    /// ```
+    pub fn register(&mut self, name: &str) -> Signal {
+        let cell = self.add(Function::Register, &[], Some(name));
+        self.drive(cell, Drive::One)
+    }
+
+    /// Makes `register` give in each step what `next` was in the step before.
+    pub fn feed(&mut self, register: Signal, next: Signal) {
+        match self.own_cell(register) {
+            Some(cell) if self.is_unfed(cell) => self.connect(cell, next),
+            _ => {
+                self.fail("only a register of this builder can be fed, once and not negated".into())
+            }
+        }
+    }
+
     /// Names the net of a gate, which is otherwise `n1`, `n2` and so on.
     pub fn name(&mut self, gate: Signal, name: &str) {
-        match (gate.maker, gate.value) {
-            (Some((maker, cell)), Value::Net { negated: false, .. })
-                if maker == self.identity && self.cells[cell].function != Function::Input =>
-            {
-                self.names[cell] = Some(name.into());
+        match self.own_cell(gate) {
+            Some(cell) if self.cells[cell].function.role() == Role::Gate => {
+                self.names[cell] = Some(name.into())
             }
             _ => self.fail(format!("`{name}` must name a gate of this builder, not negated")),
         }
     }
 
-    /// Fails if a name is used twice or cannot be written in Verilog, or if a signal came from
-    /// another builder.
+    /// Fails if a name is used twice or cannot be written in Verilog, if a signal came from
+    /// another builder, or if a register was never fed.
     pub fn finish(self) -> Result<Design, Error> {
         if let Some(mistake) = self.mistake.clone().or_else(|| self.bad_name()) {
             return Err(Error::new(mistake));
         }
-        let graph = self.graph.finish().expect("a gate reads only earlier ones");
+        if let Some(register) = self.cells.indices().find(|&cell| self.is_unfed(cell)) {
+            let name = self.names[register].clone().unwrap_or_default();
+            return Err(Error::new(format!("the register `{name}` is never fed")));
+        }
+        let graph = self.graph.finish().expect("only a register reads a later cell");
         let circuit = Circuit { graph, cells: self.cells, clock: None };
         let netlist = Netlist::from_circuit(&self.name, circuit, &self.names);
         let design = elaborate::Design {
@@ -140,16 +169,31 @@ impl Builder {
 
     fn add(&mut self, function: Function, signals: &[Signal], name: Option<&str>) -> CellId {
         let cell = self.graph.add_cell(function.role());
-        let mut operands = smallvec::SmallVec::new();
-        for signal in signals {
-            if signal.maker.is_some_and(|(maker, _)| maker != self.identity) {
-                self.fail("a signal of another builder was used".into());
-            } else {
-                operands.push(Operand::connect(&mut self.graph, cell, signal.value));
-            }
-        }
         self.names.push(name.map(Into::into));
-        self.cells.push(Cell { function, operands, cell_type: None })
+        self.cells.push(Cell { function, operands: Default::default(), cell_type: None });
+        signals.iter().for_each(|&signal| self.connect(cell, signal));
+        cell
+    }
+
+    fn connect(&mut self, cell: CellId, signal: Signal) {
+        if signal.maker.is_some_and(|(maker, _)| maker != self.identity) {
+            return self.fail("a signal of another builder was used".into());
+        }
+        self.cells[cell].operands.push(Operand::connect(&mut self.graph, cell, signal.value));
+    }
+
+    /// The cell of this builder that drives `signal`, unless that is negated.
+    fn own_cell(&self, signal: Signal) -> Option<CellId> {
+        match (signal.maker, signal.value) {
+            (Some((maker, cell)), Value::Net { negated: false, .. }) if maker == self.identity => {
+                Some(cell)
+            }
+            _ => None,
+        }
+    }
+
+    fn is_unfed(&self, cell: CellId) -> bool {
+        self.cells[cell].function == Function::Register && self.cells[cell].operands.is_empty()
     }
 
     fn drive(&mut self, cell: CellId, drive: Drive) -> Signal {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, io};
 
-use super::{Diagnostic, Error, Figures, Optimized, Options, Rules};
+use super::{Diagnostic, Equivalence, Error, Figures, Optimized, Options, Rules};
 use crate::engine::{Disk, Engine, Files, Loaded, Memo, Reading, Request};
 use crate::technology::Settings;
 
@@ -73,9 +73,39 @@ impl Design {
     ///
     /// Fails if no netlist can meet the rules, as with too small a `max_depth`.
     pub fn optimize(&self, options: &Options) -> Result<Optimized, Error> {
-        let result = self.engine().optimize(options.style, &mut Memo::default(), &options.start());
-        let result = result.map_err(|refusal| Error::refused(&self.loaded.sources, &refusal))?;
-        Ok(Optimized::new(self.loaded.clone(), result))
+        let (engine, control) = (self.engine(), &options.start());
+        let result = if options.resynthesizes {
+            engine
+                .resynthesize(options.style, None, control)
+                .map(|it| (it.after, it.before, it.setback))
+        } else {
+            engine.optimize(options.style, &mut Memo::default(), control).map(|it| (it, None, None))
+        };
+        let (result, before, setback) =
+            result.map_err(|it| Error::refused(&self.loaded.sources, &it))?;
+        let note = setback.map(|setback| setback.to_string());
+        Ok(Optimized { source: self.loaded.clone(), result, before, note })
+    }
+
+    /// Proves that both designs compute the same, or finds where they do not, like `aqfp equiv`.
+    /// Of `options`, the time limit and the cancellation count.
+    ///
+    /// Fails if their ports or registers do not pair.
+    ///
+    /// ```
+    /// use aqfp_lsp::{Design, Equivalence, Options};
+    ///
+    /// let design = |logic| Design::parse("m.v", &format!("module m(input a, b, output y); assign y = {logic}; endmodule"));
+    /// let (nand, options) = (design("~(a & b)")?, &Options::new());
+    /// assert_eq!(nand.compare(&design("~a | ~b")?, options)?, Equivalence::Equal);
+    /// let Equivalence::Different(at) = nand.compare(&design("a ^ b")?, options)? else { panic!() };
+    /// assert_eq!(at.output(), "y");
+    /// assert_eq!(at.values(), [("a".to_owned(), false), ("b".to_owned(), false)]);
+    /// # Ok::<(), aqfp_lsp::Error>(())
+    /// ```
+    pub fn compare(&self, other: &Self, options: &Options) -> Result<Equivalence, Error> {
+        let comparison = self.engine().compare(other.engine(), &options.start());
+        Ok(Equivalence::new(comparison.map_err(Error::new)?.finding))
     }
 
     pub(super) fn new(reading: Reading) -> Result<Self, Error> {

@@ -2,6 +2,7 @@
 
 mod builder;
 mod design;
+mod equivalence;
 mod error;
 mod figures;
 mod optimized;
@@ -10,6 +11,7 @@ mod rules;
 
 pub use builder::{Builder, Signal};
 pub use design::{Design, Verdict};
+pub use equivalence::{Counterexample, Equivalence};
 pub use error::{Diagnostic, Error, Location, Severity};
 pub use figures::Figures;
 pub use optimized::{Branch, Optimized};

@@ -6,14 +6,16 @@ use std::{fmt, io};
 use super::{Error, Figures};
 use crate::circuit::{CellId, NetId};
 use crate::elaborate::Netlist;
-use crate::emit::{Extras, WholeNetlist};
+use crate::emit::{self, Extras, WholeNetlist};
 use crate::engine::{self, Loaded};
 use crate::optimize::End;
 
 /// A legal netlist for a design, which has passed a check that is independent of the optimizer.
 pub struct Optimized {
-    source: Arc<Loaded>,
-    result: engine::Optimized,
+    pub(super) source: Arc<Loaded>,
+    pub(super) result: engine::Optimized,
+    pub(super) before: Option<emit::Figures>,
+    pub(super) note: Option<String>,
 }
 
 /// One chain of buffers in a net's tree, with the splitter or the load that it ends in.
@@ -26,16 +28,22 @@ pub struct Branch {
 }
 
 impl Optimized {
-    pub(super) fn new(source: Arc<Loaded>, result: engine::Optimized) -> Self {
-        Self { source, result }
-    }
-
     /// Those of the netlist that is written.
     pub fn figures(&self) -> Figures {
         Figures(self.result.figures)
     }
 
-    /// No legal netlist of this logic has fewer buffers and splitters.
+    /// After resynthesis, those that the old gates would have had, unless they cannot meet the rules.
+    pub fn figures_before(&self) -> Option<Figures> {
+        self.before.map(Figures)
+    }
+
+    /// Why resynthesis fell back to an earlier, proven circuit, if it did.
+    pub fn fallback_reason(&self) -> Option<&str> {
+        self.note.as_deref()
+    }
+
+    /// No legal netlist of the result's gates has fewer buffers and splitters.
     pub fn lower_bound(&self) -> u64 {
         self.result.lower_bound
     }

@@ -25,6 +25,7 @@ use crate::optimize::Control;
 #[derive(Clone, Default)]
 pub struct Options {
     pub(super) style: Option<emit::Style>,
+    pub(super) resynthesizes: bool,
     control: Control,
     time_limit: Option<Duration>,
 }
@@ -57,6 +58,23 @@ impl Options {
         Self { style: Some(style), ..self }
     }
 
+    /// Rewrites the gates too, like `--resynthesize`. The result is proven equal to the design.
+    ///
+    /// ```
+    /// use aqfp_lsp::{Design, Options, Rules};
+    ///
+    /// let text = "module m(input a, b, c, output y); wire p = a & b, q = a | b, r = q & c;
+    ///     assign y = p | r; endmodule";
+    /// let design = Design::parse("m.v", text)?.with_rules(&Rules::new().set("effort", "quick")?);
+    /// let optimized = design.optimize(&Options::new().resynthesize(true))?;
+    /// assert_eq!(optimized.figures_before().map(|before| before.gates()), Some(4));
+    /// assert_eq!(optimized.figures().gates(), 1);
+    /// # Ok::<(), aqfp_lsp::Error>(())
+    /// ```
+    pub fn resynthesize(self, resynthesizes: bool) -> Self {
+        Self { resynthesizes, ..self }
+    }
+
     /// Counted from the start of each run.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
@@ -81,6 +99,6 @@ impl fmt::Debug for Options {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Options");
         fields.field("style", &self.style).field("time_limit", &self.time_limit);
-        fields.finish_non_exhaustive()
+        fields.field("resynthesizes", &self.resynthesizes).finish_non_exhaustive()
     }
 }

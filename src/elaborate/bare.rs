@@ -9,7 +9,7 @@ use crate::circuit::{CellId, Circuit, NetId, Role, Source, Value};
 use crate::elaborate::{Definition, Netlist, Origin, Site, Symbol, SymbolKind, Wire, WireId};
 
 impl Netlist {
-    /// Every port must have a name, and no two cells the same one. Other cells get one if they
+    /// Every port and register must have a name, and no two cells the same one. Other cells get one if they
     /// have none.
     pub fn from_circuit(
         name: &str,

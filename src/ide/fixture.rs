@@ -37,7 +37,8 @@ impl Fixture {
     pub fn suggesting(source: &str) -> Self {
         let editor = Preferences { suggests_rewrites: true, ..Preferences::default() };
         let environment = Environment { editor, ..Environment::default() };
-        let empty = Snapshot::new(String::new(), Format::Verilog, environment, &Folder::default(), None);
+        let empty =
+            Snapshot::new(String::new(), Format::Verilog, environment, &Folder::default(), None);
         Self::read(Format::Verilog, source, Some(&empty)).settled()
     }
 

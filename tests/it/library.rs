@@ -4,7 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use aqfp_lsp::{Builder, Design, Error, Optimized, Options, Rules, Severity, Signal, Style};
+use aqfp_lsp::{
+    Builder, Design, Equivalence, Error, Optimized, Options, Rules, Severity, Signal, Style,
+};
 
 use crate::support::{Sandbox, example};
 
@@ -74,6 +76,29 @@ fn a_built_design_is_written_with_its_names_and_constants() {
 }
 
 #[test]
+fn a_built_machine_is_written_in_every_style_and_can_be_cut() {
+    let mut builder = Builder::new("toggle");
+    let (enable, state) = (builder.input("enable"), builder.register("state"));
+    let (either, both) = (builder.or(enable, state), builder.and(enable, state));
+    let next = builder.and(either, !both);
+    builder.feed(state, next);
+    builder.output("y", !state);
+    let (design, options) = (builder.finish().unwrap(), Options::new());
+    for style in [Style::Assign, Style::Cells, Style::Clocked] {
+        let optimized = design.optimize(&options.clone().style(style)).unwrap();
+        assert_eq!(optimized.testbench().is_ok(), style == Style::Clocked);
+        let written = Design::parse("t.v", &optimized.to_verilog().unwrap()).unwrap();
+        assert_eq!(written.check().figures(), Some(optimized.figures()));
+        assert_eq!(design.compare(&written, &options).unwrap(), Equivalence::Equal);
+    }
+    let registers = |design: &Design| design.optimize(&options).unwrap().figures().registers();
+    let cut = design.with_rules(&Rules::new().set("registers", "ports").unwrap());
+    let closed = cut.with_rules(&Rules::new().set("registers", "loops").unwrap());
+    assert_eq!([&design, &cut, &closed].map(registers), [1, 0, 1]);
+    assert!(design.compare(&adder(), &options).unwrap_err().to_string().contains("do not pair"));
+}
+
+#[test]
 fn a_mistake_in_building_is_an_error() {
     let mistake = |make: &dyn Fn(&mut Builder, Signal)| {
         let mut builder = Builder::new("top");
@@ -85,6 +110,8 @@ fn a_mistake_in_building_is_an_error() {
     assert!(mistake(&|it, _| it.output("y", foreign)).contains("another builder"));
     assert!(mistake(&|it, _| it.name(foreign, "n")).contains("must name a gate"));
     assert!(mistake(&|it, a| it.name(a, "n")).contains("must name a gate"));
+    assert!(mistake(&|it, a| it.feed(a, a)).contains("only a register"));
+    assert!(mistake(&|it, _| _ = it.register("r")).contains("`r` is never fed"));
     assert!(mistake(&|it, a| it.output("a", a)).contains("used twice"));
     assert!(mistake(&|it, a| it.output("y z", a)).contains("cannot be a name"));
     assert!(mistake(&|it, a| it.output("", a)).contains("cannot be a name"));

@@ -60,7 +60,11 @@ export class Preview implements vscode.Disposable {
       arguments: [{ ...(offer ?? whole), preview: true }],
     };
     const outcome = await vscode.window.withProgress(
-      { location: vscode.ProgressLocation.Notification, title: "Resynthesizing", cancellable: true },
+      {
+        location: vscode.ProgressLocation.Notification,
+        title: "Resynthesizing",
+        cancellable: true,
+      },
       async (progress, cancellation): Promise<ActionOutcome | undefined> => {
         const workDoneToken = `aqfp/resynthesis/${++this.serial}`;
         let shown = 0;

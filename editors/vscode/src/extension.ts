@@ -41,7 +41,9 @@ export function activate(context: vscode.ExtensionContext): void {
     strip: atCursor((client, target) => applyAction(client, target, ActionKind.strip)),
     reoptimize: atCursor(reoptimize),
     resynthesize: atCursor((client, target) => preview.resynthesize(client, target)),
-    createClocked: atCursor((client, target) => applyAction(client, target, ActionKind.createClocked)),
+    createClocked: atCursor((client, target) =>
+      applyAction(client, target, ActionKind.createClocked),
+    ),
     applyPreview: () => preview.apply(),
     pickClock: atCursor(pickClock),
     showSchematic: () => SchematicPanel.show(context.extensionUri, server, requireNetlist()),

@@ -118,28 +118,40 @@ fn resynthesis_and_small_rewrites_save_what_they_say() {
             fixture = Fixture::suggesting(str::from_utf8(&text).unwrap());
         }
         let (old, text) = (top(&fixture), fixture.snapshot.text());
-        let mut offered = actions(&fixture.snapshot, selection(&fixture, name, 150), ActionKind::searches);
+        let mut offered =
+            actions(&fixture.snapshot, selection(&fixture, name, 150), ActionKind::searches);
         for rewrite in old.rewrites() {
-            let fixes = actions(&fixture.snapshot, rewrite.diagnostic(old).span, |it| it == ActionKind::QuickFix);
-            offered.extend(fixes.into_iter().filter(|it| matches!(it.operation, Operation::Rewrite(..))));
+            let fixes = actions(&fixture.snapshot, rewrite.diagnostic(old).span, |it| {
+                it == ActionKind::QuickFix
+            });
+            offered.extend(
+                fixes.into_iter().filter(|it| matches!(it.operation, Operation::Rewrite(..))),
+            );
         }
         for action in offered {
             let Proposal { title, edits } = match action.propose(&Control::default()) {
                 Err(reason) if reason.starts_with("no cheaper logic") => continue,
-                proposal => proposal.unwrap_or_else(|reason| panic!("{}: {reason}\n{text}", action.title)),
+                proposal => {
+                    proposal.unwrap_or_else(|reason| panic!("{}: {reason}\n{text}", action.title))
+                }
             };
             let after = fixture.edited(&edits::apply(text, &edits));
             let story = format!("{title}:\n{text}\nbecame\n{}", after.snapshot.text());
             check_text(&fixture, &after, &story);
             let new = top(&after);
-            let saving: u64 = title.split("saves ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
+            let saving: u64 =
+                title.split("saves ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap();
             assert!(new.figures().unwrap().jj + saving <= old.figures().unwrap().jj, "{story}");
             if old.is_buffered() {
-                assert!(legality::check(&new.netlist.graph, after.snapshot.technology()).is_ok(), "{story}");
+                assert!(
+                    legality::check(&new.netlist.graph, after.snapshot.technology()).is_ok(),
+                    "{story}"
+                );
             } else {
                 assert!(!new.is_buffered(), "{story}");
             }
-            let kinds = [ActionKind::QuickFix, ActionKind::Resynthesize, ActionKind::ResynthesizeSelection];
+            let kinds =
+                [ActionKind::QuickFix, ActionKind::Resynthesize, ActionKind::ResynthesizeSelection];
             counts.borrow_mut()[kinds.iter().position(|&it| it == action.kind).unwrap()] += 1;
         }
     });

@@ -4,8 +4,8 @@ local Editor = require("editor")
 local ADDER = Editor.read("examples/adder4.v")
 local SPARE = [[
 // aqfp: effort=quick
-module spare(input a, b, c, output y);
-  wire both, either, carried;
+module spare(input a, b, c, output y, both);
+  wire either, carried;
   assign both = a & b;
   assign either = a | b;
   assign carried = either & c;
@@ -15,9 +15,9 @@ endmodule]]
 local function hint(editor, step)
   step("a hint names a cheaper gate, and its quick fix saves that much", function()
     local before = editor:settled()
-    local saving = editor:see("`y` can be the majority of [^\n]*saves (%d+) JJ")
-    editor:type("/y = <CR>gra")
-    editor:choose("Make `y` the majority")
+    local saving = editor:see("can be the majority of [^\n]*saves (%d+) JJ")
+    editor:type("]dgra")
+    editor:choose("Make `%a+` the majority")
     editor:settled(function(status)
       return status.jj <= before.jj - tonumber(saving)
     end)

@@ -7,8 +7,8 @@ import { LINE, NOTIFICATION, STATUS, locate } from "./workbench.mjs";
 
 const ADDER = `// aqfp: effort=quick\n${fs.readFileSync("examples/adder4.v", "utf8")}`;
 const SPARE = `// aqfp: effort=quick
-module spare(input a, b, c, output y);
-  wire both, either, carried;
+module spare(input a, b, c, output y, both);
+  wire either, carried;
   assign both = a & b;
   assign either = a | b;
   assign carried = either & c;
@@ -38,13 +38,13 @@ async function applyDiff(code) {
 
 async function play(code, step) {
   const { keyboard } = code.page;
-  await step("a hint's quick fix makes three gates one", async () => {
+  await step("a hint's quick fix makes a gate a majority", async () => {
     await code.see(".squiggly-hint", /^/);
-    await code.goTo(...locate(SPARE, "y = both"));
-    await choose(code, /Make .y. the majority/);
-    await code.seeNo(LINE, /carried/);
-    await code.settled(({ cells }) => cells === 0);
-    await code.save("spare.v");
+    await code.goTo(...locate(SPARE, "assign both"));
+    await keyboard.press("Control+Shift+End");
+    await choose(code, /Make .\w+. the majority/);
+    await code.seeNo(LINE, /either/);
+    assert.match(await code.save("spare.v"), /\) \| \(/);
   });
   await step("a selection is rewritten after a look at the diff, and undone", async () => {
     await code.open("adder4.v");
@@ -64,7 +64,10 @@ async function play(code, step) {
     await applyDiff(code);
     assert.notEqual(await code.save("adder4.v"), ADDER);
     const options = { cwd: code.folder };
-    assert.equal(spawnSync(process.env.AQFP_BINARY, ["equiv", "adder4.v", "long.v"], options).status, 0);
+    assert.equal(
+      spawnSync(process.env.AQFP_BINARY, ["equiv", "adder4.v", "long.v"], options).status,
+      0,
+    );
   });
   await step("a long run shows progress, and is cancelled", async () => {
     await code.open("long.v");

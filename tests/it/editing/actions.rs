@@ -16,7 +16,10 @@ fn a_tree_then_all_then_strip() {
     let uri = open_settled(&mut client, "a.v", SMALL);
     let total = client.settled(&uri)["buffers_and_splitters"].clone();
     let offered = actions(&mut client, &uri, "a, b, c;", None);
-    assert_eq!(kinds(&offered), ["quickfix", INSERT_TREE, INSERT_ALL, RESYNTHESIZE, CREATE_CLOCKED]);
+    assert_eq!(
+        kinds(&offered),
+        ["quickfix", INSERT_TREE, INSERT_ALL, RESYNTHESIZE, CREATE_CLOCKED]
+    );
     assert!(offered.iter().all(|action| action["edit"].is_null()), "edits are deferred");
     assert_eq!(actions(&mut client, &uri, "a & b", Some("source.fixAll")), [] as [Value; 0]);
     assert_eq!(

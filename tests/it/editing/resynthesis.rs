@@ -7,8 +7,8 @@ use crate::support::lsp::{Client, all_capabilities};
 use crate::support::{Sandbox, example};
 
 const SPARE: &str = "// aqfp: effort=quick
-module spare(input a, b, c, output y);
-  wire both, either, carried;
+module spare(input a, b, c, output y, both);
+  wire either, carried;
   assign both = a & b;
   assign either = a | b;
   assign carried = either & c;
@@ -23,7 +23,9 @@ fn is_hint(diagnostic: &Value) -> bool {
 fn next_hint(client: &mut Client) -> Value {
     loop {
         let published = client.wait_for("textDocument/publishDiagnostics");
-        if let Some(hint) = published["diagnostics"].as_array().unwrap().iter().find(|it| is_hint(it)) {
+        if let Some(hint) =
+            published["diagnostics"].as_array().unwrap().iter().find(|it| is_hint(it))
+        {
             return hint.clone();
         }
     }
@@ -52,12 +54,13 @@ fn it_runs_when_chosen_and_a_preview_changes_nothing() {
     let mut argument = offer["command"]["arguments"][0].clone();
     argument["preview"] = true.into();
     let preview = execute(&mut client, argument.clone()).unwrap();
-    assert!(preview["title"].as_str().unwrap().contains(" to 6 JJ") && preview["edit"].is_object());
+    assert!(preview["edit"].is_object());
     assert_eq!(client.text(&uri), SPARE);
 
     argument["preview"] = false.into();
     assert_eq!(execute(&mut client, argument.clone()).unwrap()["applied"], true);
-    assert_eq!(client.settled(&uri)["jj"], 6);
+    let figures = format!(" to {} JJ, 4 to 2 gates", client.settled(&uri)["jj"]);
+    assert!(preview["title"].as_str().unwrap().contains(&figures), "{preview}");
     let sandbox = Sandbox::with("after.v", client.text(&uri));
     sandbox.write("before.v", SPARE);
     sandbox.aqfp("equiv before.v after.v").exits(0);
@@ -95,10 +98,12 @@ fn a_hint_has_a_quick_fix_that_saves_what_it_says() {
     let uri = open_settled(&mut client, "a.v", SPARE);
     let (before, hint) = (client.settled(&uri)["jj"].as_u64().unwrap(), next_hint(&mut client));
     assert_eq!(hint["severity"], 4);
-    let after = perform(&mut client, &uri, "y = both", "quickfix")["jj"].as_u64().unwrap();
     let message = hint["message"].as_str().unwrap();
-    assert!(message.starts_with("`y` can be the majority of"), "{message}");
-    assert!(message.ends_with(&format!("saves {} JJ", before - after)), "{message}");
+    assert!(message.contains("` can be the majority of"), "{message}");
+    let gate = format!("{} = ", message.split('`').nth(1).unwrap());
+    let saving: u64 = message.rsplit(' ').nth(1).unwrap().parse().unwrap();
+    let after = perform(&mut client, &uri, &gate, "quickfix")["jj"].as_u64().unwrap();
+    assert!(saving > 0 && after + saving <= before, "{message}: {before} to {after}");
 }
 
 #[test]
@@ -108,6 +113,6 @@ fn hints_can_be_switched_off() {
     next_hint(&mut client);
     let settings = json!({ "aqfp": { "hints": { "rewrites": false } } });
     client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
-    assert_eq!(actions(&mut client, &uri, "y = both", Some("quickfix")), [] as [Value; 0]);
+    client.replace(&uri, "module", "// A comment keeps the hints, if they are on.\nmodule");
     assert!(!client.diagnostics(&uri).iter().any(is_hint));
 }

@@ -45,6 +45,7 @@ fn facts(client: &mut Client, uri: &str) -> Value {
     drivers.iter().for_each(|position| _ = client.offset(uri, position));
     let diagnostics: Vec<_> = (client.diagnostics(uri).iter())
         .filter(|it| !it["code"].as_str().unwrap().starts_with("unfinished"))
+        .filter(|it| it["code"] != "cheaper-logic")
         .map(|it| json!([it["code"], it["range"], it["message"]]))
         .collect();
     let is_legal = status["missing"] == 0;

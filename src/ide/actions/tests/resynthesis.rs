@@ -1,5 +1,3 @@
-use expect_test::expect;
-
 use super::*;
 use crate::diagnostic::codes::CHEAPER_LOGIC;
 use crate::ide;
@@ -34,12 +32,18 @@ fn hints(fixture: &Fixture) -> Vec<String> {
 #[test]
 fn a_module_is_rewritten_and_keeps_its_comments() {
     let fixture = Fixture::new(&dedented(SPARE));
-    expect![[""]].assert_eq(&proposed(&fixture, ActionKind::Resynthesize));
+    let outcome = proposed(&fixture, ActionKind::Resynthesize);
+    let title = "Resynthesize `m`: saves 56 JJ (68 to 12 JJ, 8 to 2 gates, depth 4 to 1)";
+    let lines: Vec<&str> =
+        outcome.lines().skip(3).map(|it| it.split(" = ").next().unwrap()).collect();
+    assert!(outcome.starts_with(title), "{outcome}");
+    assert_eq!(lines, ["// both", "assign y", "// the other", "assign z", "endmodule"]);
 }
 
 #[test]
 fn only_the_selected_statements_change() {
-    let source = SPARE.replace("$0", "").replace("assign p", "$0assign p").replace("| r;", "| r;$0");
+    let source =
+        SPARE.replace("$0", "").replace("assign p", "$0assign p").replace("| r;", "| r;$0");
     let outcome = proposed(&Fixture::new(&dedented(&source)), ActionKind::ResynthesizeSelection);
     let rest = dedented(&SPARE[SPARE.find("// the other").unwrap()..]);
     assert!(outcome.ends_with(&rest) && !outcome.contains("assign r"), "{outcome}");
@@ -47,7 +51,7 @@ fn only_the_selected_statements_change() {
 
 #[test]
 fn a_part_in_another_file_gives_way_to_its_gates() {
-    let part = "module vote(input a, b, c, output y); assign y = a & b | (a | b) & c; endmodule";
+    let part = "module vote(input a, b, c, output y); wire p, q, r; assign p = a & b, q = a | b, r = q & c, y = p | r; endmodule";
     let top = "// aqfp: effort=quick\nmodule top(input a, b, c, output y);\n  vote v(a, b, c, y);\nendmodule\n";
     let folder = Folder([("vote.v", part.into()), ("top.v", top.into())].into());
     let outcome = proposed(&folder.open("top.v"), ActionKind::Resynthesize);
@@ -57,7 +61,9 @@ fn a_part_in_another_file_gives_way_to_its_gates() {
 #[test]
 fn hints_name_the_cheaper_gate_and_follow_the_text() {
     let fixture = Fixture::suggesting(&dedented(SPARE));
-    expect![[""]].assert_eq(&hints(&fixture).join("\n"));
+    let names_gate =
+        |hint: &String| hint.contains(" can be the majority of `") && hint.contains("`~b`");
+    assert!(hints(&fixture).iter().any(names_gate), "{:?}", hints(&fixture));
     let text = fixture.snapshot.text();
     let commented = fixture.just_edited(&text.replace("// both", "// both of them"));
     assert!(commented.snapshot.next_job().is_none());
