@@ -134,7 +134,7 @@ pub(super) fn needs_new_file(module: Module) -> bool {
 
 /// Whether its cells may have no place in its own text.
 fn resists_edits(module: Module) -> bool {
-    subject(module).has_cut_registers() || !module.netlist.map.seals.is_empty()
+    module.subject().has_cut_registers() || !module.netlist.map.seals.is_empty()
 }
 
 impl ActionKind {
@@ -190,7 +190,7 @@ impl<'a> Action<'a> {
         let module = operation.changed_module();
         let refusal = if module.is_some_and(|it| it.subject().has_other_parameter_values()) {
             Some(Refusal::ParametersAreSet)
-        } else if module.is_some_and(|it| subject(it).has_cut_registers()) {
+        } else if module.is_some_and(|it| it.subject().has_cut_registers()) {
             Some(Refusal::RegistersAreCut)
         } else if module.is_some_and(resists_edits) {
             operation.change().and_then(|it| it.map_or(Ok(()), |it| it.check_seals())).err()

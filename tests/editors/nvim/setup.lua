@@ -49,8 +49,9 @@ local function usage(scenario)
       local function complete(line)
         return table.concat(editor:lua("return vim.fn.getcompletion(..., 'cmdline')", line), " ")
       end
-      assert(complete("Aqfp ") == "clocks insert-all reoptimize restart schematic strip")
-      assert(complete("silent Aqfp re") == "reoptimize restart")
+      local all = "cancel clocks create-clocked insert-all reoptimize restart resynthesize"
+      assert(complete("Aqfp ") == all .. " schematic strip")
+      assert(complete("silent Aqfp re") == "reoptimize restart resynthesize")
       assert(complete("Aqfp clocks 1") == "12 16")
       assert(complete("Aqfp strip ") == "")
     end)

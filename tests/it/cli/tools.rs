@@ -94,10 +94,11 @@ fn results_are_proven_equivalent_and_a_changed_one_is_not() {
 
 #[test]
 fn the_documented_flow_from_rtl_works() {
-    if !has_tools(&["sh", "yosys"]) {
+    if !has_tools(&["sh", "yosys", "iverilog"]) {
         return;
     }
     let sandbox = Sandbox::with("examples/alu_rtl.v", example("alu_rtl.v"));
+    sandbox.write("examples/detector.v", example("detector.v"));
     sandbox.aqfp("optimize examples/alu_rtl.v").fails(1, "yosys");
     let blocks = include_str!("../../../docs/rtl-flow.md").split("```sh\n").skip(1);
     let steps: Vec<_> = blocks.map(|block| block.split_once("```").unwrap().0).collect();
