@@ -1,5 +1,5 @@
 #![no_main]
 
-use aqfp_fuzz::{netlist, syntax::Format};
+use aqfp_fuzz::{elaborate, syntax::Format};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| elaborate::fuzz(bytes, Format::Blif));

@@ -6,7 +6,7 @@
 #[path = "../../src/diagnostic/mod.rs"]
 pub mod diagnostic;
 
-#[path = "../../src/sources.rs"]
+#[path = "../../src/sources/mod.rs"]
 pub mod sources;
 
 #[path = "../../src/spelling.rs"]

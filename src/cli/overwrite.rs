@@ -3,6 +3,7 @@
 use super::Failure;
 use super::output::Destination;
 use crate::diagnostic::Span;
+use crate::diagnostic::codes::DROPPED_LINES;
 use crate::elaborate::{ModuleKind, ModuleOutline};
 use crate::engine::Loaded;
 use crate::sources::Role;
@@ -15,6 +16,13 @@ pub fn check(destination: &Destination, loaded: &Loaded) -> Result<(), Failure> 
     if let Some(path) = headers.chain(&loaded.library_paths).find(|it| destination.replaces(it)) {
         let message = format!("the design needs {}; write to another file", path.display());
         return Err(Failure::Message(message));
+    }
+    let has_lines = design.diagnostics.iter().any(|it| it.code == DROPPED_LINES);
+    if has_lines && destination.replaces(loaded.path()) {
+        return Err(Failure::Message(format!(
+            "replacing {} would lose its clock, bias or supply lines; write to another file",
+            loaded.path().display()
+        )));
     }
     let is_lacking = |module: &&ModuleOutline| match module.kind {
         ModuleKind::Cell(_) => is_model(sources.text(), module.span),

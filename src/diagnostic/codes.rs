@@ -29,6 +29,9 @@ codes! {
         LIMIT = "limit", "error";
         /// The design has behavioural code.
         NEEDS_SYNTHESIS = "needs-synthesis", "note; error on the command line";
+        /// No AQFP netlist can do this: a switch, a three-state gate, a primitive with a state or a
+        /// reference into an instance.
+        NO_COUNTERPART = "no-counterpart", "error; in the editor, a `needs-synthesis` note";
         /// The file has no circuit, or the top module must be named with `--top`.
         NO_TOP = "no-top", "error";
         /// A cell or an output reads a net that nothing drives, or an `x` or a `z`.
@@ -62,7 +65,7 @@ codes! {
         IMPLICIT_NET = "implicit-net", "warning; error under `` `default_nettype none ``";
         /// A module has a library cell's name, and other pins or another function.
         REDEFINED_CELL = "redefined-cell", "warning; in the editor, error for a buffer, splitter or inverter";
-        /// A module has a cell's name and pins and a behavioural body, which is not examined.
+        /// A module is taken for a cell, or for ISCAS'89's `dff`, by its name and pins alone.
         UNEXAMINED_CELL = "unexamined-cell", "warning";
         /// Clock, bias or supply lines carry no logic, so a result lacks them and their ports.
         DROPPED_LINES = "dropped-lines", "note";

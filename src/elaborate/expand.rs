@@ -14,7 +14,7 @@ use super::formula::Overrides;
 use super::logic::Logic;
 use super::report::Reporter;
 use super::scope::{Binding, ModuleScope, ParameterValue};
-use crate::diagnostic::codes::BAD_EXPRESSION;
+use crate::diagnostic::codes::{BAD_EXPRESSION, NO_COUNTERPART};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::Access;
 use crate::syntax::limits::{FLATTENED_SIZE, GENERATED_BLOCKS, LOOP_COUNT};
@@ -259,6 +259,10 @@ impl<'x, 'a> Expander<'x, 'a> {
     }
 
     fn block(&mut self, block: &Block, number: usize, variable: Option<(Name, i64)>) -> Expanded {
+        if let Some(construct) = &block.behavioural {
+            self.module.behavioural.get_or_insert_with(|| construct.clone());
+            return Ok(());
+        }
         self.reporter.generated_blocks += 1;
         let span =
             variable.map(|it| it.0).or(block.label).map_or(self.written.name_span, |it| it.span);
@@ -383,5 +387,5 @@ impl<'x, 'a> Expander<'x, 'a> {
 
 fn into_instance(span: Span) -> Behavioural {
     let what = "a reference to a net of another module";
-    Behavioural { is_synthesizable: false, ..Behavioural::new(span, what) }
+    Behavioural { code: NO_COUNTERPART, ..Behavioural::new(span, what) }
 }

@@ -8,6 +8,8 @@ use super::{read, read_aiger};
 use crate::circuit::{Library, Source, Value};
 use crate::diagnostic::Span;
 use crate::elaborate::{Definition, Design, Netlist, Scope, Site, SymbolKind};
+use crate::syntax::library::LibraryFormat;
+use crate::syntax::verilog::parse_model;
 use crate::syntax::{Format, decode};
 
 /// Reads `bytes` as the editor and the command line would, and panics if an invariant fails.
@@ -23,6 +25,22 @@ pub fn fuzz(bytes: &[u8], format: Format) {
     let design = read(&text, format, library, Scope::Top(None));
     assert!(design.top_netlist().is_some() || design.has_errors(), "no netlist and no reason");
     check(&design, &text, library);
+}
+
+/// Reads `bytes` as a library, and then the module of each cell that it says can be built.
+pub fn fuzz_library(bytes: &[u8], format: LibraryFormat) {
+    let text = decode(bytes).text;
+    let models = match format.parse(&text) {
+        Ok(models) => models,
+        Err(error) => {
+            return assert!(text.get(std::ops::Range::<usize>::from(error.span)).is_some());
+        }
+    };
+    for verilog in models.iter().flat_map(|model| &model.verilog) {
+        let module = parse_model(verilog, Span::default());
+        assert!(module.errors.is_empty() && module.behavioural.is_none(), "{verilog}");
+        fuzz(verilog.as_bytes(), Format::Verilog);
+    }
 }
 
 pub(super) fn check(design: &Design, text: &str, library: &Library) {

@@ -283,7 +283,8 @@ impl Lowering<'_, '_> {
     /// One that has no driver is reported as that, if anything reads it.
     fn report_implicit_nets(&mut self) {
         let (scope, builder) = (&self.scope, &mut self.builder);
-        if scope.implicit.is_empty() {
+        // Vendors leave the nets of their cells undeclared, and their users cannot mend that.
+        if scope.implicit.is_empty() || scope.module.is_library_cell() {
             return;
         }
         let symbols = builder.netlist.symbols.iter();

@@ -58,7 +58,7 @@ use std::mem::take;
 pub use aiger::read_aiger;
 pub use design::*;
 #[cfg(fuzzing)]
-pub use invariants::fuzz;
+pub use invariants::{fuzz, fuzz_library};
 pub use netlist::*;
 pub use strip::Stripped;
 pub use violation::route;

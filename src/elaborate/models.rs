@@ -14,9 +14,10 @@ use crate::syntax::verilog::parse_model;
 pub(super) type Needed = (Arc<Model>, Span);
 
 pub(super) fn needed(tree: &Tree<'_>, library: &Library) -> Vec<Needed> {
-    let mut defined = FxHashMap::default();
+    let mut claims = FxHashMap::default();
     for module in &tree.modules {
-        *defined.entry(module.name).or_default() |= !yields_to_model(module);
+        let known = claims.entry(module.name).or_insert(Claim::None);
+        *known = claim(module).max(*known);
     }
     let (mut needed, mut seen) = (Vec::new(), FxHashSet::default());
     for module in &tree.modules {
@@ -27,10 +28,12 @@ pub(super) fn needed(tree: &Tree<'_>, library: &Library) -> Vec<Needed> {
             if !std::mem::take(&mut is_new[name.id]) || !seen.insert(text) {
                 continue;
             }
-            let model = match defined.get(text) {
-                Some(true) => None,
-                _ => library.model(text).cloned().or_else(|| known_model(text).map(Arc::new)),
-            };
+            let model = library.model(text).cloned().or_else(|| known_model(text).map(Arc::new));
+            let model = model.filter(|model| match claims.get(text) {
+                None | Some(Claim::None) => true,
+                Some(Claim::Weak) => model.verilog.is_ok(),
+                Some(Claim::Strong) => false,
+            });
             let model = model.or_else(|| iscas_model(tree, module, instance).map(Arc::new));
             needed.extend(model.map(|model| (model, name.span)));
         }
@@ -63,10 +66,26 @@ pub(super) fn is_iscas_name(name: &str) -> bool {
     name.eq_ignore_ascii_case("dff")
 }
 
-/// A stub says nothing of a cell's function, and a model for simulation says it least clearly.
-fn yields_to_model(module: &Module<'_>) -> bool {
+/// How far a module is preferred to a model of the same name.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Claim {
+    /// A stub says nothing of a cell's function.
+    None,
+    /// A library's module is for simulators, and may rest on code that is not read.
+    Weak,
+    Strong,
+}
+
+fn claim(module: &Module<'_>) -> Claim {
     let mut directions = module.declarations.iter().filter_map(|it| it.direction);
     let is_wiring = directions.all(|direction| direction == Direction::Inout);
     let is_cell = module.is_library_cell() || module.has_timing;
-    module.is_black_box() || is_wiring || is_cell && module.behavioural.is_some()
+    let is_plain = module.behavioural.is_none() && module.instances().next().is_none();
+    if module.is_black_box() {
+        Claim::None
+    } else if is_wiring || is_cell && !(is_plain && module.errors.is_empty()) {
+        Claim::Weak
+    } else {
+        Claim::Strong
+    }
 }

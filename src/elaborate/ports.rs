@@ -96,13 +96,12 @@ impl Ports<'_, '_> {
                 }
             }
         }
-        let misused =
-            self.scope.inouts.iter().filter(|&&port| !self.settle_inout(port, &read)).count();
+        self.scope.inouts.iter().for_each(|&port| self.settle_inout(port, &read));
         self.drop_services();
         if !self.scope.service_wires.is_empty() {
             self.builder.netlist.map.seals.push((None, Seal::ServiceLines));
         }
-        if is_top && misused == 0 {
+        if is_top {
             self.report_dropped();
         }
         self.part
@@ -211,8 +210,7 @@ impl Ports<'_, '_> {
         }
     }
 
-    /// Whether it can be dropped.
-    fn settle_inout(&mut self, port: SymbolId, read: &FxHashSet<WireId>) -> bool {
+    fn settle_inout(&mut self, port: SymbolId, read: &FxHashSet<WireId>) {
         let symbol = &self.builder.netlist.symbols[port];
         let span = symbol.declaration.unwrap_or_default();
         let message = format!(
@@ -220,7 +218,7 @@ impl Ports<'_, '_> {
             symbol.name
         );
         let error = Diagnostic::error(BAD_DECLARATION, span, message);
-        let (module, mut is_idle) = (self.scope.module, true);
+        let module = self.scope.module;
         let mut is_line = module.source == Source::Model && module.name.starts_with("bias");
         for wire in symbol.wires() {
             let root = self.root(Signal::of(wire, span).term);
@@ -231,7 +229,6 @@ impl Ports<'_, '_> {
                 Value::Unknown => root.is_some_and(|root| read.contains(&root)),
             };
             if is_touched {
-                is_idle = false;
                 self.builder.reporter.add(error.clone());
                 self.builder.loose.extend(root.map(|root| (root, error.clone())));
             }
@@ -239,7 +236,6 @@ impl Ports<'_, '_> {
         if is_line {
             self.part.services.insert(port);
         }
-        is_idle
     }
 
     /// The inputs are the first cells and drive the first nets, so the ids after them move up.

@@ -94,8 +94,8 @@ impl Reporter {
 }
 
 pub(super) fn needs_synthesis(severity: Severity, construct: &Behavioural) -> Diagnostic {
-    let Behavioural { span, what, is_synthesizable } = construct;
-    let message = if *is_synthesizable {
+    let Behavioural { span, what, code } = construct;
+    let message = if *code == NEEDS_SYNTHESIS {
         format!(
             "{what} is behavioural code, not a netlist; synthesize it first: yosys -p \
              'read_verilog -sv IN.v; synth -flatten -auto-top; aigmap; opt_clean -purge; \
@@ -104,5 +104,7 @@ pub(super) fn needs_synthesis(severity: Severity, construct: &Behavioural) -> Di
     } else {
         format!("{what} has no counterpart in an AQFP netlist")
     };
-    Diagnostic::new(severity, NEEDS_SYNTHESIS, *span, message)
+    // To the editor it is all code to leave alone.
+    let code = if severity == Severity::Note { NEEDS_SYNTHESIS } else { *code };
+    Diagnostic::new(severity, code, *span, message)
 }

@@ -11,7 +11,7 @@ use super::report::needs_synthesis;
 use super::top_choice::Uses;
 use super::{Input, outline};
 use crate::circuit::Function;
-use crate::diagnostic::codes::{INCLUDE, NO_TOP, WRONG_PIN};
+use crate::diagnostic::codes::{DROPPED_LINES, INCLUDE, NO_TOP, WRONG_PIN};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::{Design, ModuleKind, ModuleOutline, Scope};
 use crate::syntax::tree::{Behavioural, Module, Source, Tree};
@@ -274,6 +274,7 @@ impl Elaboration<'_, '_> {
         let is_all_behavioural = note.is_some() && self.chosen.is_empty();
         let has_gap = tree.has_gap && !(is_editor && is_all_behavioural);
         let mut reporter = self.hierarchy.reporter;
+        let has_errors = reporter.has_errors();
         reporter.retain(|diagnostic| {
             let after = modules.partition_point(|it| it.span.start() <= diagnostic.span.start());
             let is_unread = |at: usize| {
@@ -286,6 +287,7 @@ impl Elaboration<'_, '_> {
                     code == INCLUDE && refusal.as_ref().is_none_or(|it| it.code != INCLUDE)
                 }
                 NO_TOP => true,
+                DROPPED_LINES => !has_errors,
                 _ => !(is_all_behavioural || after.checked_sub(1).is_some_and(is_unread)),
             }
         });

@@ -34,8 +34,9 @@ impl Uses {
             let (mut children, mut has_instances) = (Vec::new(), false);
             let mut is_new = module.names.table(modules.len() > 1);
             let written = module.instances().map(|instance| (instance.type_name, true));
-            for (name, is_sure) in written.chain(module.doubtful.iter().map(|&name| (name, false)))
-            {
+            for (name, is_sure) in written.chain(
+                module.doubtful.iter().chain(&module.unread_types).map(|&name| (name, false)),
+            ) {
                 if std::mem::take(&mut is_new[name.id]) {
                     let text = module.names.text(name.id);
                     let child = hierarchy.named.get(text).copied().filter(|_| text != module.name);
@@ -79,6 +80,9 @@ impl Uses {
         });
         prefer(&mut candidates, |id| module(id).name == "top");
         prefer(&mut candidates, |id| !module(id).defines_cell);
+        prefer(&mut candidates, |id| {
+            !module(id).ports.is_empty() || self.has_instances[id.index()]
+        });
         if candidates.len() > 1 {
             let libraries = self.library_files(hierarchy, &candidates);
             prefer(&mut candidates, |id| !libraries.contains(&module(id).source));

@@ -13,7 +13,7 @@ pub struct Limit {
 pub const FILE_BYTES: Limit = Limit { most: 1 << 30, name: "file size", unit: "bytes" };
 pub const LIBRARY_BYTES: Limit = Limit { most: 1 << 29, name: "library size", unit: "bytes" };
 pub const INCLUDE_DEPTH: Limit = Limit { most: 64, name: "include depth", unit: "files" };
-pub const INCLUSIONS: Limit = Limit { most: 100_000, name: "include count", unit: "directives" };
+pub const INCLUSIONS: Limit = Limit { most: 10_000, name: "include count", unit: "directives" };
 pub const FUNCTION_NESTING: Limit = Limit { most: 100, name: "function nesting", unit: "levels" };
 /// Keeps the expression parser within a thread's stack.
 pub const NESTING: Limit = Limit { most: 1000, name: "nesting", unit: "brackets" };

@@ -58,7 +58,7 @@ impl<'a> Table<'a> {
         if self.has_ended {
             return Err(keyword.error("nothing may follow the end of the table"));
         } else if !keyword.text.starts_with('.') {
-            return words.iter().try_for_each(|&word| self.add_entries(word));
+            return words.iter().try_for_each(|&word| self.add_entries(word, keyword.span));
         }
         self.header.get_or_insert(keyword.span);
         let is_input = keyword.text.starts_with(".i");
@@ -94,8 +94,8 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    /// A row may have blanks anywhere, and run over several lines.
-    fn add_entries(&mut self, word: Word<'_>) -> Result<(), Diagnostic> {
+    /// A row may have blanks anywhere, and run over several lines, but it starts one.
+    fn add_entries(&mut self, word: Word<'_>, line: Span) -> Result<(), Diagnostic> {
         let (Some(inputs), Some(outputs @ 1..)) = (self.inputs.count, self.outputs.count) else {
             return Err(word.error("expected `.i` and `.o` before the first row"));
         };
@@ -116,8 +116,7 @@ impl<'a> Table<'a> {
                 Some(row) if column > 0 => *row = row.cover(word.span),
                 _ => self.rows.push(word.span),
             }
-            if column == 0 && matches!(self.rows[..], [.., one, other] if one.end() == other.end())
-            {
+            if column == 0 && matches!(self.rows[..], [.., last, _] if last.end() > line.start()) {
                 let message = format!("a row has only {inputs} inputs and {outputs} outputs");
                 return Err(word.error(message));
             }

@@ -12,7 +12,8 @@ use smol_str::SmolStr;
 
 use super::Format;
 pub use super::names::{Name, NameId, Names};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::codes::NEEDS_SYNTHESIS;
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::technology::Level;
 
 define_index_type! {
@@ -60,13 +61,13 @@ pub struct Behavioural {
     pub span: Span,
     /// As the subject of a sentence.
     pub what: SmolStr,
-    /// A synthesis tool could turn it into gates that are read.
-    pub is_synthesizable: bool,
+    /// `NEEDS_SYNTHESIS` if a synthesis tool could turn it into gates that are read.
+    pub code: Code,
 }
 
 impl Behavioural {
     pub fn new(span: Span, what: impl Into<SmolStr>) -> Self {
-        Self { span, what: what.into(), is_synthesizable: true }
+        Self { span, what: what.into(), code: NEEDS_SYNTHESIS }
     }
 }
 
@@ -112,6 +113,8 @@ pub struct Module<'a> {
     pub arrays: IndexVec<ArrayId, Array>,
     /// An instance has `.*`.
     pub has_wildcards: bool,
+    /// The names that look like those of modules, in code that is not read.
+    pub unread_types: Vec<Name>,
     /// The first name of every `defparam`, even in code that is not read.
     pub defparam_heads: Vec<Name>,
     pub exprs: IndexVec<ExprId, Expr>,
@@ -274,6 +277,8 @@ pub struct Block {
     pub label: Option<Name>,
     /// It is only another conditional, whose labels belong to the enclosing scope.
     pub is_transparent: bool,
+    /// It makes the module behavioural, but only if it is generated.
+    pub behavioural: Option<Behavioural>,
     pub parameters: Vec<Parameter>,
     pub declarations: Vec<Declaration>,
     pub items: Vec<Item>,

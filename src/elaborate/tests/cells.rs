@@ -113,7 +113,7 @@ fn a_lone_design_may_be_named_like_a_cell() {
 #[test]
 fn every_built_in_cell_computes_its_expression() {
     let library = Library::default();
-    for (id, cell) in library.iter().filter(|(_, cell)| cell.name != "register") {
+    for (id, cell) in library.iter().filter(|(_, cell)| cell.function != Function::Register) {
         let (name, inputs, outputs) = (&cell.name, cell.inputs.join(", "), cell.outputs.join(", "));
         let header = format!("(input {inputs}, output {outputs});");
         let assigns = cell.outputs.iter().map(|pin| format!("assign {pin} = {};", cell.expression));

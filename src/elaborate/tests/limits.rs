@@ -86,6 +86,23 @@ fn hierarchy_is_limited() {
 }
 
 #[test]
+fn generate_and_arrays_are_limited() {
+    let nested = |open: &str, close: &str| open.repeat(500) + "y <= a;" + &close.repeat(500);
+    for (body, limit) in [
+        ("for (genvar i = 0; i < 1; i = i) begin end".into(), "loop count"),
+        ("wire [1023:0] m [0:1024]; assign y = m[0][0];".into(), "array size"),
+        (nested("if (1) begin ", "end "), "block nesting"),
+        (format!("always @(posedge b) {}", nested("if (a) begin ", "end ")), "block nesting"),
+        (
+            "wire [99999:0] v = {100000{a}}; assign y = ^v[{20{b}} +: 50000];".into(),
+            "flattened size",
+        ),
+    ] {
+        assert_refused(&module(&body), Format::Verilog, limit);
+    }
+}
+
+#[test]
 fn macros_and_constants_are_limited() {
     let endless = format!("`define A `A\n{}", module("assign y = `A;"));
     assert_refused(&endless, Format::Verilog, "macro expansion");
@@ -136,7 +153,7 @@ fn odd_bytes_keep_the_invariants() {
         b"modul`ifdef]`else always@module r(q);output q",
     ];
     for bytes in inputs {
-        for format in [Format::Verilog, Format::Blif, Format::Bench, Format::Aiger] {
+        for format in [Format::Verilog, Format::Blif, Format::Bench, Format::Pla, Format::Aiger] {
             invariants::fuzz(bytes, format);
         }
     }

@@ -2,9 +2,14 @@
 
 mod cells;
 mod formats;
+mod generate;
 mod hierarchy;
+mod libraries;
 mod limits;
 mod mistakes;
+mod parameters;
+mod ports;
+mod processes;
 mod registers;
 mod verilog;
 
@@ -41,6 +46,55 @@ fn check(text: &str, expected: Expect) {
 fn check_format(text: &str, format: Format, expected: Expect) {
     expected
         .assert_eq(&show(&design_with(text, format, &Library::default(), Scope::Top(None)), text));
+}
+
+/// The ports of the top module, and its outputs and next states for every input and state.
+#[track_caller]
+fn function(design: &Design, text: &str, library: &Library) -> (Vec<String>, Vec<Vec<u64>>) {
+    assert!(!design.has_errors(), "{text}\n{}", show_diagnostics(design, text));
+    let netlist = design.top_netlist().unwrap();
+    let variables = netlist.inputs().count() + netlist.graph.registers().len();
+    let outputs = |first: usize| {
+        let word = |at: usize| (0..64).map(|row| (((first + row) >> at & 1) as u64) << row).sum();
+        netlist.simulate(library, &(0..variables).map(word).collect::<Vec<_>>())
+    };
+    let ports = netlist.inputs().chain(netlist.outputs()).map(|port| netlist.cell_name(port));
+    (ports.collect(), (0..1 << variables).step_by(64).map(outputs).collect())
+}
+
+/// Checks that a text computes the same as plain Verilog.
+#[track_caller]
+fn check_function_in(text: &str, format: Format, library: &Library, reference: &str) {
+    let found = function(&design_with(text, format, library, Scope::Top(None)), text, library);
+    assert!(
+        found == function(&design(reference), reference, library),
+        "{text}\nis not\n{reference}"
+    );
+}
+
+#[track_caller]
+fn check_function(text: &str, reference: &str) {
+    check_function_in(text, Format::Verilog, &Library::default(), reference);
+}
+
+/// `rest` follows a module `top` with this body, which must give `y` the `value`.
+#[track_caller]
+fn check_value(body: &str, rest: &str, value: &str) {
+    let top =
+        |body: &str| format!("module top(input [3:0] a, b, output [7:0] y); {body} endmodule\n");
+    check_function(&(top(body) + rest), &top(&format!("assign y = {value};")));
+}
+
+/// Checks the diagnostics of each body in a [`module`] of its own, with `rest` after it.
+#[track_caller]
+fn check_messages_in(bodies: &[&str], rest: &str, expected: Expect) {
+    let describe = |body: &str| {
+        let text = module(body).replacen("module m", "module top", 1) + rest;
+        show_diagnostics(&design(&text), &text)
+    };
+    let shown = each(bodies, describe);
+    let lines = shown.lines().map(|line| line.split("; synthesize it").next().unwrap());
+    expected.assert_eq(&lines.map(|line| format!("{line}\n")).collect::<String>());
 }
 
 /// The cells of the top module, then the diagnostics.

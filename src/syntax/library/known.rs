@@ -14,6 +14,10 @@ pub fn known_model(name: &str) -> Option<Model> {
             Ok(("input D, output reg Q".into(), "always @($global_clock) Q <= D;".into()))
         }
         Some(kind) => Ok(gate(kind).or_else(|| flip_flop(kind))?),
+        // ABC maps a constant to these if the library has no cell for it.
+        None if matches!(name, "_const0_" | "_const1_") => {
+            Ok(("output z".into(), format!("assign z = 1'b{};", &name[6..7])))
+        }
         None => Ok(wiring(name)?),
     };
     let module = |(ports, body)| format!("module {}({ports}); {body} endmodule", escape(name));

@@ -133,7 +133,8 @@ fn problem(group: &str) -> Option<&'static str> {
 }
 
 fn declare_pin(draft: &mut Draft, pin: &Group<'_>) -> Result<(), String> {
-    if pin.get("three_state").is_some_and(|condition| condition != "0") {
+    let is_open = pin.get("driver_type").is_some_and(|it| it.contains("open_"));
+    if is_open || pin.get("three_state").is_some_and(|condition| condition != "0") {
         return Err("has a three-state output, which AQFP has no cell for".into());
     } else if pin.get("x_function").is_some() {
         return Err("has an output that is undefined for some inputs".into());

@@ -8,8 +8,6 @@ mod known;
 mod liberty;
 mod model;
 mod statements;
-#[cfg(test)]
-mod tests;
 
 use std::fmt;
 use std::path::Path;

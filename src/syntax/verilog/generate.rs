@@ -84,18 +84,39 @@ impl Parser<'_> {
     fn block(&mut self) -> Parsed<BlockId> {
         let is_transparent = self.at_word("if") || self.at_word("case");
         let mut block = Block { is_transparent, ..Block::default() };
+        let is_delimited = self.at_word("begin");
+        let (outer_begins, errors) = (self.open_begins, self.diagnostics.len());
         self.swap_parts(&mut block);
-        let label = self.in_block(|parser| {
+        let mut label = self.in_block(|parser| {
             parser.sequence(|parser| {
                 parser.statement();
                 if parser.module.behavioural.is_some() { Err(Stop) } else { Ok(()) }
             })
         });
+        if is_delimited && self.module.behavioural.is_some() && self.skip_to_end(outer_begins) {
+            block.behavioural = self.module.behavioural.take();
+            self.diagnostics.truncate(errors);
+            (self.recovering, label) = (false, Ok(None));
+        }
+        self.open_begins = outer_begins;
         self.swap_parts(&mut block);
         block.label = *label.as_ref().unwrap_or(&None);
         // Even a broken block tells which modules are in use.
         let id = self.module.blocks.push(block);
         label.and(Ok(id))
+    }
+
+    /// Skips until only so many `begin`s are open. False if the module ends first.
+    fn skip_to_end(&mut self, outer_begins: usize) -> bool {
+        while self.open_begins > outer_begins && !self.at_module_end() {
+            self.open_begins += usize::from(self.at_word("begin"));
+            self.open_begins -= usize::from(self.at_word("end"));
+            self.skip_behavioural();
+        }
+        if self.eat(TokenKind::Colon) {
+            self.eat(TokenKind::Identifier);
+        }
+        self.open_begins == outer_begins
     }
 
     fn swap_parts(&mut self, block: &mut Block) {
@@ -120,12 +141,14 @@ impl Parser<'_> {
         } else if self.eat(TokenKind::Colon) {
             label = Some(self.name("a label")?);
         }
+        self.open_begins += 1;
         while !self.eat_word("end") {
             if self.at_module_end() || self.at_word("endgenerate") {
                 return Err(self.expected("`end`"));
             }
             entry(self)?;
         }
+        self.open_begins -= 1;
         if self.eat(TokenKind::Colon) {
             self.name("the block's label")?;
         }

@@ -49,14 +49,9 @@ impl<'a> Includes<'a> {
         self.files.get(self.root()).is_some_and(|file| file.role == Role::Library)
     }
 
-    pub fn is_nested(&self) -> bool {
-        self.open.len() > 1
-    }
-
-    /// Counts what no includer is left to close.
-    pub fn is_in_open_file(&self, span: Span) -> bool {
-        let file = self.open.last().filter(|_| self.is_nested());
-        file.is_none_or(|&(file, _)| self.files[file].span.contains_range(span))
+    /// How many files are open.
+    pub fn depth(&self) -> usize {
+        self.open.len()
     }
 
     #[inline]
@@ -121,7 +116,7 @@ impl<'a> Includes<'a> {
 
     /// What follows the open file.
     pub fn leave(&mut self) -> Option<Lexer<'a>> {
-        if self.is_nested() {
+        if self.depth() > 1 {
             return self.open.pop()?.1;
         }
         let next = self.waiting.pop()?;

@@ -70,8 +70,8 @@ impl<'a> Parser<'a> {
         let word = self.spelling();
         let is_rtl = self.at(TokenKind::Keyword(Keyword::Behavioural))
             || self.at(TokenKind::Identifier) && is_keyword(word);
-        if self.source.includes.is_library() {
-            // Whatever is lost here is missed where it is used.
+        if self.source.includes.is_library() || matches!(word, "bind" | "config") {
+            // What a library loses here is missed where it is used, and these two are refused below.
         } else if is_rtl {
             tree.behavioural.get_or_insert(Behavioural::new(self.token.span, self.quoted()));
         } else {
@@ -145,7 +145,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Moves on by a token, and notes how code that is not read may bear on other modules.
-    fn skip_behavioural(&mut self) {
+    pub fn skip_behavioural(&mut self) {
         use TokenKind::{Hash, Identifier};
         let is_defparam = self.eat_word("defparam");
         if self.at(Identifier)
@@ -153,7 +153,8 @@ impl<'a> Parser<'a> {
             && let Ok(name) = self.name("a name")
         {
             let module = &mut self.module;
-            if is_defparam { &mut module.defparam_heads } else { &mut module.doubtful }.push(name);
+            if is_defparam { &mut module.defparam_heads } else { &mut module.unread_types }
+                .push(name);
         } else if !is_defparam {
             self.bump();
         }

@@ -7,7 +7,7 @@ use smol_str::{SmolStr, format_smolstr};
 use super::preprocess::Preprocessor;
 use super::words::attribute;
 use super::{Keyword, Lexeme, Lexer, TokenKind, identifier, number};
-use crate::diagnostic::codes::{BAD_LEVEL, SYNTAX};
+use crate::diagnostic::codes::{BAD_LEVEL, NO_COUNTERPART, SYNTAX};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::MOST_ERRORS;
 use crate::syntax::limits::BLOCK_NESTING;
@@ -55,6 +55,8 @@ pub(super) struct Parser<'a> {
     pub nesting: usize,
     /// The generate and procedural blocks that are open.
     pub depth: usize,
+    /// The `begin`s whose `end` has not been read.
+    pub open_begins: usize,
     /// The first blocking assignment of the procedure.
     pub blocking: Option<Span>,
     /// The operators that wait for an operand.
@@ -80,6 +82,7 @@ impl<'a> Parser<'a> {
             past_header: false,
             nesting: 0,
             depth: 0,
+            open_begins: 0,
             blocking: None,
             pending: Vec::new(),
             open_lists: Vec::new(),
@@ -171,7 +174,7 @@ impl<'a> Parser<'a> {
 
     /// The same, for a construct that no tool could turn into AQFP cells.
     pub fn unbuildable(&mut self, span: Span, what: impl Into<SmolStr>) -> Stop {
-        let construct = Behavioural { is_synthesizable: false, ..Behavioural::new(span, what) };
+        let construct = Behavioural { code: NO_COUNTERPART, ..Behavioural::new(span, what) };
         self.module.behavioural.get_or_insert(construct);
         Stop
     }

@@ -25,6 +25,8 @@ pub fn unresolved_includes(text: &str, files: &[File], first: usize) -> Vec<(usi
 struct Condition {
     /// The directive that opened the present branch.
     span: Span,
+    /// How many files were open there. Each file closes its own.
+    depth: usize,
     /// No later branch can be the live one.
     settled: bool,
     live: bool,
@@ -154,7 +156,7 @@ impl<'a> Preprocessor<'a> {
             }
             _ if self.includes.is_library() => {}
             // A header's other comments, such as its licence, are not about the design.
-            _ if self.includes.is_nested() && !self.text[span].contains("aqfp:") => {}
+            _ if self.includes.depth() > 1 && !self.text[span].contains("aqfp:") => {}
             _ => self.comments.push(span),
         }
     }
@@ -181,7 +183,7 @@ impl<'a> Preprocessor<'a> {
     /// Gives the rest of the including file, or else the next file.
     #[cold]
     fn end_file(&mut self) -> Option<Lexer<'a>> {
-        let open = self.conditions.pop_if(|it| self.includes.is_in_open_file(it.span));
+        let open = self.conditions.pop_if(|it| it.depth >= self.includes.depth());
         if let Some(opening) = self.translated_off {
             self.give_up(Diagnostic::error(SYNTAX, opening, "this has no `translate_on`"));
         } else if let Some(open) = open {
@@ -223,6 +225,7 @@ impl<'a> Preprocessor<'a> {
                 let live = outer && self.macros.contains_key(word) == (name == "ifdef");
                 self.conditions.push(Condition {
                     span: directive.span,
+                    depth: self.includes.depth(),
                     settled: live || !outer,
                     live,
                 });
@@ -235,6 +238,7 @@ impl<'a> Preprocessor<'a> {
                 };
                 self.conditions.push(Condition {
                     span: directive.span,
+                    depth: self.includes.depth(),
                     settled: settled || holds,
                     live: holds && !settled,
                 });

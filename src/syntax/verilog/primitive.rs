@@ -2,7 +2,8 @@
 
 use super::TokenKind;
 use super::parser::{Parsed, Parser};
-use crate::diagnostic::Span;
+use crate::diagnostic::codes::NO_COUNTERPART;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::limits::CELL_INPUTS;
 use crate::syntax::supplies::supply_level;
 use crate::syntax::tree::{Attributes, Cover, ExprKind, ItemKind, List, Name, StatementKind};
@@ -91,7 +92,13 @@ impl Parser<'_> {
         }
         let (entries, output) = match text.split(':').collect::<Vec<_>>()[..] {
             [_, _, _] => {
-                return Err(self.unbuildable(self.module.name_span, "a primitive with a state"));
+                let message = "a primitive with a state is not read; for a flip-flop, name the \
+                               library's Liberty file";
+                return Err(self.report(Diagnostic::error(
+                    NO_COUNTERPART,
+                    self.module.name_span,
+                    message,
+                )));
             }
             [entries, output @ ("0" | "1" | "x")]
                 if entries.len() == inputs && entries.chars().all(|it| "01x?b".contains(it)) =>

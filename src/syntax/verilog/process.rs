@@ -6,6 +6,7 @@
 use super::parser::{Parsed, Parser, Stop};
 use super::{Keyword, TokenKind, is_keyword};
 use crate::diagnostic::Span;
+use crate::diagnostic::codes::BAD_CLOCK;
 use crate::syntax::tree::{
     Attributes, Behavioural, Binary, Choice, ExprId, ExprKind, ItemKind, NameId, Process, Step,
 };
@@ -69,9 +70,10 @@ impl Parser<'_> {
 
     fn without_edge(&mut self, keyword: &str, span: Span) -> Stop {
         let holds = self.steps().is_ok_and(|steps| self.holds_a_value(&steps));
-        self.module.behavioural = None;
         if holds || keyword == "always_latch" {
-            return self.unbuildable(span, "a level-sensitive latch");
+            let latch = Behavioural::new(span, "a level-sensitive latch");
+            self.module.behavioural = Some(Behavioural { code: BAD_CLOCK, ..latch });
+            return Stop;
         }
         let what =
             if keyword == "always" { "`always` without a clock edge" } else { "`always_comb`" };

@@ -52,6 +52,13 @@ impl Parser<'_> {
             TokenKind::Keyword(Keyword::Assign) => {
                 (StatementKind::Assign, self.assigns(attributes))
             }
+            // A genlib gate may be called `xor`, and ABC writes it so, with named pins.
+            TokenKind::Keyword(Keyword::Gate(_))
+                if self.peek(1) == TokenKind::Identifier && self.peek(3) == TokenKind::Dot =>
+            {
+                self.token.kind = TokenKind::Identifier;
+                (StatementKind::Cell, self.instances(attributes))
+            }
             TokenKind::Keyword(Keyword::Gate(gate)) => {
                 (StatementKind::Primitive, self.gates(gate, attributes))
             }

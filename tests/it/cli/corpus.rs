@@ -137,7 +137,9 @@ fn other_formats_give_their_stated_results() {
 #[test]
 fn inputs_that_are_no_netlist_get_one_error() {
     let Some(shared) = shared() else { return };
-    for (file, message) in [("behavioural.v", "yosys"), ("trailing-comma.v", "in.v:5:11")] {
+    for (file, message) in
+        [("designs/cell-name-enable.v", "yosys"), ("trailing-comma.v", "in.v:5:11")]
+    {
         let (sandbox, _) = sandbox_with(&shared, &format!("inputs/{file}"));
         let run = sandbox.aqfp("optimize in.v").fails(1, message);
         assert_eq!(run.stderr.matches("error[").count(), 1, "{}", run.stderr);

@@ -19,10 +19,11 @@ fn however_a_file_was_saved_the_result_is_the_same_with_its_line_ends() {
     assert_eq!(result("in.v", marked.encode_utf16().flat_map(u16::to_be_bytes).collect()), clean);
     assert_eq!(result("in.v", text.chars().map(|letter| letter as u8).collect()), clean);
     assert_eq!(result("IN.V", marked.trim_end().replace("  ", "\t").into()), clean);
-    for line_end in ["\r\n", "\r"] {
+    // Yosys cannot read lines that end in a bare carriage return.
+    for (line_end, written) in [("\r\n", "\r\n"), ("\r", "\n")] {
         assert_eq!(
             result("in.v", text.replace('\n', line_end).into()),
-            clean.replace('\n', line_end)
+            clean.replace('\n', written)
         );
     }
 }

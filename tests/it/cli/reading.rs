@@ -131,13 +131,18 @@ fn what_yosys_and_abc_write_is_read() {
 
 #[test]
 fn the_command_in_a_refusal_gives_a_netlist() {
-    if !has_tools(&["yosys"]) {
+    if !has_tools(&["yosys", "yosys-abc"]) {
         return;
     }
-    let counter = "module m(input c, r, output reg [2:0] q); always @(posedge c) q <= r ? 0 : q + 1; endmodule";
+    let counter = "module m(input c, r, output reg [2:0] q); always @(posedge c) q = r ? 0 : q + 1; endmodule";
+    let product = "module m(input [2:0] a, b, output [3:0] y); assign y = a * b; endmodule";
+    let made = Sandbox::with("in.v", product);
+    made.run("yosys", ["-q", "-p", "read_verilog in.v; write_json in.json"]).exits(0);
     for (file, text) in [
-        ("IN.v", "module m(input [2:0] a, b, output [3:0] y); assign y = a + b; endmodule"),
+        ("IN.v", product),
         ("IN.v", counter),
+        ("IN.json", &made.read("in.json")),
+        ("IN.eqn", "# By hand\nINORDER = a b c;\nOUTORDER = y;\ny = a * !b + !a * c;\n"),
     ] {
         let sandbox = Sandbox::with(file, text);
         let report = sandbox.aqfp(&format!("check --json {file}")).exits(1).json();

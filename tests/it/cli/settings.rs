@@ -93,7 +93,10 @@ fn the_schema_and_the_completions_know_every_setting() {
     assert_eq!(schema["properties"]["effort"]["enum"][0], "quick");
     for shell in ["bash", "zsh", "fish"] {
         let script = sandbox.aqfp(&format!("completions {shell}")).exits(0).stdout;
-        let keys = schema["properties"].as_object().unwrap().keys().filter(|&key| key != "cells");
+        let keys = schema["properties"].as_object().unwrap().iter();
+        // Tables and lists are no settings.
+        let keys =
+            keys.filter(|(key, it)| *key != "cells" && it.get("items").is_none()).map(|it| it.0);
         keys.for_each(|key| assert!(script.contains(&key.replace('_', "-")), "{shell} {key}"));
         assert!(script.contains("thorough"), "{shell}");
     }

@@ -38,6 +38,17 @@ pub fn prove_with_yosys(sandbox: &Sandbox, module: &str) {
     yosys(sandbox, &script).exits(0);
 }
 
+/// Proves that `out.v` does for four steps from all zeros what the source does that `reading` reads.
+pub fn prove_steps_with_yosys(sandbox: &Sandbox, reading: &str, module: &str) {
+    let script = format!(
+        "{reading}; hierarchy -top {module}; proc; flatten; async2sync; dffunmap; \
+         rename {module} gold; read_verilog -overwrite out.v; proc; \
+         miter -equiv -flatten -make_assert gold {module} miter; \
+         sat -verify -prove-asserts -seq 4 -set-init-zero miter"
+    );
+    yosys(sandbox, &script).exits(0);
+}
+
 /// Whether ABC proves two files equivalent. Ports pair by name if both are Verilog, else by order.
 pub fn are_equivalent(sandbox: &Sandbox, one: &str, other: &str) -> bool {
     let for_abc = |file: &str| {

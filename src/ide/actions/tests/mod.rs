@@ -1,6 +1,7 @@
 mod clocked;
 mod conventions;
 mod fixes;
+mod generated;
 mod removal;
 mod resynthesis;
 mod trees;

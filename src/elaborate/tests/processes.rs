@@ -1,0 +1,140 @@
+//! Registers in Verilog.
+
+use expect_test::expect;
+
+use super::*;
+
+#[test]
+fn enables_and_resets_become_logic_in_front_of_the_register() {
+    check_bodies(
+        &[
+            "reg q; always @(posedge a) q <= #1 b; assign y = q;",
+            "reg q; always @(negedge a) if (b) q <= 0; else if (c) q <= d; assign y = q;",
+            "reg p = 0, q; initial q = 1; always_ff @(posedge a) begin p <= q; q <= p; end assign y = q;",
+            "reg q; always @(posedge a or negedge b) if (!b) q <= 1; else q <= c; assign y = q;",
+            "reg [1:0] q; for (genvar i = 0; i < 2; i++) always @(posedge a) q[i] <= i ? q[0] : b; assign y = q[1];",
+        ],
+        expect![[r#"
+            reg q; always @(posedge a) q <= #1 b; assign y = q;
+                q = Register(b)
+                y is q
+            reg q; always @(negedge a) if (b) q <= 0; else if (c) q <= d; assign y = q;
+                q_next = And(c, d)
+                q_next_1 = And(~c, q)
+                q_next_2 = Or(q_next, q_next_1)
+                q_next_3 = And(~b, q_next_2)
+                q = Register(q_next_3)
+                y is q
+            reg p = 0, q; initial q = 1; always_ff @(posedge a) begin p <= q; q <= p; end assign y = q;
+                p = Register(q)
+                q = Register(p)
+                y is q
+                Warning initial-value «q» AQFP cells have no initial value, so this one and any others are dropped; the design needs a reset
+            reg q; always @(posedge a or negedge b) if (!b) q <= 1; else q <= c; assign y = q;
+                q = Or(~b, q_reg)
+                q_next = Or(~b, c)
+                q_reg = Register(q_next)
+                y is q
+                Warning asynchronous-reset «b» AQFP has no asynchronous set or reset, so this one and any others act at the next clock edge, and override the register's output until then
+            reg [1:0] q; for (genvar i = 0; i < 2; i++) always @(posedge a) q[i] <= i ? q[0] : b; assign y = q[1];
+                q[0] = Register(b)
+                q[1] = Register(q[0])
+                y is q[1]
+        "#]],
+    );
+}
+
+#[test]
+fn the_last_assignment_on_the_path_that_is_taken_counts() {
+    let with = |body: &str| {
+        format!(
+            "module m(input clk, input [1:0] s, input a, b, output reg p, q); always @(posedge clk) {body} endmodule"
+        )
+    };
+    for (body, p, q) in [
+        ("begin p <= a; q <= p; if (b) p <= q; end", "b ? q : a", "p"),
+        ("case (s) 0: p <= a; 1, 2: q <= b; endcase", "s == 0 ? a : p", "^s ? b : q"),
+        (
+            "case (1'b1) a: p <= 0; b: {p, q} <= s; endcase",
+            "~a & (b ? s[1] : p)",
+            "~a & b ? s[0] : q",
+        ),
+        (
+            "casez (s) 2'b1?: p <= a; default: p <= 1; 2'b?1: q <= b; endcase",
+            "s[1] ? a : s[0] ? p : 1",
+            "s == 1 ? b : q",
+        ),
+        (
+            "begin q <= 0; case (a + b) 2'd2: p <= 1; endcase $display(\"%b\", p); end",
+            "p | a & b",
+            "0",
+        ),
+    ] {
+        check_function(&with(body), &with(&format!("begin p <= {p}; q <= {q}; end")));
+    }
+}
+
+#[test]
+fn what_the_model_cannot_take_is_named() {
+    check_messages_in(
+        &[
+            "reg p, q; always @(posedge a) p <= c; always @(posedge b) q <= p; assign y = q;",
+            "reg p, q; always @(posedge a) p <= c; always @(negedge a) q <= p; assign y = q;",
+            "reg q; always @(posedge a or negedge a) q <= c; assign y = q;",
+            "reg q; always @(posedge a or posedge b) q <= c; assign y = q;",
+            "reg q; always @(posedge a or posedge b) if (!b) q <= 0; else q <= c; assign y = q;",
+            "reg q; always @(posedge a or b) q <= c; assign y = q;",
+            "reg q; always @(posedge (a & b)) q <= c; assign y = q;",
+            "reg q; always @(a or b) if (a) q <= b; assign y = q;",
+            "reg q; always_latch q = a ? b : q; assign y = q;",
+            "reg q; always @* begin q = 0; if (a) q = b; end assign y = q;",
+            "reg q; always @(posedge a) q = b; assign y = q;",
+            "reg q; integer i; always @(posedge a) for (i = 0; i < 1; i = i + 1) q <= b; assign y = q;",
+            "reg q; always @(posedge a) q <= b; always @(posedge a) q <= c; assign y = q;",
+            "reg q; always @(posedge a) begin if (b q <= c; else q <= d; end assign y = q;",
+            "\\$_DLATCH_P_ u (.E(a), .D(b), .Q(y));",
+            "nmos (y, a, b);",
+            "hold (y, a, b);",
+            "dff u (a, y, b);",
+        ],
+        "primitive hold(q, g, d); output q; reg q; input g, d; table 1 0 : ? : 0; (01) ? : ? : -; endtable endprimitive",
+        expect![[r#"
+            reg p, q; always @(posedge a) p <= c; always @(posedge b) q <= p; assign y = q;
+                Error bad-clock «b» `q` has a second clock, `b`; all registers must share `a`
+            reg p, q; always @(posedge a) p <= c; always @(negedge a) q <= p; assign y = q;
+                Error bad-clock «a» `q` takes the other edge of `a`; a design cannot use both edges
+            reg q; always @(posedge a or negedge a) q <= c; assign y = q;
+                Error bad-clock «a» this block waits for both edges of its clock, and AQFP registers have one
+            reg q; always @(posedge a or posedge b) q <= c; assign y = q;
+                Error bad-clock «b» this is a second clock: no `if` at the start of the block tests it as a set or reset
+            reg q; always @(posedge a or posedge b) if (!b) q <= 0; else q <= c; assign y = q;
+                Error bad-clock «b» this is a second clock: no `if` at the start of the block tests it as a set or reset
+            reg q; always @(posedge a or b) q <= c; assign y = q;
+                Error no-counterpart «b» waiting for both an edge and a level has no counterpart in an AQFP netlist
+            reg q; always @(posedge (a & b)) q <= c; assign y = q;
+                Error bad-clock «&» `q` has a gated clock, `q_next`; the clock must be an input, so use an enable
+            reg q; always @(a or b) if (a) q <= b; assign y = q;
+                Error bad-clock «always» a level-sensitive latch has no counterpart in an AQFP netlist
+            reg q; always_latch q = a ? b : q; assign y = q;
+                Error bad-clock «always_latch» a level-sensitive latch has no counterpart in an AQFP netlist
+            reg q; always @* begin q = 0; if (a) q = b; end assign y = q;
+                Error needs-synthesis «always» `always` without a clock edge is behavioural code, not a netlist
+            reg q; always @(posedge a) q = b; assign y = q;
+                Error needs-synthesis «=» a blocking assignment is behavioural code, not a netlist
+            reg q; integer i; always @(posedge a) for (i = 0; i < 1; i = i + 1) q <= b; assign y = q;
+                Error needs-synthesis «for» `for` in a procedure is behavioural code, not a netlist
+            reg q; always @(posedge a) q <= b; always @(posedge a) q <= c; assign y = q;
+                Error two-drivers «q» `q` has two drivers
+            reg q; always @(posedge a) begin if (b q <= c; else q <= d; end assign y = q;
+                Error syntax «q» expected `)`, found `q`
+            \$_DLATCH_P_ u (.E(a), .D(b), .Q(y));
+                Error unknown-cell «\$_DLATCH_P_» `$_DLATCH_P_` is a level-sensitive latch, which AQFP has no cell for
+            nmos (y, a, b);
+                Error no-counterpart «nmos» the switch `nmos` has no counterpart in an AQFP netlist
+            hold (y, a, b);
+                Error no-counterpart «hold» a primitive with a state is not read; for a flip-flop, name the library's Liberty file
+            dff u (a, y, b);
+                Warning unexamined-cell «dff» `dff` is taken for ISCAS'89's flip-flop, `dff (CK, Q, D)`, by its name and pins
+        "#]],
+    );
+}
