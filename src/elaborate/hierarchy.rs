@@ -360,6 +360,7 @@ impl<'a> Hierarchy<'a> {
         let scope = &mut resolved.scope;
         let sets_nothing =
             defparams.is_empty() && instance.overrides.of(&scope.module.connections).is_empty();
+        let is_cell = meaning.cell.is_some();
         let id = match meaning {
             Meaning { cell: Some((cell, interface)), module }
                 if sets_nothing || module.is_none() =>
@@ -367,11 +368,7 @@ impl<'a> Hierarchy<'a> {
                 self.check_cell_parameters(instance, &defparams, scope);
                 return Ok((Callee::Cell(cell), Some(interface)));
             }
-            Meaning { module: Some(id), cell }
-                if cell.is_some() || !self.module(id).is_black_box() =>
-            {
-                id
-            }
+            Meaning { module: Some(id), .. } if is_cell || !self.module(id).is_black_box() => id,
             _ => return Ok(self.unknown(caller, instance, scope)),
         };
         let module = self.module(id);
@@ -394,7 +391,7 @@ impl<'a> Hierarchy<'a> {
             );
             self.reporter.error(LIMIT, instance.type_name.span, message);
             return Ok((Callee::Unknown, None));
-        } else if !overrides.is_empty() {
+        } else if is_cell || !overrides.is_empty() {
             if let Some((cell, interface)) = self.judge_with(id, &overrides)? {
                 return Ok((Callee::Cell(cell), Some(interface)));
             } else if module.is_black_box() {

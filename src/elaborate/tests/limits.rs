@@ -143,12 +143,14 @@ fn a_hopeless_file_gives_a_bounded_list() {
 /// The checks of the fuzz targets. An input on which they find a fault belongs in this list.
 #[test]
 fn odd_bytes_keep_the_invariants() {
-    let inputs: [&[u8]; 7] = [
+    let inputs: [&[u8]; 9] = [
         b"",
         b"\xff\xfe\x00",
         b"\\\r",
         b"(*\"\xb5",
         b"`define A(\n`A",
+        b"module p, q); endmodule module m(output y); p u (y); endmodule",
+        b"module bfr(input a, output q); assign q = a; endmodule module m(input a); bfr #1 u (a, ); endmodule",
         b"aig 1 0 0 0 1\n\x80",
         b"modul`ifdef]`else always@module r(q);output q",
     ];

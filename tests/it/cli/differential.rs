@@ -101,7 +101,7 @@ module m #(parameter N = {count}, parameter [3:0] K = -3) ({INPUTS}, output [39:
     wire [2:0] t;
     if (g % 2 == 0) begin : pick
       wire [3:0] inner = {even};
-    end else if (N > 1) begin : pick
+    end else begin : pick
       wire [3:0] inner;
       case (N) 2: assign inner = {odd}; default: assign inner = {other}; endcase
     end

@@ -32,7 +32,7 @@ fn yosys(sandbox: &Sandbox, script: &str) -> Run {
 /// Proves `out.v` equivalent to `in.v`.
 pub fn prove_with_yosys(sandbox: &Sandbox, module: &str) {
     let script = format!(
-        "read_verilog in.v; rename {module} gold; read_verilog out.v; hierarchy -check; \
+        "read_verilog in.v; proc; rename {module} gold; read_verilog out.v; hierarchy -check; \
          miter -equiv -flatten -make_assert gold {module} miter; sat -verify -prove-asserts miter"
     );
     yosys(sandbox, &script).exits(0);
