@@ -39,9 +39,9 @@ const REGION_GATES: usize = 600;
 const HEAD_START: u64 = 30;
 /// The share of a time limit that goes to annealing. The rest is for proofs and for buffers.
 const ANNEALING_SHARE: f64 = 0.6;
-/// A proof may take about a twentieth of the time of the search that it follows, or this much.
+/// A proof may take about a tenth of the time of the search that it follows, or this much.
 const LEAST_PROOF_STEPS: u64 = 200_000;
-const WORK_PER_PROOF_STEP: u64 = 20_000;
+const WORK_PER_PROOF_STEP: u64 = 3_000;
 
 #[derive(Default)]
 pub struct Outcome {
@@ -66,8 +66,8 @@ impl Allowance {
     fn of(effort: Effort) -> Self {
         match effort {
             Effort::Quick => Self { work_per_gate: 500_000, chains: 2, rounds: 2 },
-            Effort::Normal => Self { work_per_gate: 5_000_000, chains: 2, rounds: 4 },
-            Effort::Thorough => Self { work_per_gate: 40_000_000, chains: 4, rounds: 8 },
+            Effort::Normal => Self { work_per_gate: 4_000_000, chains: 2, rounds: 4 },
+            Effort::Thorough => Self { work_per_gate: 36_000_000, chains: 4, rounds: 8 },
         }
     }
 }

@@ -13,12 +13,14 @@ use crate::optimize::Dice;
 use crate::resynthesize::logic::{Frame, Signal};
 
 /// The conditions under which a chain moves.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Climate {
     /// In JJ.
     pub temperature: f64,
     /// The JJ that a level of smooth depth counts for.
     pub pull: f64,
+    /// What is added to the temperature of a gate that all paths pass through.
+    pub warmth: f64,
     /// Whether gates may sit earlier than they must.
     pub moves_levels: bool,
 }
@@ -118,6 +120,9 @@ impl<'a, const WORDS: usize> Chain<'a, WORDS> {
 
     fn visit(&mut self, gate: usize, climate: Climate) {
         self.aim(gate);
+        // The pull would freeze the gates that many paths share, so those are kept warmer.
+        let warmth = climate.warmth * self.paths.share(gate);
+        let climate = Climate { temperature: climate.temperature + warmth, ..climate };
         for attempt in 0..parameters::PROPOSALS_PER_VISIT {
             let Some(rewrite) = self.propose(attempt) else { continue };
             let tolerance = self.tolerance(climate);
@@ -180,7 +185,10 @@ impl<'a, const WORDS: usize> Chain<'a, WORDS> {
             return false;
         }
         // Stale ceilings must not bar a move for good.
-        let ceilings = (!self.dice.one_in(8)).then_some(&self.paths.ceilings[..]);
+        let level_jj =
+            self.network.inputs().len() as i64 * buffer / i64::from(self.network.frame.rules.reach);
+        let may_deepen = limit - self.network.jj() >= level_jj || self.dice.one_in(8);
+        let ceilings = (!may_deepen).then_some(&self.paths.ceilings[..]);
         self.network.settle(limit + parameters::MARGIN_DURING * buffer, ceilings)
             && self.network.jj() <= limit
     }

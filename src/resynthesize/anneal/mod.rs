@@ -1,6 +1,7 @@
 //! Simulated annealing of a majority graph on its cost in JJ, buffers and splitters included.
 //!
-//! Several chains cool side by side, and after each stage the worse half restart from the better.
+//! Several chains cool side by side. Once they are at one temperature, the worse half restart from
+//! the better after each stage.
 //! Their number, seeds and work depend on the logic alone, so the number of cores changes nothing
 //! but the time.
 
@@ -18,6 +19,8 @@ mod tests;
 mod trees;
 mod validate;
 
+use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -29,6 +32,9 @@ use self::patterns::Stimuli;
 pub use self::scout::{Find, scout};
 use super::logic::{Frame, Logic};
 use crate::optimize::{Control, Dice};
+
+/// The steps of a chain between two looks at its schedule.
+const STEPS_BETWEEN_LOOKS: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
@@ -68,9 +74,9 @@ struct Run<'a> {
 struct State<const WORDS: usize> {
     snapshot: Snapshot,
     stimuli: Stimuli<WORDS>,
-    history: Vec<std::sync::Arc<Logic>>,
+    history: Vec<Arc<Logic>>,
+    /// The cost, with the pull on depth.
     energy: f64,
-    hurried: bool,
 }
 
 impl Run<'_> {
@@ -81,57 +87,60 @@ impl Run<'_> {
             stimuli: Stimuli::new(logic.inputs, &mut Dice::new(seed)),
             history: vec![logic.clone().into()],
             energy: 0.0,
-            hurried: false,
         };
-        let mut states = vec![start; chains];
-        let stages = parameters::STAGES;
-        for stage in 0..stages {
-            states.par_iter_mut().enumerate().for_each(|(chain, state)| {
-                self.advance(state, stage, stages, (seed << 24) + (stage * chains + chain) as u64);
-            });
-            let hurried = states.iter().any(|state| state.hurried);
-            states.sort_by(|a, b| a.energy.total_cmp(&b.energy));
-            states[0].hurried = hurried;
-            for loser in chains.div_ceil(2)..chains {
-                states[loser] = states[chains - 1 - loser].clone();
+        let (mut states, mut hurried) = (vec![start; chains], false);
+        for stage in 0..parameters::STAGES {
+            let share = |stages: usize| stages as f64 / parameters::STAGES as f64;
+            let (begin, end) = (share(stage), share(stage + 1));
+            if self.clock() >= end || self.control.stopped() {
+                hurried = true;
+                continue;
             }
-            self.control.report_progress((stage + 1) as f32 / stages as f32);
+            let advance = |(chain, state)| {
+                let seed = (seed << 24) + (stage * chains + chain) as u64;
+                self.advance(state, begin..end, chain % 2 == 1, seed)
+            };
+            hurried |=
+                states.par_iter_mut().enumerate().map(advance).reduce(|| false, |a, b| a | b);
+            if end > parameters::MEET_AT {
+                states.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+                for loser in chains.div_ceil(2)..chains {
+                    states[loser] = states[chains - 1 - loser].clone();
+                }
+            }
+            self.control.report_progress(end as f32);
         }
-        let best = states.swap_remove(0);
-        let history = best.history.iter().map(|logic| Logic::clone(logic)).collect();
-        Annealed { history, hurried: best.hurried }
+        let history = states.swap_remove(0).history;
+        drop(states);
+        Annealed { history: history.into_iter().map(Arc::unwrap_or_clone).collect(), hurried }
     }
 
+    /// Runs a chain through one share of the schedule. True if the clock set the pace.
     fn advance<const WORDS: usize>(
         &self,
         state: &mut State<WORDS>,
-        stage: usize,
-        stages: usize,
+        stage: Range<f64>,
+        starts_hot: bool,
         seed: u64,
-    ) {
-        let end = (stage + 1) as f64 / stages as f64;
-        if self.clock() >= end || self.control.stopped() {
-            state.hurried = true;
-            return;
-        }
+    ) -> bool {
         let mut chain = Chain::new(self.frame, &state.snapshot, &state.stimuli, seed);
-        let setup = chain.work();
-        let mut climate = Climate::default();
-        while chain.network.gates() > 0 {
-            let worked = stage as f64 / stages as f64
-                + (chain.work() - setup) as f64 / self.schedule.work as f64;
+        let (setup, mut hurried) = (chain.work(), false);
+        while chain.network.gates() > 0 && !self.control.stopped() {
+            let worked = stage.start + (chain.work() - setup) as f64 / self.schedule.work as f64;
             let progress = worked.max(self.clock());
-            state.hurried |= progress > worked;
-            climate = self.climate(progress.min(1.0), chain.network.overrun() > 0);
-            if progress >= end || self.control.stopped() {
+            hurried |= progress > worked;
+            if progress >= stage.end {
                 break;
             }
-            (0..16).for_each(|_| chain.step(climate));
+            let climate = self.climate(progress, starts_hot, chain.network.overrun() > 0);
+            (0..STEPS_BETWEEN_LOOKS).for_each(|_| chain.step(climate));
         }
-        state.energy = chain.network.jj() as f64 + climate.pull * chain.smooth_depth();
+        let pull = self.climate(stage.end, starts_hot, chain.network.overrun() > 0).pull;
+        state.energy = chain.network.jj() as f64 + pull * chain.smooth_depth();
         state.snapshot = chain.network.snapshot();
         state.stimuli = chain.stimuli();
         state.history.push(state.snapshot.logic.clone().into());
+        hurried
     }
 
     /// The share of the time that is used up. It lags a little, so that a slow start is forgiven.
@@ -141,20 +150,27 @@ impl Run<'_> {
         self.schedule.time.map_or(0.0, |time| (used(time) - 0.05) / 0.95)
     }
 
-    fn climate(&self, progress: f64, is_too_deep: bool) -> Climate {
+    fn climate(&self, progress: f64, starts_hot: bool, is_too_deep: bool) -> Climate {
         let Frame { inputs, outputs, rules, jj_per_level, .. } = self.frame;
-        let scale = rules.gate_jj as f64 / 6.0;
-        let (hot, cold) = (parameters::HOT, parameters::COLD);
-        let quench = ((1.0 - progress) / parameters::QUENCH).min(1.0);
-        let temperature = scale * hot * (cold / hot).powf(progress) * quench;
+        let between = |from: f64, to: f64, share: f64| from * (to / from).powf(share);
+        let temperature = if progress < parameters::MEET_AT {
+            let first = if starts_hot { parameters::HOT } else { parameters::WARM };
+            between(first, parameters::MEETING, progress / parameters::MEET_AT)
+        } else {
+            let left = (1.0 - progress) / (1.0 - parameters::MEET_AT);
+            let quench = ((1.0 - progress) / parameters::QUENCH).min(1.0);
+            between(parameters::COLD, parameters::MEETING, left) * quench
+        };
         let ports = (inputs.len() + outputs.len()) as f64;
-        let per_level = ports * rules.buffer_jj as f64 / f64::from(rules.reach);
-        let fading =
-            if is_too_deep { 4.0 } else { (1.0 - progress / parameters::PULL_FADES_BY).max(0.0) };
-        let pull = jj_per_level.unwrap_or(parameters::PULL * per_level * fading);
+        let per_level = ports * rules.buffer_jj.max(1) as f64 / f64::from(rules.reach);
+        let fading = (1.0 - progress / parameters::PULL_FADES_BY).max(0.0);
+        let full = jj_per_level.unwrap_or(parameters::PULL * per_level);
+        // Where depth is not free to settle, the pull stands in for it to the end.
+        let pull = if jj_per_level.is_some() || is_too_deep { full } else { full * fading };
         Climate {
-            temperature,
+            temperature: temperature * rules.gate_jj as f64 / 6.0,
             pull,
+            warmth: parameters::CRITICAL_WARMTH * full * fading,
             moves_levels: jj_per_level.is_some() || progress > parameters::LEVELS_MOVE_FROM,
         }
     }

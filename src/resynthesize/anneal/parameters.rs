@@ -4,13 +4,18 @@
 
 /// Chains are compared, and checkpoints taken, this many times.
 pub const STAGES: usize = 32;
-/// The first and last temperatures, in JJ, for gates of 6 JJ.
-pub const HOT: f64 = 6.0;
-pub const COLD: f64 = 1.1;
+/// Temperatures are in JJ, for gates of 6 JJ. Chains start from these two in turn: logic with much
+/// redundancy does best if it melts altogether, and large or regular logic if it does not.
+pub const WARM: f64 = 3.2;
+pub const HOT: f64 = 10.0;
+/// The share of a run by which all chains have cooled to the same temperature, and that temperature.
+pub const MEET_AT: f64 = 0.5;
+pub const MEETING: f64 = 2.0;
+pub const COLD: f64 = 0.8;
 /// The last share of a run, in which the temperature drops to nothing.
 pub const QUENCH: f64 = 0.03;
 /// What a level of smooth depth counts for at first, in buffers for each port.
-pub const PULL: f64 = 4.0;
+pub const PULL: f64 = 5.0;
 /// The share of a run over which that fades away.
 pub const PULL_FADES_BY: f64 = 0.8;
 /// The share of a run in which every gate is as late as it can be. Freer levels freeze the depth.
@@ -22,6 +27,8 @@ pub const STEEPNESS: f64 = 1.0;
 
 /// How often a gate is drawn by its share of the long paths, not uniformly.
 pub const CRITICAL_VISITS: f64 = 0.35;
+/// The warmth of the most critical gates, as a share of the pull.
+pub const CRITICAL_WARMTH: f64 = 0.25;
 /// The most gates through which a flip is followed, to find where it does not matter.
 pub const CARE_WINDOW: usize = 100;
 pub const PROPOSALS_PER_VISIT: usize = 16;

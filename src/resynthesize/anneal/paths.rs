@@ -70,6 +70,11 @@ impl Paths {
         Some(self.shares.get(self.shares.partition_point(|it| it.0 < wanted))?.1 as usize)
     }
 
+    /// The share of all paths, by weight, that pass through `gate`.
+    pub fn share(&self, gate: usize) -> f64 {
+        (self.into[gate] * self.out_of[gate] / self.total).min(1.0)
+    }
+
     /// In levels.
     pub fn depth(&self) -> f64 {
         self.total.ln() / self.base.ln()

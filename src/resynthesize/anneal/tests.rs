@@ -94,7 +94,8 @@ fn a_chain_keeps_its_function_and_knows_its_cost() {
         let mut chain = Chain::new(&frame, &start, &stimuli, seed);
         let before = chain.network.jj();
         for temperature in [5.0, 2.0, 0.0] {
-            let climate = Climate { temperature, pull: temperature, moves_levels: true };
+            let climate =
+                Climate { temperature, pull: temperature, warmth: 0.0, moves_levels: true };
             (0..1500).for_each(|_| chain.step(climate));
         }
         let end = chain.network.snapshot();
