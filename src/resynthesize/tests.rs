@@ -154,3 +154,17 @@ fn suggestions_are_small_apart_and_save_what_they_say() {
         }
     }
 }
+
+#[test]
+fn a_majority_the_long_way_round_is_suggested() {
+    let text = "module m(input a, b, c, output both, y); wire either, carried;
+      assign both = a & b; assign either = a | b; assign carried = either & c;
+      assign y = both | carried;
+    endmodule";
+    let (netlist, control) = (read(text), &Control::default());
+    let engine = Engine { netlist: &netlist, library: &Library::default(), settings: quick() };
+    let plan = engine.plan(None, &mut Memo::default(), control).unwrap();
+    let best = &engine.suggestions(&plan, 10, control)[0];
+    assert_eq!(netlist.cell_name(best.cell), "y");
+    assert_eq!(best.circuit.cells.len() + 2, netlist.cells.len());
+}

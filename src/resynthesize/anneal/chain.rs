@@ -126,7 +126,7 @@ impl<'a, const WORDS: usize> Chain<'a, WORDS> {
         for attempt in 0..parameters::PROPOSALS_PER_VISIT {
             let Some(rewrite) = self.propose(attempt) else { continue };
             let tolerance = self.tolerance(climate);
-            if self.price(gate, &rewrite, climate.pull, tolerance).is_some() {
+            if self.is_affordable(gate, &rewrite, climate.pull, tolerance) {
                 if self.is_valid(gate, &rewrite) {
                     self.keep(gate, &rewrite);
                 }
@@ -158,24 +158,17 @@ impl<'a, const WORDS: usize> Chain<'a, WORDS> {
         }
     }
 
-    /// What a rewrite would add to the cost, if that is within `tolerance`.
-    pub fn price(
-        &mut self,
-        gate: usize,
-        rewrite: &Rewrite,
-        pull: f64,
-        tolerance: f64,
-    ) -> Option<f64> {
+    /// Whether a rewrite would add no more than `tolerance` to the cost.
+    fn is_affordable(&mut self, gate: usize, rewrite: &Rewrite, pull: f64, tolerance: f64) -> bool {
         self.work += 80;
         let before = self.network.jj();
         self.network.rewire(gate, rewrite);
         let alias = if let Rewrite::Alias(signal) = *rewrite { Some(signal) } else { None };
         let deepening = pull * self.paths.change(&self.network, gate, alias);
         let limit = before + (tolerance - deepening).floor() as i64;
-        let price =
-            self.settles_within(limit).then(|| (self.network.jj() - before) as f64 + deepening);
+        let is_affordable = self.settles_within(limit);
         self.network.undo();
-        price
+        is_affordable
     }
 
     /// A cost that is well past the limit halfway through seldom comes back.

@@ -198,6 +198,11 @@ impl<'a> Network<'a> {
         let gates = || self.slots.clone().filter(|&node| !self.readers[node].is_empty());
         let top = self.heights[self.slots.clone()].iter().copied().max().unwrap_or(0);
         let rank = |gate: usize| (top - self.heights[gate]) as usize;
+        if top as usize > self.slots.end {
+            order.clear();
+            order.extend(gates().map(|gate| gate as u32));
+            return order.sort_by_key(|&gate| rank(gate as usize));
+        }
         let mut starts = vec![0u32; top as usize + 2];
         gates().for_each(|gate| starts[rank(gate) + 1] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);

@@ -169,6 +169,7 @@ impl<const WORDS: usize> Ripple<WORDS> {
         self.waiting = self.waiting.checked_sub(1)?;
         while self.firsts[self.height] == NONE {
             self.height -= 1;
+            self.work += 1;
         }
         let node = self.firsts[self.height] as usize;
         self.firsts[self.height] = self.nexts[node];

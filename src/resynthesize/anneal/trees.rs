@@ -121,11 +121,13 @@ impl Loads {
         let (reach, spare) = (self.rules.reach, self.rules.splitter_fanout - 1);
         let (mut stop, mut items, mut cells) = (self.lowest + reach, 0u32, 0);
         for &(next, loads) in self.runs.iter().chain(&[(driver - 1, 0)]) {
-            while stop <= next {
+            while stop <= next && items > 1 {
                 let placed = ((items - 1) / spare).max(1);
                 items = items.saturating_sub(placed * spare).max(1);
                 (stop, cells) = (stop + reach, cells + placed);
             }
+            let chain = (next - stop + reach).max(0) / reach;
+            (stop, cells) = (stop + chain * reach, cells + chain as u32);
             items += loads;
         }
         cells + items.saturating_sub(capacity).div_ceil(spare)
