@@ -37,7 +37,8 @@ impl Arguments {
         let centre = centre.map_err(|error| Failure::Message(error.to_string()))?;
 
         let plan = &self.search.run(&loaded, |engine, control| engine.complete(control))?.plan;
-        let critical_path = &Critical::new(&netlist.graph, technology).path;
+        let at_step = technology.with_step_cycles(plan.timing().step_cycles());
+        let critical_path = &Critical::new(&netlist.graph, &at_step).path;
         let schematic =
             Schematic { netlist, library: &loaded.library, technology, plan, critical_path };
         let drawing = schematic.draw(centre.map_or(Focus::None, Focus::Around), self.theme);

@@ -1,5 +1,7 @@
 //! From wished-for levels to legal ones nearby: in one pass, once the registers have levels.
 
+use std::cell::LazyCell;
+
 use super::descent::{ANYWHERE, Descent};
 use super::window::{latest, least_where};
 use crate::circuit::NetId;
@@ -14,14 +16,14 @@ const RAISING_PASSES: u32 = 4;
 /// Wishes that are legal already are kept. Otherwise nodes are pushed up, and pulled down only
 /// where the depth or a pinned level demands it.
 pub fn legalize(problem: &Problem, wishes: &Levels, sampling: i32) -> Levels {
-    let latest = latest(problem, sampling);
+    let latest = LazyCell::new(|| latest(problem, sampling));
     if !problem.has_registers() {
         return place(problem, wishes, &latest);
     }
     let mut wishes = wishes.clone();
     for (register, _) in problem.registers() {
         let wish = if wishes[register] >= ANYWHERE { 0 } else { wishes[register] };
-        wishes[register] = wish.clamp(0, latest[register]);
+        wishes[register] = wish.max(0);
     }
     // Registers come down until their loops fit. If that leaves too little room above the inputs,
     // they start again from higher up. At their latest there is room, so this ends.
