@@ -1,10 +1,13 @@
 -- Buffers and edits that a server can trip over.
 local Editor = require("editor")
 
-local ADDER = Editor.read("examples/adder4.v")
+local FILES = {
+  ["a.v"] = Editor.read("examples/adder4.v"),
+  ["toggle.bench"] = "INPUT(a)\nOUTPUT(y)\nq = DFF(n)\nn = NAND(q, a)\ny = AND(q, a)",
+}
 
 return function(scenario)
-  scenario("oddities", { files = { ["a.v"] = ADDER }, open = "a.v" }, function(editor, step)
+  scenario("oddities", { files = FILES, open = "a.v" }, function(editor, step)
     step("plain logic opens without diagnostics", function()
       editor:settled()
       editor:see("input a0 %d splitter")
@@ -36,12 +39,21 @@ return function(scenario)
         return status.missing == 0
       end)
     end)
+    step("a loop shows its step, and a register its room", function()
+      editor:type(":edit! toggle.bench<CR>")
+      editor:see("depth %d · step 1 cycle")
+      editor:type("/q =<CR>K")
+      editor:see("tightest loop[^\n]*room")
+      editor:type("0")
+    end)
     step("an unnamed buffer has its own diagnostics", function()
       editor:type(":enew!<CR>imodule m(input a, output y); assign y = a & b; endmodule<Esc>")
+      editor:see("module m%(input")
+      local count = editor:lua("return #vim.api.nvim_list_bufs()")
       editor:type(":set filetype=verilog<CR>")
       editor:see("endmodule[^\n]*■[^\n]*`b`")
       editor:see("AQFP blocked")
-      assert(#editor:lua("return vim.api.nvim_list_bufs()") == 2)
+      assert(#editor:lua("return vim.api.nvim_list_bufs()") == count)
     end)
   end)
 end

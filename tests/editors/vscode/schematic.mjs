@@ -62,6 +62,7 @@ export async function browseSchematic(code, step, locate) {
     await panel.frame.locator(".splitter.planned").first().waitFor();
     await code.goTo(...locate("u2 ="));
     await panel.seeMarked("u2");
+    if (process.env.AQFP_SCREENSHOT) await photograph(code, process.env.AQFP_SCREENSHOT);
   });
   await step("clicking a cell goes to its line", async () => {
     for (const name of ["v3", "c1", "x1"]) {
@@ -95,7 +96,6 @@ export async function browseSchematic(code, step, locate) {
     await panel.frame.locator(".splitter:not(.planned)").waitFor();
     await code.settled(({ cells, missing }) => missing < cells);
     await code.see(LINE, /buffer x1_s1.*L\d+/);
-    if (process.env.AQFP_SCREENSHOT) await photograph(code, process.env.AQFP_SCREENSHOT);
   });
   await step("its page allows no inline code", async () => {
     const meta = panel.frame.locator("meta[http-equiv=Content-Security-Policy]");

@@ -129,6 +129,13 @@ async function otherFiles(code, step) {
       await code.see(LINE, new RegExp(`${name.slice(5)} ?L1 φ1`));
     }
   });
+  await step("PLA is served, and a loop shows its step", async () => {
+    await code.open("table.pla");
+    await seeHighlighting(code, ".ilb", "comment");
+    await code.see(".codelens-decoration", /1 gate/);
+    await code.open("toggle.bench");
+    await code.see(STATUS, /step 1 cycle/);
+  });
   await step("behavioural RTL and Coq stay plain text", async () => {
     await code.open("alu.v");
     await code.open("proof.v");
@@ -156,6 +163,8 @@ export function story(scenario) {
     "alu.v": fs.readFileSync("examples/alu_rtl.v", "utf8"),
     "proof.v": "(* A proof. *)\nModule A.\nEnd A.\n",
     "empty.v": "",
+    "table.pla": "# comment\n.i 2\n.o 1\n.ilb a b\n11 1\n.e\n",
+    "toggle.bench": "INPUT(a)\nOUTPUT(y)\nq = DFF(n)\nn = NAND(q, a)\ny = AND(q, a)\n",
     "gate.sv": "module m(input a, b, output sv);\nassign sv = a & b;\nendmodule\n",
     "gate.vg": "module m(input a, b, output vg);\nassign vg = a & b;\nendmodule\n",
     "gate.eblif": ".model m\n.inputs a b\n.outputs eblif\n.names a b eblif\n11 1\n.end\n",
