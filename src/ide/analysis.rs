@@ -2,14 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use index_vec::Idx;
+use index_vec::{Idx, IndexVec};
 
 use super::project::{Assembly, Entrances, Environment, Parts, Previous, Workspace};
 use crate::circuit::{CellId, Groups, Role};
 use crate::diagnostic::codes;
 use crate::diagnostic::codes::BAD_PROJECT;
 use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::elaborate::{Design, Netlist, StatementKind};
+use crate::elaborate::{Design, Netlist, Origin, StatementKind};
 use crate::emit::Style;
 use crate::engine::Engine;
 use crate::optimize::Critical;
@@ -46,6 +46,8 @@ pub(super) struct Lookups {
     pub critical: Critical,
     /// Cells by statement. The last group holds those that have none.
     pub statement_cells: Groups<CellId>,
+    /// All the text of each cell and its operands. Scanning these is far quicker than the origins.
+    pub extents: IndexVec<CellId, Span>,
 }
 
 impl Analysis {
@@ -125,10 +127,13 @@ impl Analysis {
         let netlist = self.netlist(index);
         let none = netlist.map.statements.len();
         let statements = netlist.map.origins.iter().map(|it| it.statement.map_or(none, Idx::index));
+        let extent =
+            |it: &Origin| it.sites.iter().fold(it.span, |all, site| all.cover(site.span()));
         self.modules[index].lookups.get_or_init(|| Lookups {
             style: Style::of(netlist),
             critical: Critical::new(&netlist.graph, &self.settings.technology),
             statement_cells: Groups::new(none + 1, statements),
+            extents: netlist.map.origins.iter().map(extent).collect(),
         })
     }
 }

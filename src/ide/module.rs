@@ -6,6 +6,7 @@ use super::Snapshot;
 use super::analysis::Lookups;
 use super::planning::{Planning, Reoptimized, Rewrite};
 use crate::circuit::{CellId, Function, Value};
+use crate::diagnostic::Span;
 use crate::elaborate::{Netlist, Occurrence, StatementId};
 use crate::emit::edits::Subject;
 use crate::emit::{Figures, Style};
@@ -157,6 +158,12 @@ impl<'a> Module<'a> {
     /// The cells that a statement gives rise to.
     pub fn cells_of(self, statement: StatementId) -> &'a [CellId] {
         self.lookups().statement_cells.get(statement.index())
+    }
+
+    /// Each cell that is written in `range`, or has an operand there, and perhaps a few more.
+    pub fn cells_near(self, range: Span) -> impl Iterator<Item = CellId> {
+        let extents = self.lookups().extents.iter_enumerated();
+        extents.filter(move |(_, extent)| extent.intersect(range).is_some()).map(|(cell, _)| cell)
     }
 
     /// The driver of the wire at `offset`, or else the cell that the statement there describes.

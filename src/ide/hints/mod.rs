@@ -4,7 +4,7 @@ use text_size::TextSize;
 
 use super::markup::{Markup, cell_counts, count};
 use super::{Module, Snapshot, hover};
-use crate::circuit::{CellId, LoadId, Role};
+use crate::circuit::{CellId, LoadId, NetId, Role};
 use crate::diagnostic::Span;
 use crate::optimize::{End, Plan};
 use crate::technology::{Level, Technology};
@@ -84,8 +84,8 @@ impl Hint {
 
 fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hints: &mut Vec<Hint>) {
     let (netlist, technology) = (module.netlist, module.snapshot.technology());
-    let mut drivers: Vec<(TextSize, CellId)> = (netlist.map.origins.iter_enumerated())
-        .map(|(id, origin)| (origin.span.end(), id))
+    let mut drivers: Vec<(TextSize, CellId)> = (module.cells_near(range))
+        .map(|id| (netlist.map[id].span.end(), id))
         .filter(|&(at, id)| range.contains_inclusive(at) && netlist.graph.role(id) != Role::Output)
         .collect();
     drivers.sort();
@@ -143,7 +143,11 @@ fn shared_label(
 
 fn connection_hints(module: Module, plan: &Plan, range: Span, hints: &mut Vec<Hint>) {
     let netlist = module.netlist;
-    let branches = netlist.graph.nets().flat_map(|net| plan.tree(net));
+    let loads = module.cells_near(range).flat_map(|cell| netlist.graph.inputs(cell));
+    let mut nets: Vec<NetId> = loads.map(|&load| netlist.graph.net_of(load)).collect();
+    nets.sort_unstable();
+    nets.dedup();
+    let branches = nets.into_iter().flat_map(|net| plan.tree(net));
     let mut connections: Vec<(TextSize, LoadId, u32)> = branches
         .filter_map(|branch| match branch.end {
             End::Load(load) if branch.buffers > 0 => {
