@@ -73,6 +73,11 @@ impl Analysis {
         assembly.design.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
         let Assembly { sources, mut design, parts, is_revision } = assembly;
         leave_rtl_alone(&mut design, own);
+        // A header can be any piece of text, and is judged where it is included.
+        let is_header = environment.path.extension().is_some_and(|it| it == "vh" || it == "svh");
+        if is_header && design.modules.iter().all(|it| !own.contains_range(it.span)) {
+            design.diagnostics.clear();
+        }
         let anchor = design.top_netlist().map_or(Span::default(), |top| top.map.name_span);
         let project_errors = environment.errors.iter().filter(|_| !design.netlists.is_empty());
         diagnostics.extend(project_errors.map(|it| Diagnostic::error(BAD_PROJECT, anchor, it)));
@@ -150,8 +155,8 @@ fn leave_rtl_alone(design: &mut Design, own: Span) {
     }
 }
 
-/// The upper levels of RTL only wire up modules from other files. What tells them from a netlist
-/// of misspelt cells is a clock, which no AQFP netlist has.
+/// The upper levels of RTL wire up modules that may be nowhere to be found. What tells them from a
+/// netlist of misspelt cells is a clock with no gate.
 fn rtl_wiring(design: &Design, own: Span) -> Option<Diagnostic> {
     let unknown = design.diagnostics.iter().find(|it| it.code == codes::UNKNOWN_CELL);
     let unknown = unknown.filter(|it| own.contains_range(it.span))?;
@@ -162,7 +167,8 @@ fn rtl_wiring(design: &Design, own: Span) -> Option<Diagnostic> {
     let has_clock = design.modules.iter().flat_map(|module| &module.ports).any(|port| {
         ["clk", "clock"].iter().any(|word| port.name.to_ascii_lowercase().contains(word))
     });
-    let message = "this wires up clocked modules from other files, so it is RTL and not a netlist";
+    let message =
+        format!("this only wires up clocked modules, so it is taken for RTL: {}", unknown.message);
     (has_clock && !has_cells)
         .then(|| Diagnostic::new(Severity::Note, codes::NEEDS_SYNTHESIS, unknown.span, message))
 }

@@ -159,7 +159,7 @@ fn hover_gives_the_step_and_each_registers_loop() {
 
         0 cells written, 7 planned. That meets the lower bound of 7: optimal.
 
-        The depth is set by `q` → `n` → `k`.
+        The depth is set by `q` → `y`.
         ----
         `q` · register `hold` · 2 JJ
 

@@ -227,6 +227,19 @@ fn a_rename_edits_closed_files_and_leaves_the_design_whole() {
 }
 
 #[test]
+fn past_the_limit_of_the_index_a_message_says_so_and_no_rename_is_risked() {
+    let names: Vec<String> = (0..10_000).map(|at| format!("spare/{at}.v")).collect();
+    let mut project = Project::new(&names.iter().map(|it| (it.as_str(), "")).collect::<Vec<_>>());
+    let message = project.client.wait_for("window/showMessage")["message"].take();
+    assert!(message.as_str().unwrap().contains("first 10000 Verilog files"), "{message}");
+    project.expect_gates(GATES);
+    let mut at = project.client.at(&project.top, "half_adder low");
+    at["newName"] = json!("ha");
+    let refusal = project.client.try_request("textDocument/rename", at).unwrap_err();
+    assert!(refusal["message"].as_str().unwrap().contains("could be missed"), "{refusal}");
+}
+
+#[test]
 fn completion_offers_the_modules_of_other_files() {
     let spare = ("spare.v", "module spare(input p, output q); assign q = p; endmodule");
     let Project { mut client, top } = Project::new(&[spare]);

@@ -32,12 +32,12 @@ export function claimNetlists(): vscode.Disposable {
   );
 }
 
-/** True of a new file, and of Verilog with a module that has no behavioural code. */
+/** True of a new file, and of Verilog with a module whose only behavioural code is registers. */
 function mayBeNetlist(text: string): boolean {
   const code = text.replace(/\/\/.*|\/\*[^]*?(?:\*\/|$)|\\\S+/g, " ");
   const modules = code
     .split(/\bendmodule\b/)
     .filter((part) => /\bmodule\s+[\w$]*\s*[#(;]/.test(part));
-  const isStructural = (part: string): boolean => !/\b(?:always\w*|initial|reg)\b/.test(part);
-  return code.trim() === "" || modules.some(isStructural);
+  const behavioural = /\b(?:always\w*\b(?!\s*@\s*\(\s*(?:pos|neg)edge\b)|initial\b)/;
+  return code.trim() === "" || modules.some((part) => !behavioural.test(part));
 }

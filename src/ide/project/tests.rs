@@ -45,6 +45,52 @@ fn parts_are_followed_to_any_depth_and_only_the_document_is_described() {
 }
 
 #[test]
+fn a_file_that_needs_no_other_never_asks_for_the_catalog() {
+    struct Unindexed;
+    impl Files for Unindexed {
+        fn read(&self, _: &Path, _: usize) -> std::io::Result<Vec<u8>> {
+            panic!("a file was read")
+        }
+        fn project_of(&self, _: &Path) -> Option<PathBuf> {
+            None
+        }
+    }
+    impl Workspace for Unindexed {
+        fn catalog(&self) -> Arc<Catalog> {
+            panic!("the catalog was asked for")
+        }
+    }
+    let text = format!("{HALF} {}", FULL.replace("assign c = g | h;", "or_bb o(g, h, c);"));
+    let snapshot = ide::Snapshot::new(
+        text,
+        crate::syntax::Format::Verilog,
+        Environment::default(),
+        &Unindexed,
+        None,
+    );
+    assert!(snapshot.has_current_parts(&Unindexed) && snapshot.modules().count() == 2);
+}
+
+#[test]
+fn a_header_is_judged_only_where_it_is_included() {
+    let folder = folder(&[("/w/body.vh", "assign s = a | b;")]);
+    assert_eq!(ide::diagnostics(&folder.open("/w/body.vh").snapshot), []);
+}
+
+#[test]
+fn a_part_that_is_half_typed_blocks_only_until_it_is_whole() {
+    let whole = format!("module é; `ifdef A `endif endmodule {FULL}");
+    for (length, _) in whole.char_indices().step_by(3) {
+        let snapshot = folder(&[("/w/full.v", &whole[..length])]).open("/w/top.v").snapshot;
+        let is_own_error = |it: &crate::diagnostic::Diagnostic| {
+            it.is_error() && snapshot.own().contains_range(it.span)
+        };
+        assert!(ide::diagnostics(&snapshot).iter().any(is_own_error), "{}", &whole[..length]);
+    }
+    assert_eq!(gates(&folder(&[("/w/full.v", &whole)])), 5);
+}
+
+#[test]
 fn what_else_a_part_holds_does_no_harm() {
     let half = format!(
         "module bench; /* é😀 */ initial $finish;\n`define LATE\nendmodule

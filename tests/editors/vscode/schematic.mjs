@@ -47,9 +47,11 @@ class Panel {
 async function photograph(code, path) {
   await code.page.mouse.move(20, 600);
   await waitFor("the module at the top", async () => {
-    await code.page.keyboard.press("Control+ArrowDown");
-    return !(await code.texts(LINE)).some((line) => /endmodule/.test(line));
+    await code.page.keyboard.press("Control+ArrowUp");
+    return (await code.texts(LINE)).some((line) => /aqfp: phases/.test(line));
   });
+  await code.page.keyboard.press("Control+ArrowUp");
+  await code.see(LINE, /input a0 ?\d splitter/);
   await code.page.screenshot({ path });
 }
 

@@ -133,7 +133,7 @@ async function otherFiles(code, step) {
     await code.open("table.pla");
     await seeHighlighting(code, ".ilb", "comment");
     await code.see(".codelens-decoration", /1 gate/);
-    await code.open("toggle.bench");
+    await code.open("state.v");
     await code.see(STATUS, /step 1 cycle/);
   });
   await step("behavioural RTL and Coq stay plain text", async () => {
@@ -163,8 +163,8 @@ export function story(scenario) {
     "alu.v": fs.readFileSync("examples/alu_rtl.v", "utf8"),
     "proof.v": "(* A proof. *)\nModule A.\nEnd A.\n",
     "empty.v": "",
+    "state.v": "module m(input c, d, output reg q);\nalways @(posedge c) q <= q & d;\nendmodule\n",
     "table.pla": "# comment\n.i 2\n.o 1\n.ilb a b\n11 1\n.e\n",
-    "toggle.bench": "INPUT(a)\nOUTPUT(y)\nq = DFF(n)\nn = NAND(q, a)\ny = AND(q, a)\n",
     "gate.sv": "module m(input a, b, output sv);\nassign sv = a & b;\nendmodule\n",
     "gate.vg": "module m(input a, b, output vg);\nassign vg = a & b;\nendmodule\n",
     "gate.eblif": ".model m\n.inputs a b\n.outputs eblif\n.names a b eblif\n11 1\n.end\n",

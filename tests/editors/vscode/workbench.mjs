@@ -8,6 +8,7 @@ import { setTimeout as pause } from "node:timers/promises";
 import { chromium } from "playwright-core";
 
 const TIMEOUT_MS = 120_000;
+const RETRY_MS = 10_000;
 const { AQFP_CODE_SERVER, AQFP_SCRATCH } = process.env;
 
 const USER_SETTINGS = {
@@ -136,8 +137,19 @@ export class Workbench {
     await this.pick(row);
   }
 
-  command(title) {
-    return this.#quickOpen(`>${title}`, title);
+  async command(title) {
+    // On a busy machine some commands are registered late, and an open palette does not notice.
+    const row = this.page.locator(PICKER_ROW).filter({ hasText: title }).first();
+    await waitFor(`the command ${title}`, async () => {
+      await this.#type(`>${title}`);
+      const isListed = await row.waitFor({ timeout: RETRY_MS }).then(
+        () => true,
+        () => false,
+      );
+      if (!isListed) await this.page.keyboard.press("Escape");
+      return isListed;
+    });
+    await row.click();
   }
 
   async open(name) {

@@ -171,7 +171,7 @@ fn blif_and_bench_are_known_by_language_or_extension() {
 
 #[test]
 fn behavioural_code_is_left_alone() {
-    let rtl = "module count(input clk, output reg [1:0] n);\n  always @(posedge clk) n <= n + 1;\nendmodule\n";
+    let rtl = "module count(input clk, output reg [1:0] n);\n  always @* n = clk * 3;\nendmodule\n";
     let mut client = Client::start();
     std::fs::write(client.path("aqfp.toml"), "phases = 1").unwrap();
     let uri = client.open("a.v", rtl);

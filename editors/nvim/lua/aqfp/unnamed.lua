@@ -1,4 +1,4 @@
--- Neovim calls an unnamed buffer `file://`, and then makes a new buffer for each message about that.
+-- Neovim calls an unnamed buffer `file://`, and makes a new buffer for each message about it.
 local M = {}
 
 local UNNAMED = "file://"
