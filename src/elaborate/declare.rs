@@ -1,17 +1,20 @@
-//! The parameters, nets and ports of a module.
+//! The parameters and nets of a module.
 
 use smol_str::{SmolStr, format_smolstr};
 
 use super::formula::{Formula, Overrides};
 use super::real::to_real;
 use super::report::Reporter;
-use super::scope::{Binding, ModuleScope, Nature, ParameterValue, Shape};
+use super::scope::{Binding, ModuleScope, ParameterValue, Shape};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::BAD_DECLARATION;
-use crate::elaborate::{Access, Direction, Seal, SymbolId, SymbolKind};
+use crate::elaborate::{Access, Direction, SymbolId, SymbolKind};
 use crate::syntax::Format;
 use crate::syntax::limits::{ARRAY_BITS, FLATTENED_SIZE, VECTOR_WIDTH};
-use crate::syntax::tree::{Bounds, Declaration, ExprId, ExprKind, Name, NameId, Number, Parameter};
+use crate::syntax::tree::{Bounds, Declaration, Name, Number, Parameter};
+
+/// Past this many in a module, names for the elements of arrays would cost more than they tell.
+const MOST_NAMED_ELEMENTS: usize = 100_000;
 
 impl ModuleScope<'_> {
     pub fn declare_parameters(&mut self, overrides: &Overrides, reporter: &mut Reporter) {
@@ -38,7 +41,7 @@ impl ModuleScope<'_> {
         self.has_nets = true;
     }
 
-    fn refuse(&mut self, name: Name, problem: &str, reporter: &mut Reporter) {
+    pub fn refuse(&mut self, name: Name, problem: &str, reporter: &mut Reporter) {
         let message = format!("`{}` {problem}", self.text(name.id));
         let mut error = Diagnostic::error(BAD_DECLARATION, name.span, message);
         if let Binding::Symbol(symbol) = self.bindings[name.id] {
@@ -113,17 +116,13 @@ impl ModuleScope<'_> {
         range
     }
 
-    fn declare(&mut self, declaration: &Declaration, reporter: &mut Reporter) {
+    pub fn declare(&mut self, declaration: &Declaration, reporter: &mut Reporter) {
         let Declaration { name, direction, data_type, attributes, .. } = *declaration;
         let mut range = data_type.bounds.map(|bounds| self.range(bounds, reporter));
         let shape = declaration.array.map(|_| self.shape(declaration, reporter));
         if let Some(shape) = &shape {
-            // A port stays one vector, and so does a net that has only packed ranges.
-            let is_split = |shape: &Shape| {
-                direction.is_none()
-                    && shape.ranges.len() == shape.unpacked + usize::from(range.is_some())
-            };
-            if !shape.as_ref().is_some_and(is_split) || self.bindings[name.id] != Binding::Free {
+            let is_split = |shape: &Shape| self.is_split(declaration, shape);
+            if !shape.as_ref().is_some_and(is_split) {
                 range = Some(shape.as_ref().map(|shape| (shape.width as i32 - 1, 0)));
             }
         }
@@ -188,6 +187,16 @@ impl ModuleScope<'_> {
         Some(Shape { ranges, unpacked: array.unpacked, width: width as u32 })
     }
 
+    /// Whether each element is a symbol. A port stays one vector, as do packed ranges.
+    fn is_split(&self, declaration: &Declaration, shape: &Shape) -> bool {
+        let (unpacked, packed) = shape.ranges.split_at(shape.unpacked);
+        let elements: usize = unpacked.iter().map(|it| it.0.abs_diff(it.1) as usize + 1).product();
+        declaration.direction.is_none()
+            && self.bindings[declaration.name.id] == Binding::Free
+            && packed.len() < 2
+            && self.made_names.len() + elements <= MOST_NAMED_ELEMENTS
+    }
+
     /// Gives the first symbol. Each has `range`, and `m[2]` is called `m_2`.
     fn declare_array(
         &mut self,
@@ -242,162 +251,5 @@ impl ModuleScope<'_> {
         } else if kind != SymbolKind::Wire {
             self.refuse(name, "is declared as both an input and an output", reporter);
         }
-    }
-
-    fn list_ports(&mut self, reporter: &mut Reporter) {
-        let module = self.module;
-        let mut listed = module.names.table(false);
-        let (mut undirected, mut is_port) = (Vec::new(), listed.clone());
-        let mut expressions = module.port_expressions.iter().peekable();
-        for (position, &name) in module.ports.iter().enumerate() {
-            let is_repeat = std::mem::replace(&mut is_port[name.id], true);
-            if let Some(&(_, value)) = expressions.next_if(|it| it.0 == position && !is_repeat) {
-                self.list_expression(name, value, &mut listed.raw, reporter);
-                continue;
-            }
-            listed[name.id] = true;
-            match self.bindings[name.id] {
-                _ if is_repeat => self.refuse(name, "is in the port list twice", reporter),
-                Binding::Symbol(symbol)
-                    if self.netlist.symbols[symbol].kind != SymbolKind::Wire =>
-                {
-                    self.netlist.ports.push(symbol);
-                    self.header.push((name.id, Some(symbol)));
-                    self.mention(symbol, name.span, Access::Declaration);
-                }
-                Binding::Symbol(symbol) if self.inouts.contains(&symbol) => {
-                    self.header.push((name.id, Some(symbol)));
-                    self.mention(symbol, name.span, Access::Declaration);
-                }
-                Binding::Broken => self.incomplete = true,
-                _ => undirected.push(name),
-            }
-        }
-        self.hide_parts_of_ports(reporter);
-        let is_unlisted = |it: &&Declaration| it.direction.is_some() && !listed[it.name.id];
-        let unlisted = module.declarations.iter().filter(is_unlisted).map(|it| it.name);
-        self.report_ports(&undirected, &unlisted.collect::<Vec<_>>(), reporter);
-    }
-
-    /// `.x({x1, x0})` is a port `x` of its own, which is connected to the nets `x1` and `x0`.
-    fn list_expression(
-        &mut self,
-        name: Name,
-        value: Option<ExprId>,
-        listed: &mut [bool],
-        reporter: &mut Reporter,
-    ) {
-        let Some(value) = value else { return self.header.push((name.id, None)) };
-        self.resolve(value, Access::Declaration, reporter);
-        let parts = self.nets_in(value);
-        parts.iter().for_each(|&(name, _)| listed[name.index()] = true);
-        let kinds: Vec<_> =
-            parts.iter().map(|&(_, part)| self.netlist.symbols[part].kind).collect();
-        let is_uniform = |kind| !kinds.is_empty() && kinds.iter().all(|&it| it == kind);
-        let kind = [SymbolKind::Input, SymbolKind::Output].into_iter().find(|&it| is_uniform(it));
-        let Some(kind) = kind.filter(|_| self.types[value].nature == Nature::Variable) else {
-            self.incomplete = true;
-            return self.refuse(
-                name,
-                "must be made of inputs alone, or of outputs alone",
-                reporter,
-            );
-        };
-        let typed = self.types[value];
-        let range = match self.module.exprs[value].kind {
-            ExprKind::Name(_) => self.netlist.symbols[parts[0].1].range,
-            _ => (typed.width > 1).then_some((typed.width as i32 - 1, 0)),
-        };
-        let port = self.netlist.declare(self.text(name.id).into(), kind, range, Some(name.span));
-        self.netlist.symbols[port].signed = typed.signed;
-        self.netlist.ports.push(port);
-        self.header.push((name.id, Some(port)));
-        self.port_expressions.push((port, value));
-    }
-
-    fn nets_in(&self, root: ExprId) -> Vec<(NameId, SymbolId)> {
-        let mut nets = Vec::new();
-        for expr in self.module.subtree(root) {
-            if let ExprKind::Name(name) = self.module.exprs[expr].kind
-                && let Binding::Symbol(symbol) = self.bindings[name]
-            {
-                nets.push((name, symbol));
-            }
-        }
-        nets
-    }
-
-    /// They are plain wires, and give up a name that a port has taken.
-    fn hide_parts_of_ports(&mut self, reporter: &mut Reporter) {
-        for (port, value) in self.port_expressions.clone() {
-            for (name, part) in self.nets_in(value) {
-                if self.netlist.ports.contains(&part) {
-                    let name = Name { id: name, span: self.module.exprs[value].span };
-                    self.refuse(name, "is a port, and part of another", reporter);
-                } else {
-                    self.netlist.symbols[part].kind = SymbolKind::Wire;
-                }
-            }
-            let text = self.netlist.symbols[port].name.clone();
-            let name = self.module.names.find(&text).expect("the header names it");
-            self.made_names.insert(text.clone());
-            if let Binding::Symbol(net) = self.bindings[name] {
-                self.netlist.symbols[net].name = self.new_name(text);
-            }
-            self.netlist.map.seals.push((None, Seal::PortExpression));
-        }
-    }
-
-    /// A port that is misspelt in one of its two places is both undirected and unlisted.
-    fn report_ports(&mut self, undirected: &[Name], unlisted: &[Name], reporter: &mut Reporter) {
-        for &name in unlisted {
-            if let Binding::Symbol(symbol) = self.bindings[name.id] {
-                self.netlist.symbols[symbol].kind = SymbolKind::Wire;
-            }
-        }
-        let is_explained = |name: &&Name| self.incomplete || self.doubtful[name.id];
-        if let Some(&name) = unlisted.iter().find(|name| !is_explained(name)) {
-            self.refuse(name, "is not in the module's port list", reporter);
-        } else if let Some(&name) = undirected.iter().find(|name| !is_explained(name)) {
-            self.refuse(name, "is in the port list, but is no `input` or `output`", reporter);
-        }
-        self.incomplete |= !undirected.is_empty() || !unlisted.is_empty();
-    }
-
-    /// In BLIF and BENCH any net can be listed as an output, even an input, and more than once.
-    fn declare_listed_ports(&mut self, reporter: &mut Reporter) {
-        for direction in [Direction::Input, Direction::Output] {
-            for declaration in &self.module.declarations {
-                let name = declaration.name;
-                match self.bindings[name.id] {
-                    _ if declaration.direction != Some(direction) => {}
-                    Binding::Symbol(symbol) if direction == Direction::Output => {
-                        self.repeat_port(symbol, name);
-                    }
-                    Binding::Symbol(_) => self.declare(declaration, reporter),
-                    _ => {
-                        let next = self.netlist.symbols.next_idx();
-                        self.declare(declaration, reporter);
-                        if self.netlist.symbols.get(next).is_some() {
-                            self.netlist.ports.push(next);
-                            self.header.push((name.id, Some(next)));
-                        }
-                    }
-                }
-            }
-        }
-    }
-
-    fn repeat_port(&mut self, port: SymbolId, name: Name) {
-        self.mention(port, name.span, Access::Read);
-        // The number makes the name differ from all others made here.
-        let mut text = format_smolstr!("{}_out{}", self.text(name.id), self.repeated_ports.len());
-        while self.module.names.find(&text).is_some() {
-            text = format_smolstr!("{text}_");
-        }
-        let output = self.netlist.declare(text, SymbolKind::Output, None, Some(name.span));
-        self.netlist.ports.push(output);
-        self.header.push((name.id, Some(output)));
-        self.repeated_ports.push((output, port));
     }
 }

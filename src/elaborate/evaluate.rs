@@ -86,7 +86,7 @@ impl ModuleScope<'_> {
                 {
                     3 * (width.max(1).ilog2() as usize + 2)
                 }
-                _ => self.selections.get(&id).map_or(1, |it| 3 * it.indices().count()),
+                _ => self.selections.get(&id).map_or(1, |it| 3 * it.choices()),
             };
             operations = operations.saturating_add(width.saturating_mul(rows));
         }
@@ -107,6 +107,9 @@ impl ModuleScope<'_> {
 
     /// Whether `root` is other than 0.
     pub fn truth(&self, root: ExprId, logic: &mut Logic) -> Bit {
+        if let Some(value) = self.real(root).filter(|value| !value.is_nan()) {
+            return Bit::Constant(value != 0.0);
+        }
         let bits = self.evaluate(root, self.types[root].width, logic);
         logic.reduce(Bitwise::Or, &bits, self.module.exprs[root].span)
     }

@@ -64,6 +64,8 @@ pub(super) struct Expander<'x, 'a> {
     hidden: Vec<(NameId, Meaning, Binding)>,
     /// The key of the innermost open block.
     scope: String,
+    /// The product of the counts of the open loops.
+    copies: usize,
     named: FxHashMap<String, NameId>,
     declared: FxHashSet<NameId>,
     /// The names that were reached through a path.
@@ -108,6 +110,7 @@ impl<'x, 'a> Expander<'x, 'a> {
             meanings,
             hidden: Vec::new(),
             scope: String::new(),
+            copies: 1,
             named: FxHashMap::default(),
             declared: FxHashSet::default(),
             reached: Vec::new(),
@@ -200,9 +203,16 @@ impl<'x, 'a> Expander<'x, 'a> {
             }
             Generate::Loop(it) => {
                 let block = &self.written.blocks[it.body];
-                for value in self.iterations(it)? {
+                let (values, outer) = (self.iterations(it)?, self.copies);
+                self.copies = outer.saturating_mul(values.len());
+                // Later copies of a loop may be shorter than this one, but hardly by so much.
+                if self.copies / 8 > GENERATED_BLOCKS.most {
+                    return Err(GENERATED_BLOCKS.exceeded(it.span).into());
+                }
+                for value in values {
                     self.block(block, number, Some((it.variable, value)))?;
                 }
+                self.copies = outer;
                 Ok(())
             }
         }
@@ -318,7 +328,7 @@ impl<'x, 'a> Expander<'x, 'a> {
         while self.module.names.find(&text).is_some() {
             text.push('_');
         }
-        let id = self.module.names.intern(text, Span::default()).id;
+        let id = self.module.names.make(text, Span::default()).id;
         self.expansion.keys.insert(id, key.clone());
         self.named.insert(key, id);
         id

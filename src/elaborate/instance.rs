@@ -11,7 +11,7 @@ use super::lower::Lowering;
 use super::ports::Part;
 use super::resolve::Call;
 use super::scope::Nature;
-use crate::circuit::{CellTypeId, Function};
+use crate::circuit::{CellId, CellTypeId, Function};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::{BAD_LEVEL, PORT_WIDTH, WRONG_PIN};
 use crate::elaborate::{StatementKind, Symbol, SymbolKind};
@@ -43,6 +43,8 @@ struct Placement<'p> {
     name: &'p str,
     /// Its name, or else that of its cell.
     span: Span,
+    /// Its name is its own, and that of one copy.
+    is_named: bool,
     call: Call,
     /// By the index of the pin.
     pins: SmallVec<[Connected; 4]>,
@@ -59,8 +61,9 @@ impl Lowering<'_, '_> {
         };
         let label = instance.name.unwrap_or(instance.type_name);
         let (name, span) = (self.scope.text(label.id), label.span);
+        let is_named = instance.name.is_some() && call.copies == 1;
         let mut placement =
-            Placement { name, span, call, pins: smallvec![Connected::Open; pin_count] };
+            Placement { name, span, is_named, call, pins: smallvec![Connected::Open; pin_count] };
         for (connection, pin) in
             instance.connections.of(&self.scope.module.connections).iter().zip(pins)
         {
@@ -77,7 +80,6 @@ impl Lowering<'_, '_> {
         for copy in (0..call.copies as usize).rev() {
             match call.callee {
                 Callee::Cell(cell) => {
-                    let is_named = instance.name.is_some() && call.copies == 1;
                     let name = if is_named {
                         name.into()
                     } else {
@@ -223,8 +225,19 @@ impl Lowering<'_, '_> {
         };
         let first_cell = self.builder.netlist.cells.len();
         self.builder.flatten(part, &ports, &prefix, placement.span);
-        for origin in &mut self.builder.netlist.map.origins.raw[first_cell..] {
+        // The instance of a flip-flop is the name of its register.
+        let is_flip_flop = child.graph.registers().len() == 1
+            && (part.is_library_cell || child.cells.len() == child.ports.len() + 1);
+        let netlist = &mut self.builder.netlist;
+        for cell in (first_cell..netlist.circuit.cells.len()).map(CellId::new) {
+            let origin = &mut netlist.map.origins[cell];
             origin.kept |= self.attributes.keep;
+            if is_flip_flop
+                && placement.is_named
+                && netlist.circuit.cells[cell].function == Function::Register
+            {
+                origin.instance = placement.name.into();
+            }
         }
     }
 }

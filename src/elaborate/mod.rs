@@ -1,6 +1,7 @@
 //! From text to netlists.
 //!
-//! Each module is first measured (`hierarchy`, `scope`, `typing`), which allocates nothing for
+//! A module with generate constructs is first written out (`expand`).
+//! Each module is then measured (`hierarchy`, `scope`, `typing`), which allocates nothing for
 //! the bits of its vectors or the cells of its submodules, so a design past a limit is refused
 //! cheaply. Then it is lowered to cells (`lower`, `logic`, `builder`) and connected (`link`).
 
@@ -21,6 +22,7 @@ mod evaluate;
 mod expand;
 mod flatten;
 mod formula;
+mod header;
 mod hierarchy;
 mod instance;
 #[cfg(any(test, fuzzing))]
@@ -42,6 +44,7 @@ mod resolve;
 mod revise;
 mod scope;
 mod select;
+mod select_typing;
 mod strip;
 mod synthesize;
 #[cfg(test)]

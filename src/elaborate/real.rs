@@ -22,6 +22,9 @@ impl ModuleScope<'_> {
     /// None unless `id` is a real number or has one as an operand. The inner None is an error.
     #[inline]
     pub fn real_operation(&mut self, id: ExprId, reporter: &mut Reporter) -> Option<Option<Typed>> {
+        if self.parameters.is_empty() && self.module.numbers.is_empty() {
+            return None;
+        }
         let is_real = |operand| self.real(operand).is_some();
         let has_real = match self.module.exprs[id].kind {
             ExprKind::Number(number) => self.module.numbers[number].real.is_some(),

@@ -6,10 +6,10 @@ use super::callee::{Callee, Interface, Pin};
 use super::expand::Expansion;
 use super::formula::Formula;
 use super::report::Reporter;
-use super::scope::{ModuleScope, Place};
+use super::scope::ModuleScope;
 use crate::diagnostic::Span;
 use crate::elaborate::{Access, Seal, StatementId};
-use crate::syntax::tree::{Bounds, Instance, ItemKind, Step};
+use crate::syntax::tree::{Bounds, ExprId, ExprKind, Instance, ItemKind, Step};
 
 /// A module whose names are resolved, ready to be lowered.
 pub(super) struct Resolved<'a> {
@@ -87,12 +87,10 @@ impl Resolved<'_> {
         for step in steps {
             match step {
                 &Step::Assign { target, value } => {
-                    let reached = self.scope.resolve(target, Access::Write, reporter);
-                    let typed = self.scope.types[target];
-                    let bits =
-                        if matches!(typed.place, Place::None) { reached } else { typed.width };
-                    self.scope.resolve_value(value, typed.width, reporter);
-                    self.scope.work = self.scope.work.saturating_add(6 * depth * bits as usize);
+                    self.scope.resolve(target, Access::Write, reporter);
+                    self.scope.resolve_value(value, self.scope.types[target].width, reporter);
+                    let work = self.written_bits(target).saturating_mul(6 * depth);
+                    self.scope.work = self.scope.work.saturating_add(work);
                 }
                 Step::Choice(choice) => {
                     choice.expressions().for_each(|it| self.scope.resolve_value(it, 1, reporter));
@@ -100,6 +98,23 @@ impl Resolved<'_> {
                 }
             }
         }
+    }
+
+    /// Where an index is a net, each of its values writes bits of its own.
+    fn written_bits(&self, target: ExprId) -> usize {
+        let scope = &self.scope;
+        let mut bits = scope.types[target].width as usize;
+        for part in scope.module.subtree(target) {
+            let (mut choices, mut inner) = (1usize, part);
+            while let (Some(selection), ExprKind::Select(base, ..)) =
+                (scope.selections.get(&inner), scope.module.exprs[inner].kind)
+            {
+                (choices, inner) = (choices.saturating_mul(selection.choices()), base);
+            }
+            let each = if inner == part { 0 } else { scope.types[part].width as usize };
+            bits = bits.saturating_add(choices.saturating_mul(each));
+        }
+        bits
     }
 
     pub fn resolve_instance(

@@ -36,6 +36,10 @@ impl Selection {
         left.min(right) - below..=left.max(right) + above
     }
 
+    pub fn choices(&self) -> usize {
+        self.range.0.abs_diff(self.range.1) as usize + self.count as usize
+    }
+
     /// The bits of the whole that it takes at `index`, lowest first. Some may lie outside it.
     pub fn bits(&self, index: i64) -> std::ops::Range<i64> {
         let (index, more) =

@@ -36,14 +36,26 @@ fn pack(text: &str) -> Option<Packed> {
 }
 
 impl<'a> Names<'a> {
-    #[inline]
-    pub fn intern(&mut self, text: impl Into<Cow<'a, str>>, span: Span) -> Name {
-        let text = text.into();
-        let id = match pack(&text) {
-            Some(packed) => self.short.entry(packed).or_insert_with(|| self.texts.push(text)),
-            None => self.long.entry(text.clone()).or_insert_with(|| self.texts.push(text)),
+    pub fn intern(&mut self, text: &'a str, span: Span) -> Name {
+        let mut add = || self.texts.push(Cow::Borrowed(text));
+        let id = match pack(text) {
+            Some(packed) => self.short.entry(packed).or_insert_with(&mut add),
+            None => self.long.entry(Cow::Borrowed(text)).or_insert_with(&mut add),
         };
         Name { id: *id, span }
+    }
+
+    /// The same, for a name that stands in no text.
+    pub fn make(&mut self, text: String, span: Span) -> Name {
+        let id = self.find(&text).unwrap_or_else(|| {
+            let id = self.texts.push(text.clone().into());
+            match pack(&text) {
+                Some(packed) => self.short.insert(packed, id),
+                None => self.long.insert(text.into(), id),
+            };
+            id
+        });
+        Name { id, span }
     }
 
     pub fn text(&self, id: NameId) -> &str {

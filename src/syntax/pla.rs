@@ -215,7 +215,7 @@ impl<'a> Columns<'a> {
             if module.names.find(&text).is_some() {
                 return Err(Diagnostic::error(SYNTAX, span, format!("two columns are `{text}`")));
             }
-            names.push(module.names.intern(text, span));
+            names.push(module.names.make(text, span));
             module.declare_port(names[at], direction);
         }
         Ok(names)

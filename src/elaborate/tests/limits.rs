@@ -90,6 +90,12 @@ fn generate_and_arrays_are_limited() {
     let nested = |open: &str, close: &str| open.repeat(500) + "y <= a;" + &close.repeat(500);
     for (body, limit) in [
         ("for (genvar i = 0; i < 1; i = i) begin end".into(), "loop count"),
+        ("for (genvar i = 0; i < 2000; i++) for (genvar j = 0; j < 2000; j++);".into(), "generate"),
+        ("for (genvar i = 0; i < 30; i++) begin wire n [999999:0]; end".into(), "flattened size"),
+        (
+            "reg [999:0] r [0:999]; always @(posedge a) r[{10{b}}][{10{c}} +: 500] <= d;".into(),
+            "flattened size",
+        ),
         ("wire [1023:0] m [0:1024]; assign y = m[0][0];".into(), "array size"),
         (nested("if (1) begin ", "end "), "block nesting"),
         (format!("always @(posedge b) {}", nested("if (a) begin ", "end ")), "block nesting"),

@@ -75,6 +75,20 @@ fn the_last_assignment_on_the_path_that_is_taken_counts() {
 }
 
 #[test]
+fn a_register_is_named_after_its_flip_flop_or_else_its_net() {
+    let design = design(
+        "module m(input k, a, output y); wire p, q; reg r;
+           flop first (k, a, p); \\$_DFFE_PP_ second (.C(k), .D(p), .E(a), .Q(q));
+           always @(posedge k) r <= q; assign y = r;
+         endmodule
+         module flop(input c, d, output reg o); always @(posedge c) o <= d; endmodule",
+    );
+    let netlist = design.top_netlist().unwrap();
+    let names = netlist.graph.registers().iter().map(|&it| netlist.map[it].instance.as_str());
+    assert_eq!(names.collect::<Vec<_>>(), ["first", "second", "r_r"]);
+}
+
+#[test]
 fn what_the_model_cannot_take_is_named() {
     check_messages_in(
         &[

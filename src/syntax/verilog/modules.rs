@@ -254,7 +254,7 @@ impl<'a> Parser<'a> {
             (name, value)
         } else if self.at(TokenKind::LeftBrace) || self.peek(1) == TokenKind::LeftBracket {
             let value = self.operand()?;
-            (self.module.names.intern(format!("port{position}"), start), Some(value))
+            (self.module.names.make(format!("port{position}"), start), Some(value))
         } else {
             let name = self.name("a port")?;
             self.module.ports.push(name);

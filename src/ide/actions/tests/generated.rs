@@ -83,9 +83,9 @@ fn an_edit_is_made_beside_such_text_and_withheld_inside_it() {
     ];
     let refusal = |source: &String| outcome(source).lines().nth(1).unwrap().to_owned() + "\n";
     expect![[r#"
-        refused: the edit would have to change a generate construct, whose text stands for other cells in each copy; run `aqfp optimize FILE -o OUT` instead
-        refused: the edit would have to change an array, or a name inside a generate block; run `aqfp optimize FILE -o OUT` instead
-        refused: the edit would have to change an `always` block; run `aqfp optimize FILE -o OUT` instead
-        refused: the edit would have to change clock, bias or supply lines, which added cells would lack; run `aqfp optimize FILE -o OUT` instead
+        refused: the edit would have to change a generate construct, whose text stands for other cells in each copy; create the result as a file, or run `aqfp optimize`
+        refused: the edit would have to change an array, or a name inside a generate block; create the result as a file, or run `aqfp optimize`
+        refused: the edit would have to change an `always` block; create the result as a file, or run `aqfp optimize`
+        refused: the edit would have to change clock, bias or supply lines, which added cells would lack; create the result as a file, or run `aqfp optimize`
     "#]].assert_eq(&sources.iter().map(refusal).collect::<String>());
 }
