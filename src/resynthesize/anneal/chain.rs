@@ -177,9 +177,9 @@ impl<'a, const WORDS: usize> Chain<'a, WORDS> {
         if self.network.jj() > limit + parameters::MARGIN_BEFORE * buffer {
             return false;
         }
-        // Stale ceilings must not bar a move for good.
         let level_jj =
             self.network.inputs().len() as i64 * buffer / i64::from(self.network.frame.rules.reach);
+        // Stale ceilings must not bar a move for good.
         let may_deepen = limit - self.network.jj() >= level_jj || self.dice.one_in(8);
         let ceilings = (!may_deepen).then_some(&self.paths.ceilings[..]);
         self.network.settle(limit + parameters::MARGIN_DURING * buffer, ceilings)

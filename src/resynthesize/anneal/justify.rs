@@ -1,8 +1,8 @@
 //! Finds values for a few majority gates that meet given demands, or shows that there are none.
 //!
-//! The annealer asks this a hundred thousand times a second, each time of other gates, and most
-//! answers take a handful of steps. Writing the gates out as clauses for a general solver would
-//! cost far more than that. So this works on the gates themselves: it decides only operands of
+//! The annealer asks this before it keeps any rewrite, each time of other gates, and most answers
+//! take a handful of steps. Writing the gates out as clauses for a general solver would cost far
+//! more than that. So this works on the gates themselves: it decides only operands of
 //! gates whose values are not yet accounted for, and learns a clause from each conflict. No
 //! result rests on it: the prover has the last word.
 

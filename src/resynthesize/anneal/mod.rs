@@ -1,9 +1,8 @@
 //! Simulated annealing of a majority graph on its cost in JJ, buffers and splitters included.
 //!
 //! Several chains cool side by side. Once they are at one temperature, the worse half restart from
-//! the better after each stage.
-//! Their number, seeds and work depend on the logic alone, so the number of cores changes nothing
-//! but the time.
+//! the better after each stage. Their number, seeds and work depend on the logic alone, so the
+//! number of cores changes nothing but the time.
 
 mod chain;
 mod justify;

@@ -9,7 +9,7 @@ use super::trees::Loads;
 use crate::resynthesize::logic::{Frame, Logic, Signal, trivial_majority};
 
 /// The price of each level beyond the frame's span. No saving outweighs it.
-const OVERRUN_JJ: i64 = 1 << 24;
+const OVERRUN_JJ: i64 = 1 << 32;
 
 /// A network as plain data.
 #[derive(Clone, Debug)]

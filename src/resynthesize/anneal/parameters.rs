@@ -1,4 +1,4 @@
-//! The annealer's constants. They are the same for every circuit, and results are flat around them.
+//! The annealer's constants. They are the same for every circuit.
 
 // Cooling
 

@@ -29,6 +29,7 @@ pub struct Proposer<const WORDS: usize> {
     operands: [Signal; 3],
     /// The operands of those, signed as they act on the gate.
     below: SmallVec<[Signal; 9]>,
+    /// Whether `below` is a cut further down instead.
     is_deep: bool,
     sets: [Candidates; SETS],
     /// Steps taken since it was last read.
@@ -242,6 +243,7 @@ impl<const WORDS: usize> Proposer<WORDS> {
         (!is_same).then_some(Rewrite::Gate(operands))
     }
 
+    /// An operand, a signal below, another reader of one of those, or a constant.
     fn nearby(&self, scene: &mut Scene<WORDS>) -> Signal {
         let Scene { network, dice, .. } = scene;
         let roll = dice.below(100);

@@ -151,7 +151,7 @@ fn the_step_is_shortened_unless_it_is_fixed() {
     }
 }
 
-/// Each total is about a tenth above what quick effort gives, and far below insertion alone.
+/// Each limit leaves room for another seed at quick effort, and is far below insertion alone.
 #[test]
 fn abc_confirms_results_that_beat_insertion() {
     let Some(shared) = shared().filter(|_| has_tools(&PROVERS)) else { return };
