@@ -87,6 +87,10 @@ impl Rewiring {
                 && !netlist.is_clock(netlist.graph.driver(net));
             is_plain.then_some((net, negated))
         };
+        // The clocked dialect negates by flags alone.
+        if is_flipped && !netlist.map.clocks.is_empty() {
+            return None;
+        }
         let ((_, was_negated), (net, is_negated)) = (signal(wires[0])?, signal(wires[1])?);
         let changed = &mut self.cell.operands[operand];
         let Source::Load(load) = changed.source else { return None };

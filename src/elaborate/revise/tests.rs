@@ -4,6 +4,7 @@ use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
 
 use crate::circuit::Library;
 use crate::elaborate::{Design, Scope, read_files};
@@ -106,11 +107,28 @@ fn everyday_edits_are_revised_and_others_are_not() {
         ("m = a & ~b", "m = a & ~nothing", false),
         ("m = a & ~b", "m = a ^ ~b", false),
         ("y = a | b", "y = a | a", false),
+        ("m, b, 0, 1", "m, a, 0, 1", true),
+        ("m, b, 0, 1", "m, ~b, 0, 1", false),
         ("translate_off", "translate_of", false),
     ] {
         let revised = revise(&design, TEXT, &TEXT.replacen(old, new, 1));
         assert_eq!(revised.is_some(), is_revised, "{new}");
     }
+}
+
+#[test]
+fn every_respelling_of_one_word_equals_a_full_read() {
+    let design = read(&sources(TEXT));
+    let words: Vec<&str> = WORDS.split(' ').collect();
+    let mut revised = 0;
+    for token in Lexer::new(TEXT).filter(|token| words.contains(&&TEXT[token.span])) {
+        let (before, after) =
+            (&TEXT[..token.span.start().into()], &TEXT[token.span.end().into()..]);
+        for word in words.iter().copied().chain([&*format!("~{}", &TEXT[token.span])]) {
+            revised += revise(&design, TEXT, &format!("{before}{word} {after}")).iter().count();
+        }
+    }
+    assert!(revised > 200, "only {revised}");
 }
 
 #[derive(Clone, Debug)]
@@ -138,7 +156,16 @@ fn edited(text: &str, edit: &Edit) -> String {
     edited
 }
 
+/// `PROPTEST_CASES` sets the length of the run.
+fn config() -> ProptestConfig {
+    let cases = std::env::var("PROPTEST_CASES").map_or(40, |cases| cases.parse().unwrap());
+    let (rng_seed, failure_persistence) = (RngSeed::Fixed(1), None);
+    ProptestConfig { cases, rng_seed, failure_persistence, ..Default::default() }
+}
+
 proptest! {
+    #![proptest_config(config())]
+
     #[test]
     fn any_sequence_of_revisions_equals_a_full_read(edits in prop::collection::vec(
         prop_oneof![

@@ -134,7 +134,8 @@ fn semantic_tokens_decode_to_the_names_in_the_text() {
 #[test]
 fn behavioural_code_is_left_to_other_tools() {
     let mut client = Client::start();
-    let text = "// two\n// lines\nmodule t(input clk,\noutput reg q);\nalways @(posedge clk) q <= ~q;\nendmodule";
+    let text =
+        "// two\n// lines\nmodule t(input clk,\noutput reg q);\nalways @* q <= ~clk;\nendmodule";
     let uri = open_settled(&mut client, "a.v", text);
     assert_eq!(
         ask(&mut client, &uri, "semanticTokens/full", "clk", Value::Null)["data"],
