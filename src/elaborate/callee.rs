@@ -169,7 +169,7 @@ impl ModuleScope<'_> {
                 }
                 Some(Pin { kind: PinKind::Service, .. }) => {
                     self.resolve(value, Access::Read, reporter);
-                    self.mark_service(value);
+                    self.mark_service(value, connection.pin.map_or("", |pin| self.text(pin.id)));
                 }
                 None => {
                     self.resolve(value, Access::Read, reporter);

@@ -346,6 +346,7 @@ impl Machine<'_, '_> {
                 smallvec![self.logic.reduce(operator, &operand.0, span).negated_if(negated)]
             }
             Unary::Cast { .. } => operand.0,
+            Unary::Folded(_) => unreachable!("it has its value for a place"),
             Unary::Minus => {
                 self.logic.subtract(&vec![Bit::Constant(false); width as usize], &operand.0, span)
             }

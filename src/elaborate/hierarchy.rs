@@ -237,7 +237,7 @@ impl<'a> Hierarchy<'a> {
             module = self.expansions.alloc(expanded);
         }
         let mut scope = ModuleScope::new(self.input, module);
-        scope.first_generated = NameId::new(written.names.len());
+        scope.first_generated = NameId::new(written.names.count());
         let mut unheard = Reporter::default();
         let reporter = if module.behavioural.is_some() { &mut unheard } else { &mut self.reporter };
         scope.declare_all(overrides, reporter);
@@ -372,7 +372,8 @@ impl<'a> Hierarchy<'a> {
             _ => return Ok(self.unknown(caller, instance, scope)),
         };
         let module = self.module(id);
-        if let Some(filler) = self.filler(instance, scope).filter(|_| module.behavioural.is_some())
+        if module.behavioural.is_some()
+            && let Some(filler) = self.filler(instance, scope)
         {
             return Ok(filler);
         } else if !defparams.is_empty() {

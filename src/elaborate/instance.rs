@@ -71,7 +71,8 @@ impl Lowering<'_, '_> {
             let is_service = matches!(call.callee, Callee::Unit(unit) if pin.kind != PinKind::Service
                 && parts[unit].is_service(pin.index as usize));
             if is_service {
-                self.scope.mark_service(value);
+                self.scope
+                    .mark_service(value, connection.pin.map_or("", |pin| self.scope.text(pin.id)));
             } else if matches!(pin.kind, PinKind::Input | PinKind::Output) {
                 placement.pins[pin.index as usize] = self.connected(value, *pin, &placement);
             }

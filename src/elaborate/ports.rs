@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Builder, Signal, Target, Term};
 use super::link::undefined;
-use super::scope::ModuleScope;
+use super::scope::{ModuleScope, Service};
 use crate::circuit::{CellId, Function, NetId, Value};
 use crate::diagnostic::codes::{BAD_DECLARATION, DROPPED_LINES, WRONG_PIN};
 use crate::diagnostic::{Diagnostic, Severity, Span};
@@ -46,7 +46,7 @@ struct Ports<'p, 'a> {
     part: Part,
     ends: IndexVec<WireId, Option<End>>,
     /// The ends that are on a clock, bias or supply line.
-    lines: FxHashSet<WireId>,
+    lines: FxHashMap<WireId, Service>,
 }
 
 /// A symbol `is_doubtful` if an error already reported may be why it has no driver.
@@ -63,7 +63,7 @@ pub(super) fn link(
     }
     if !is_top || !scope.service_wires.is_empty() || !scope.inouts.is_empty() {
         let ends = builder.aliases.iter().map(|_| None).collect();
-        let lines = FxHashSet::default();
+        let lines = FxHashMap::default();
         part = Ports { builder: &mut builder, scope: &scope, part, ends, lines }
             .settle(is_top, &is_doubtful);
     }
@@ -88,7 +88,7 @@ impl Ports<'_, '_> {
         }
         for port in self.builder.netlist.ports.clone() {
             let symbol = &self.builder.netlist.symbols[port];
-            let is_line = symbol.wires().any(|wire| self.lines.contains(&wire));
+            let is_line = symbol.wires().any(|wire| self.lines.contains_key(&wire));
             if symbol.kind == SymbolKind::Input && symbol.wires().all(|it| !read.contains(&it)) {
                 // A module's unread supply pins say so of their nets, but a top's say nothing.
                 if is_line || !is_top && self.is_supply_pin(port) {
@@ -156,9 +156,9 @@ impl Ports<'_, '_> {
     }
 
     fn find_lines(&mut self) {
-        for &(wire, span) in &self.scope.service_wires {
+        for &(wire, span, service) in &self.scope.service_wires {
             let Some(root) = self.root(Signal::of(wire, span).term) else { continue };
-            self.lines.insert(root);
+            self.lines.insert(root, service);
             if let Some(net) = self.builder.netlist.wires[root].value.net()
                 && self.builder.netlist.cells[self.builder.drivers[net].0].function
                     != Function::Input
@@ -183,10 +183,13 @@ impl Ports<'_, '_> {
     ) {
         let symbol = &self.builder.netlist.symbols[port];
         let (wires, declaration) = (symbol.wires(), symbol.declaration.unwrap_or_default());
+        // A cell that only seems to have a supply pin may have been meant to drive an output.
+        let is_supply = supply_level(&symbol.name).is_some();
         let ends: Vec<(WireId, End)> = wires.map(|wire| (wire, self.end(wire))).collect();
         let is_line = |term: Term| {
             matches!(term, Term::Wire { wire, .. }
-                if self.lines.contains(&wire) && self.builder.is_undriven(wire))
+                if self.builder.is_undriven(wire)
+                    && self.lines.get(&wire).is_some_and(|&it| it == Service::Bias || is_supply))
         };
         if ends.iter().all(|&(_, (term, _))| is_line(term)) {
             self.part.services.insert(port);
@@ -198,7 +201,8 @@ impl Ports<'_, '_> {
                 Term::Undefined if !is_top => undefined(span),
                 Term::Wire { wire: root, .. } => {
                     read.insert(root);
-                    let is_explained = is_doubtful(self.builder.netlist.wires[root].symbol);
+                    let symbol = self.builder.netlist.wires[root].symbol;
+                    let is_explained = is_doubtful(symbol) || self.scope.inouts.contains(&symbol);
                     if is_top || is_explained || !self.builder.is_undriven(root) {
                         continue;
                     }
@@ -222,7 +226,7 @@ impl Ports<'_, '_> {
         let mut is_line = module.source == Source::Model && module.name.starts_with("bias");
         for wire in symbol.wires() {
             let root = self.root(Signal::of(wire, span).term);
-            is_line |= root.is_some_and(|root| self.lines.contains(&root));
+            is_line |= root.is_some_and(|root| self.lines.contains_key(&root));
             let is_touched = match self.builder.netlist.wires[wire].value {
                 Value::Constant(_) => !self.part.services.contains(&port),
                 Value::Net { .. } => true,

@@ -4,7 +4,7 @@ use super::evaluate::to_integer;
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, ParameterValue, Place, Typed};
 use crate::diagnostic::codes::BAD_EXPRESSION;
-use crate::syntax::tree::{Arithmetic, Binary, Bitwise, ExprId, ExprKind, Number, Unary};
+use crate::syntax::tree::{Arithmetic, Binary, Bitwise, ExprId, ExprKind, Folded, Number, Unary};
 
 /// Not a number if a bit is undefined.
 pub(super) fn to_real(number: &Number) -> f64 {
@@ -19,10 +19,12 @@ impl ModuleScope<'_> {
         self.parameters[parameter].number.real.map(f64::from_bits)
     }
 
-    /// None unless `id` is a real number or has one as an operand. The inner None is an error.
+    /// None unless `id` is real, has a real operand or is [`Folded`]. The inner None is an error.
     #[inline]
     pub fn real_operation(&mut self, id: ExprId, reporter: &mut Reporter) -> Option<Option<Typed>> {
-        if self.parameters.is_empty() && self.module.numbers.is_empty() {
+        if let ExprKind::Unary(Unary::Folded(_), _) = self.module.exprs[id].kind {
+            return Some(self.fold(id, reporter));
+        } else if self.parameters.is_empty() && self.module.numbers.is_empty() {
             return None;
         }
         let is_real = |operand| self.real(operand).is_some();
@@ -41,6 +43,10 @@ impl ModuleScope<'_> {
     #[cold]
     fn fold(&mut self, id: ExprId, reporter: &mut Reporter) -> Option<Typed> {
         let expr = self.module.exprs[id];
+        if let ExprKind::Unary(Unary::Folded(Folded::Bits), operand) = expr.kind {
+            let typed = Some(self.types[operand]).filter(|it| it.nature != Nature::Broken)?;
+            return Some(self.known(Number::whole(typed.width.into(), 32)));
+        }
         let mut value = |operand| Some(to_real(&self.resolved_constant(operand, 0, reporter)?));
         let number = match expr.kind {
             ExprKind::Number(number) => Some(self.module.numbers[number].clone()),
@@ -60,14 +66,14 @@ impl ModuleScope<'_> {
             reporter.error(BAD_EXPRESSION, expr.span, "this cannot take a real number");
             return None;
         };
+        Some(self.known(number))
+    }
+
+    /// The type of an expression that has this value.
+    pub fn known(&mut self, number: Number) -> Typed {
         let (width, signed) = (number.width, number.signed || number.real.is_some());
         let parameter = self.parameters.push(ParameterValue { number, range: (0, 0) });
-        Some(Typed {
-            width,
-            signed,
-            nature: Nature::Constant,
-            place: Place::Parameter(parameter, 0),
-        })
+        Typed { width, signed, nature: Nature::Constant, place: Place::Parameter(parameter, 0) }
     }
 }
 
@@ -79,6 +85,12 @@ fn truth(holds: bool, operands: [f64; 2]) -> Number {
 
 fn unary(operator: Unary, value: f64) -> Option<Number> {
     match operator {
+        Unary::Folded(Folded::RealToInteger) => {
+            (!value.is_nan()).then(|| Number::whole(value as i64, 32))
+        }
+        Unary::Folded(Folded::IntegerToReal) => Some(Number::of_real(value)),
+        Unary::Folded(Folded::Floor) => Some(Number::of_real(value.floor())),
+        Unary::Folded(Folded::Ceiling) => Some(Number::of_real(value.ceil())),
         Unary::Minus => Some(Number::of_real(-value)),
         Unary::Reduce { operator: Bitwise::Or, negated: true } => {
             Some(truth(value == 0.0, [value; 2]))

@@ -12,6 +12,7 @@ use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Netlist, Occurrence, Site, SourceMap, SymbolId, WireId};
 use crate::syntax::Format;
+use crate::syntax::supplies::supply_level;
 use crate::syntax::tree::{
     Attributes, Behavioural, ExprId, ExprKind, Module, Name, NameId, Number, Unary,
 };
@@ -33,6 +34,13 @@ pub(super) enum Binding {
 pub(super) struct ParameterValue {
     pub number: Number,
     pub range: (i32, i32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Service {
+    Supply,
+    /// Or a clock. Only these are chained from cell to cell, and so end in outputs.
+    Bias,
 }
 
 /// An array. Its wires are consecutive, and each unpacked element is a symbol.
@@ -101,7 +109,7 @@ pub(super) struct ModuleScope<'a> {
     /// The ports that stand for an expression.
     pub port_expressions: Vec<(SymbolId, ExprId)>,
     /// The wires on clock, bias and supply pins.
-    pub service_wires: Vec<(WireId, Span)>,
+    pub service_wires: Vec<(WireId, Span, Service)>,
     /// Where an expression gives such a pin its value.
     pub driven_services: Vec<Span>,
     /// Names that an error already reported may have robbed of their driver.
@@ -143,7 +151,7 @@ impl<'a> ModuleScope<'a> {
             types: IndexVec::from_vec(vec![Typed::BROKEN; module.exprs.len()]),
             shapes: FxHashMap::default(),
             selections: FxHashMap::default(),
-            first_generated: NameId::new(module.names.len()),
+            first_generated: NameId::new(module.names.count()),
             met_hidden_name: false,
             is_sealed: false,
             header: Vec::new(),
@@ -210,14 +218,16 @@ impl<'a> ModuleScope<'a> {
         }
     }
 
-    /// Notes that `root` is connected to a clock, bias or supply pin.
-    pub fn mark_service(&mut self, root: ExprId) {
+    /// Notes that `root` is connected to `pin`, which is for a clock, a bias or a supply.
+    pub fn mark_service(&mut self, root: ExprId, pin: &str) {
+        let service = if supply_level(pin).is_some() { Service::Supply } else { Service::Bias };
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             let (expr, typed) = (self.module.exprs[id], self.types[id]);
             match (typed.place, expr.kind) {
                 (Place::Wires(first), _) => {
-                    let wires = (0..typed.width as usize).map(|at| (first + at, expr.span));
+                    let wires =
+                        (0..typed.width as usize).map(|at| (first + at, expr.span, service));
                     self.service_wires.extend(wires);
                 }
                 (_, ExprKind::Concatenation(parts)) => {

@@ -7,7 +7,7 @@ use super::typing::{value, vector};
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Access, WireId};
-use crate::syntax::tree::{Bounds, ExprId, ExprKind, Name, SelectForm};
+use crate::syntax::tree::{Bounds, ExprId, ExprKind, Name, Number, SelectForm};
 
 impl ModuleScope<'_> {
     pub fn select(
@@ -33,6 +33,17 @@ impl ModuleScope<'_> {
         let signed = whole.signed && is_element && form == SelectForm::Bit;
         let typed = value(selection.width(), signed, nature);
         if self.types[bounds.left].nature == Nature::Constant {
+            let is_plain = matches!(self.module.exprs[bounds.left].kind, ExprKind::Integer(_));
+            if access == Access::Read
+                && !is_plain
+                && self.resolved_constant(bounds.left, 0, reporter)?.digits.contains(&None)
+            {
+                return Some(self.known(Number {
+                    width: typed.width,
+                    signed,
+                    ..Number::default()
+                }));
+            }
             let bits = selection.bits(self.index(bounds.left, reporter)?);
             if selection.is_reversed || bits.start < 0 || bits.end > whole.width.into() {
                 let text = self.text(name.id);

@@ -73,7 +73,7 @@ impl ModuleScope<'_> {
                     Unary::Not | Unary::Minus => value(width, signed, nature),
                     Unary::Reduce { .. } => value(1, false, nature),
                     Unary::Cast { signed } => value(width, signed, nature),
-                    Unary::Log2 => value(INTEGER_WIDTH, true, nature),
+                    Unary::Log2 | Unary::Folded(_) => value(INTEGER_WIDTH, true, nature),
                 }
             }
             ExprKind::Binary(operator, left, right) => {

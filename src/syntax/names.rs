@@ -66,7 +66,7 @@ impl<'a> Names<'a> {
         pack(text).map_or_else(|| self.long.get(text), |packed| self.short.get(&packed)).copied()
     }
 
-    pub fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.texts.len()
     }
 

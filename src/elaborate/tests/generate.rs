@@ -127,6 +127,7 @@ fn arrays_are_selected_from_at_constant_and_variable_indices() {
 #[test]
 fn a_select_out_of_range_is_an_error_only_where_it_is_read() {
     check_value("parameter N = 0; assign y = N > 0 ? a[N-1:0] : b;", "", "b");
+    check_value("parameter N = 0; assign y = N > 0 ? a[4 / N] : b;", "", "b");
     check_value("wire [3:0] w = a[5:2]; assign y = w[1:0];", "", "a[3:2]");
     check_messages_in(
         &["wire [1:0] v = {a, b}; assign y = v[2];", "assign y = a[1];"],

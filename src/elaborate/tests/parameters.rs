@@ -18,6 +18,8 @@ fn a_parameter_has_its_type() {
         ("real P = 3", "P / 2 * 4", "6"),
         ("real P = 1", "P / 4 > 0.2 && P < 1e1 ? 2.5 : 0", "3"),
         ("P = 2.5e-1", "-P * 10", "253"),
+        ("real P = -2.7", "$rtoi(P) + $ceil(P) * $floor(P) + $itor(1) / 2", "5"),
+        ("shortint P = 1", "$bits(P) + $bits({a, b})", "24"),
         ("integer P = 2.6", "P / 2", "1"),
         ("P = \"A\\n\"", "P >> 8 ^ P", "8'h4b"),
         ("string P = \"yes\"", "P == \"yes\" && P != \"no\"", "1"),

@@ -43,12 +43,13 @@ fn what_is_passed_over_cannot_change_the_logic() {
     check_messages_in(
         &[
             "wire (weak0, weak1) n = a; nand (strong0, pull1) #1 (y, n, b);",
-            "reg unused = 0; integer i; reg one = 1; wand n = one; pulldown (p); assign y = n | p;",
+            "reg unused = 0; integer i; real r; event go; reg one = 1; wand n = one; pulldown (p); assign y = n | p;",
             "FILL_1 f (); TAP t (.VPWR(c), .VGND()); ANTENNA_X1 n (.A(a)); assign y = a;",
             "buf (strong0, highz1) (y, a);",
             "bufif1 (y, a, b);",
             "logic n = a; assign y = n;",
             "TIEHI t (.Y(y));",
+            "wire n; VCC t (.VCC(n)); assign y = n;",
             "diode_2 t (.DIODE(y));",
             "wor n; assign n = a, n = b, y = n;",
             "wire n = a & b; bfr u (.a(c), .q(y), .xin(n), .xout());",
@@ -59,7 +60,7 @@ fn what_is_passed_over_cannot_change_the_logic() {
         "",
         expect![[r#"
             wire (weak0, weak1) n = a; nand (strong0, pull1) #1 (y, n, b);
-            reg unused = 0; integer i; reg one = 1; wand n = one; pulldown (p); assign y = n | p;
+            reg unused = 0; integer i; real r; event go; reg one = 1; wand n = one; pulldown (p); assign y = n | p;
                 Warning implicit-net «p» `p` is not declared
             FILL_1 f (); TAP t (.VPWR(c), .VGND()); ANTENNA_X1 n (.A(a)); assign y = a;
                 Note dropped-lines «top» clock, bias and supply lines carry no logic, so optimizing drops them, with the ports `c`
@@ -71,6 +72,8 @@ fn what_is_passed_over_cannot_change_the_logic() {
                 Error no-driver «n» `n` has no driver
             TIEHI t (.Y(y));
                 Error unknown-cell «TIEHI» `TIEHI` is not a known cell or module; name a Liberty, genlib or Verilog library with `--library FILE`, or in `libraries` of aqfp.toml, where an AQFP cell of your own goes too
+            wire n; VCC t (.VCC(n)); assign y = n;
+                Error no-driver «n» `n` has no driver
             diode_2 t (.DIODE(y));
                 Error no-driver «y» `y` has no driver
             wor n; assign n = a, n = b, y = n;

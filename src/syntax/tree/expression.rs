@@ -104,6 +104,17 @@ pub enum Unary {
     },
     /// `$clog2`
     Log2,
+    Folded(Folded),
+}
+
+/// The system functions whose value is known as soon as they are typed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Folded {
+    Bits,
+    RealToInteger,
+    IntegerToReal,
+    Floor,
+    Ceiling,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

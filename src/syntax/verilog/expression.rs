@@ -9,8 +9,8 @@ use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::limits;
 use crate::syntax::tree::{
-    Arithmetic, Binary, Bitwise, Bounds, ExprId, ExprKind, List, Module, Name, Number, Path,
-    SelectForm, Unary,
+    Arithmetic, Binary, Bitwise, Bounds, ExprId, ExprKind, Folded, List, Module, Name, Number,
+    Path, SelectForm, Unary,
 };
 
 /// Parses a text that is one expression, into a module that holds nothing else.
@@ -166,6 +166,11 @@ impl<'a> Parser<'a> {
                 "$signed" => Unary::Cast { signed: true },
                 "$unsigned" => Unary::Cast { signed: false },
                 "$clog2" => Unary::Log2,
+                "$bits" => Unary::Folded(Folded::Bits),
+                "$rtoi" => Unary::Folded(Folded::RealToInteger),
+                "$itor" => Unary::Folded(Folded::IntegerToReal),
+                "$floor" => Unary::Folded(Folded::Floor),
+                "$ceil" => Unary::Folded(Folded::Ceiling),
                 _ if self.at(TokenKind::SystemName) => return Err(self.behavioural(self.quoted())),
                 _ => return Err(self.expected("a net or a constant")),
             },

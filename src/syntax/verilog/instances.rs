@@ -58,7 +58,8 @@ impl<'a> Parser<'a> {
         };
         if !plausible || self.peek(1) != Identifier {
             match self.spelling() {
-                "specparam" | "timeunit" | "timeprecision" => {
+                // If logic reads such a name, that is reported as a net without a driver.
+                "real" | "realtime" | "event" | "specparam" | "timeunit" | "timeprecision" => {
                     self.bump();
                     self.skip_statement();
                     return Ok(());
