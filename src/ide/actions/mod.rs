@@ -192,6 +192,8 @@ impl<'a> Action<'a> {
             Some(Refusal::ParametersAreSet)
         } else if module.is_some_and(|it| it.subject().has_cut_registers()) {
             Some(Refusal::RegistersAreCut)
+        } else if let Operation::Resynthesize(module, only) = &operation {
+            resynthesis::seal_in_the_way(*module, only.as_deref()).map(Refusal::Sealed)
         } else if module.is_some_and(resists_edits) {
             operation.change().and_then(|it| it.map_or(Ok(()), |it| it.check_seals())).err()
         } else {

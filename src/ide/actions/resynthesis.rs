@@ -3,6 +3,7 @@
 use super::{Action, ActionKind, Operation};
 use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
+use crate::elaborate::Seal;
 use crate::emit::Style;
 use crate::emit::edits::{Change, Edit, Refusal};
 use crate::engine::{Memo, Resynthesized};
@@ -44,6 +45,15 @@ pub(super) fn selected(module: Module<'_>, selection: Span) -> Option<Action<'_>
         title,
         Operation::Resynthesize(module, Some(gates)),
     ))
+}
+
+/// Known ahead of the search, which would otherwise run for nothing.
+pub(super) fn seal_in_the_way(module: Module, only: Option<&[CellId]>) -> Option<Seal> {
+    let map = &module.netlist.map;
+    let is_rewritten = |statement| {
+        only.is_none_or(|gates| gates.iter().any(|&it| map[it].statement == Some(statement)))
+    };
+    map.seals.iter().find(|(statement, _)| statement.is_none_or(is_rewritten)).map(|it| it.1)
 }
 
 /// The figures in the title are those that the editor shows before and after the edit.

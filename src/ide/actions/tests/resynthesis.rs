@@ -73,3 +73,12 @@ fn hints_name_the_cheaper_gate_and_follow_the_text() {
     assert!(hints(&kept).iter().all(|hint| !hint.contains("`a`")), "{:?}", hints(&kept));
     assert_eq!(hints(&Fixture::new(text)), [""; 0]);
 }
+
+#[test]
+fn text_that_cannot_be_written_again_is_refused_before_the_search() {
+    let block = "reg held; always @(posedge f) held <= y & e;\nendmodule";
+    let fixture = Fixture::new(&SPARE.replace("t & f", "t & held").replace("endmodule", block));
+    let refusal = |kind| action(fixture.top(), fixture.selection, kind).unwrap().refusal;
+    assert!(matches!(refusal(ActionKind::Resynthesize), Some(Refusal::Sealed(_))));
+    assert_eq!(refusal(ActionKind::ResynthesizeSelection), None);
+}
