@@ -26,7 +26,8 @@ fn check(body: &str, wanted: &str, expected: Expect) {
     let edited =
         apply(text, &Change::replace_logic(subject, logic, &survivors, false).edits().unwrap());
     assert_eq!(apply(text, &difference(text, &edited)), edited);
-    expected.assert_eq(&edited[edited.find(";\n").unwrap() + 2..].replace("endmodule\n", ""));
+    let body = edited.split_once(";\n  ").unwrap().1;
+    expected.assert_eq(&body.replace("\n  ", "\n").replace("endmodule\n", ""));
 }
 
 #[test]
@@ -42,13 +43,13 @@ fn only_the_statements_of_changed_gates_change() {
         assign z = s   | ~p;",
         "assign y = (a & b) | (a & c) | (b & c), s = a & ~c, z = ~b | s;",
         expect![[r#"
-              wire s;
-              // both
-              /* or */
-              // the carry
-              assign y = (a & b) | (a & c) | (b & c);
-              assign s = ~c   &  a;
-              assign z = s   | ~b;
+            wire s;
+            // both
+            /* or */
+            // the carry
+            assign y = (a & b) | (a & c) | (b & c);
+            assign s = ~c   &  a;
+            assign z = s   | ~b;
         "#]],
     );
 }
@@ -62,11 +63,11 @@ fn new_gates_stand_ahead_of_their_first_user() {
         and_bi third (p, c, z);",
         "assign k = a & b, l = k & a, y = ~l | c, z = (k & a) | (k & ~c) | (a & ~c);",
         expect![[r#"
-              wire y_w1, y_w2;
-              and_bb y_g1 (a, b, y_w1);
-              and_bb y_g2 (y_w1, a, y_w2);
-              (* keep *) or_ib second (y_w2, c, y);
-              maj_bib third (y_w1, c, a, z);
+            wire y_w1, y_w2;
+            and_bb y_g1 (a, b, y_w1);
+            and_bb y_g2 (y_w1, a, y_w2);
+            (* keep *) or_ib second (y_w2, c, y);
+            maj_bib third (y_w1, c, a, z);
         "#]],
     );
 }
@@ -78,10 +79,10 @@ fn ports_move_to_other_gates_and_signs() {
         assign z = y ^ c;",
         "assign t = ~a | ~b, y = ~t, z = c;",
         expect![[r#"
-              wire y_w1;
-              assign y_w1 = ~a | ~b;
-              assign y = ~y_w1;
-              assign z = c;
+            wire y_w1;
+            assign y_w1 = ~a | ~b;
+            assign y = ~y_w1;
+            assign z = c;
         "#]],
     );
 }
