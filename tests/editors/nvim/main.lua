@@ -25,12 +25,10 @@ local function scenario(name, options, play)
   editor:stop()
 end
 
-require("story")(scenario)
-require("resynthesis")(scenario)
-require("project")(scenario)
-require("setup")(scenario)
-require("filetypes")(scenario)
-require("oddities")(scenario)
+local all = { "story", "resynthesis", "project", "setup", "filetypes", "oddities" }
+for _, name in ipairs(vim.env.AQFP_SCENARIO and { vim.env.AQFP_SCENARIO } or all) do
+  require(name)(scenario)
+end
 
 io.write(("%d passed, %d failed\n"):format(passed, failed))
 os.exit(failed == 0 and 0 or 1)
