@@ -17,6 +17,10 @@ impl Writer<'_> {
         let (netlist, Technology { phases, skip, .. }) =
             (self.netlist, self.expansion.skeleton.technology);
         let refuse = |why: String| Err(WriteError::NotClocked(why));
+        // A module is known to be clocked by its instances.
+        if netlist.graph.cells().all(|cell| netlist.is_clock(cell)) {
+            return refuse("the module has no port or cell to put on a clock".into());
+        }
         if skip >= phases {
             return refuse(format!(
                 "skip {skip} holds a value for longer than a cycle of {phases} phases"

@@ -205,7 +205,9 @@ fn a_cell_that_the_dialect_lacks_is_written_like_the_others() {
 fn what_cannot_be_clocked_is_refused_before_anything_is_written() {
     let sandbox = adder();
     sandbox.write("named.v", "module m(input clk_5, output y); assign y = clk_5; endmodule");
+    sandbox.write("empty.v", "module m(); endmodule");
     for (arguments, message) in [
+        ("empty.v --style clocked", "no port or cell"),
         ("named.v --style clocked", "`clk_5` is the name of a clock"),
         ("in.v --style clocked --phases 3 --skip 3", "longer than a cycle"),
         ("in.v --style cells --testbench bench.v", "needs `--style clocked`"),
