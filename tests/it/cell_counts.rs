@@ -1,6 +1,7 @@
 //! Results repeat, so the cell counts that the documentation claims are guarded here.
 //!
 //! The ignored tests take minutes: `cargo test --release --test it cell_counts -- --ignored`.
+//! CI runs those at normal effort; run the others after a change to the optimizer.
 
 use std::collections::HashMap;
 use std::path::Path;
