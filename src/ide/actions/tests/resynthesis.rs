@@ -60,7 +60,10 @@ fn a_part_in_another_file_gives_way_to_its_gates() {
 
 #[test]
 fn hints_name_the_cheaper_gate_and_follow_the_text() {
-    let fixture = Fixture::suggesting(&dedented(SPARE));
+    // With `p` in use, the majority replaces three statements, which is the most that a hint may.
+    let source =
+        SPARE.replace("y, z)", "y, z, w)").replace("endmodule", "assign w = p;\nendmodule");
+    let fixture = Fixture::suggesting(&dedented(&source));
     let names_gate =
         |hint: &String| hint.contains(" can be the majority of `") && hint.contains("`~b`");
     assert!(hints(&fixture).iter().any(names_gate), "{:?}", hints(&fixture));
