@@ -8,10 +8,11 @@ local FILES = {
 
 return function(scenario)
   scenario("oddities", { files = FILES, open = "a.v" }, function(editor, step)
-    step("plain logic opens without diagnostics", function()
+    step("plain logic opens without warnings", function()
       editor:settled()
       editor:see("input a0 %d splitter")
-      assert(#editor:lua("return vim.diagnostic.get(0)") == 0)
+      -- A rewrite may have been suggested by now.
+      assert(#editor:lua("return vim.diagnostic.get(0, { severity = { min = 'INFO' } })") == 0)
     end)
     step("a stray byte leaves the text in step", function()
       editor:lua([[vim.api.nvim_buf_set_text(0, 11, 0, 11, 0, { "/* 5 \181m */" })]])

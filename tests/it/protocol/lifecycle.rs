@@ -37,17 +37,18 @@ fn slow_requests_hold_up_nothing_and_can_be_cancelled() {
     let uri = client.open("a.v", &circuit(3000));
     let document = json!({ "textDocument": { "uri": uri } });
     let sweeps = [(); 6].map(|()| client.begin_request("aqfp/sweep", document.clone()));
+    let is_step = |it: &Value, kind: &str| it["params"]["value"]["kind"] == kind;
+    let is_sweep = |it: &Value| it["params"]["value"]["title"] == "Comparing clock schemes";
+    // One that is cancelled before it has begun shows no progress at all.
+    let tokens = sweeps
+        .map(|_| client.take(|it| is_step(it, "begin") && is_sweep(it))["params"]["token"].take());
     assert!(client.request("textDocument/hover", client.at(&uri, "n9 =")).is_object());
     for id in sweeps {
         client.notify("$/cancelRequest", json!({ "id": id }));
         assert_eq!(client.response(id).unwrap_err()["code"], -32800);
     }
     // A sweep's progress ends only when its worker has stopped.
-    for _ in sweeps {
-        let is_step = |it: &Value, kind: &str| it["params"]["value"]["kind"] == kind;
-        let is_sweep = |it: &Value| it["params"]["value"]["title"] == "Comparing clock schemes";
-        let token =
-            client.take(|it| is_step(it, "begin") && is_sweep(it))["params"]["token"].take();
+    for token in tokens {
         client.take(|it| is_step(it, "end") && it["params"]["token"] == token);
     }
 }
