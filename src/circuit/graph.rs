@@ -55,7 +55,7 @@ impl GraphBuilder {
         self.cells.push((role, None))
     }
 
-    pub fn pin(&mut self, cell: CellId, level: Level) {
+    pub fn pin_level(&mut self, cell: CellId, level: Level) {
         self.cells[cell].1 = Some(level);
     }
 

@@ -80,14 +80,15 @@ impl Shape {
         let mut builder = GraphBuilder::default();
         // Each net, whether it is read, and whether that has the opposite effect on its output.
         let mut nets: Vec<(NetId, bool, bool)> = Vec::new();
-        let add = |builder: &mut GraphBuilder,
-                   role: Role,
-                   drive: Drive,
-                   recipe: Option<&Recipe>| {
-            let cell = builder.add_cell(role);
-            recipe.and_then(|it| it.pinned).into_iter().for_each(|level| builder.pin(cell, level));
-            (builder.add_net(cell, drive), false, recipe.is_some_and(|it| it.is_unusual))
-        };
+        let add =
+            |builder: &mut GraphBuilder, role: Role, drive: Drive, recipe: Option<&Recipe>| {
+                let cell = builder.add_cell(role);
+                recipe
+                    .and_then(|it| it.pinned)
+                    .into_iter()
+                    .for_each(|level| builder.pin_level(cell, level));
+                (builder.add_net(cell, drive), false, recipe.is_some_and(|it| it.is_unusual))
+            };
         let connect =
             |builder: &mut GraphBuilder, nets: &mut [(NetId, bool, bool)], cell, operand| {
                 let at = match operand {

@@ -35,7 +35,7 @@ impl Netlist {
         for (id, cell) in self.circuit.cells.iter_enumerated() {
             graph.add_cell(cell.function.role());
             if matches!(cell.function.role(), Role::Gate | Role::Buffer) {
-                old.pinned(id).into_iter().for_each(|level| graph.pin(id, level));
+                old.pinned(id).into_iter().for_each(|level| graph.pin_level(id, level));
             }
         }
         for net in old.nets() {

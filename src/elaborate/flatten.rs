@@ -125,7 +125,7 @@ impl Copying<'_> {
             let Placed::Driven(target) = self.places[net] else { continue };
             let wire = builder.drive(cell, target, graph.drive(net));
             let pin = graph.pinned(id).map(|level| LevelPin { level, span: self.span });
-            builder.mark(wire, Attributes { pin, keep: self.child.map[id].kept });
+            builder.mark(wire, Attributes { pin, keep: self.child.map[id].kept, init: false });
         }
     }
 }

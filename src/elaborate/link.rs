@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Signal, Term};
 use super::{clock, loops};
-use crate::circuit::{CellId, Function, Graph, GraphBuilder, Loop, Operand, Source, Value};
+use crate::circuit::{
+    CellId, Circuit, Function, Graph, GraphBuilder, Loop, Operand, Role, Source, Value,
+};
 use crate::diagnostic::codes::{BAD_LEVEL, LOOP, NO_DRIVER};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Definition, Netlist, SymbolId, SymbolKind, WireId};
@@ -40,7 +42,22 @@ impl Builder<'_> {
             self.connect().0.expect("every loop was cut")
         });
         self.netlist.circuit.clock = clock::trace(&mut self);
+        if self.attributes.iter().any(|(_, attributes)| attributes.keep) {
+            self.keep_gates_behind_buffers();
+        }
         self.netlist
+    }
+
+    /// A buffer that is marked `keep` goes as all buffers do, so the gate behind it stays.
+    fn keep_gates_behind_buffers(&mut self) {
+        let Netlist { circuit: Circuit { graph, .. }, map, .. } = &mut self.netlist;
+        for &cell in graph.order().iter().rev() {
+            if map[cell].kept && graph.role(cell) == Role::Buffer && graph.pinned(cell).is_none() {
+                graph
+                    .fanins(cell)
+                    .for_each(|it| map.origins[it].kept |= graph.role(it) != Role::Input);
+            }
+        }
     }
 
     pub fn alias_site(&self, wire: WireId) -> Option<Span> {
@@ -107,11 +124,14 @@ impl Builder<'_> {
 
     fn apply_attributes(&mut self, graph: &mut GraphBuilder) {
         let mut pinned = FxHashMap::<CellId, LevelPin>::default();
-        for &(wire, Attributes { pin, keep }) in &self.attributes {
+        for &(wire, Attributes { pin, keep, init }) in &self.attributes {
             let Value::Net { net, .. } = self.netlist.wires[wire].value else { continue };
             let cell = self.drivers[net].0;
             let is_input = self.netlist.cells[cell].function == Function::Input;
             self.netlist.map.origins[cell].kept |= keep && !is_input;
+            if init && self.netlist.cells[cell].function == Function::Register {
+                self.reporter.initial_value(self.netlist.map[cell].span);
+            }
             let Some(pin) = pin else { continue };
             if is_input {
                 let name = self.netlist.net_name(net);
@@ -120,7 +140,7 @@ impl Builder<'_> {
                 continue;
             }
             let first = *pinned.entry(cell).or_insert(pin);
-            graph.pin(cell, first.level);
+            graph.pin_level(cell, first.level);
             if first.level != pin.level {
                 let name = self.netlist.net_name(net);
                 let message =

@@ -114,7 +114,7 @@ pub struct Origin {
     pub span: Span,
     /// Not written as one gate: part of a larger expression, a vector or a submodule.
     pub implied: bool,
-    /// Marked `(* keep *)`, itself or through a wire that it drives or a module around it.
+    /// Marked `(* keep *)`, itself or through a wire or buffer that it drives or a module around it.
     pub kept: bool,
     /// One for each operand.
     pub sites: SmallVec<[Site; 3]>,

@@ -97,7 +97,7 @@ impl<'a> Stripper<'a> {
             self.new.map.origins.push(old.map[cell].clone());
             self.origins.push(Some(cell));
             if let Some(level) = old.graph.pinned(cell) {
-                self.graph.pin(kept, level);
+                self.graph.pin_level(kept, level);
             }
             for &net in old.graph.outputs(cell) {
                 let new = self.graph.add_net(kept, old.graph.drive(net));

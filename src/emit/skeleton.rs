@@ -35,7 +35,7 @@ impl Skeleton {
         let mut builder = GraphBuilder::default();
         for cell in graph.cells() {
             builder.add_cell(graph.role(cell));
-            graph.pinned(cell).into_iter().for_each(|level| builder.pin(cell, level));
+            graph.pinned(cell).into_iter().for_each(|level| builder.pin_level(cell, level));
         }
         let mut chains = IndexVec::new();
         let mut first_splitters = IndexVec::with_capacity(graph.nets().len());

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::{self, Display, Write};
 
-use crate::circuit::{Cell, CellType, Function};
+use crate::circuit::{Cell, CellId, CellType, Function};
 use crate::elaborate::{Netlist, WireId};
 use crate::syntax::verilog::escape;
 use crate::technology::Level;
@@ -71,12 +71,27 @@ pub fn definition(cell: &CellType) -> String {
     )
 }
 
-/// The `aqfp_level` ahead of a statement, or nothing.
+/// What stands ahead of a statement, if anything.
 #[derive(Clone, Copy, Default)]
-pub struct Attribute(pub Option<Level>);
+pub struct Attributes {
+    pub keep: bool,
+    pub level: Option<Level>,
+}
 
-impl Display for Attribute {
+impl Attributes {
+    /// Those that the source gives a cell.
+    pub fn of(netlist: &Netlist, cell: CellId) -> Self {
+        Self { keep: netlist.map[cell].kept, level: netlist.graph.pinned(cell) }
+    }
+
+    pub fn is_empty(self) -> bool {
+        !self.keep && self.level.is_none()
+    }
+}
+
+impl Display for Attributes {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.map_or(Ok(()), |level| write!(formatter, "(* aqfp_level = {level} *) "))
+        formatter.write_str(if self.keep { "(* keep *) " } else { "" })?;
+        self.level.map_or(Ok(()), |level| write!(formatter, "(* aqfp_level = {level} *) "))
     }
 }

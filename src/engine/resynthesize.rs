@@ -134,19 +134,12 @@ impl Engine<'_> {
         suggestions
     }
 
-    /// A buffer that is marked `keep` goes as all buffers do, so the gate behind it stays.
     fn kept_cells(self, only: Option<&[CellId]>) -> IndexVec<CellId, bool> {
-        let Netlist { circuit: Circuit { graph, .. }, map, .. } = &**self.netlist;
-        let mut kept: IndexVec<CellId, bool> = graph.cells().map(|cell| map[cell].kept).collect();
-        for &cell in graph.order().iter().rev() {
-            if kept[cell] && self.netlist.is_strippable(cell) {
-                graph.fanins(cell).for_each(|fanin| kept[fanin] = true);
-            }
-        }
-        let Some(only) = only else { return kept };
-        let mut stays: IndexVec<CellId, bool> = graph.cells().map(|_| true).collect();
-        only.iter().for_each(|&cell| stays[cell] = kept[cell]);
-        stays
+        let origins = &self.netlist.map.origins;
+        let mut kept: IndexVec<CellId, bool> =
+            origins.iter().map(|origin| origin.kept || only.is_some()).collect();
+        only.into_iter().flatten().for_each(|&cell| kept[cell] = origins[cell].kept);
+        kept
     }
 }
 

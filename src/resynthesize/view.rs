@@ -104,7 +104,7 @@ impl<'a> View<'a> {
         let (mut graph, mut nets) = (GraphBuilder::default(), Vec::new());
         for &cell in &self.staying {
             let new = graph.add_cell(old.graph.role(cell));
-            old.graph.pinned(cell).into_iter().for_each(|level| graph.pin(new, level));
+            old.graph.pinned(cell).into_iter().for_each(|level| graph.pin_level(new, level));
             nets.extend(
                 old.graph.outputs(cell).iter().map(|&it| graph.add_net(new, old.graph.drive(it))),
             );

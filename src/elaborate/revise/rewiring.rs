@@ -181,7 +181,9 @@ fn sole_cell(netlist: &Netlist, span: Span, text: &str) -> Option<(CellId, Span)
     };
     let is_written = statement.kind == StatementKind::Cell
         || netlist.graph.outputs(cell).iter().all(is_driven_here);
-    let is_logic = matches!(netlist.graph.role(cell), Role::Gate | Role::Buffer);
+    // A buffer passes `keep` on to what it reads.
+    let role = netlist.graph.role(cell);
+    let is_logic = role == Role::Gate || role == Role::Buffer && !origin.kept;
     (is_plain && is_written && is_logic && !origin.implied).then_some((cell, statement.span))
 }
 

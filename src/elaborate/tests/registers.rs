@@ -181,3 +181,15 @@ fn a_module_called_register_is_the_cell_only_if_it_is_a_flip_flop() {
         assert_eq!(design.top_netlist().unwrap().graph.registers().len(), usize::from(is_cell));
     }
 }
+
+#[test]
+fn an_init_attribute_is_an_initial_value_if_it_has_a_known_bit() {
+    for (value, warnings) in [("1'h0", 1), ("1", 1), ("2'bx1", 1), ("1'hx", 0), ("2'bxx", 0)] {
+        let design = design(&format!(
+            "module m(input c, a, output y); (* init = {value} *) wire q;
+             \\$_DFF_P_ r (.C(c), .D(a), .Q(q)); assign y = q; endmodule"
+        ));
+        let codes: Vec<_> = design.diagnostics.iter().map(|it| it.code).collect();
+        assert_eq!(codes, vec![crate::diagnostic::codes::INITIAL_VALUE; warnings], "{value}");
+    }
+}

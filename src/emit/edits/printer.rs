@@ -136,8 +136,7 @@ impl<'a> Printer<'a> {
         let (cell, mut operands, origin) = (wiring.cell(id), wiring.operands(id), &netlist.map[id]);
         let outputs: Vec<String> =
             netlist.graph.outputs(id).iter().map(|&it| self.net(it)).collect();
-        let keep = if origin.kept { "(* keep *) " } else { "" };
-        let attributes = format!("{keep}{}", verilog::Attribute(netlist.graph.pinned(id)));
+        let attributes = verilog::Attributes::of(netlist, id).to_string();
         // An `assign` takes no attribute.
         if attributes.is_empty() && self.is_expression(cell, &operands) {
             return Ok(self.assignment(cell, &operands, &outputs[0]));

@@ -66,7 +66,7 @@ impl Writer<'_> {
             }
         };
         if self.netlist.graph.role(id) != Role::Output {
-            write!(line, "{}", self.level(id))?;
+            write!(line, "{}", self.attributes(id))?;
         }
         let (generated, own) = (series.gate(0), escape(&origin.instance));
         let name: &dyn Display = if origin.instance.is_empty() { &generated } else { &own };

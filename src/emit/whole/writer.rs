@@ -15,7 +15,7 @@ use crate::circuit::{CellId, CellTypeId, ClockedKind, NetId, Operand, Role, Sour
 use crate::elaborate::{Netlist, SymbolId, SymbolKind};
 use crate::emit::expansion::{Expansion, Wire};
 use crate::emit::figures::planned_widths;
-use crate::emit::verilog::Attribute;
+use crate::emit::verilog::Attributes;
 use crate::emit::{Dialect, Series, Skeleton, Style, verilog};
 use crate::syntax::verilog::escape;
 use crate::technology::{Layer, Phase};
@@ -28,8 +28,8 @@ pub(super) struct Writer<'a> {
     pub extras: Extras,
     /// The cells that have a statement, in the order of the source.
     statements: Vec<CellId>,
-    /// The ports, then the source's wires that are still driven, each with its level attribute.
-    declarations: Vec<(SymbolId, Attribute)>,
+    /// The ports, then the source's wires that are still driven, each with its attributes.
+    declarations: Vec<(SymbolId, Attributes)>,
     /// The cell that is planned for each number of loads.
     pub repeaters: FxHashMap<usize, CellTypeId>,
     comments: FxHashMap<Anchor, Attached>,
@@ -49,9 +49,9 @@ impl<'a> Writer<'a> {
         dialect: Dialect<'a>,
         extras: Extras,
     ) -> Self {
-        // Yosys rejects an attribute on `assign`, so the level of such a gate goes on its wire.
-        let has_level = |cell| extras.levels || netlist.graph.pinned(cell).is_some();
-        let needs_scalar = |cell| has_level(cell) && dialect.cell_type(netlist, cell).is_none();
+        // Yosys rejects an attribute on `assign`, so those of such a gate go on its wire.
+        let is_marked = |cell| extras.levels || !Attributes::of(netlist, cell).is_empty();
+        let needs_scalar = |cell| is_marked(cell) && dialect.cell_type(netlist, cell).is_none();
         let widths = planned_widths(&netlist.graph, &skeleton.plan).into_keys();
         let mut writer = Self {
             original,
@@ -97,11 +97,11 @@ impl<'a> Writer<'a> {
         cells
     }
 
-    fn list_declarations(&self) -> Vec<(SymbolId, Attribute)> {
+    fn list_declarations(&self) -> Vec<(SymbolId, Attributes)> {
         let mut driven = FxHashMap::default();
         for (net, &root) in self.expansion.roots.iter_enumerated() {
             let Wire::Own(wire) = root else { continue };
-            driven.insert(self.netlist.wires[wire].symbol, self.wire_level(net));
+            driven.insert(self.netlist.wires[wire].symbol, self.wire_attributes(net));
         }
         let symbols = &self.netlist.symbols;
         let is_wire =
@@ -195,7 +195,7 @@ impl<'a> Writer<'a> {
                 line.write_str(";")
             })?;
         }
-        self.declarations.iter().try_for_each(|&(id, level)| {
+        self.declarations.iter().try_for_each(|&(id, attributes)| {
             let symbol = &self.netlist.symbols[id];
             let keyword = match symbol.kind {
                 SymbolKind::Input => "input",
@@ -205,7 +205,7 @@ impl<'a> Writer<'a> {
             let range = symbol.range.map(|(left, right)| format!("[{left}:{right}] "));
             let name = range.unwrap_or_default() + &escape(&symbol.name);
             lines.statement(Some(Anchor::Declaration(id)), |line| {
-                write!(line, "{level}{keyword} {name};")
+                write!(line, "{attributes}{keyword} {name};")
             })?;
             // Declared apart, since simple readers take `signed` after `output` for a port's name.
             if symbol.signed && keyword != "wire" {
@@ -216,9 +216,9 @@ impl<'a> Writer<'a> {
     }
 
     fn declare_added(&self, lines: &mut Lines, net: NetId) -> io::Result<()> {
-        let (root, level) = (self.expansion.roots[net], self.wire_level(net));
+        let (root, attributes) = (self.expansion.roots[net], self.wire_attributes(net));
         if root == Wire::Added(net, 0) {
-            lines.statement(None, |line| write!(line, "{level}wire {};", self.plain(root)))?;
+            lines.statement(None, |line| write!(line, "{attributes}wire {};", self.plain(root)))?;
         }
         let mut batch = Vec::new();
         self.expansion.repeaters(net, |repeater| {
@@ -261,7 +261,7 @@ impl<'a> Writer<'a> {
             term.negated ^= in_cell;
         }
         terms.extend(nets.iter().map(|&net| self.plain(self.expansion.roots[net])));
-        write!(line, "{}", self.level(id))?;
+        write!(line, "{}", self.attributes(id))?;
         if self.netlist.graph.is_register(id) {
             let wires = [self.clock()].into_iter().chain(terms.iter().map(Term::to_string));
             return verilog::instance(line, cell_type, escape(&origin.instance), wires);
@@ -288,7 +288,8 @@ impl<'a> Writer<'a> {
                 let wires = [&repeater.input].into_iter().chain(&repeater.outputs);
                 let wires = wires.map(|&wire| self.plain(wire));
                 lines.statement(None, |line| {
-                    write!(line, "{}", Attribute(self.extras.levels.then_some(repeater.level)))?;
+                    let level = self.extras.levels.then_some(repeater.level);
+                    write!(line, "{}", Attributes { keep: false, level })?;
                     match repeater.loads {
                         _ if self.is_clocked() => self.clocked_repeater(line, net, repeater),
                         1 => {
@@ -306,18 +307,21 @@ impl<'a> Writer<'a> {
         })
     }
 
-    pub fn level(&self, cell: CellId) -> Attribute {
-        let (graph, skeleton) = (&self.netlist.graph, self.expansion.skeleton);
-        let is_asked = self.extras.levels && graph.role(cell) != Role::Input;
-        let asked = is_asked.then(|| skeleton.level(cell));
-        Attribute(graph.pinned(cell).or(asked))
+    pub fn attributes(&self, cell: CellId) -> Attributes {
+        let mut attributes = Attributes::of(self.netlist, cell);
+        if self.extras.levels && self.netlist.graph.role(cell) != Role::Input {
+            attributes.level.get_or_insert_with(|| self.expansion.skeleton.level(cell));
+        }
+        attributes
     }
 
-    /// The level of the driver of `net`, unless that is an instance and carries its own.
-    fn wire_level(&self, net: NetId) -> Attribute {
+    /// Those of the driver of `net`, unless that is an instance and carries its own.
+    fn wire_attributes(&self, net: NetId) -> Attributes {
         let driver = self.netlist.graph.driver(net);
-        let level = self.level(driver).0;
-        Attribute(level.filter(|_| self.dialect.cell_type(self.netlist, driver).is_none()))
+        match self.dialect.cell_type(self.netlist, driver) {
+            Some(_) => Attributes::default(),
+            None => self.attributes(driver),
+        }
     }
 
     pub fn term(&self, operand: &Operand) -> Term<'_> {

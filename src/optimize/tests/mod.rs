@@ -38,7 +38,7 @@ fn written_out(graph: &Graph, plan: &Plan) -> (Graph, IndexVec<CellId, Level>) {
     let mut levels: IndexVec<CellId, Level> = plan.levels().iter().copied().collect();
     for cell in graph.cells() {
         builder.add_cell(graph.role(cell));
-        graph.pinned(cell).into_iter().for_each(|level| builder.pin(cell, level));
+        graph.pinned(cell).into_iter().for_each(|level| builder.pin_level(cell, level));
     }
     for net in graph.nets() {
         let root = builder.add_net(graph.driver(net), graph.drive(net));
@@ -227,7 +227,7 @@ fn unmet_constraints_name_the_least_value_that_works() {
                         0
                     }
                     OptimizeError::PinTooLow { cell, least } => {
-                        builder.pin(cell, Level(least.0 - under));
+                        builder.pin_level(cell, Level(least.0 - under));
                         1
                     }
                     OptimizeError::StepTooSmall { least, .. } => {
@@ -235,7 +235,7 @@ fn unmet_constraints_name_the_least_value_that_works() {
                         2
                     }
                     OptimizeError::PinTooHigh { cell, most } => {
-                        builder.pin(cell, Level(most.0 + under));
+                        builder.pin_level(cell, Level(most.0 + under));
                         3
                     }
                     _ => panic!("{error}"),

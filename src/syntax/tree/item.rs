@@ -67,11 +67,13 @@ pub struct Attributes {
     pub pin: Option<LevelPin>,
     /// `(* keep *)`
     pub keep: bool,
+    /// `(* init = 0 *)`, by which Yosys gives a flip-flop its initial value.
+    pub init: bool,
 }
 
 impl Attributes {
     pub fn is_empty(self) -> bool {
-        self.pin.is_none() && !self.keep
+        self.pin.is_none() && !self.keep && !self.init
     }
 }
 

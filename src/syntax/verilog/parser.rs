@@ -226,7 +226,12 @@ impl<'a> Parser<'a> {
         let is_on = |value: &[&str]| !matches!(value, ["false" | "FALSE" | "no"]);
         let keep = attribute(self.text, attributes, "keep")
             .is_some_and(|(_, value)| is_on(&value) && number::small_value(&value) != Some(0));
-        Attributes { pin: self.level_pin(attributes), keep }
+        let has_known_bit = |word: &str| word.contains(|it: char| it.is_ascii_hexdigit());
+        let init = attribute(self.text, attributes, "init").is_some_and(|(_, value)| {
+            let value = value.concat();
+            has_known_bit(value.split_once('\'').map_or(&value, |it| it.1.get(1..).unwrap_or("")))
+        });
+        Attributes { pin: self.level_pin(attributes), keep, init }
     }
 
     fn level_pin(&mut self, attributes: Span) -> Option<LevelPin> {

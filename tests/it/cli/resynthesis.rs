@@ -74,6 +74,25 @@ fn kept_pinned_and_own_cells_stay() {
 }
 
 #[test]
+fn keep_marks_outlast_writing_in_every_style() {
+    let on_wire = WASTEFUL.replace("wire p, q, r, v, s,", "(* keep *) wire s;\nwire p, q, r, v,");
+    let on_buffer = WASTEFUL.replace("endmodule", "wire k; (* keep *) bfr held (s, k);\nendmodule");
+    for source in [on_wire, on_buffer] {
+        for style in ["assign", "cells", "clocked"] {
+            let sandbox = Sandbox::with("in.v", &source);
+            sandbox.aqfp(&format!("optimize in.v --style {style} -o first.v")).exits(0);
+            sandbox.aqfp("optimize first.v --resynthesize --effort quick -o out.v").exits(0);
+            for text in ["first.v", "out.v"].map(|file| sandbox.read(file)) {
+                let marked: Vec<_> = text.lines().filter(|it| it.contains("(* keep *)")).collect();
+                let is_of_s =
+                    |line: &str| ["s;", "(s));", " s );"].iter().any(|it| line.ends_with(it));
+                assert!(matches!(marked[..], [line] if is_of_s(line)), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
 fn any_circuit_under_any_rules_keeps_its_function() {
     let style = select(&["", "--style assign", "--style cells"]);
     for (circuit, rules, style) in samples((circuits(), any_rules(), style)).take(12) {
