@@ -2,7 +2,8 @@
 # Installs the editors and tools that the tests need. What is already there is reused.
 
 readonly NEOVIM_VERSION=0.11.4
-readonly EMMYLUA_VERSION=0.25.1
+readonly CODE_SERVER_VERSION=4.99.4
+readonly LUA_LANGUAGE_SERVER_VERSION=3.17.1
 readonly CACHE=${AQFP_TEST_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/aqfp-lsp-tests}
 
 # Usage: need_debian PACKAGE CHECK...; installs PACKAGE unless the command CHECK succeeds.
@@ -27,7 +28,22 @@ need_node_modules() {
   fi
 }
 
-# Sets AQFP_NVIM. Debian's own Neovim is too old for inlay hints.
+# Usage: need_conda PACKAGE VERSION; installs it from conda-forge, and sets CONDA_HOME to its folder.
+need_conda() {
+  local home=$CACHE/$1-$2
+  CONDA_HOME=$home
+  [[ -e $home/complete ]] && return
+  if ! command -v micromamba >/dev/null; then
+    echo "error: install micromamba, which fetches $1, and run this again" >&2
+    exit 2
+  fi
+  rm -rf "$home"
+  micromamba create --quiet --yes --prefix "$home" --override-channels --channel conda-forge "$1=$2"
+  touch "$home/complete"
+}
+
+# Sets AQFP_NVIM. Debian's is too old for inlay hints, and conda-forge's lacks the parsers that
+# hover and `:help` need.
 need_neovim() {
   local home=$CACHE/neovim-$NEOVIM_VERSION
   if [[ -z ${AQFP_NVIM:-} && ! -x $home/bin/nvim ]]; then
@@ -38,46 +54,14 @@ need_neovim() {
   export AQFP_NVIM=${AQFP_NVIM:-$home/bin/nvim}
 }
 
-# Sets EMMYLUA_CHECK. The sources are small, so the quick debug build is enough.
-need_emmylua() {
-  local home=$CACHE/emmylua-$EMMYLUA_VERSION
-  EMMYLUA_CHECK=$home/bin/emmylua_check
-  if [[ ! -x $EMMYLUA_CHECK ]]; then
-    CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0 \
-      cargo install --quiet --locked --debug --root "$home" "emmylua_check@$EMMYLUA_VERSION"
-  fi
+need_lua_language_server() {
+  need_conda lua-language-server "$LUA_LANGUAGE_SERVER_VERSION"
+  export LUA_LANGUAGE_SERVER=$CONDA_HOME/bin/lua-language-server
 }
 
-# Usage: need_code_server MANIFESTS; sets AQFP_CODE_SERVER.
 need_code_server() {
-  local home
-  home=$CACHE/code-server-$(cksum <"$1/package-lock.json" | cut -d' ' -f1)
-  export AQFP_CODE_SERVER=$home/node_modules/code-server/out/node/entry.js
   need_debian chromium command -v chromium
-  need_debian ripgrep command -v rg
   need_debian fonts-dejavu-core test -d /usr/share/fonts/truetype/dejavu
-  [[ -e $home/complete ]] && return
-  need_debian build-essential command -v g++
-
-  # The install scripts download binaries from outside the registry, so build those here instead.
-  mkdir -p "$home"
-  cp "$1/package.json" "$1/package-lock.json" "$home"
-  need_node_modules "$home"
-  local vscode=$home/node_modules/code-server/lib/vscode
-  (cd "$vscode" && npm install --ignore-scripts --omit=dev --no-audit --no-fund)
-  (cd "$vscode/extensions" && npm install --ignore-scripts --omit=dev --no-audit --no-fund)
-  build_native "$(find "$home/node_modules" -type d -path '*/node_modules/argon2' -print -quit)" \
-    -- -Dmodule_name=argon2 -Dmodule_path=lib/binding/napi-v3 -Dnapi_build_version=3
-  mkdir -p "$vscode/node_modules/@vscode/ripgrep/bin"
-  ln -sf "$(command -v rg)" "$vscode/node_modules/@vscode/ripgrep/bin/rg"
-  touch "$home/complete"
-}
-
-# Usage: build_native FOLDER [ARGUMENT...]; uses the headers that came with Node.js.
-build_native() {
-  local folder=$1 prefix
-  shift
-  prefix=$(node -p 'path.dirname(path.dirname(process.execPath))')
-  (cd "$folder" && node "$prefix/lib/node_modules/npm/node_modules/node-gyp/bin/node-gyp.js" \
-    rebuild --loglevel=error --nodedir="$prefix" "$@" >/dev/null)
+  need_conda code-server "$CODE_SERVER_VERSION"
+  export AQFP_CODE_SERVER=$CONDA_HOME
 }

@@ -75,14 +75,17 @@ export class Workbench {
 
   async #serve(extensions, isTrusted) {
     const env = { HOME: this.home, PATH: process.env.PATH, EXTENSIONS_GALLERY: "{}" };
-    const profile = [AQFP_CODE_SERVER, "--user-data-dir", path.join(this.home, "data")];
+    // The package's own launcher splits arguments at spaces.
+    const node = path.join(AQFP_CODE_SERVER, "bin/node");
+    const entry = path.join(AQFP_CODE_SERVER, "share/code-server/out/node/entry.js");
+    const profile = [entry, "--user-data-dir", path.join(this.home, "data")];
     const install = extensions.flatMap((file) => ["--install-extension", file]);
-    execFileSync(process.execPath, [...profile, ...install], { env, stdio: "pipe" });
+    execFileSync(node, [...profile, ...install], { env, stdio: "pipe" });
 
     const off = ["telemetry", "update-check", "proxy", ...(isTrusted ? ["workspace-trust"] : [])];
     const flags = ["--auth=none", "--bind-addr=127.0.0.1:0", ...off.map((it) => `--disable-${it}`)];
     // In a process group of its own, which `stop` ends with all that it started.
-    this.server = spawn(process.execPath, [...profile, ...flags], { env, detached: true });
+    this.server = spawn(node, [...profile, ...flags], { env, detached: true });
     process.once("exit", () => this.#endServer());
     let log = "";
     this.server.stdout.on("data", (text) => (log += text));
