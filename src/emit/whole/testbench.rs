@@ -9,7 +9,7 @@ use crate::circuit::{CellId, Function, Library, Operand, Role, Source};
 use crate::elaborate::{Netlist, SymbolId, SymbolKind};
 use crate::emit::Skeleton;
 use crate::syntax::verilog::escape;
-use crate::technology::Phase;
+use crate::technology::{Level, Phase};
 
 /// All that does not depend on the circuit.
 const DRIVER: &str = include_str!("testbench.v");
@@ -37,6 +37,9 @@ impl<'a> Testbench<'a> {
     pub fn write(&self, out: &mut String) -> fmt::Result {
         let technology = &self.skeleton.technology;
         let name = &self.written.name;
+        let watched = inputs(self.written).chain(self.written.graph.registers().iter().copied());
+        let levels = watched.map(|cell| self.skeleton.level(cell));
+        let highest = levels.fold(Level(self.skeleton.depth() + 1), Level::max);
         writeln!(out, "// Checks the clocked netlist `{name}` against its source logic:")?;
         writeln!(
             out,
@@ -51,6 +54,7 @@ impl<'a> Testbench<'a> {
                 self.skeleton.depth() as usize + 1,
                 " // phases from the first input to the last output",
             ),
+            ("HIGHEST", highest.0 as usize, " // the level of the last port or register"),
             ("INPUTS", inputs(self.written).count().max(1), ""),
             ("OUTPUTS", self.written.outputs().count(), ""),
             ("REGISTERS", self.written.graph.registers().len().max(1), ""),
@@ -99,17 +103,14 @@ impl<'a> Testbench<'a> {
         }
         writeln!(out, "    end\n  endtask\n\n  task compare_outputs;\n    begin")?;
         for (bit, cell) in self.written.outputs().enumerate() {
-            let name = self.written.cell_name(cell).replace('\\', "\\\\").replace('"', "\\\"");
-            writeln!(out, "      compare({bit}, {}, \"{name}\");", self.skeleton.level(cell))?;
+            let name = quoted(&self.written.cell_name(cell));
+            writeln!(out, "      compare({bit}, {}, {name});", self.skeleton.level(cell))?;
         }
-        writeln!(out, "    end\n  endtask\n\n  task start_registers;\n    begin")?;
+        writeln!(out, "    end\n  endtask\n\n  task visit_registers;\n    begin")?;
         for (bit, cell) in registers(self.written).into_iter().enumerate() {
-            let (level, name) =
-                (self.skeleton.level(cell), escape(&self.written.map[cell].instance));
-            writeln!(
-                out,
-                "      if (is_starting({level})) netlist.{name}.q = start[vector_at({level})][{bit}];"
-            )?;
+            let (level, instance) = (self.skeleton.level(cell), &self.written.map[cell].instance);
+            let (name, instance) = (quoted(instance), escape(instance));
+            writeln!(out, "      visit({bit}, {level}, {name}, netlist.{instance}.q);")?;
         }
         writeln!(out, "    end\n  endtask")
     }
@@ -180,4 +181,8 @@ fn registers(netlist: &Netlist) -> Vec<CellId> {
     let mut registers = netlist.graph.registers().to_vec();
     registers.sort_by_key(|&register| &netlist.map[register].instance);
     registers
+}
+
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
 }

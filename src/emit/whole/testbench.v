@@ -1,4 +1,4 @@
-  localparam IN_FLIGHT = LATENCY / PHASES + 2;
+  localparam IN_FLIGHT = HIGHEST / PHASES + 2;
   localparam MOST_REPORTED = 10;
 
   reg [0:PHASES-1] clk = 0;
@@ -7,22 +7,22 @@
   // Of the vectors that are in flight.
   reg [0:INPUTS-1] stimulus [0:IN_FLIGHT-1];
   reg [0:OUTPUTS-1] expected [0:IN_FLIGHT-1];
+  reg [0:REGISTERS-1] stored [0:IN_FLIGHT-1];
   // Of each copy of the machine. They start apart, at random.
-  reg [0:REGISTERS-1] start [0:COPIES-1];
   reg [0:REGISTERS-1] state [0:COPIES-1];
   reg [8*1024:1] vcd;
   integer vectors, seed, tick, held, compared = 0, wrong = 0;
 
   // A tick is one phase, and takes 10 units of time.
   initial begin
-    if (!$value$plusargs("vectors=%d", vectors)) vectors = 200;
+    if (!$value$plusargs("vectors=%d", vectors)) vectors = COPIES > 20 ? 10 * COPIES : 200;
     if (!$value$plusargs("seed=%d", seed)) seed = 1;
     if ($value$plusargs("vcd=%s", vcd)) begin
       $dumpfile(vcd);
       $dumpvars(1, netlist);
     end
     #10;
-    for (tick = 0; tick < (vectors - 1) * PHASES + LATENCY + HOLD; tick = tick + 1) begin
+    for (tick = 0; tick < (vectors - 1) * PHASES + HIGHEST + HOLD; tick = tick + 1) begin
       // What was clocked HOLD ticks ago can be read now, and is then lost.
       clk[(tick + PHASES - HOLD) % PHASES] = 0;
       if ((tick + PHASES - HOLD) % PHASES == 0) in <= {INPUTS{1'bx}};
@@ -31,13 +31,13 @@
         draw(tick / PHASES);
         apply_inputs;
       end
-      #1 start_registers;
+      #1 visit_registers;
       #4 held = (tick + PHASES - LATENCY % PHASES) % PHASES;
       if (held < HOLD) compare_outputs;
       #5;
     end
     if (wrong != 0 || compared < 1 || compared != vectors * OUTPUTS * HOLD)
-      $fatal(1, "FAIL: %0d of %0d samples of the outputs are wrong", wrong, compared);
+      $fatal(1, "FAIL: wrong values at the outputs and registers: %0d", wrong);
     $write("PASS: %0d vectors, one in each cycle of %0d phases, with a latency of %0d phases",
            vectors, PHASES, LATENCY);
     if (COPIES > 1) $write(", for %0d interleaved copies of the machine", COPIES);
@@ -50,11 +50,6 @@
     vector_at = tick >= level && (tick - level) % PHASES == 0 ? (tick - level) / PHASES : -1;
   endfunction
 
-  // Whether a register at this level now gives the first state of some copy.
-  function is_starting(input integer level);
-    is_starting = vector_at(level) >= 0 && vector_at(level) < COPIES;
-  endfunction
-
   task draw(input integer vector);
     reg [0:INPUTS-1] drawn;
     reg [0:REGISTERS-1] now;
@@ -62,10 +57,9 @@
     begin
       for (at = 0; at < INPUTS; at = at + 1) drawn[at] = $random(seed) < 0;
       stimulus[vector % IN_FLIGHT] = drawn;
-      if (vector < COPIES) begin
-        for (at = 0; at < REGISTERS; at = at + 1) now[at] = $random(seed) < 0;
-        start[vector] = now;
-      end else now = state[vector % COPIES];
+      if (vector < COPIES) for (at = 0; at < REGISTERS; at = at + 1) now[at] = $random(seed) < 0;
+      else now = state[vector % COPIES];
+      stored[vector % IN_FLIGHT] = now;
       {expected[vector % IN_FLIGHT], state[vector % COPIES]} = source(drawn, now);
     end
   endtask
@@ -81,12 +75,27 @@
       vector = vector_at(level + held);
       if (vector >= 0 && vector < vectors) begin
         compared = compared + 1;
-        if (out[at] !== expected[vector % IN_FLIGHT][at]) begin
-          wrong = wrong + 1;
-          if (wrong <= MOST_REPORTED)
-            $display("vector %0d, time %0t: %0s is %b, and should be %b",
-                     vector, $time, name, out[at], expected[vector % IN_FLIGHT][at]);
-        end
+        judge(vector, name, out[at], expected[vector % IN_FLIGHT][at]);
       end
+    end
+  endtask
+
+  // Gives a register the first state of each copy, and checks every later one, since a fault may
+  // take many steps to reach an output.
+  task visit(input integer at, input integer level, input [8*200:1] name, inout q);
+    integer vector;
+    begin
+      vector = vector_at(level);
+      if (vector >= 0 && vector < COPIES) q = stored[vector % IN_FLIGHT][at];
+      else if (vector >= 0 && vector < vectors) judge(vector, name, q, stored[vector % IN_FLIGHT][at]);
+    end
+  endtask
+
+  task judge(input integer vector, input [8*200:1] name, input found, input wanted);
+    if (found !== wanted) begin
+      wrong = wrong + 1;
+      if (wrong <= MOST_REPORTED)
+        $display("vector %0d, time %0t: %0s is %b, and should be %b",
+                 vector, $time, name, found, wanted);
     end
   endtask

@@ -101,6 +101,28 @@ fn random_circuits_under_random_rules() {
     }
 }
 
+const SHIFTER: &str = "module m(input clk, a, output y); reg [63:0] q;
+    always @(posedge clk) q <= {q[62:0], a}; assign y = q[63]; endmodule";
+
+#[test]
+fn a_fault_far_from_any_output_fails_the_run() {
+    if !has_tools(&["iverilog"]) {
+        return;
+    }
+    let sandbox = Sandbox::with("in.v", SHIFTER);
+    let text = clock(&sandbox, "in.v --step-cycles 2");
+    passes(&sandbox);
+    sandbox.write("out.v", bypassed(&text, lines_of(&text, "buf_AQFP")[0]));
+    assert!(simulate(&sandbox, "").exits(1).stdout.contains("q_0_r is x"));
+}
+
+#[test]
+fn an_input_may_come_later_than_every_output() {
+    let sandbox = Sandbox::with("in.v", SHIFTER);
+    clock(&sandbox, "in.v --balance-inputs false");
+    passes(&sandbox);
+}
+
 #[test]
 fn small_iscas_circuits_at_every_skip() {
     let Some(shared) = shared() else { return };
