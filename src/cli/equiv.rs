@@ -32,6 +32,8 @@ struct Report<'a> {
     result: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     paired_by: Option<PairedBy>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<Counterexample<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -73,7 +75,8 @@ impl Arguments {
             _ if self.json => output::json(&Report {
                 files,
                 result,
-                paired_by: comparison.as_ref().ok().map(|comparison| comparison.paired_by),
+                paired_by: comparison.as_ref().ok().map(paired_by),
+                notes: comparison.as_ref().map_or(&[], |comparison| &comparison.notes),
                 counterexample: finding.and_then(counterexample),
                 message: comparison.as_ref().err().map(ToString::to_string),
                 seconds: started.elapsed().as_micros() as f64 / 1e6,
@@ -95,6 +98,11 @@ impl Arguments {
     }
 }
 
+/// By order if either kind of port is.
+fn paired_by(comparison: &Comparison) -> PairedBy {
+    if comparison.inputs.1 == PairedBy::Name { comparison.outputs.1 } else { PairedBy::Order }
+}
+
 fn counterexample(finding: &Finding) -> Option<Counterexample<'_>> {
     let Finding::Different(Difference { names, is_register, values, inputs, registers }) = finding
     else {
@@ -110,21 +118,27 @@ fn bits<S: Serializer>(values: &[(String, bool)], serializer: S) -> Result<S::Ok
 }
 
 fn describe(comparison: &Comparison, [first, second]: &[String; 2]) -> String {
-    let Comparison { paired_by, inputs, outputs, registers, finding } = comparison;
+    let Comparison { inputs, outputs, registers, notes, finding } = comparison;
     let mut lines = vec![match finding {
         Finding::Equal => format!("{first} and {second} are equal"),
         Finding::Different(_) => format!("{first} and {second} are different"),
         Finding::Unknown => format!("{first} and {second}: no answer within the time limit"),
     }];
-    let how = match paired_by {
+    let how = |paired_by| match paired_by {
         PairedBy::Name => "name",
         PairedBy::Order => "order, since their names differ",
     };
-    let (inputs, outputs) = (count(*inputs as u64, "input"), count(*outputs as u64, "output"));
-    lines.push(format!("{inputs} and {outputs}, paired by {how}"));
+    let (ins, outs) = (count(inputs.0 as u64, "input"), count(outputs.0 as u64, "output"));
+    if inputs.1 == outputs.1 {
+        lines.push(format!("{ins} and {outs}, paired by {}", how(inputs.1)));
+    } else {
+        lines.push(format!("{ins}, paired by {}", how(inputs.1)));
+        lines.push(format!("{outs}, paired by {}", how(outputs.1)));
+    }
     if *registers > 0 {
         lines.push(format!("{}, paired by name", count(*registers as u64, "register")));
     }
+    lines.extend(notes.iter().map(|note| format!("note: {note}")));
     if let Finding::Different(Difference { names, is_register, values, inputs, registers }) =
         finding
     {

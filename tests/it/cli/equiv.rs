@@ -33,6 +33,30 @@ fn ports_pair_by_name_and_else_by_order() {
 }
 
 #[test]
+fn inputs_and_outputs_pair_apart() {
+    let renamed = "module m(input b, a, s, output z); assign z = s ? a : b; endmodule";
+    let answer = against("b.v", renamed).aqfp("equiv a.v b.v").exits(0).stdout;
+    assert!(answer.contains("3 inputs, paired by name\n  1 output, paired by order"), "{answer}");
+    let answer = against("b.v", &renamed.replace("s,", "t,").replace("s ?", "t ?"));
+    let report = answer.aqfp("equiv a.v b.v --json").exits(1).json();
+    assert_eq!(report["notes"], json!(["input `b` is paired with `t`, though both have `b`"]));
+}
+
+#[test]
+fn registers_pair_by_their_nets_where_their_instances_mislead() {
+    let machine = "module m(input c, a, GND, output y); wire p, q;
+        register one (c, a, p); register two (c, p, q); assign y = q; endmodule";
+    let sandbox = Sandbox::with("a.v", machine);
+    let swapped = machine.replace("one", "_").replace("two", "one").replace('_', "two");
+    sandbox.write("b.v", swapped.replace("(c,", "(~c,"));
+    let answer = sandbox.aqfp("equiv a.v b.v").exits(0).stdout;
+    assert!(answer.contains("`posedge c` and `negedge c`"), "{answer}");
+    // The second latch goes by a name of the output alone, and there is no supply.
+    sandbox.write("c.aag", "aag 3 1 2 1 0\n2\n4 2 4\n6 4 6\n6\ni0 a\nl0 p\nl1 y\no0 y\n");
+    sandbox.aqfp("equiv a.v c.aag").exits(0);
+}
+
+#[test]
 fn a_difference_comes_with_its_inputs() {
     let sandbox = against("b.v", &SELECT.replace("s ? a : b", "(s ? a : b) | (s & b)"));
     let answer = sandbox.aqfp("equiv a.v b.v").exits(1).stdout;
