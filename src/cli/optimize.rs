@@ -233,12 +233,7 @@ fn write(
     if let Some((destination, text)) = testbench.zip(text) {
         destination.write(|out| out.write_all(text.as_bytes()))?;
     }
-    for kind in whole.further_kinds() {
-        report::note(&format!(
-            "the paper's dialect has no `{kind}`; it is written like the others, with a model, \
-             but other tools may not know it"
-        ));
-    }
+    whole.notes().iter().for_each(|note| report::note(note));
     Ok(())
 }
 

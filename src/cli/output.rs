@@ -50,7 +50,10 @@ impl Destination {
             Err(error) => return Err(error),
         }
         // The error of `tempfile` names a file that the user never asked for.
-        temporary_beside(&path).map_err(|error| io::Error::from(error.kind()))?;
+        temporary_beside(&path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => io::Error::other("its folder does not exist"),
+            kind => kind.into(),
+        })?;
         Ok(Self::File(path))
     }
 

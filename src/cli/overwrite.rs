@@ -5,6 +5,7 @@ use super::output::Destination;
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::DROPPED_LINES;
 use crate::elaborate::{ModuleKind, ModuleOutline};
+use crate::emit::verilog::definition;
 use crate::engine::Loaded;
 use crate::sources::Role;
 use crate::syntax::verilog::{Keyword, Lexer, TokenKind};
@@ -25,7 +26,11 @@ pub fn check(destination: &Destination, loaded: &Loaded) -> Result<(), Failure> 
         )));
     }
     let is_lacking = |module: &&ModuleOutline| match module.kind {
-        ModuleKind::Cell(_) => is_model(sources.text(), module.span),
+        ModuleKind::Cell(cell) => {
+            let written = definition(&loaded.library[cell]);
+            is_model(sources.text(), module.span)
+                && sources.text()[module.span].split_whitespace().ne(written.split_whitespace())
+        }
         ModuleKind::Design => !module.is_in_top || file(module.span) != loaded.path(),
         ModuleKind::Behavioural => true,
     };

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::smallvec;
+use smol_str::SmolStr;
 
 use super::design::Design;
 use super::netlist::{Definition, Netlist, Origin, Site, SymbolKind};
@@ -54,6 +55,18 @@ impl Netlist {
         self.circuit.clock = None;
     }
 
+    /// As near to `name` as can be. A wire that the reader made up makes way.
+    fn port_name(&mut self, name: String) -> SmolStr {
+        if let Some(&holder) = self.symbol_named.get(name.as_str())
+            && self.symbols[holder].kind == SymbolKind::Generated
+        {
+            self.symbols[holder].name = self.unused_name(name.clone());
+            self.symbol_named.remove(name.as_str());
+            self.symbol_named.insert(self.symbols[holder].name.clone(), holder);
+        }
+        self.unused_name(name)
+    }
+
     /// The output `NAME_next`, which takes over what `register` reads.
     fn add_next_state(&mut self, register: CellId) -> CellId {
         let operand @ Operand { source, negated } = self.cells[register].operands[0];
@@ -67,7 +80,7 @@ impl Netlist {
         let definition = statement
             .map_or(Definition::Undriven, |statement| Definition::Alias { statement, site });
         let state = self.net_wires[self.graph.outputs(register)[0]];
-        let name = self.unused_name(self.wire_stem(state) + "_next");
+        let name = self.port_name(self.wire_stem(state) + "_next");
         let port = self.add_wire(name, SymbolKind::Output);
         (self.wires[port].value, self.wires[port].definition) = (value, definition);
         let sites = smallvec![Site::Implied(site.span())];
@@ -91,7 +104,7 @@ impl Netlist {
         if symbol.range.is_none() && symbol.kind != SymbolKind::Output {
             symbol.kind = SymbolKind::Input;
         } else {
-            let name = self.unused_name(self.wire_stem(own) + "_state");
+            let name = self.port_name(self.wire_stem(own) + "_state");
             let input = self.add_wire(name, SymbolKind::Input);
             self.wires[input].value = self.wires[own].value;
             self.wires[input].definition = Definition::Driven { net, target: None };

@@ -87,7 +87,7 @@ impl Engine<'_> {
                     best = Ok((after, survivors));
                 }
                 Err(refusal) if before.is_none() || matches!(refusal, Refusal::Unsound(_)) => {
-                    best = Err(refusal);
+                    best = Err(of_new_logic(refusal));
                 }
                 Ok(_) | Err(_) => {}
             }
@@ -147,6 +147,14 @@ fn other_logic_may_help(refusal: &Refusal) -> bool {
     refusal
         .diagnostic()
         .is_some_and(|diagnostic| [DEPTH_TOO_SMALL, STEP_TOO_SMALL].contains(&diagnostic.code))
+}
+
+/// It may name gates that the source does not have.
+fn of_new_logic(mut refusal: Refusal) -> Refusal {
+    if let Refusal::Settings(diagnostic) = &mut refusal {
+        diagnostic.message.insert_str(0, "in the best logic that was found, ");
+    }
+    refusal
 }
 
 /// A shorter step counts for more than a saving, but is never bought with JJ.

@@ -64,8 +64,29 @@ pub(super) fn levels(
         return Err(vec![ClockFault::OtherPhases(clocks)]);
     }
     let clocks = Clocks::new(graph, technology, timing);
-    let faults = clocks.local_faults();
+    let mut faults = clocks.local_faults();
+    if let [ClockFault::Wrong { cell, working, .. }] = &mut faults[..] {
+        *working = cures(graph, technology, *cell, working);
+    }
     if faults.is_empty() { clocks.levels().map_err(|fault| vec![fault]) } else { Err(faults) }
+}
+
+/// Those of `phases` that make the netlist legal. If none does, a further fault may be why.
+fn cures(graph: &Graph, technology: &Technology, cell: CellId, phases: &[Phase]) -> Vec<Phase> {
+    let (mut cures, mut others) = (Vec::new(), Vec::new());
+    for &phase in phases {
+        let mut moved = graph.clone();
+        let written =
+            graph.cells().map(|it| if it == cell { Some(phase) } else { graph.phase(it) });
+        moved.set_clocks(technology.phases, written.collect());
+        let timing = Timing::new(technology, super::step_cycles(&moved, technology));
+        match Clocks::new(&moved, technology, timing).levels() {
+            Ok(_) => cures.push(phase),
+            Err(ClockFault::OutOfBounds { cell: blamed, .. }) if blamed == cell => {}
+            Err(_) => others.push(phase),
+        }
+    }
+    if cures.is_empty() { others } else { cures }
 }
 
 /// The step at which the first pair of paths that depends on it agrees.

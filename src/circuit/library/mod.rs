@@ -42,6 +42,13 @@ impl CellType {
         self.inputs.iter().chain(&self.outputs)
     }
 
+    pub fn is_in_hstp033(&self) -> bool {
+        let is_small = self.inputs.len() <= 3 && self.outputs.len() <= 4;
+        is_small
+            && !matches!(self.function, Function::Register | Function::Custom(_))
+            && !["buffer", "inverter"].contains(&self.name.as_str())
+    }
+
     /// Every naming of the pins, the usual one first.
     pub fn pin_schemes(&self) -> impl Iterator<Item = Vec<SmolStr>> {
         std::iter::once(self.pins().cloned().collect()).chain(self.other_pins.iter().cloned())
@@ -96,6 +103,12 @@ impl Library {
         for model in models {
             self.models.insert(model.name.clone(), model.into());
         }
+    }
+
+    /// For a written netlist, which has only AQFP cells, whatever else goes by their names.
+    pub fn without_models(&self) -> Self {
+        let (types, named) = (self.types.clone(), self.named.clone());
+        Self { types, named, models: FxHashMap::default(), ..*self }
     }
 
     pub fn model(&self, name: &str) -> Option<&Arc<Model>> {

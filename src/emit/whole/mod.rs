@@ -11,13 +11,11 @@ mod writer;
 
 use std::io::{self, Write};
 
-use smol_str::SmolStr;
-
 use self::testbench::Testbench;
 pub(super) use self::verify::has_function;
 use self::writer::Writer;
 use super::{Dialect, Figures, Skeleton, Unsound};
-use crate::circuit::ClockedKind;
+use crate::circuit::{CellTypeId, ClockedKind};
 use crate::diagnostic::Span;
 use crate::elaborate::Netlist;
 use crate::syntax::LineEnding;
@@ -99,12 +97,28 @@ impl<'a> WholeNetlist<'a> {
         Ok(Self { writer, text: Some(text) })
     }
 
-    /// The clocked cells in use that the paper's dialect lacks.
-    pub fn further_kinds(&self) -> Vec<SmolStr> {
+    /// One for each cell in use that the paper's dialect, or the source's library, lacks.
+    pub fn notes(&self) -> Vec<String> {
         let library = self.writer.dialect.library;
-        let used = self.writer.used_types().into_iter().map(ClockedKind::Cell);
-        let further = used.filter(|&kind| library.paper_kinds().all(|it| it != kind));
-        further.filter(|_| self.writer.is_clocked()).map(|kind| kind.name(library)).collect()
+        let note = |id: CellTypeId| {
+            let (kind, cell) = (ClockedKind::Cell(id), &library[id]);
+            if self.writer.is_clocked() {
+                return library.paper_kinds().all(|it| it != kind).then(|| {
+                    format!(
+                        "the paper's dialect has no `{}`; it is written like the others, with a \
+                         model, but other tools may not know it",
+                        kind.name(library)
+                    )
+                });
+            }
+            (library.has_hstp033_pins && !cell.is_in_hstp033()).then(|| {
+                format!(
+                    "aqfp_hstp033 has no `{}`, so the result needs it from elsewhere",
+                    cell.name
+                )
+            })
+        };
+        self.writer.used_types().into_iter().filter_map(note).collect()
     }
 
     /// It has the cells' models if the netlist does not.

@@ -14,7 +14,7 @@ pub(super) fn text(
     technology: &Technology,
     promised: &Figures,
 ) -> Result<(), Unsound> {
-    let text = decode(bytes).text;
+    let (text, library) = (decode(bytes).text, &library.without_models());
     let design = elaborate::read(&text, Format::Verilog, library, Scope::Top(Some(&original.name)));
     let error = design.diagnostics.iter().find(|diagnostic| diagnostic.is_error());
     let (None, Some(written)) = (error, design.top_netlist()) else {

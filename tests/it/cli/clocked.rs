@@ -237,3 +237,11 @@ fn the_sample_is_judged_as_it_says() {
     );
     assert_eq!(errors(&text.replace("n_( clk_3", "n_( clk_4"), "")[0]["suggestion"], "clk_3");
 }
+
+#[test]
+fn a_clock_that_would_put_a_register_below_level_0_is_no_cure() {
+    let text = "module m(clk_1, clk_2, clk_3, clk_4, a, y); input a; output y; wire w, q;
+        buf_AQFP b(clk_2, a, 0, w); reg_AQFP r(clk_1, w, 0, q); PO_AQFP o(clk_2, q, 0, y);
+        endmodule // aqfp: skip=1";
+    Sandbox::with("in.v", text).aqfp("check in.v").fails(1, "no other clock would work");
+}

@@ -153,3 +153,24 @@ fn the_flip_flop_of_iscas89_is_a_register_with_any_body_or_none() {
         assert_eq!(verilog, bench, "{name}");
     }
 }
+
+#[test]
+fn a_library_cell_may_have_the_name_of_an_aqfp_cell() {
+    let sandbox =
+        Sandbox::with("in.v", "module m(input a, output y, z); assign y = a, z = a; endmodule");
+    sandbox.write("cells.genlib", "GATE buffer 1 O=a; PIN * NONINV 1 999 1 0 1 0\n");
+    sandbox.aqfp("optimize in.v cells.genlib --no-cell-definitions -o out.v").exits(0);
+    sandbox.aqfp("check out.v").exits(0);
+}
+
+#[test]
+fn a_cell_that_aqfp_hstp033_lacks_gets_a_note() {
+    let text = "module m(input a, output [5:0] y); wire p, q;
+        spl2 s (.a(a), .x(p), .y(q)); assign y = {{3{p}}, {3{q}}}; endmodule";
+    let notes = |fanout: u32| {
+        let arguments = format!("optimize in.v --splitter-fanout {fanout} -o out.v");
+        Sandbox::with("in.v", text).aqfp(&arguments).exits(0).stderr
+    };
+    assert!(notes(6).contains("aqfp_hstp033 has no `spl6L`"));
+    assert!(!notes(4).contains("has no"));
+}

@@ -205,3 +205,21 @@ fn bench_blif_and_aiger_give_the_same_machine() {
         assert!(is_same_machine(&sandbox, "in.bench"), "{file}");
     }
 }
+
+const HOLDER: &str = "module m(input clk, a, output y); reg q; always @(posedge clk) q <= q & a; assign y = q; endmodule";
+
+#[test]
+fn a_result_can_be_replaced_in_place() {
+    let sandbox = Sandbox::with("in.v", HOLDER);
+    optimize(&sandbox, "in.v");
+    let first = sandbox.read("out.v");
+    optimize(&sandbox, "out.v");
+    assert_eq!(sandbox.read("out.v"), first);
+}
+
+#[test]
+fn a_generated_wire_yields_its_name_to_the_port_of_a_cut_register() {
+    let sandbox = Sandbox::with("in.v", HOLDER);
+    optimize(&sandbox, "in.v --registers ports");
+    assert!(sandbox.read("out.v").contains("output q_next;"));
+}
