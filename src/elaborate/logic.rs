@@ -31,6 +31,22 @@ impl Bit {
         }
     }
 
+    /// The result of an operation with one constant operand.
+    pub fn folded(operator: Bitwise, value: bool, other: Self) -> Self {
+        match operator {
+            Bitwise::Xor => other.negated_if(value),
+            _ if value == (operator == Bitwise::And) => other,
+            _ => Bit::Constant(value),
+        }
+    }
+
+    pub fn node(self) -> Option<NodeId> {
+        match self {
+            Bit::Constant(_) => None,
+            Bit::Node { node, .. } => Some(node),
+        }
+    }
+
     pub fn constant(self) -> Option<bool> {
         match self {
             Bit::Constant(value) => Some(value),
@@ -87,11 +103,9 @@ impl Logic {
     /// Folds constants, and simplifies nothing else.
     pub fn apply(&mut self, operator: Bitwise, left: Bit, right: Bit, span: Span) -> Bit {
         match (left, right) {
-            (Bit::Constant(value), other) | (other, Bit::Constant(value)) => match operator {
-                Bitwise::Xor => other.negated_if(value),
-                _ if value == (operator == Bitwise::And) => other,
-                _ => Bit::Constant(value),
-            },
+            (Bit::Constant(value), other) | (other, Bit::Constant(value)) => {
+                Bit::folded(operator, value, other)
+            }
             (Bit::Node { node: a, negated: not_a }, Bit::Node { node: b, negated: not_b }) => {
                 let operation =
                     Node::Operation { operator, operands: [(a, not_a), (b, not_b)], span };
@@ -151,19 +165,30 @@ impl Logic {
             if matches!(self.nodes[node], Node::Leaf(Signal { term: Term::Undefined, .. })))
     }
 
-    /// The wires that `bit` reads.
-    pub fn support(&self, bit: Bit) -> BTreeSet<WireId> {
-        let (mut wires, mut pending) = (BTreeSet::new(), BTreeSet::new());
-        if let Bit::Node { node, .. } = bit {
-            pending.insert(node);
-        }
+    /// The wire that `bit` simply is, and whether it is negated.
+    pub fn literal(&self, bit: Bit) -> Option<(WireId, bool)> {
+        let Bit::Node { node, negated } = bit else { return None };
+        let Node::Leaf(signal) = self.nodes[node] else { return None };
+        let Term::Wire { wire, negated } = signal.negated_if(negated).term else { return None };
+        Some((wire, negated))
+    }
+
+    /// The nodes that `bits` depend on, operands first.
+    pub fn cone(&self, bits: &[Bit]) -> Vec<NodeId> {
+        let mut pending: BTreeSet<NodeId> = bits.iter().filter_map(|bit| bit.node()).collect();
+        let mut cone = Vec::new();
         while let Some(node) = pending.pop_last() {
-            if let Node::Leaf(Signal { term: Term::Wire { wire, .. }, .. }) = self.nodes[node] {
-                wires.insert(wire);
-            }
+            cone.push(node);
             pending.extend(self.nodes[node].operands().iter().map(|operand| operand.0));
         }
-        wires
+        cone.reverse();
+        cone
+    }
+
+    /// The wires that `bit` reads.
+    pub fn support(&self, bit: Bit) -> BTreeSet<WireId> {
+        let literal = |node| self.literal(Bit::Node { node, negated: false });
+        self.cone(&[bit]).into_iter().filter_map(literal).map(|(wire, _)| wire).collect()
     }
 
     /// Whether two bits that read at most five wires between them are the same function.

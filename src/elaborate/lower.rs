@@ -203,23 +203,6 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// A variable that nothing drives keeps its initial value, and a register loses it.
-    fn add_initial_values(&mut self) {
-        for item in self.scope.module.items.iter().rev() {
-            let ItemKind::Initial { target, value } = item.kind else { continue };
-            self.builder.begin_item(item.statement);
-            let targets = self.targets(target).unwrap_or_default();
-            for (bit, &target) in self.evaluate(value, targets.len()).into_iter().zip(&targets) {
-                let Some(level) = bit.constant() else { continue };
-                if self.registers.contains(&target.wire) {
-                    self.builder.reporter.initial_value(target.span);
-                } else if self.builder.is_undriven(target.wire) {
-                    self.builder.alias(target, Signal::implied(Term::Constant(level), target.span));
-                }
-            }
-        }
-    }
-
     fn connect_port_expressions(&mut self) {
         self.builder.begin_item(StatementId::new(0));
         for (port, value) in std::mem::take(&mut self.scope.port_expressions) {

@@ -13,6 +13,7 @@ mod callee;
 mod clock;
 mod clock_fault;
 mod clocked;
+mod cofactor;
 mod copy;
 mod cut;
 mod declare;
@@ -24,6 +25,7 @@ mod flatten;
 mod formula;
 mod header;
 mod hierarchy;
+mod initial;
 mod instance;
 #[cfg(any(test, fuzzing))]
 pub mod invariants;

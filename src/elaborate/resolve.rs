@@ -44,7 +44,7 @@ impl Resolved<'_> {
     pub fn resolve_logic(&mut self, item: &ItemKind, reporter: &mut Reporter) {
         let lists = &self.scope.module.expr_lists;
         match *item {
-            ItemKind::Assign { target, value } | ItemKind::Initial { target, value } => {
+            ItemKind::Assign { target, value } | ItemKind::Initial { target, value, .. } => {
                 self.scope.resolve(target, Access::Write, reporter);
                 self.scope.resolve_value(value, self.scope.types[target].width, reporter);
             }

@@ -85,6 +85,15 @@ fn check_value(body: &str, rest: &str, value: &str) {
     check_function(&(top(body) + rest), &top(&format!("assign y = {value};")));
 }
 
+/// Checks that an error stands at `place` and says `words`.
+#[track_caller]
+fn check_refusal(text: &str, place: &str, words: &str) {
+    let design = design(text);
+    let mut errors = design.diagnostics.iter().filter(|it| it.is_error());
+    let is_refused = errors.any(|it| &text[it.span] == place && it.message.contains(words));
+    assert!(is_refused, "{text}\n{}", show_diagnostics(&design, text));
+}
+
 /// Checks the diagnostics of each body in a [`module`] of its own, with `rest` after it.
 #[track_caller]
 fn check_messages_in(bodies: &[&str], rest: &str, expected: Expect) {

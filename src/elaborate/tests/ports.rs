@@ -69,7 +69,7 @@ fn what_is_passed_over_cannot_change_the_logic() {
             bufif1 (y, a, b);
                 Error no-counterpart «bufif1» the three-state gate `bufif1` has no counterpart in an AQFP netlist
             logic n = a; assign y = n;
-                Error no-driver «n» `n` has no driver
+                Error no-driver «n» `n` has no driver, and this initial value is no constant
             TIEHI t (.Y(y));
                 Error unknown-cell «TIEHI» `TIEHI` is not a known cell or module; name a Liberty, genlib or Verilog library with `--library FILE`, or in `libraries` of aqfp.toml, where an AQFP cell of your own goes too
             wire n; VCC t (.VCC(n)); assign y = n;

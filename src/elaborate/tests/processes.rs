@@ -152,3 +152,19 @@ fn what_the_model_cannot_take_is_named() {
         "#]],
     );
 }
+
+#[test]
+fn initial_assignments_run_in_order() {
+    for (steps, value) in [
+        ("r = 5; r = ~r;", "250"),
+        ("r = 3; s = r + 4; r = s ^ r;", "4"),
+        ("r <= 1; r = 2;", "1"),
+        ("s = 6; s <= 7; r = s;", "6"),
+    ] {
+        check_value(&format!("reg [7:0] r, s; initial begin {steps} end assign y = r;"), "", value);
+    }
+    for last in ["a", "1'bx"] {
+        let text = module(&format!("reg r = 0; initial r = {last}; assign y = r;"));
+        check_refusal(&text, "r", "initial value is no constant");
+    }
+}

@@ -132,6 +132,7 @@ pub enum ItemKind {
     Initial {
         target: ExprId,
         value: ExprId,
+        is_blocking: bool,
     },
     FlipFlop(FlipFlop),
 }

@@ -171,7 +171,7 @@ impl Parser<'_> {
             let target = self.module.add_expr(ExprKind::Name(name.id), name.span);
             let value = self.expression()?;
             let item = match net.is_variable {
-                true => ItemKind::Initial { target, value },
+                true => ItemKind::Initial { target, value, is_blocking: true },
                 false => ItemKind::Assign { target, value },
             };
             self.module.add_item(item, Attributes::default());

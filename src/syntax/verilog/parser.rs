@@ -57,8 +57,8 @@ pub(super) struct Parser<'a> {
     pub depth: usize,
     /// The `begin`s whose `end` has not been read.
     pub open_begins: usize,
-    /// The first blocking assignment of the procedure.
-    pub blocking: Option<Span>,
+    /// The target and the `=` of each blocking assignment of the procedure.
+    pub blocking: Vec<(ExprId, Span)>,
     /// The operators that wait for an operand.
     pub pending: Vec<Pending>,
     /// The entries of the lists that are open.
@@ -83,7 +83,7 @@ impl<'a> Parser<'a> {
             nesting: 0,
             depth: 0,
             open_begins: 0,
-            blocking: None,
+            blocking: Vec::new(),
             pending: Vec::new(),
             open_lists: Vec::new(),
         };

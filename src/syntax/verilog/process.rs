@@ -61,9 +61,9 @@ impl Parser<'_> {
     }
 
     fn clocked(&mut self) -> Parsed<Vec<Step>> {
-        self.blocking = None;
+        self.blocking.clear();
         let body = self.steps()?;
-        let Some(span) = self.blocking else { return Ok(body) };
+        let Some(&(_, span)) = self.blocking.first() else { return Ok(body) };
         self.module.behavioural = Some(Behavioural::new(span, "a blocking assignment"));
         Err(Stop)
     }
@@ -111,13 +111,16 @@ impl Parser<'_> {
     /// Only a list of values for power-up is read.
     pub fn initial(&mut self) -> Parsed {
         let span = self.bump();
+        self.blocking.clear();
         let steps = self.steps();
         let mut is_read = steps.is_ok();
         for step in steps.unwrap_or_default() {
             match step {
                 Step::Assign { target, value } => {
-                    self.module
-                        .add_item(ItemKind::Initial { target, value }, Attributes::default());
+                    let is_blocking =
+                        self.blocking.binary_search_by_key(&target, |it| it.0).is_ok();
+                    let item = ItemKind::Initial { target, value, is_blocking };
+                    self.module.add_item(item, Attributes::default());
                 }
                 Step::Choice(_) => is_read = false,
             }
@@ -178,7 +181,7 @@ impl Parser<'_> {
         let target = self.operand()?;
         match self.token.kind {
             NON_BLOCKING => {}
-            TokenKind::Equals => _ = self.blocking.get_or_insert(self.token.span),
+            TokenKind::Equals => self.blocking.push((target, self.token.span)),
             TokenKind::LeftParen => return Err(self.behavioural("a call of a task")),
             TokenKind::Operator(_) => return Err(self.behavioural("a blocking assignment")),
             _ => return Err(self.expected("`<=`")),
