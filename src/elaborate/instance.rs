@@ -6,7 +6,7 @@ use smol_str::{SmolStr, format_smolstr};
 use super::builder::{Signal, Target, Term};
 use super::callee::{Callee, Pin, PinKind};
 use super::flatten::Ports;
-use super::logic::Bit;
+use super::logic::{Bit, Bits};
 use super::lower::Lowering;
 use super::ports::Part;
 use super::resolve::Call;
@@ -68,6 +68,9 @@ impl Lowering<'_, '_> {
             instance.connections.of(&self.scope.module.connections).iter().zip(pins)
         {
             let (Some(value), Some(pin)) = (connection.value, pin) else { continue };
+            if let (Callee::Unit(unit), false) = (call.callee, pin.kind == PinKind::Service) {
+                self.demand_levels(&parts[unit], *pin, value, call.copies);
+            }
             let is_service = matches!(call.callee, Callee::Unit(unit) if pin.kind != PinKind::Service
                 && parts[unit].is_service(pin.index as usize));
             if is_service {
@@ -91,6 +94,25 @@ impl Lowering<'_, '_> {
                 Callee::Unit(unit) => self.submodule(&parts[unit], &placement, copy),
                 Callee::Unknown => {}
             }
+        }
+    }
+
+    /// Notes what `part` demands of `value`, which is connected to its `pin`.
+    fn demand_levels(&mut self, part: &Part, pin: Pin, value: ExprId, copies: u32) {
+        for &(wire, level) in &part.levels {
+            let port = part.netlist.wires[wire].symbol;
+            if part.header[pin.index as usize] != Some(port) {
+                continue;
+            }
+            let (width, span) = (pin.width as usize, self.scope.module.exprs[value].span);
+            let at = width - 1 - (wire.index() - part.netlist.symbols[port].first_wire.index());
+            let is_shared = self.scope.types[value].width as usize != width * copies as usize;
+            let bits =
+                self.evaluate(value, if is_shared { width } else { width * copies as usize });
+            let bits: Bits = bits.into_iter().skip(at).step_by(width).collect();
+            let signals = self.builder.synthesize(&self.logic, &bits, "supply", span);
+            self.logic.nodes.clear();
+            self.scope.demands.extend(signals.into_iter().map(|it| (it.term, level, span)));
         }
     }
 

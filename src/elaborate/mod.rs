@@ -40,6 +40,7 @@ mod outline;
 mod overrides;
 mod ports;
 mod process;
+mod rails;
 mod real;
 mod report;
 mod resolve;

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Builder, Signal, Target, Term};
 use super::link::undefined;
+use super::rails;
 use super::scope::{ModuleScope, Service};
 use crate::circuit::{CellId, Function, NetId, Value};
 use crate::diagnostic::codes::{BAD_DECLARATION, DROPPED_LINES, WRONG_PIN};
@@ -28,6 +29,8 @@ pub(super) struct Part {
     services: FxHashSet<SymbolId>,
     /// The bits of outputs that have no value and so no cell, each with the error for reading it.
     pub loose: FxHashMap<WireId, Diagnostic>,
+    /// The bits of ports that its logic takes to be supplies, each with its level.
+    pub levels: Vec<(WireId, bool)>,
     pub is_library_cell: bool,
 }
 
@@ -61,7 +64,8 @@ pub(super) fn link(
     for &span in &scope.driven_services {
         builder.reporter.error(WRONG_PIN, span, DRIVEN_SERVICE);
     }
-    if !is_top || !scope.service_wires.is_empty() || !scope.inouts.is_empty() {
+    let has_lines = !scope.service_wires.is_empty() || !scope.demands.is_empty();
+    if !is_top || has_lines || !scope.inouts.is_empty() {
         let ends = builder.aliases.iter().map(|_| None).collect();
         let lines = FxHashMap::default();
         part = Ports { builder: &mut builder, scope: &scope, part, ends, lines }
@@ -79,6 +83,7 @@ impl Ports<'_, '_> {
     fn settle(mut self, is_top: bool, is_doubtful: &impl Fn(SymbolId) -> bool) -> Part {
         self.tie_supplies();
         self.builder.follow_aliases();
+        self.part.levels = rails::settle(self.builder, self.scope, is_top);
         self.find_lines();
         let mut read = self.read_by_cells();
         for port in self.builder.netlist.ports.clone() {

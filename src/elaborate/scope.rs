@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::Input;
-use super::builder::Target;
+use super::builder::{Target, Term};
 use super::report::Reporter;
 use super::select::Selection;
 use crate::diagnostic::Span;
@@ -112,6 +112,8 @@ pub(super) struct ModuleScope<'a> {
     pub service_wires: Vec<(WireId, Span, Service)>,
     /// Where an expression gives such a pin its value.
     pub driven_services: Vec<Span>,
+    /// What is connected to the supplies that submodules read, and the level that each must have.
+    pub demands: Vec<(Term, bool, Span)>,
     /// Names that an error already reported may have robbed of their driver.
     pub doubtful: IndexVec<NameId, bool>,
     /// The module lost part of itself to an error, so every name is doubtful.
@@ -160,6 +162,7 @@ impl<'a> ModuleScope<'a> {
             port_expressions: Vec::new(),
             service_wires: Vec::new(),
             driven_services: Vec::new(),
+            demands: Vec::new(),
             doubtful,
             incomplete: module.incomplete,
             implicit: Vec::new(),

@@ -5,15 +5,23 @@ pub fn supply_level(name: &str) -> Option<bool> {
     let name = name.trim_end_matches('!').to_ascii_uppercase();
     // `AVDD` and `DVSS`; `VDDIO` and `vccd1`.
     let stem = name.strip_prefix(['A', 'D']).unwrap_or(&name);
-    let is_rail = |rails: &[&str]| {
-        rails.iter().any(|rail| stem.strip_prefix(rail).is_some_and(|rest| rest.len() <= 3))
-    };
+    let is_rail =
+        |rails: &[&str]| rails.iter().any(|rail| stem.strip_prefix(rail).is_some_and(is_domain));
     match name.as_str() {
         "VPB" | "VNW" | "VBP" | "VPP" | "KAPWR" | "LOWLVPWR" => Some(true),
         "VNB" | "VPW" | "VBN" | "VBB" => Some(false),
         _ if is_rail(&["VDD", "VCC", "VPWR"]) => Some(true),
         _ => is_rail(&["VSS", "GND", "VGND"]).then_some(false),
     }
+}
+
+/// Whether `suffix` tells one rail from another, unlike those of the signals `vdd_en` and `vddok`.
+fn is_domain(suffix: &str) -> bool {
+    const WORDS: [&str; 12] =
+        ["", "A", "D", "IO", "IN", "CE", "PE", "SW", "AUX", "INT", "PLL", "PST"];
+    let letters = suffix.trim_matches(|it: char| it.is_ascii_digit() || it == '_');
+    let is_letter = letters.len() == 1 && letters != "N" && !suffix.contains('_');
+    suffix.len() <= 3 && (is_letter || WORDS.contains(&letters))
 }
 
 /// The AC and DC lines of aqfp_hstp033, in the order of its ports.

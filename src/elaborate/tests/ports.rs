@@ -192,3 +192,40 @@ fn only_what_could_be_the_design_competes_for_the_top() {
         "module t(input a, output y); assign y = ~a; endmodule",
     );
 }
+
+#[test]
+fn a_supply_that_logic_reads_is_connected_to_its_level() {
+    let rest = "module gate(input i, output o, inout vdd); assign o = i & vdd; endmodule
+                module row(input i, output o, inout p); gate g (i, o, p); endmodule";
+    for cell in ["gate", "row"] {
+        let with = |rail: &str| {
+            module(&format!("supply0 low; supply1 high; {cell} u (a, y, {rail});"))
+                .replacen(" m(", " top(", 1)
+                + rest
+        };
+        for rail in ["", "high", "1'b1", "~low"] {
+            check_function(&with(rail), &module("assign y = a;"));
+        }
+        for rail in ["low", "1'b0", "b"] {
+            check_refusal(&with(rail), rail, "as a supply at 1");
+        }
+    }
+    let swapped =
+        format!("module top(input a, output y, inout VSS); row u (a, y, VSS); endmodule {rest}");
+    check_refusal(&swapped, "VSS", "as a supply at 1");
+    check_function(
+        &swapped.replace("VSS", "VCC"),
+        "module top(input a, output y); assign y = a; endmodule",
+    );
+}
+
+#[test]
+fn a_signal_about_a_supply_is_no_supply() {
+    use crate::syntax::supplies::supply_level;
+    for name in ["vdd_en", "VDD_OK", "vccok", "gnd_n", "vddsel"] {
+        assert_eq!(supply_level(name), None, "{name}");
+    }
+    for name in ["VDD", "vdd!", "AVDD", "VDDIO", "vccd1", "VDD_1", "VDD1V8", "VDDQ", "VPWRIN"] {
+        assert_eq!(supply_level(name), Some(true), "{name}");
+    }
+}
