@@ -14,6 +14,7 @@ use crate::circuit::Function;
 use crate::diagnostic::codes::{DROPPED_LINES, INCLUDE, NO_TOP, WRONG_PIN};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::{Design, ModuleKind, ModuleOutline, Scope};
+use crate::syntax::Format;
 use crate::syntax::tree::{Behavioural, Module, Source, Tree};
 
 const MOST_LISTED: usize = 8;
@@ -74,18 +75,19 @@ impl Elaboration<'_, '_> {
         self.hierarchy.standings.indices().filter(is_offered).collect()
     }
 
-    /// A design may be named like a cell, as `maj5` might be, if it is asked for or is all there is.
+    /// A design may be named like a cell, as `maj5` might be, if it is asked for, is the first
+    /// model of a BLIF file or is all there is.
     fn claim_design(&mut self, offered: &[ModuleId]) {
         let hierarchy = &self.hierarchy;
         let is_unjudged = |&id: &ModuleId| matches!(hierarchy.standings[id], Standing::Unjudged(_));
+        let has_body = |&id: &ModuleId| hierarchy.module(id).has_body();
+        let mut roots = offered.iter().copied().filter(has_body).filter(|&id| self.is_root(id));
+        let is_blif =
+            offered.first().is_some_and(|&id| hierarchy.module(id).format == Format::Blif);
         let claimed = match self.scope {
             Scope::Top(Some(name)) => hierarchy.named.get(name).copied().filter(is_unjudged),
-            _ if offered.iter().all(is_unjudged) => {
-                let has_body = |&id: &ModuleId| hierarchy.module(id).has_body();
-                let mut roots =
-                    offered.iter().copied().filter(has_body).filter(|&id| self.is_root(id));
-                roots.next().filter(|_| roots.next().is_none())
-            }
+            _ if is_blif => roots.next().filter(is_unjudged),
+            _ if offered.iter().all(is_unjudged) => roots.next().filter(|_| roots.next().is_none()),
             _ => None,
         };
         if let Some(id) = claimed {

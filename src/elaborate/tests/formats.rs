@@ -192,3 +192,13 @@ fn mistakes_in_aiger() {
         "#]],
     );
 }
+
+#[test]
+fn the_first_blif_model_is_the_top_though_it_is_named_like_a_cell() {
+    let model = |name: &str, row: &str| {
+        format!(".model {name}\n.inputs p r\n.outputs s\n.names p r s\n{row} 1\n.end\n")
+    };
+    let text = model("and_bb", "11") + &model("top", "00");
+    let reference = "module m(input p, r, output s); assign s = p & r; endmodule";
+    check_function_in(&text, Format::Blif, &Library::default(), reference);
+}
