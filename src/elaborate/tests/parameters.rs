@@ -147,3 +147,19 @@ fn macros_take_defaults_and_stand_inside_numbers() {
         check_value(&body, "", "b");
     }
 }
+
+#[test]
+fn every_entry_of_a_defparam_in_unread_code_is_seen() {
+    for code in [
+        "always #1 $stop; defparam own.N = {1'b0, 1'b1}, top.u.N = 1;",
+        "always #1 $stop; defparam $root.top.u.N = 1;",
+        "defparam own.N = $random, top.u.N = 1;",
+    ] {
+        let text = format!(
+            "module top(input a, output y); flip u (a, y); endmodule
+             module flip #(parameter N = 0) (input i, output o); assign o = i ^ N; endmodule
+             module setup; flip own (); {code} endmodule"
+        );
+        check_refusal(&text, "top", "from outside");
+    }
+}

@@ -147,16 +147,33 @@ impl<'a> Parser<'a> {
     /// Moves on by a token, and notes how code that is not read may bear on other modules.
     pub fn skip_behavioural(&mut self) {
         use TokenKind::{Hash, Identifier};
-        let is_defparam = self.eat_word("defparam");
-        if self.at(Identifier)
-            && (is_defparam || matches!(self.peek(1), Identifier | Hash))
+        if self.at_word("defparam") {
+            self.skip_defparams();
+        } else if self.at(Identifier)
+            && matches!(self.peek(1), Identifier | Hash)
             && let Ok(name) = self.name("a name")
         {
-            let module = &mut self.module;
-            if is_defparam { &mut module.defparam_heads } else { &mut module.unread_types }
-                .push(name);
-        } else if !is_defparam {
+            self.module.unread_types.push(name);
+        } else {
             self.bump();
+        }
+    }
+
+    /// Moves to the end of a `defparam`, and notes where each path in its list starts.
+    pub fn skip_defparams(&mut self) {
+        while !self.at_module_end() && !self.at(TokenKind::Semicolon) {
+            let starts_entry = self.at_word("defparam") || self.at(TokenKind::Comma);
+            self.bump();
+            if starts_entry && self.eat_word("$root") {
+                self.eat(TokenKind::Dot);
+            }
+            if starts_entry
+                && self.at(TokenKind::Identifier)
+                && self.peek(1) == TokenKind::Dot
+                && let Ok(name) = self.name("a name")
+            {
+                self.module.defparam_heads.push(name);
+            }
         }
     }
 

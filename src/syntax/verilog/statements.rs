@@ -82,7 +82,11 @@ impl Parser<'_> {
                 return Ok(());
             }
             (_, "genvar") => self.genvars()?,
-            (_, "defparam") => self.defparams()?,
+            (_, "defparam") => self.defparams().inspect_err(|_| {
+                if self.module.behavioural.is_some() {
+                    self.skip_defparams();
+                }
+            })?,
             (_, "for" | "if" | "case" | "begin") => return self.generate(),
             (_, "always" | "always_ff" | "always_comb" | "always_latch") => {
                 return self.always(attributes);
