@@ -65,7 +65,7 @@ codes! {
         IMPLICIT_NET = "implicit-net", "warning; error under `` `default_nettype none ``";
         /// A module has a library cell's name, and other pins or another function.
         REDEFINED_CELL = "redefined-cell", "warning; in the editor, error for a buffer, splitter or inverter";
-        /// A module is taken for a cell, or for ISCAS'89's `dff`, by its name and pins alone.
+        /// A module is taken for a cell, or for ISCAS'89's `dff`, though its body is not shown to be the same.
         UNEXAMINED_CELL = "unexamined-cell", "warning";
         /// Clock, bias or supply lines carry no logic, so a result lacks them and their ports.
         DROPPED_LINES = "dropped-lines", "note";

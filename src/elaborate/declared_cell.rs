@@ -12,7 +12,7 @@ use crate::diagnostic::codes::{REDEFINED_CELL, UNEXAMINED_CELL};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Netlist;
 use crate::syntax::supplies::is_clock_or_bias;
-use crate::syntax::tree::Module;
+use crate::syntax::tree::{Behavioural, ExprKind, Module, NameId};
 
 /// A module with more inputs than this, further ones included, is no cell.
 const MOST_INPUTS: usize = 16;
@@ -60,11 +60,22 @@ impl Hierarchy<'_> {
             return Ok(verdict.clone());
         }
         let is_set_delay = |&at: &usize| {
-            module.parameters.get(at).is_some_and(|it| is_delay(module.names.text(it.name.id)))
+            module.parameters.get(at).is_some_and(|it| {
+                is_delay(module.names.text(it.name.id)) && !gives_a_size(module, it.name.id)
+            })
         };
         let sets_only_delays =
             overrides.deeper.is_empty() && overrides.values.keys().all(is_set_delay);
-        let interface = self.interface_as(cell, module, unit, sets_only_delays);
+        // A simulator's model may well do what a design may not, such as use both clock edges.
+        let is_clocked =
+            !module.processes.is_empty() && self.input.library[cell].function != Function::Register;
+        let faults = if is_clocked { self.lower_apart(unit) } else { Vec::new() };
+        let is_unexamined =
+            self.units[unit].behavioural.is_some() || faults.iter().any(Diagnostic::is_error);
+        let interface = self.interface_as(cell, module, unit, is_unexamined, sets_only_delays);
+        if interface.is_none() {
+            faults.into_iter().for_each(|fault| self.reporter.add(fault));
+        }
         if interface.is_some() || module.is_black_box() {
             self.leave_empty(unit);
         }
@@ -77,12 +88,11 @@ impl Hierarchy<'_> {
         cell: CellTypeId,
         module: &Module<'_>,
         unit: UnitId,
+        is_unexamined: bool,
         is_plain: bool,
     ) -> Option<Interface> {
         let (cell, interface) = (&self.input.library[cell], self.units[unit].interface.clone());
         let (declared, is_register) = (&interface.schemes[0], cell.function == Function::Register);
-        let is_unexamined =
-            self.units[unit].behavioural.is_some() || !module.processes.is_empty() && !is_register;
         if !is_unexamined && (interface.incomplete || module.ports.is_empty() && !module.has_body())
         {
             return Some(Interface::of_cell(cell));
@@ -91,7 +101,11 @@ impl Hierarchy<'_> {
             let places = names.iter().map(|name| declared.find(name));
             scheme(declared, cell, &places.collect::<Option<Vec<_>>>()?)
         });
-        if is_register && (by_name.is_none() || declared.pins.len() > cell.pins().count()) {
+        let has_no_edge =
+            self.units[unit].behavioural.as_ref().is_some_and(Behavioural::has_no_edge);
+        if is_register
+            && (has_no_edge || by_name.is_none() || declared.pins.len() > cell.pins().count())
+        {
             return None;
         }
         let scheme = if is_unexamined {
@@ -101,6 +115,19 @@ impl Hierarchy<'_> {
             let message = format!(
                 "this module is taken for the library cell `{}` by its name and pins; its body is \
                  behavioural, and was not examined",
+                cell.name
+            );
+            self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
+            scheme
+        } else if !module.processes.is_empty() && !is_register {
+            // A delay line is no cell at any length, or its short instances would lose their register.
+            let is_sized = module.parameters.iter().any(|it| gives_a_size(module, it.name.id));
+            let scheme = by_name.filter(|it| {
+                !is_sized && computes(&self.parts[unit], it, cell, self.input.library)
+            })?;
+            let message = format!(
+                "this module is taken for the library cell `{}`, and its register for that cell's \
+                 own delay",
                 cell.name
             );
             self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
@@ -138,7 +165,20 @@ fn in_order(declared: &Scheme) -> Vec<usize> {
 /// Whether a pin that is not the cell's, nor a clock or a bias, could bear on the output.
 fn has_further_input(declared: &Scheme, scheme: &Scheme) -> bool {
     let mut pins = declared.pins.iter().zip(&scheme.pins);
-    pins.any(|(port, pin)| pin.1.is_none() && port.1.is_none_or(|it| it.kind != PinKind::Output))
+    pins.any(|(port, pin)| {
+        port.1.map_or(pin.1.is_none(), |it| {
+            it.kind != PinKind::Output && (pin.1.is_none() || it.width > 1)
+        })
+    })
+}
+
+/// Whether a range depends on the parameter, which is then no time, whatever its name.
+fn gives_a_size(module: &Module<'_>, parameter: NameId) -> bool {
+    let vectors = module.declarations.iter().filter_map(|it| it.data_type.bounds);
+    let arrays = module.arrays.iter().flat_map(|array| array.dimensions.iter().copied());
+    let bounds = vectors.chain(arrays).flat_map(|it| [it.left, it.right]);
+    let mut parts = bounds.flat_map(|bound| module.subtree(bound));
+    parts.any(|it| matches!(module.exprs[it].kind, ExprKind::Name(name) if name == parameter))
 }
 
 /// Whether a module with the ports of `register` is one flip-flop from `d` to `q`.
@@ -171,7 +211,9 @@ fn scheme(declared: &Scheme, cell: &CellType, places: &[usize]) -> Option<Scheme
     (places.len() == cell.pins().count()).then(|| Scheme::new(pins))
 }
 
-/// Tries every pattern of the inputs, further ones such as a clock included.
+/// Tries every pattern of the inputs, further ones such as a clock included, and of the state.
+///
+/// With registers, the outputs must come from them alone, and have the function one edge later.
 fn computes(part: &Part, scheme: &Scheme, cell: &CellType, library: &Library) -> bool {
     let netlist = &part.netlist;
     let mut operands = netlist.cells.iter().flat_map(|cell| &cell.operands);
@@ -184,7 +226,9 @@ fn computes(part: &Part, scheme: &Scheme, cell: &CellType, library: &Library) ->
     };
     let mut further = cell.inputs.len()..;
     let variable = |port| pin(port).map(|pin| pin.index as usize).or_else(|| further.next());
-    let variables: Vec<usize> = netlist.inputs().filter_map(variable).collect();
+    let mut variables: Vec<usize> = netlist.inputs().filter_map(variable).collect();
+    let ports = variables.len();
+    variables.extend(further.by_ref().take(netlist.graph.registers().len()));
     let outputs: Vec<bool> = netlist.outputs().map(|port| pin(port).is_some()).collect();
     if further.start > MOST_INPUTS || outputs.iter().filter(|&&it| it).count() < cell.outputs.len()
     {
@@ -196,7 +240,16 @@ fn computes(part: &Part, scheme: &Scheme, cell: &CellType, library: &Library) ->
         };
         let inputs: Vec<u64> = variables.iter().map(|at| word(&|row| row >> at & 1 == 1)).collect();
         let expected = word(&|row| cell.truth_table[row % cell.truth_table.len()]);
-        let mut outputs = netlist.simulate(library, &inputs).into_iter().zip(&outputs);
-        outputs.all(|(output, is_pin)| !is_pin || output == expected)
+        let from_state =
+            |state: &[u64]| netlist.simulate(library, &[&vec![0; ports], state].concat());
+        let mut values = netlist.simulate(library, &inputs);
+        if ports < inputs.len() {
+            let (now, next) = values.split_at(outputs.len());
+            if !from_state(&inputs[ports..]).starts_with(now) {
+                return false;
+            }
+            values = from_state(next);
+        }
+        values.into_iter().zip(&outputs).all(|(output, is_pin)| !is_pin || output == expected)
     })
 }

@@ -177,7 +177,19 @@ impl<'a> Hierarchy<'a> {
 
     /// Lowers the units measured since the last call. One that needs synthesis stays empty.
     pub fn lower_units(&mut self) {
-        for unit in &mut self.units.raw[self.parts.len()..] {
+        self.lower_first(self.units.len());
+    }
+
+    /// Lowers `unit`, and gives what that reports instead of holding it against the design.
+    pub fn lower_apart(&mut self, unit: UnitId) -> Vec<Diagnostic> {
+        self.lower_first(unit.index());
+        let reporter = std::mem::take(&mut self.reporter);
+        self.lower_first(unit.index() + 1);
+        std::mem::replace(&mut self.reporter, reporter).finish([])
+    }
+
+    fn lower_first(&mut self, count: usize) {
+        for unit in self.units.iter_mut().take(count).skip(self.parts.len()) {
             let resolved = unit.resolved.take().filter(|_| unit.behavioural.is_none());
             let part = resolved.map(|it| lower(*it, &self.parts, unit.is_top, &mut self.reporter));
             self.parts.push(part.unwrap_or_default());

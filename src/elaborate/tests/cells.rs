@@ -65,7 +65,7 @@ fn a_module_that_declares_a_cell_is_that_cell() {
             y = Buffer(a)
         module bfr(input a, output reg q, input clk); always @(posedge clk) q <= a; endmodule
             y = Buffer(a)
-            Warning unexamined-cell «bfr» this module is taken for the library cell `bfr` by its name and pins; its body is behavioural, and was not examined
+            Warning unexamined-cell «bfr» this module is taken for the library cell `bfr`, and its register for that cell's own delay
         module bfr(input a, output q); assign q = ~a; endmodule
             y is ~a
             Warning redefined-cell «bfr» this module is not the library cell `bfr`, whose pins are `a q` and which computes `a`; it is read as written, so give it another name
@@ -215,4 +215,46 @@ fn stripping_absorbs_all_but_pinned_cells() {
         n_n = Inverter(n)
     "#]]
     .assert_eq(&stripped(true));
+}
+
+#[test]
+fn a_clocked_module_named_like_a_cell_is_read_as_written_unless_it_has_that_function() {
+    for body in [
+        "always @(posedge clk) q <= ~a;",
+        "always @(posedge clk) q <= q | a;",
+        "reg p; always @(posedge clk) {q, p} <= {p, a};",
+        "parameter DELAY = 1; reg [DELAY:1] r; always @(posedge clk) r <= {r, a}; assign q = r[DELAY];",
+    ] {
+        let text = format!(
+            "module top(input clk, a, output y); bfr u (clk, a, y); endmodule
+             module bfr(input clk, a, output reg q); {body} endmodule"
+        );
+        check_function(&text, &text.replace("bfr", "stage"));
+    }
+}
+
+#[test]
+fn a_model_is_believed_only_if_nothing_shows_it_to_be_something_else() {
+    let text = |instance: &str, model: &str| module(instance) + "module " + model + " endmodule";
+    for (instance, model) in [
+        (
+            "register u (a, b, y);",
+            "register(input clk, d, output reg q); always @* if (clk) q = d;",
+        ),
+        ("register u (a, b, y);", "register(input clk, d, output reg q); always @* q = d & clk;"),
+        (
+            "bfr u (a, y, {b, c});",
+            "bfr(input a, output reg q, input [1:0] ac); always @* q = a & ^ac;",
+        ),
+        ("bfr u (a, y, b);", "bfr(input a, output reg q, input gnd_en); always @* q = a & gnd_en;"),
+        (
+            "bfr #(4) u (a, y, b);",
+            "bfr #(parameter DELAY = 1) (input a, output q, input clk); reg [DELAY:1] r;
+               always @(clk) r = {r, a}; assign q = r[DELAY];",
+        ),
+    ] {
+        check_refusal(&text(instance, model), "always", "");
+    }
+    let model = "inv(input a, output reg q, inout xin); always @(posedge xin) q <= ~a; always @(negedge xin) q <= 1'bz;";
+    check_function(&text("inv u (a, y, );", model), &module("assign y = ~a;"));
 }
