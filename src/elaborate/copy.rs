@@ -168,7 +168,7 @@ impl Expander<'_, '_> {
         }
         Choice {
             subject: choice.subject.map(|subject| self.copy(subject)),
-            has_wildcards: choice.has_wildcards,
+            wildcards: choice.wildcards,
             arms,
             otherwise: choice.otherwise.as_ref().map(|body| self.copy_steps(body)),
         }

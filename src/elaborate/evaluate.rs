@@ -1,5 +1,6 @@
 //! The bits of a typed expression, by Verilog's rules for width and sign.
 
+use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::builder::{Signal, Term};
@@ -10,7 +11,9 @@ use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Site};
 use crate::syntax::limits::CONSTANT_BITS;
-use crate::syntax::tree::{Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary};
+use crate::syntax::tree::{
+    Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary, Wildcards,
+};
 
 /// Multiplication and division are done in `i128`, and constants up to this wide are too cheap to count.
 const NARROW: u32 = 128;
@@ -125,11 +128,15 @@ impl ModuleScope<'_> {
         for (labels, _) in &choice.arms {
             let mut matches = Bit::Constant(false);
             for &label in labels {
-                let (bits, span) =
-                    (self.evaluate_in(label, context, logic), self.module.exprs[label].span);
+                let span = self.module.exprs[label].span;
+                let (bits, floating) = self.evaluate_floating(label, context, logic);
+                let is_wildcard = |bit: Bit| match choice.wildcards {
+                    Wildcards::None => false,
+                    Wildcards::Z => floating.contains(&bit),
+                    Wildcards::XAndZ => logic.is_undefined(bit),
+                };
                 let pairs = value.iter().copied().zip(bits);
-                let (value, bits): (Bits, Bits) =
-                    pairs.filter(|it| !(choice.has_wildcards && logic.is_undefined(it.1))).unzip();
+                let (value, bits): (Bits, Bits) = pairs.filter(|it| !is_wildcard(it.1)).unzip();
                 let is_equal = logic.equal(&value, &bits, span);
                 matches = logic.apply(Bitwise::Or, matches, is_equal, span);
             }
@@ -146,11 +153,22 @@ impl ModuleScope<'_> {
     }
 
     pub fn evaluate_in(&self, root: ExprId, context: Context, logic: &mut Logic) -> Bits {
+        self.evaluate_floating(root, context, logic).0
+    }
+
+    /// The bits, and those that are `z` and not `x`.
+    fn evaluate_floating(
+        &self,
+        root: ExprId,
+        context: Context,
+        logic: &mut Logic,
+    ) -> (Bits, FxHashSet<Bit>) {
         if self.types[root].nature == Nature::Broken {
             let broken = logic.leaf(Signal::implied(Term::Broken, self.module.exprs[root].span));
-            return smallvec![broken; context.width as usize];
+            return (smallvec![broken; context.width as usize], FxHashSet::default());
         }
-        let mut machine = Machine { scope: self, logic, stack: Vec::new() };
+        let mut machine =
+            Machine { scope: self, logic, stack: Vec::new(), floating: FxHashSet::default() };
         for (id, context) in self.module.subtree(root).zip(self.contexts(root, context)) {
             let Some(context) = context else { continue };
             let mut bits = machine.value(id, context);
@@ -158,7 +176,7 @@ impl ModuleScope<'_> {
             bits.resize(context.width as usize, sign.unwrap_or(Bit::Constant(false)));
             machine.stack.push((bits, context.signed));
         }
-        machine.pop().0
+        (machine.pop().0, machine.floating)
     }
 
     /// The value of an expression that must be constant, at least `width` bits wide.
@@ -187,10 +205,13 @@ impl ModuleScope<'_> {
         let cost = contexts.map(|context| context.width.saturating_sub(NARROW) as usize).sum();
         reporter.spend_constant_bits(cost, span)?;
         let (width, signed) = (self.types[root].width.max(width).max(1), self.types[root].signed);
-        let bits = self.evaluate(root, width, &mut Logic::default());
+        let mut logic = Logic::default();
+        let (bits, floating) = self.evaluate_floating(root, Context { width, signed }, &mut logic);
+        let floats = !floating.is_empty()
+            && bits.iter().all(|bit| bit.constant().is_some() || floating.contains(bit));
         let digits = bits.into_iter().map(Bit::constant).collect();
         let fills = self.fills(root);
-        Some(Number { width, signed, digits, padding: Some(false), fills, real: None })
+        Some(Number { width, signed, digits, padding: Some(false), fills, floats, real: None })
     }
 
     /// Whether `expr` is `'0` or `'1`, which take any width.
@@ -253,6 +274,8 @@ struct Machine<'m, 'a> {
     scope: &'m ModuleScope<'a>,
     logic: &'m mut Logic,
     stack: Vec<Operand>,
+    /// The bits that are `z`.
+    floating: FxHashSet<Bit>,
 }
 
 impl Machine<'_, '_> {
@@ -286,8 +309,20 @@ impl Machine<'_, '_> {
                     span,
                 )
             }
-            ExprKind::Unary(operator, _) => self.unary(operator, context.width, span),
-            ExprKind::Binary(operator, ..) => self.binary(operator, span),
+            ExprKind::Unary(operator @ Unary::Cast { .. }, _) => {
+                self.unary(operator, context.width, span)
+            }
+            ExprKind::Binary(operator @ (Binary::ShiftLeft | Binary::ShiftRight { .. }), ..) => {
+                self.binary(operator, span)
+            }
+            ExprKind::Unary(operator, _) => {
+                let bits = self.unary(operator, context.width, span);
+                self.computed(bits)
+            }
+            ExprKind::Binary(operator, ..) => {
+                let bits = self.binary(operator, span);
+                self.computed(bits)
+            }
             ExprKind::Conditional(..) => {
                 let (otherwise, then, condition) =
                     (self.pop().0, self.pop().0, self.pop_truth(span));
@@ -330,7 +365,19 @@ impl Machine<'_, '_> {
     }
 
     fn digits(&mut self, number: &Number, range: std::ops::Range<u32>, span: Span) -> Bits {
-        range.map(|at| self.digit(number.bit(at), span)).collect()
+        let bits: Bits = range.map(|at| self.digit(number.bit(at), span)).collect();
+        if number.floats {
+            self.floating.extend(bits.iter().filter(|bit| bit.constant().is_none()));
+        }
+        bits
+    }
+
+    /// An operator that computes, and does not only move bits, makes an `x` of a `z`.
+    fn computed(&mut self, bits: Bits) -> Bits {
+        if !self.floating.is_empty() {
+            bits.iter().for_each(|bit| _ = self.floating.remove(bit));
+        }
+        bits
     }
 
     /// Arithmetic with no result, such as a division by zero, is undefined.

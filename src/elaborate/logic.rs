@@ -17,7 +17,7 @@ define_index_type! {
     pub(super) struct NodeId = u32;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Bit {
     Constant(bool),
     Node { node: NodeId, negated: bool },

@@ -16,7 +16,7 @@ use crate::diagnostic::Span;
 use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK, BAD_EXPRESSION};
 use crate::elaborate::WireId;
 use crate::syntax::limits::FLATTENED_SIZE;
-use crate::syntax::tree::{Bitwise, Choice, ExprId, ExprKind, Process, Step};
+use crate::syntax::tree::{Bitwise, Choice, ExprId, ExprKind, Process, Step, Wildcards};
 
 /// What some steps assign to each wire.
 type Values = BTreeMap<WireId, Bit>;
@@ -130,7 +130,7 @@ impl Lowering<'_, '_> {
         most: usize,
     ) -> (Choice<Vec<Step>>, Bit) {
         let mut leading =
-            Choice { subject: None, has_wildcards: false, arms: Vec::new(), otherwise: None };
+            Choice { subject: None, wildcards: Wildcards::None, arms: Vec::new(), otherwise: None };
         let mut is_active = Bit::Constant(false);
         let Step::Choice(Choice { subject: None, arms, .. }) = step else {
             return (leading, is_active);

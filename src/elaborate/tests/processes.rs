@@ -168,3 +168,27 @@ fn initial_assignments_run_in_order() {
         check_refusal(&text, "r", "initial value is no constant");
     }
 }
+
+#[test]
+fn only_a_z_is_a_wildcard_of_casez() {
+    let with = |keyword: &str, label: &str| {
+        module(&format!(
+            "localparam X = 2'b1x, Z = 2'b1?, COPY = {{1'b1, Z[0]}}; reg q; assign y = q;
+             always @(posedge a) {keyword} ({{b, c}}) {label}: q <= 1; default: q <= 0; endcase"
+        ))
+    };
+    let reference = module("reg q; assign y = q; always @(posedge a) q <= b;");
+    for label in ["Z", "COPY", "(2'b1z)", "{1'b0 + 1'b1, 1'bz}"] {
+        check_function(&with("casez", label), &reference);
+    }
+    for (label, place) in [
+        ("X", "X"),
+        ("2'b1x", "2'b1x"),
+        ("(2'b1x)", "2'b1x"),
+        ("{1'b1, 1'bx}", "1'bx"),
+        ("Z & 2'b11", "Z"),
+    ] {
+        check_refusal(&with("casez", label), place, "undefined");
+        check_function(&with("casex", label), &reference);
+    }
+}

@@ -84,10 +84,19 @@ pub struct Loop {
 pub struct Choice<T> {
     /// None for an `if`, whose arms have their condition as their one label.
     pub subject: Option<ExprId>,
-    /// `casez` or `casex`
-    pub has_wildcards: bool,
+    pub wildcards: Wildcards,
     pub arms: Vec<(Vec<ExprId>, T)>,
     pub otherwise: Option<T>,
+}
+
+/// The digits of a label that match anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wildcards {
+    None,
+    /// `casez`
+    Z,
+    /// `casex`
+    XAndZ,
 }
 
 impl<T> Choice<T> {

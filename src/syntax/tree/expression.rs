@@ -150,6 +150,8 @@ pub struct Number {
     pub padding: Option<bool>,
     /// The padding goes on past the width, as in `'1`.
     pub fills: bool,
+    /// It has a `z` and no `x`.
+    pub floats: bool,
     /// The bits of an `f64`, of which the digits are the nearest whole number.
     pub real: Option<u64>,
 }

@@ -170,6 +170,7 @@ impl Module<'_> {
             digits: SmallVec::new(),
             padding: Some(value),
             fills: true,
+            floats: false,
             real: None,
         });
         let value = self.add_expr(ExprKind::Number(number), self.exprs[target].span);

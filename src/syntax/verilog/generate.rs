@@ -5,7 +5,7 @@ use std::mem::swap;
 use super::TokenKind;
 use super::parser::{Parsed, Parser, Stop};
 use crate::syntax::tree::{
-    Arithmetic, Binary, Block, BlockId, Choice, ExprId, ExprKind, Generate, Loop, Name,
+    Arithmetic, Binary, Block, BlockId, Choice, ExprId, ExprKind, Generate, Loop, Name, Wildcards,
 };
 
 impl Parser<'_> {
@@ -25,7 +25,12 @@ impl Parser<'_> {
             "begin" => {
                 let otherwise = Some(self.block()?);
                 let arms = Vec::new();
-                Generate::Choice(Choice { subject: None, has_wildcards: false, arms, otherwise })
+                Generate::Choice(Choice {
+                    subject: None,
+                    wildcards: Wildcards::None,
+                    arms,
+                    otherwise,
+                })
             }
             _ => Generate::Choice(self.choice(Self::block)?),
         };
@@ -158,8 +163,12 @@ impl Parser<'_> {
     /// At `if` or at a kind of `case`.
     pub fn choice<T>(&mut self, body: fn(&mut Self) -> Parsed<T>) -> Parsed<Choice<T>> {
         let keyword = self.spelling();
-        let has_wildcards = matches!(keyword, "casez" | "casex");
-        let mut choice = Choice { subject: None, has_wildcards, arms: Vec::new(), otherwise: None };
+        let wildcards = match keyword {
+            "casez" => Wildcards::Z,
+            "casex" => Wildcards::XAndZ,
+            _ => Wildcards::None,
+        };
+        let mut choice = Choice { subject: None, wildcards, arms: Vec::new(), otherwise: None };
         while self.eat_word("if") {
             choice.arms.push((vec![self.parenthesized()?], body(self)?));
             if !self.eat_word("else") {
@@ -177,23 +186,13 @@ impl Parser<'_> {
                 choice.otherwise = Some(body(self)?);
                 continue;
             }
-            let mut labels = vec![self.label(keyword)?];
+            let mut labels = vec![self.expression()?];
             while self.comma_before_more() {
-                labels.push(self.label(keyword)?);
+                labels.push(self.expression()?);
             }
             self.expect(TokenKind::Colon, "`:`")?;
             choice.arms.push((labels, body(self)?));
         }
         Ok(choice)
-    }
-
-    /// Numbers do not tell `x` from `z`, but in a `casez` only the second matches anything.
-    fn label(&mut self, keyword: &str) -> Parsed<ExprId> {
-        let digits =
-            if self.at(TokenKind::Decimal) { self.peek_spelling() } else { self.spelling() };
-        if keyword == "casez" && digits.starts_with('\'') && digits.contains(['x', 'X']) {
-            return Err(self.behavioural("an `x` in a label of `casez`"));
-        }
-        self.expression()
     }
 }

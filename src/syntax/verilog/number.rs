@@ -57,6 +57,7 @@ pub(super) fn based(size: Option<u32>, text: &str) -> Option<Number> {
     let (signed, text) = text.strip_prefix(['s', 'S']).map_or((false, text), |text| (true, text));
     let (base, rest) = text.split_at_checked(1)?;
     let rest = rest.trim_start();
+    let floats = text.contains(['z', 'Z', '?']) && !text.contains(['x', 'X']);
     let digits = match base {
         "b" | "B" => radix_digits(rest, 1)?,
         "o" | "O" => radix_digits(rest, 3)?,
@@ -65,7 +66,7 @@ pub(super) fn based(size: Option<u32>, text: &str) -> Option<Number> {
         "d" | "D" => binary_digits(decimal(rest)?),
         _ if size.is_none() && rest.is_empty() && !signed => {
             let padding = radix_digits(base, 1)?[0];
-            return Some(Number { width: 1, padding, fills: true, ..Number::default() });
+            return Some(Number { width: 1, padding, fills: true, floats, ..Number::default() });
         }
         _ => return None,
     };
@@ -76,6 +77,7 @@ pub(super) fn based(size: Option<u32>, text: &str) -> Option<Number> {
         digits,
         padding: (!undefined).then_some(false),
         fills: undefined && size.is_none(),
+        floats,
         real: None,
     })
 }
