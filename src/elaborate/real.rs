@@ -85,9 +85,11 @@ fn truth(holds: bool, operands: [f64; 2]) -> Number {
 
 fn unary(operator: Unary, value: f64) -> Option<Number> {
     match operator {
-        Unary::Folded(Folded::RealToInteger) => {
-            (!value.is_nan()).then(|| Number::whole(value as i64, 32))
-        }
+        Unary::Folded(Folded::RealToInteger) => value.is_finite().then(|| Number {
+            width: 32,
+            real: None,
+            ..Number::of_real(value.trunc())
+        }),
         Unary::Folded(Folded::IntegerToReal) => Some(Number::of_real(value)),
         Unary::Folded(Folded::Floor) => Some(Number::of_real(value.floor())),
         Unary::Folded(Folded::Ceiling) => Some(Number::of_real(value.ceil())),

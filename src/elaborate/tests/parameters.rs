@@ -163,3 +163,12 @@ fn every_entry_of_a_defparam_in_unread_code_is_seen() {
         check_refusal(&text, "top", "from outside");
     }
 }
+
+#[test]
+fn a_large_real_keeps_all_its_bits() {
+    for (real, whole) in [("3e25", 3e25 as i128), ("-1e20", -1e20 as i128)] {
+        let byte = ((whole >> 64) as u8).to_string();
+        check_value(&format!("localparam [99:0] P = {real}; assign y = P[71:64];"), "", &byte);
+        check_value(&format!("wire [99:0] w = {real}; assign y = w[71:64];"), "", &byte);
+    }
+}

@@ -164,9 +164,18 @@ impl Number {
     }
 
     pub fn of_real(value: f64) -> Self {
-        let is_defined = value.abs() < 2f64.powi(63);
-        let nearest = is_defined.then(|| Self::whole(value.round() as i64, 64));
-        Self { width: 64, real: Some(value.to_bits()), ..nearest.unwrap_or_default() }
+        let real = Some(value.to_bits());
+        if !value.is_finite() {
+            return Self { width: 64, signed: true, real, ..Self::default() };
+        }
+        // A real has 53 significant bits, so halving a larger one loses nothing.
+        let (mut high, mut zeros) = (value.round(), 0);
+        while high.abs() >= 2f64.powi(63) {
+            (high, zeros) = (high / 2.0, zeros + 1);
+        }
+        let mut nearest = Self::whole(high as i64, 64);
+        nearest.digits.insert_many(0, (0..zeros).map(|_| Some(false)));
+        Self { width: 64 + zeros, real, ..nearest }
     }
 
     pub fn bit(&self, at: u32) -> Option<bool> {
