@@ -7,6 +7,7 @@ use super::typing::{value, vector};
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Access, WireId};
+use crate::syntax::limits::INDEXED_BITS;
 use crate::syntax::tree::{Bounds, ExprId, ExprKind, Name, Number, SelectForm};
 
 impl ModuleScope<'_> {
@@ -65,6 +66,10 @@ impl ModuleScope<'_> {
                 self.narrow_mention(name, first, typed.width);
                 return Some(Typed { place: Place::Wires(first), ..typed });
             }
+        } else if whole.width as usize > INDEXED_BITS.most {
+            reporter.add(INDEXED_BITS.exceeded(span));
+            self.incomplete = true;
+            return None;
         }
         self.selections.insert(id, selection);
         Some(typed)

@@ -21,6 +21,9 @@ pub const BLOCK_NESTING: Limit = Limit { most: 100, name: "block nesting", unit:
 pub const LOOP_COUNT: Limit = Limit { most: 1 << 16, name: "loop count", unit: "iterations" };
 pub const GENERATED_BLOCKS: Limit = Limit { most: 200_000, name: "generate", unit: "blocks" };
 pub const ARRAY_BITS: Limit = Limit { most: 1 << 20, name: "array size", unit: "bits" };
+/// Each such bit takes a multiplexer to read, and another to write.
+pub const INDEXED_BITS: Limit =
+    Limit { most: 1 << 17, name: "memory size", unit: "bits indexed by a net" };
 pub const VECTOR_WIDTH: Limit = Limit { most: 1 << 20, name: "vector width", unit: "bits" };
 pub const FLATTENED_SIZE: Limit =
     Limit { most: 20_000_000, name: "flattened size", unit: "wires and cells" };

@@ -93,7 +93,7 @@ fn generate_and_arrays_are_limited() {
         ("for (genvar i = 0; i < 2000; i++) for (genvar j = 0; j < 2000; j++);".into(), "generate"),
         ("for (genvar i = 0; i < 30; i++) begin wire n [999999:0]; end".into(), "flattened size"),
         (
-            "reg [999:0] r [0:999]; always @(posedge a) r[{10{b}}][{10{c}} +: 500] <= d;".into(),
+            "reg [999:0] r [0:99]; always @(posedge a) r[{10{b}}][{10{c}} +: 500] <= d;".into(),
             "flattened size",
         ),
         ("wire [1023:0] m [0:1024]; assign y = m[0][0];".into(), "array size"),
@@ -165,4 +165,12 @@ fn odd_bytes_keep_the_invariants() {
             invariants::fuzz(bytes, format);
         }
     }
+}
+
+#[test]
+fn a_large_memory_is_refused_before_it_is_built() {
+    let text =
+        module("reg [15:0] r [0:8192]; always @(posedge a) r[{b, c}] <= d; assign y = r[e];");
+    check_refusal(&text, "r[{b, c}]", "memory size limit of 131072");
+    check_refusal(&text, "r[e]", "memory size limit of 131072");
 }
