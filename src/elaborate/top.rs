@@ -283,6 +283,11 @@ impl Elaboration<'_, '_> {
                 modules[at].kind == ModuleKind::Behavioural
                     && modules[at].span.contains_range(diagnostic.span)
                     && tree.cut_short != Some(diagnostic.span)
+                    && !(diagnostic.code == WRONG_PIN
+                        && tree.modules[at]
+                            .defparam_heads
+                            .iter()
+                            .any(|it| it.span == diagnostic.span))
             };
             match diagnostic.code {
                 code if has_gap => {
