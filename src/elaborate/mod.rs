@@ -43,6 +43,7 @@ mod process;
 mod rails;
 mod real;
 mod report;
+mod reset;
 mod resolve;
 mod revise;
 mod scope;

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::builder::{Signal, Target};
 use super::logic::{Bit, Bits};
 use super::lower::Lowering;
+use super::reset::Forced;
 use super::scope::{Nature, Place};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK, BAD_EXPRESSION};
@@ -21,7 +22,16 @@ use crate::syntax::tree::{Bitwise, Choice, ExprId, ExprKind, Process, Step, Wild
 /// What some steps assign to each wire.
 type Values = BTreeMap<WireId, Bit>;
 
+/// What a block does without its clock. It is found in one of two ways, and the other is empty.
+#[derive(Default)]
+struct Overriding {
+    /// The `if`s that test the controls first.
+    steps: Vec<Step>,
+    forced: Forced,
+}
+
 /// The steps of one block, being followed.
+#[derive(Default)]
 struct Walk {
     /// Of the arms that are open, outermost first.
     open: Vec<Values>,
@@ -37,29 +47,31 @@ impl Lowering<'_, '_> {
         self.shares_text = true;
         let (clock, overriding) = self.clock(process).unwrap_or_else(|| {
             self.scope.incomplete = true;
-            (None, Vec::new())
+            Default::default()
         });
-        let mut walk = Walk {
-            open: Vec::new(),
-            held: FxHashMap::default(),
-            stored: FxHashMap::default(),
-            multiplexers: 0,
-        };
+        let mut walk = Walk::default();
         // Followed twice: first only to learn which wires have such a control.
-        let overridden = self.follow(&overriding, &mut walk);
-        for (&wire, &(_, span)) in overridden.keys().map(|wire| (wire, &walk.held[wire])) {
+        let overridden = self.follow(&overriding.steps, &mut walk);
+        for &wire in overridden.keys().chain(overriding.forced.keys()) {
             let stem = self.builder.netlist.wire_stem(wire) + "_reg";
+            let span = walk.held.get(&wire).map_or(process.span, |held| held.1);
             walk.stored.insert(wire, self.builder.generate(&stem, span).wire);
         }
         walk.held.clear();
-        let outputs = self.follow(&overriding, &mut walk);
-        let target = |walk: &Walk, wire| Target { wire, span: walk.held[&wire].1, exact: false };
-        let targets: Vec<Target> = outputs.keys().map(|&wire| target(&walk, wire)).collect();
+        let mut outputs = self.follow(&overriding.steps, &mut walk);
         let next = self.follow(&process.body, &mut walk);
         if walk.multiplexers > FLATTENED_SIZE.most {
             self.scope.incomplete = true;
             return self.builder.reporter.add(FLATTENED_SIZE.exceeded(process.span));
         }
+        for (wire, forces) in overriding.forced {
+            let (stored, span) = walk.held[&wire];
+            let force =
+                |rest, (holds, value)| self.logic.select(holds, Bit::Constant(value), rest, span);
+            outputs.insert(wire, forces.into_iter().fold(stored, force));
+        }
+        let target = |walk: &Walk, wire| Target { wire, span: walk.held[&wire].1, exact: false };
+        let targets: Vec<Target> = outputs.keys().map(|&wire| target(&walk, wire)).collect();
         self.builder.synthesize_into(
             &self.logic,
             &outputs.into_values().collect::<Bits>(),
@@ -85,14 +97,14 @@ impl Lowering<'_, '_> {
     }
 
     /// The clock, and the part of the body that acts without it. None after an error.
-    fn clock(&mut self, process: &Process) -> Option<(Option<Bit>, Vec<Step>)> {
+    fn clock(&mut self, process: &Process) -> Option<(Option<Bit>, Overriding)> {
         let edges: Vec<Bit> = process.edges.iter().map(|&edge| self.edge(edge)).collect();
         if edges.len() < 2 {
-            return Some((edges.first().copied(), Vec::new()));
+            return Some((edges.first().copied(), Overriding::default()));
         }
         let supports: Vec<_> = edges.iter().map(|&edge| self.logic.support(edge)).collect();
         let wires: BTreeSet<WireId> = supports.iter().flatten().copied().collect();
-        let (mut clocks, mut overriding) = (BTreeSet::new(), Vec::new());
+        let (mut clocks, mut overriding) = (BTreeSet::new(), Overriding::default());
         for step in &process.body {
             let (arms, is_active) = self.leading_arms(step, &wires, edges.len() - 1);
             let tested = self.logic.support(is_active);
@@ -101,10 +113,18 @@ impl Lowering<'_, '_> {
             let controls: Bits = controls.map(|(_, &edge)| edge).collect();
             let any = self.logic.reduce(Bitwise::Or, &controls, process.span);
             clocks.insert(clock.filter(|_| self.logic.are_equal(any, is_active, process.span)));
-            overriding.push(Step::Choice(arms));
+            overriding.steps.push(Step::Choice(arms));
         }
         let span = self.scope.module.exprs[process.edges[1].0].span;
-        if let [Some(clock)] = Vec::from_iter(clocks)[..] {
+        let found = match Vec::from_iter(clocks)[..] {
+            [Some(clock)] => Some((clock, overriding)),
+            _ => {
+                let next = self.follow(&process.body, &mut Walk::default());
+                let found = self.logic.resets(&edges, &next, process.span);
+                found.map(|(clock, forced)| (clock, Overriding { forced, steps: Vec::new() }))
+            }
+        };
+        if let Some((clock, overriding)) = found {
             let message = "AQFP has no asynchronous set or reset, so this one and any others act \
                            at the next clock edge, and override the register's output until then";
             let control = process.edges[usize::from(clock == 0)].0;
@@ -115,7 +135,8 @@ impl Lowering<'_, '_> {
         let message = if supports[0] == supports[1] {
             "this block waits for both edges of its clock, and AQFP registers have one"
         } else {
-            "this is a second clock: no `if` at the start of the block tests it as a set or reset"
+            "this is a second clock: it does more than set or reset, and no `if` at the start of the \
+             block tests for its edge"
         };
         self.builder.reporter.error(BAD_CLOCK, span, message);
         None

@@ -120,9 +120,9 @@ fn what_the_model_cannot_take_is_named() {
             reg q; always @(posedge a or negedge a) q <= c; assign y = q;
                 Error bad-clock «a» this block waits for both edges of its clock, and AQFP registers have one
             reg q; always @(posedge a or posedge b) q <= c; assign y = q;
-                Error bad-clock «b» this is a second clock: no `if` at the start of the block tests it as a set or reset
+                Error bad-clock «b» this is a second clock: it does more than set or reset, and no `if` at the start of the block tests for its edge
             reg q; always @(posedge a or posedge b) if (!b) q <= 0; else q <= c; assign y = q;
-                Error bad-clock «b» this is a second clock: no `if` at the start of the block tests it as a set or reset
+                Error bad-clock «b» this is a second clock: it does more than set or reset, and no `if` at the start of the block tests for its edge
             reg q; always @(posedge a or b) q <= c; assign y = q;
                 Error no-counterpart «b» waiting for both an edge and a level has no counterpart in an AQFP netlist
             reg q; always @(posedge (a & b)) q <= c; assign y = q;
@@ -191,4 +191,30 @@ fn only_a_z_is_a_wildcard_of_casez() {
         check_refusal(&with("casez", label), place, "undefined");
         check_function(&with("casex", label), &reference);
     }
+}
+
+#[test]
+fn an_asynchronous_reset_is_known_by_what_it_does() {
+    let with = |edges: &str, body: &str| {
+        format!(
+            "module m(input k, r, s, d, output reg [1:0] q, output reg p); always @({edges}) {body} endmodule"
+        )
+    };
+    let (one, two) = ("negedge r or posedge k", "posedge k or negedge r or posedge s");
+    let usual = "if (!r) q <= 2; else {p, q} <= {q, d};";
+    for (edges, body, reference) in [
+        (one, "if (r) {p, q} <= {q, d}; else q <= 2;", usual),
+        (one, "begin q <= {q, d}; if (r) p <= q[1]; if (r == 0) q <= 2; end", usual),
+        (one, "{p, q} <= r ? {q, d} : {p, 2'd2};", usual),
+        (one, "case (r) 0: q <= 2; 1: {p, q} <= {q, d}; endcase", usual),
+        (
+            two,
+            "begin {p, q} <= {q, d}; if (s) {p, q} <= 7; if (!r) {p, q} <= 1; end",
+            "if (!r) {p, q} <= 1; else if (s) {p, q} <= 7; else {p, q} <= {q, d};",
+        ),
+    ] {
+        check_function(&with(edges, body), &with(edges, reference));
+    }
+    // Here the edge of `r` clocks `p`.
+    check_refusal(&with(one, "begin {p, q} <= {q, d}; if (!r) q <= 2; end"), "k", "second clock");
 }
