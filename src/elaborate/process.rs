@@ -14,7 +14,7 @@ use super::lower::Lowering;
 use super::reset::Forced;
 use super::scope::{Nature, Place};
 use crate::diagnostic::Span;
-use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK, BAD_EXPRESSION};
+use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK};
 use crate::elaborate::WireId;
 use crate::syntax::limits::FLATTENED_SIZE;
 use crate::syntax::tree::{Bitwise, Choice, ExprId, ExprKind, Process, Step, Wildcards};
@@ -185,12 +185,21 @@ impl Lowering<'_, '_> {
 
     fn choose(&mut self, choice: &Choice<Vec<Step>>, walk: &mut Walk) {
         let conditions = self.scope.conditions(choice, &mut self.logic);
-        let arms: Vec<Values> = choice.arms.iter().map(|arm| self.follow(&arm.1, walk)).collect();
-        let otherwise = self.follow(choice.otherwise.as_deref().unwrap_or_default(), walk);
+        // An arm that is never taken assigns nothing, so it drives nothing and has no faults.
+        let (mut arms, mut last) = (Vec::new(), choice.otherwise.as_deref().unwrap_or_default());
+        for ((labels, body), condition) in choice.arms.iter().zip(conditions) {
+            if condition == Bit::Constant(true) {
+                last = body;
+                break;
+            } else if condition != Bit::Constant(false) {
+                let span = self.scope.module.exprs[labels[0]].span;
+                arms.push((self.follow(body, walk), condition, span));
+            }
+        }
+        let otherwise = self.follow(last, walk);
         let is_exclusive = self.is_exclusive(choice);
         let mut merged = otherwise.clone();
-        for ((arm, condition), (labels, _)) in arms.iter().zip(conditions).zip(&choice.arms).rev() {
-            let span = self.scope.module.exprs[labels[0]].span;
+        for (arm, condition, span) in arms.into_iter().rev() {
             // An arm that leaves a wire alone must still hold it against the arms after it.
             let held = if is_exclusive { &otherwise } else { &merged };
             let wires: BTreeSet<WireId> = arm.keys().chain(held.keys()).copied().collect();
@@ -202,7 +211,7 @@ impl Lowering<'_, '_> {
                 let value = |values: &Values| {
                     values.get(&wire).copied().unwrap_or_else(|| walk.value(wire))
                 };
-                let bit = self.logic.select(condition, value(arm), value(&merged), span);
+                let bit = self.logic.select(condition, value(&arm), value(&merged), span);
                 merged.insert(wire, bit);
             }
         }
@@ -256,10 +265,13 @@ impl Lowering<'_, '_> {
                 let wires = (0..typed.width as usize).rev().map(|at| Some(first + at));
                 return vec![(Bit::Constant(true), wires.collect())];
             }
-            (Place::None, ExprKind::Select(base, _, bounds)) => (base, bounds.left),
+            (Place::None, ExprKind::Select(base, _, bounds))
+                if !self.scope.stray_writes.contains_key(&target) =>
+            {
+                (base, bounds.left)
+            }
             _ => {
-                self.builder.reporter.error(BAD_EXPRESSION, expr.span, "only a net can be driven");
-                self.scope.incomplete = true;
+                self.scope.refuse_target(target, self.builder.reporter);
                 return Vec::new();
             }
         };

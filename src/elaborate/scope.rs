@@ -8,8 +8,8 @@ use super::Input;
 use super::builder::{Target, Term};
 use super::report::Reporter;
 use super::select::Selection;
-use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Access, Netlist, Occurrence, Site, SourceMap, SymbolId, WireId};
 use crate::syntax::Format;
 use crate::syntax::supplies::supply_level;
@@ -95,6 +95,8 @@ pub(super) struct ModuleScope<'a> {
     pub shapes: FxHashMap<NameId, Shape>,
     /// The selects that have no place, since their index is a net or out of range.
     pub selections: FxHashMap<ExprId, Selection>,
+    /// The targets that are out of range, each with the error to give if it is ever assigned.
+    pub stray_writes: FxHashMap<ExprId, Diagnostic>,
     /// Names from this one on are those of generate blocks, and stand nowhere in the text.
     pub first_generated: NameId,
     /// An array or a generated name has been resolved since this was last cleared.
@@ -153,6 +155,7 @@ impl<'a> ModuleScope<'a> {
             types: IndexVec::from_vec(vec![Typed::BROKEN; module.exprs.len()]),
             shapes: FxHashMap::default(),
             selections: FxHashMap::default(),
+            stray_writes: FxHashMap::default(),
             first_generated: NameId::new(module.names.count()),
             met_hidden_name: false,
             is_sealed: false,
@@ -265,6 +268,18 @@ impl<'a> ModuleScope<'a> {
         }
     }
 
+    pub fn refuse_target(&mut self, target: ExprId, reporter: &mut Reporter) {
+        match self.module.subtree(target).find_map(|id| self.stray_writes.get(&id)) {
+            Some(error) => reporter.add(error.clone()),
+            None => reporter.error(
+                BAD_EXPRESSION,
+                self.module.exprs[target].span,
+                "only a net can be driven",
+            ),
+        }
+        self.incomplete = true;
+    }
+
     /// The wires that driving `root` drives, lowest bit first. None after an error.
     pub fn targets(&mut self, root: ExprId, reporter: &mut Reporter) -> Option<Vec<Target>> {
         let mut targets = Vec::new();
@@ -282,8 +297,7 @@ impl<'a> ModuleScope<'a> {
                 }
                 _ => {
                     if typed.nature != Nature::Broken {
-                        reporter.error(BAD_EXPRESSION, expr.span, "only a net can be driven");
-                        self.incomplete = true;
+                        self.refuse_target(id, reporter);
                     }
                     self.doubt(root);
                     return None;

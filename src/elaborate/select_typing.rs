@@ -52,10 +52,11 @@ impl ModuleScope<'_> {
                     Some((left, right)) => format!("this is no part of `{text}[{left}:{right}]`"),
                     None => format!("`{text}` is not a vector"),
                 };
+                let error = Diagnostic::error(BAD_EXPRESSION, span, message);
                 if access == Access::Write {
-                    return self.refuse_select(span, message, reporter);
+                    self.stray_writes.insert(id, error.clone());
                 }
-                reporter.explain_undefined(Diagnostic::error(BAD_EXPRESSION, span, message));
+                reporter.explain_undefined(error);
             } else if let Place::Parameter(id, low) = whole.place {
                 return Some(Typed {
                     place: Place::Parameter(id, low + bits.start as u32),

@@ -218,3 +218,25 @@ fn an_asynchronous_reset_is_known_by_what_it_does() {
     // Here the edge of `r` clocks `p`.
     check_refusal(&with(one, "begin {p, q} <= {q, d}; if (!r) q <= 2; end"), "k", "second clock");
 }
+
+#[test]
+fn an_arm_that_is_never_taken_writes_nothing() {
+    let with = |body: &str| {
+        format!(
+            "module m(input k, e, input [1:0] d, output reg [1:0] q); localparam N = 0; {body} endmodule"
+        )
+    };
+    for body in [
+        "always @(posedge k) if (N && e) q[N + 2] <= 1; else q <= d;",
+        "always @(posedge k) case (N) 0: q <= d; default: q[5:4] <= 0; endcase",
+        "always @(posedge k) if (N) q <= 0; always @(posedge k) if (!N) q <= d;",
+        "for (genvar i = 0; i < 2; i++) always @(posedge k) if (i) q[i - 1] <= d[0]; else q[1] <= d[1];",
+    ] {
+        check_function(&with(body), &with("always @(posedge k) q <= d;"));
+    }
+    check_refusal(
+        &with("always @(posedge k) if (e) q[2] <= 1; else q <= d;"),
+        "q[2]",
+        "no part of",
+    );
+}
