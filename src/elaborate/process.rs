@@ -196,7 +196,17 @@ impl Lowering<'_, '_> {
                 arms.push((self.follow(body, walk), condition, span));
             }
         }
-        let otherwise = self.follow(last, walk);
+        let mut otherwise = self.follow(last, walk);
+        // An `x` for when no arm matches is never read if one always does.
+        let assigned = arms.iter().flat_map(|arm| arm.0.keys()).chain(otherwise.keys());
+        let mut unmatched =
+            assigned.map(|&it| otherwise.get(&it).copied().unwrap_or_else(|| walk.value(it)));
+        if unmatched.any(|bit| self.logic.is_undefined(bit))
+            && self.logic.always_has_one(&arms.iter().map(|arm| arm.1).collect::<Bits>())
+            && let Some((arm, ..)) = arms.pop()
+        {
+            otherwise = arm;
+        }
         let is_exclusive = self.is_exclusive(choice);
         let mut merged = otherwise.clone();
         for (arm, condition, span) in arms.into_iter().rev() {

@@ -240,3 +240,21 @@ fn an_arm_that_is_never_taken_writes_nothing() {
         "no part of",
     );
 }
+
+#[test]
+fn an_x_after_a_full_case_is_never_read() {
+    let with = |body: &str| module(&format!("reg q; assign y = q; always @(posedge a) {body}"));
+    for body in [
+        "case ({b, c}) 0, 1: q <= e; 2: q <= d; 3: ; default: q <= 1'bx; endcase",
+        "casez ({b, c}) 2'b11: ; 2'b1?: q <= d; 2'b0?: q <= e; default: q <= 'x; endcase",
+        "begin q <= 1'bx; case ({b, c}) 0, 1: q <= e; 2: q <= d; 3: q <= q; endcase end",
+        "if (!b) q <= e; else if (!c) q <= d; else if (b & c) q <= q; else q <= 1'bx;",
+    ] {
+        check_function(&with(body), &with("q <= b ? c ? q : d : e;"));
+    }
+    check_refusal(
+        &with("case ({b, c}) 0, 1, 2: q <= d; default: q <= 1'bx; endcase"),
+        "1'bx",
+        "undefined",
+    );
+}
