@@ -19,6 +19,10 @@ const MOST_NAMED_ELEMENTS: usize = 100_000;
 impl ModuleScope<'_> {
     pub fn declare_parameters(&mut self, overrides: &Overrides, reporter: &mut Reporter) {
         for (at, parameter) in self.module.parameters.iter().enumerate() {
+            let bounds = parameter.data_type.bounds.into_iter().flat_map(|it| [it.left, it.right]);
+            for expr in bounds.chain([parameter.value]) {
+                self.measure_nets(self.module.subtree(expr), reporter);
+            }
             let binding = self.parameter(parameter, overrides.values.get(&at), reporter);
             if self.bindings[parameter.name.id] != Binding::Free {
                 self.refuse(parameter.name, "is declared twice", reporter);

@@ -87,6 +87,7 @@ impl<'x, 'a> Expander<'x, 'a> {
     ) -> Result<(Module<'a>, Expansion), Box<Diagnostic>> {
         constants.declare_parameters(overrides, reporter);
         let written = constants.module;
+        constants.measure_nets(written.exprs.indices(), reporter);
         let mut module = written.clone();
         let root = Block {
             items: std::mem::take(&mut module.items),

@@ -19,6 +19,7 @@ mod cut;
 mod declare;
 mod declared_cell;
 mod design;
+mod early_width;
 mod evaluate;
 mod expand;
 mod flatten;

@@ -127,6 +127,8 @@ pub(super) struct ModuleScope<'a> {
     pub attributes: Vec<(SymbolId, Attributes)>,
     /// Before the nets are declared, an unknown name is an error and not an implicit net.
     pub has_nets: bool,
+    /// Until then, the widths of the nets that `$bits` is asked about.
+    pub early_widths: FxHashMap<ExprId, u32>,
     /// An estimate of the wires and cells that its operations on vectors will make.
     pub work: usize,
     /// The first operation that only a synthesis tool can turn into gates.
@@ -172,6 +174,7 @@ impl<'a> ModuleScope<'a> {
             repeated_ports: Vec::new(),
             attributes: Vec::new(),
             has_nets: false,
+            early_widths: FxHashMap::default(),
             work: 0,
             behavioural: module.behavioural.clone(),
         }

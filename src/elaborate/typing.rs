@@ -51,6 +51,11 @@ impl ModuleScope<'_> {
         }
         let (expr, types) = (self.module.exprs[id], &self.types);
         Some(match expr.kind {
+            ExprKind::Name(name)
+                if self.bindings[name] == Binding::Free && self.early_widths.contains_key(&id) =>
+            {
+                value(self.early_widths[&id], false, Nature::Variable)
+            }
             ExprKind::Name(id) => self.name(Name { id, span: expr.span }, access, reporter)?,
             ExprKind::Path(_) => {
                 reporter.error(BAD_EXPRESSION, expr.span, "a name in another scope is no constant");

@@ -172,3 +172,23 @@ fn a_large_real_keeps_all_its_bits() {
         check_value(&format!("wire [99:0] w = {real}; assign y = w[71:64];"), "", &byte);
     }
 }
+
+#[test]
+fn a_parameter_or_a_loop_may_ask_for_the_bits_of_a_net() {
+    for (body, value) in [
+        ("localparam W = $bits(a); assign y = W;", "4"),
+        (
+            "localparam N = 3; wire [N:1] m [0:4]; localparam W = $bits(m) + $bits({a, b}); assign y = W;",
+            "23",
+        ),
+        (
+            "for (genvar i = 0; i < $bits(y); i++) assign y[i] = a[i / 2];",
+            "{{2{a[3]}}, {2{a[2]}}, {2{a[1]}}, {2{a[0]}}}",
+        ),
+    ] {
+        check_value(body, "", value);
+    }
+    let hidden =
+        module("if (1) begin wire [2:0] a; localparam W = $bits(a); assign y = W == 3; end");
+    check_refusal(&hidden, "a", "a constant is needed");
+}
