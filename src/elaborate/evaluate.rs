@@ -5,17 +5,18 @@ use smallvec::smallvec;
 
 use super::builder::{Signal, Term};
 use super::logic::{Bit, Bits, Logic};
+use super::product::{Fault, calculate, to_integer};
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, Place};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Site};
-use crate::syntax::limits::CONSTANT_BITS;
+use crate::syntax::limits::{CONSTANT_BITS, PRODUCT_BITS};
 use crate::syntax::tree::{
     Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary, Wildcards,
 };
 
-/// Multiplication and division are done in `i128`, and constants up to this wide are too cheap to count.
+/// Constants up to this wide are too cheap to count.
 const NARROW: u32 = 128;
 
 /// The width and sign at which an expression is computed.
@@ -207,6 +208,11 @@ impl ModuleScope<'_> {
         let (width, signed) = (self.types[root].width.max(width).max(1), self.types[root].signed);
         let mut logic = Logic::default();
         let (bits, floating) = self.evaluate_floating(root, Context { width, signed }, &mut logic);
+        if let Some(&span) = logic.too_wide.first().filter(|_| defined(&bits).is_none()) {
+            reporter.add(PRODUCT_BITS.exceeded(span));
+            self.incomplete = true;
+            return None;
+        }
         let floats = !floating.is_empty()
             && bits.iter().all(|bit| bit.constant().is_some() || floating.contains(bit));
         let digits = bits.into_iter().map(Bit::constant).collect();
@@ -251,23 +257,11 @@ impl Reporter {
     }
 }
 
-/// None if a bit is undefined or the value does not fit.
-pub(super) fn to_integer(
-    bits: impl DoubleEndedIterator<Item = Option<bool>>,
-    signed: bool,
-) -> Option<i128> {
-    let mut bits = bits.rev().peekable();
-    let is_negative = signed && bits.peek() == Some(&Some(true));
-    bits.try_fold(-i128::from(is_negative), |value, bit| {
-        value.checked_mul(2)?.checked_add(bit?.into())
-    })
-}
-
 /// A value, and whether it is signed.
 type Operand = (Bits, bool);
 
-fn integer((bits, signed): &Operand) -> Option<i128> {
-    to_integer(bits.iter().map(|bit| bit.constant()), *signed)
+fn defined(bits: &[Bit]) -> Option<Vec<bool>> {
+    bits.iter().map(|bit| bit.constant()).collect()
 }
 
 struct Machine<'m, 'a> {
@@ -398,8 +392,11 @@ impl Machine<'_, '_> {
                 self.logic.subtract(&vec![Bit::Constant(false); width as usize], &operand.0, span)
             }
             Unary::Log2 => {
-                let logarithm = |value: i128| (value - 1).checked_ilog2().map_or(0, |it| it + 1);
-                self.result(integer(&(operand.0, false)).map(|it| logarithm(it).into()), 32, span)
+                let logarithm = |bits: Vec<bool>| {
+                    let highest = bits.iter().rposition(|&bit| bit).unwrap_or(0);
+                    highest as i128 + i128::from(bits[..highest].contains(&true))
+                };
+                self.result(defined(&operand.0).map(logarithm), 32, span)
             }
         }
     }
@@ -442,20 +439,14 @@ impl Machine<'_, '_> {
                 self.logic.shift_right(left.0, &right.0, sign.unwrap_or(Bit::Constant(false)), span)
             }
             _ => {
-                let operands = integer(&left).zip(integer(&right));
-                let value = operands.and_then(|(left, right)| calculate(operator, left, right));
-                self.result(value, left.0.len() as u32, span)
+                let operands = defined(&left.0).zip(defined(&right.0));
+                match operands.map(|(a, b)| calculate(operator, (&a, left.1), (&b, right.1))) {
+                    Some(Ok(bits)) => return bits.into_iter().map(Bit::Constant).collect(),
+                    Some(Err(Fault::TooWide)) => self.logic.too_wide.push(span),
+                    Some(Err(Fault::DivisionByZero)) | None => {}
+                }
+                self.result(None, left.0.len() as u32, span)
             }
         }
-    }
-}
-
-fn calculate(operator: Binary, left: i128, right: i128) -> Option<i128> {
-    match operator {
-        Binary::Arithmetic(Arithmetic::Multiply) => left.checked_mul(right),
-        Binary::Arithmetic(Arithmetic::Divide) => left.checked_div(right),
-        Binary::Arithmetic(Arithmetic::Remainder) => left.checked_rem(right),
-        Binary::Power => left.checked_pow(right.try_into().ok()?),
-        _ => None,
     }
 }

@@ -90,6 +90,8 @@ impl Node {
 #[derive(Default)]
 pub(super) struct Logic {
     pub nodes: IndexVec<NodeId, Node>,
+    /// The operations on constants that were left undefined for their width.
+    pub too_wide: Vec<Span>,
 }
 
 impl Logic {

@@ -16,6 +16,7 @@ use crate::diagnostic::codes::{IMPLICIT_NET, PORT_WIDTH};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::{Seal, StatementId, SymbolKind, WireId};
 use crate::syntax::Format;
+use crate::syntax::limits::PRODUCT_BITS;
 use crate::syntax::tree::{Attributes, Bitwise, Cover, ExprId, FlipFlop, Gate, ItemKind};
 
 pub(super) struct Lowering<'l, 'a> {
@@ -85,7 +86,11 @@ pub(super) fn lower(
 impl Lowering<'_, '_> {
     pub fn evaluate(&mut self, expr: ExprId, width: usize) -> Bits {
         self.shares_text = true;
-        self.scope.evaluate(expr, width as u32, &mut self.logic)
+        let bits = self.scope.evaluate(expr, width as u32, &mut self.logic);
+        for span in self.logic.too_wide.drain(..) {
+            self.builder.reporter.explain_undefined(PRODUCT_BITS.exceeded(span));
+        }
+        bits
     }
 
     pub fn targets(&mut self, expr: ExprId) -> Option<Vec<Target>> {

@@ -41,6 +41,7 @@ mod outline;
 mod overrides;
 mod ports;
 mod process;
+mod product;
 mod rails;
 mod real;
 mod report;

@@ -1,6 +1,6 @@
 //! Real numbers, which only constants can be. Each is worked out as soon as it is typed.
 
-use super::evaluate::to_integer;
+use super::product::to_integer;
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, ParameterValue, Place, Typed};
 use crate::diagnostic::codes::BAD_EXPRESSION;

@@ -32,6 +32,7 @@ pub const PARAMETER_SETS: Limit =
     Limit { most: 10_000, name: "parameter override", unit: "distinct sets of values" };
 pub const CONSTANT_BITS: Limit =
     Limit { most: 1 << 22, name: "constant evaluation", unit: "bit operations" };
+pub const PRODUCT_BITS: Limit = Limit { most: 128, name: "constant arithmetic", unit: "bits" };
 pub const MACRO_TOKENS: Limit = Limit { most: 1_000_000, name: "macro expansion", unit: "tokens" };
 pub const AIGER_INPUTS: Limit = Limit { most: 1 << 20, name: "AIGER input", unit: "inputs" };
 pub const SPLITTER_OUTPUTS: Limit = Limit { most: 4096, name: "splitter width", unit: "outputs" };

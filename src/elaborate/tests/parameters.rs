@@ -192,3 +192,25 @@ fn a_parameter_or_a_loop_may_ask_for_the_bits_of_a_net() {
         module("if (1) begin wire [2:0] a; localparam W = $bits(a); assign y = W == 3; end");
     check_refusal(&hidden, "a", "a constant is needed");
 }
+
+#[test]
+fn constant_arithmetic_wraps_at_its_width() {
+    let (big, other) = (0xfedc_ba98_7654_3211_u64, 0xdead_beef_0bad_f00d_u64);
+    for (width, value, top) in [
+        (64, format!("64'd{big} * 64'd{other}"), (big.wrapping_mul(other) >> 56) as u8),
+        (128, "~128'd0 / 3".into(), 0x55),
+        (128, "~128'd0 % {8'h90, 120'd0}".into(), 0x6f),
+        (128, "2 ** 128 - 1".into(), 0xff),
+        (300, "2 ** 297".into(), 0x20),
+        (32, "3 ** 1000".into(), (3u32.wrapping_pow(1000) >> 24) as u8),
+        (8, "-7 / 2".into(), 0xfd),
+        (8, "(-1) ** -3 + 5 ** -1".into(), 0xff),
+        (8, "$clog2({1'b1, 199'd1})".into(), 200),
+    ] {
+        let body = format!("localparam [{width}:1] P = {value}; assign y = P[{width} -: 8];");
+        check_value(&body, "", &top.to_string());
+    }
+    for body in ["localparam P = ~200'd0 / 3; assign y = P;", "assign y = ~200'd0 / 3;"] {
+        check_refusal(&module(body), "/", "constant arithmetic limit of 128 bits");
+    }
+}
