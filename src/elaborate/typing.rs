@@ -193,11 +193,15 @@ impl ModuleScope<'_> {
             let nets = self.module.declarations.iter().map(|declaration| declaration.name);
             let nearest = reporter.nearest(text, parameters.chain(nets).map(|it| self.text(it.id)));
             let is_net = self.module.declarations.iter().any(|it| it.name.id == name.id);
-            let problem =
-                if is_net { "a net, and a constant is needed here" } else { "not declared" };
+            let is_later = self.module.parameters.iter().any(|it| it.name.id == name.id);
+            let problem = match (is_net, is_later) {
+                (true, _) => "a net, and a constant is needed here",
+                (_, true) => "not known yet: a parameter may use only those before it",
+                _ => "not declared",
+            };
             let error =
                 Diagnostic::error(BAD_DECLARATION, name.span, format!("`{text}` is {problem}"));
-            let nearest = nearest.filter(|_| !is_net);
+            let nearest = nearest.filter(|_| !is_net && !is_later);
             reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.module.format))));
         }
         self.incomplete = true;

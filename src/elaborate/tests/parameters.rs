@@ -214,3 +214,9 @@ fn constant_arithmetic_wraps_at_its_width() {
         check_refusal(&module(body), "/", "constant arithmetic limit of 128 bits");
     }
 }
+
+#[test]
+fn a_parameter_uses_only_those_before_it() {
+    let text = module("localparam P = Q, Q = 1; assign y = P;");
+    check_refusal(&text, "Q", "only those before it");
+}
