@@ -132,7 +132,10 @@ impl<'a> Parser<'a> {
                 StatementKind::Assign
             }
             (".subckt" | ".gate", [cell, connections @ ..]) => {
-                instance(module, *cell, connections)?;
+                // ABC keeps the quotes that a genlib file may have around the name of a gate.
+                let bare = cell.text.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+                let text = bare.filter(|_| directive.text == ".gate").unwrap_or(cell.text);
+                instance(module, Word { text, ..*cell }, connections)?;
                 StatementKind::Cell
             }
             (".names" | ".subckt" | ".gate", _) => {

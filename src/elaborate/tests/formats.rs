@@ -202,3 +202,10 @@ fn the_first_blif_model_is_the_top_though_it_is_named_like_a_cell() {
     let reference = "module m(input p, r, output s); assign s = p & r; endmodule";
     check_function_in(&text, Format::Blif, &Library::default(), reference);
 }
+
+#[test]
+fn the_name_of_a_blif_gate_may_be_in_quotes() {
+    let text = ".model m\n.inputs p r\n.outputs s\n.gate \"or_bi\" a=p b=r q=s\n.end\n";
+    let reference = "module m(input p, r, output s); assign s = p | ~r; endmodule";
+    check_function_in(text, Format::Blif, &Library::default(), reference);
+}
