@@ -207,3 +207,9 @@ fn mistakes_in_generate() {
         "#]],
     );
 }
+
+#[test]
+fn a_bare_begin_makes_no_scope() {
+    check_value("generate begin wire [3:0] n = a & b; end endgenerate assign y = n;", "", "a & b");
+    check_refusal(&module("begin assign y = a;"), ";", "expected `end`");
+}

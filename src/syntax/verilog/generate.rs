@@ -19,6 +19,21 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Eats a `begin` or `end` that has no label and no condition, and so makes no scope.
+    pub fn bare_bracket(&mut self) -> bool {
+        if self.depth > 0 {
+            return false;
+        } else if self.at_word("begin") && self.peek(1) != TokenKind::Colon {
+            self.bare_begins += 1;
+        } else if self.at_word("end") && self.bare_begins > 0 {
+            self.bare_begins -= 1;
+        } else {
+            return false;
+        }
+        self.bump();
+        true
+    }
+
     pub fn generate(&mut self) -> Parsed {
         let construct = match self.spelling() {
             "for" => Generate::Loop(self.generate_loop()?),

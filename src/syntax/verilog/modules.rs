@@ -136,6 +136,9 @@ impl<'a> Parser<'a> {
                 self.statement();
             }
         }
+        if std::mem::take(&mut self.bare_begins) > 0 {
+            self.expected("`end`");
+        }
         if !self.eat(ENDMODULE) {
             self.module.incomplete = true;
             self.expected("`endmodule`");

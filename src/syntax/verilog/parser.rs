@@ -57,6 +57,8 @@ pub(super) struct Parser<'a> {
     pub depth: usize,
     /// The `begin`s whose `end` has not been read.
     pub open_begins: usize,
+    /// Those that only group the statements of the module.
+    pub bare_begins: usize,
     /// The target and the `=` of each blocking assignment of the procedure.
     pub blocking: Vec<(ExprId, Span)>,
     /// The operators that wait for an operand.
@@ -83,6 +85,7 @@ impl<'a> Parser<'a> {
             nesting: 0,
             depth: 0,
             open_begins: 0,
+            bare_begins: 0,
             blocking: Vec::new(),
             pending: Vec::new(),
             open_lists: Vec::new(),

@@ -71,6 +71,9 @@ impl Parser<'_> {
     }
 
     fn other_statement(&mut self, attributes: Attributes) -> Parsed {
+        if self.bare_bracket() {
+            return Ok(());
+        }
         match (self.token.kind, self.spelling()) {
             (TokenKind::Semicolon, _) => {}
             (TokenKind::Keyword(Keyword::Parameter | Keyword::Localparam), _) => {
