@@ -213,3 +213,18 @@ fn a_bare_begin_makes_no_scope() {
     check_value("generate begin wire [3:0] n = a & b; end endgenerate assign y = n;", "", "a & b");
     check_refusal(&module("begin assign y = a;"), ";", "expected `end`");
 }
+
+#[test]
+fn a_lone_procedure_counts_only_if_it_is_generated() {
+    for procedure in [
+        "always @* r = a;",
+        "always @(posedge b[0]) r = a;",
+        "always @* begin for (i = 0; i < 4; i = i + 1) begin r[i] = a[i]; end end",
+    ] {
+        let body = |holds: u8| {
+            format!("reg [3:0] r; integer i; if ({holds}) {procedure} else assign y = a;")
+        };
+        check_value(&body(0), "", "a");
+        assert!(design(&module(&body(1))).has_errors());
+    }
+}

@@ -113,7 +113,13 @@ impl Parser<'_> {
                 if parser.module.behavioural.is_some() { Err(Stop) } else { Ok(()) }
             })
         });
-        if is_delimited && self.module.behavioural.is_some() && self.skip_to_end(outer_begins) {
+        if self.module.behavioural.is_some()
+            && if is_delimited {
+                self.skip_to_end(outer_begins)
+            } else {
+                self.position == self.procedure_end
+            }
+        {
             block.behavioural = self.module.behavioural.take();
             self.diagnostics.truncate(errors);
             (self.recovering, label) = (false, Ok(None));
@@ -127,7 +133,7 @@ impl Parser<'_> {
     }
 
     /// Skips until only so many `begin`s are open. False if the module ends first.
-    fn skip_to_end(&mut self, outer_begins: usize) -> bool {
+    pub fn skip_to_end(&mut self, outer_begins: usize) -> bool {
         while self.open_begins > outer_begins && !self.at_module_end() {
             self.open_begins += usize::from(self.at_word("begin"));
             self.open_begins -= usize::from(self.at_word("end"));

@@ -61,15 +61,14 @@ impl Parser<'_> {
     }
 
     fn clocked(&mut self) -> Parsed<Vec<Step>> {
-        self.blocking.clear();
-        let body = self.steps()?;
+        let body = self.procedure()?;
         let Some(&(_, span)) = self.blocking.first() else { return Ok(body) };
         self.module.behavioural = Some(Behavioural::new(span, "a blocking assignment"));
         Err(Stop)
     }
 
     fn without_edge(&mut self, keyword: &str, span: Span) -> Stop {
-        let holds = self.steps().is_ok_and(|steps| self.holds_a_value(&steps));
+        let holds = self.procedure().is_ok_and(|steps| self.holds_a_value(&steps));
         if holds || keyword == "always_latch" {
             let latch = Behavioural::new(span, "a level-sensitive latch");
             self.module.behavioural = Some(Behavioural { code: BAD_CLOCK, ..latch });
@@ -111,8 +110,7 @@ impl Parser<'_> {
     /// Only a list of values for power-up is read.
     pub fn initial(&mut self) -> Parsed {
         let span = self.bump();
-        self.blocking.clear();
-        let steps = self.steps();
+        let steps = self.procedure();
         let mut is_read = steps.is_ok();
         for step in steps.unwrap_or_default() {
             match step {
@@ -143,6 +141,19 @@ impl Parser<'_> {
                 _ => self.bump(),
             };
         }
+    }
+
+    /// The whole body of a block. Even one that is not read is passed to its end, if that is plain.
+    fn procedure(&mut self) -> Parsed<Vec<Step>> {
+        self.blocking.clear();
+        let (outer_begins, is_delimited) = (self.open_begins, self.at_word("begin"));
+        let steps = self.steps();
+        if steps.is_ok()
+            || is_delimited && self.module.behavioural.is_some() && self.skip_to_end(outer_begins)
+        {
+            self.procedure_end = self.position;
+        }
+        steps
     }
 
     fn steps(&mut self) -> Parsed<Vec<Step>> {
