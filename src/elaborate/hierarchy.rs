@@ -332,9 +332,7 @@ impl<'a> Hierarchy<'a> {
                 resolved.seals.entry(item.statement).or_insert(Seal::Process);
             }
         }
-        for (_, span) in resolved.defparams.values().filter(|_| !resolved.scope.incomplete) {
-            self.reporter.error(WRONG_PIN, *span, "this names no instance inside the module");
-        }
+        resolved.refuse_defparams(&mut self.reporter);
         Ok(())
     }
 

@@ -2,14 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::expand::key;
 use super::formula::{Formula, Overrides};
 use super::hierarchy::Hierarchy;
+use super::report::Reporter;
 use super::resolve::Resolved;
 use super::scope::ModuleScope;
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::WRONG_PIN;
-use crate::syntax::tree::{Instance, Module};
+use crate::syntax::tree::{Instance, Module, Name};
 
 /// By their keys inside the instance.
 type Defparams = BTreeMap<String, (Formula, Span)>;
@@ -21,13 +24,34 @@ pub(super) fn is_delay(parameter: &str) -> bool {
 }
 
 impl Resolved<'_> {
+    fn key_of(&self, name: Name) -> &str {
+        self.expansion.keys.get(&name.id).map_or(self.scope.text(name.id), String::as_str)
+    }
+
+    /// Reports those that no instance has taken.
+    pub fn refuse_defparams(&self, reporter: &mut Reporter) {
+        if self.defparams.is_empty() || self.scope.incomplete {
+            return;
+        }
+        let arrays = self.scope.module.instances().filter(|it| it.array.is_some());
+        let arrays: FxHashSet<&str> = arrays.filter_map(|it| Some(self.key_of(it.name?))).collect();
+        for (key, &(_, span)) in &self.defparams {
+            let message = match key.match_indices('[').any(|(end, _)| arrays.contains(&key[..end]))
+            {
+                true => {
+                    "a `defparam` into one instance of an array is not read; use a generate loop"
+                }
+                false => "this names no instance inside the module",
+            };
+            reporter.error(WRONG_PIN, span, message);
+        }
+    }
+
     pub fn take_defparams(&mut self, instance: &Instance) -> Defparams {
         let Some(name) = instance.name.filter(|_| !self.defparams.is_empty()) else {
             return Defparams::new();
         };
-        let own =
-            self.expansion.keys.get(&name.id).map_or(self.scope.text(name.id), String::as_str);
-        let prefix = key(own, "");
+        let prefix = key(self.key_of(name), "");
         let inside = self.defparams.range(prefix.clone()..).map(|entry| entry.0);
         let keys: Vec<String> = inside.take_while(|it| it.starts_with(&prefix)).cloned().collect();
         let take =

@@ -220,3 +220,10 @@ fn a_parameter_uses_only_those_before_it() {
     let text = module("localparam P = Q, Q = 1; assign y = P;");
     check_refusal(&text, "Q", "only those before it");
 }
+
+#[test]
+fn a_defparam_into_an_array_of_instances_is_named() {
+    let text = module("wire n; flip u [1:0] ({a, b}, {n, y}); defparam u[1].N = 1;")
+        + "module flip #(parameter N = 0) (input i, output o); assign o = i ^ N; endmodule";
+    check_refusal(&text, "u", "one instance of an array");
+}
