@@ -267,3 +267,18 @@ fn a_text_cut_off_anywhere_gives_one_error_at_most() {
         assert!(errors <= 1, "{text}\n{}", show_diagnostics(&design, text));
     }
 }
+
+#[test]
+fn casts_and_token_pasting_are_named() {
+    for (value, place, words) in [
+        ("2'(a + b)", "'", "a cast"),
+        ("int'(a)", "'", "a cast"),
+        ("(1 + 1)'(a)", "'", "a cast"),
+        ("signed'(a)", "signed", "a cast"),
+        ("'{a}", "'", "an assignment pattern"),
+        ("`JOIN(a, b)", "`JOIN(a, b)", "token pasting"),
+    ] {
+        let text = format!("`define JOIN(l, r) l``r\n{}", module(&format!("assign y = {value};")));
+        check_refusal(&text, place, words);
+    }
+}

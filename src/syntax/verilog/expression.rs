@@ -114,7 +114,21 @@ impl<'a> Parser<'a> {
                 _ => self.prefix()?,
             }
         };
-        Ok(self.apply_prefixes(value?, floor))
+        let value = value?;
+        self.refuse_cast()?;
+        Ok(self.apply_prefixes(value, floor))
+    }
+
+    /// At the apostrophe of `4'(a)`, `int'(a)` or `'{a, b}`.
+    fn refuse_cast(&mut self) -> Parsed {
+        if !self.at(TokenKind::Based) || !self.at_word("'") {
+            return Ok(());
+        }
+        match self.peek(1) {
+            TokenKind::LeftParen => Err(self.behavioural("a cast")),
+            TokenKind::LeftBrace => Err(self.behavioural("an assignment pattern")),
+            _ => Ok(()),
+        }
     }
 
     fn prefix(&mut self) -> Parsed {
@@ -171,6 +185,7 @@ impl<'a> Parser<'a> {
                 "$itor" => Unary::Folded(Folded::IntegerToReal),
                 "$floor" => Unary::Folded(Folded::Floor),
                 "$ceil" => Unary::Folded(Folded::Ceiling),
+                "signed" if self.peek_spelling() == "'" => return Err(self.behavioural("a cast")),
                 _ if self.at(TokenKind::SystemName) => return Err(self.behavioural(self.quoted())),
                 _ => return Err(self.expected("a net or a constant")),
             },
@@ -304,6 +319,7 @@ impl<'a> Parser<'a> {
             }
             size = Some(u32::try_from(value).unwrap_or(u32::MAX));
         }
+        self.refuse_cast()?;
         let (text, span) = (self.digits(), self.since(start));
         let too_wide = |bits: usize| bits > limits::VECTOR_WIDTH.most;
         if too_wide(size.unwrap_or(0) as usize) || too_wide(text.len() / 2) {

@@ -282,6 +282,9 @@ impl<'a> Parser<'a> {
             TokenKind::Directive if matches!(&found[1..], "else" | "elsif" | "endif") => {
                 format!("{found} has no `ifdef")
             }
+            TokenKind::Directive if found == "`" => {
+                "token pasting (``) and quoting (`\") in a macro are not read".into()
+            }
             TokenKind::Directive => format!("no macro {found} of this form is defined"),
             _ => {
                 format!("expected {description}, found `{}`", found.replace(char::is_control, "?"))
