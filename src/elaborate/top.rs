@@ -313,9 +313,16 @@ impl Elaboration<'_, '_> {
         let mut tested =
             tested.map(|&id| self.hierarchy.module(id)).filter(|it| it.behavioural.is_none());
         if let (Scope::Top(None), Some(module)) = (self.scope, tested.next()) {
-            let advice =
-                format!("if that is a test bench, choose this with `--top {}`", module.name);
-            note = note.with_related(module.name_span, advice);
+            let advice = format!(
+                "; if this is a test bench, choose the design with `--top {}`",
+                module.name
+            );
+            // Ahead of the command, which is long and likely not what is needed.
+            note.message = match note.message.split_once(';') {
+                Some((problem, command)) => format!("{problem}{advice}, or else{command}"),
+                None => note.message + &advice,
+            };
+            note = note.with_related(module.name_span, "the module that it instantiates");
         }
         note
     }

@@ -132,7 +132,7 @@ fn a_test_bench_leads_to_the_flag_that_passes_over_it() {
     let text =
         "module part #(parameter real D = 1.5) (input a, output y); assign #D y = a; endmodule
         module bench; reg a; part u (a, y); endmodule";
-    assert!(design(text).diagnostics[0].related[0].1.ends_with("`--top part`"));
+    assert!(design(text).diagnostics[0].message.contains("`--top part`"));
     let part = design_with(text, Format::Verilog, &Library::default(), Scope::Top(Some("part")));
     assert_eq!(part.diagnostics, []);
 }
