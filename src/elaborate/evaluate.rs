@@ -320,6 +320,7 @@ impl Machine<'_, '_> {
             ExprKind::Conditional(..) => {
                 let (otherwise, then, condition) =
                     (self.pop().0, self.pop().0, self.pop_truth(span));
+                let condition = self.when_powered(condition, [&otherwise, &then]);
                 let pairs = then.into_iter().zip(otherwise);
                 pairs.map(|(then, other)| self.logic.select(condition, then, other, span)).collect()
             }
@@ -329,6 +330,18 @@ impl Machine<'_, '_> {
             ExprKind::Replication(..) => {
                 self.pop().0.iter().copied().cycle().take(typed.width as usize).collect()
             }
+        }
+    }
+
+    /// A power-aware model gives `x` unless its supplies are at their levels, as they always are.
+    fn when_powered(&self, condition: Bit, arms: [&Bits; 2]) -> Bit {
+        let is_undefined = |arm: &Bits| arm.first().is_some_and(|&it| self.logic.is_undefined(it));
+        if self.scope.rails.is_empty() || !arms.into_iter().any(is_undefined) {
+            return condition;
+        }
+        match self.logic.given(&[condition], |wire| self.scope.rails.get(&wire).copied())[0] {
+            Bit::Constant(holds) if is_undefined(arms[usize::from(!holds)]) => Bit::Constant(holds),
+            _ => condition,
         }
     }
 

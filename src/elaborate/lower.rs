@@ -8,6 +8,7 @@ use super::callee::UnitId;
 use super::link::spelling;
 use super::logic::{Bit, Bits, Logic};
 use super::ports::{self, Part};
+use super::rails;
 use super::report::Reporter;
 use super::resolve::Resolved;
 use super::scope::{Binding, ModuleScope, Nature};
@@ -41,6 +42,7 @@ pub(super) fn lower(
 ) -> Part {
     let Resolved { mut scope, calls, pins, seals, .. } = resolved;
     let module = scope.module;
+    scope.rails = rails::of_ports(&scope);
     let mut netlist = std::mem::take(&mut scope.netlist);
     netlist.circuit.cells.reserve(module.items.len() + netlist.ports.len());
     netlist.map.origins.reserve(module.items.len() + netlist.ports.len());

@@ -3,13 +3,24 @@
 //! Logic that reads an `inout` supply reads its level. That is right only if no module above
 //! connects the pin to something else, so the demand travels up to a constant or a port of the top.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Builder, Term};
 use super::scope::ModuleScope;
 use crate::diagnostic::codes::WRONG_PIN;
-use crate::elaborate::{SymbolKind, WireId};
+use crate::elaborate::{SymbolId, SymbolKind, WireId};
 use crate::syntax::supplies::supply_level;
+
+/// The supplies among the `inout`s and, in a library's cell, the inputs, with their levels.
+pub(super) fn of_ports(scope: &ModuleScope<'_>) -> FxHashMap<WireId, bool> {
+    let symbols = &scope.netlist.symbols;
+    let is_input = |&&port: &&SymbolId| symbols[port].kind == SymbolKind::Input;
+    let inputs =
+        scope.netlist.ports.iter().filter(|_| scope.module.is_library_cell()).filter(is_input);
+    let ports =
+        inputs.chain(&scope.inouts).map(|&port| &symbols[port]).filter(|it| it.width() == 1);
+    ports.filter_map(|port| Some((port.first_wire, supply_level(&port.name)?))).collect()
+}
 
 /// Reports the demands that are not met, and gives the levels that the module's ports must have.
 ///

@@ -114,6 +114,8 @@ pub(super) struct ModuleScope<'a> {
     pub service_wires: Vec<(WireId, Span, Service)>,
     /// Where an expression gives such a pin its value.
     pub driven_services: Vec<Span>,
+    /// The ports that are supplies, with their levels. Known once the module is being lowered.
+    pub rails: FxHashMap<WireId, bool>,
     /// What is connected to the supplies that submodules read, and the level that each must have.
     pub demands: Vec<(Term, bool, Span)>,
     /// Names that an error already reported may have robbed of their driver.
@@ -167,6 +169,7 @@ impl<'a> ModuleScope<'a> {
             port_expressions: Vec::new(),
             service_wires: Vec::new(),
             driven_services: Vec::new(),
+            rails: FxHashMap::default(),
             demands: Vec::new(),
             doubtful,
             incomplete: module.incomplete,

@@ -229,3 +229,17 @@ fn a_signal_about_a_supply_is_no_supply() {
         assert_eq!(supply_level(name), Some(true), "{name}");
     }
 }
+
+#[test]
+fn a_power_aware_model_is_read_as_powered() {
+    for (direction, value) in [
+        ("inout", "VDD === 1'b1 && VSS === 1'b0 ? A & ~B : 1'bx"),
+        ("input", "!VDD | VSS ? 1'bx : A & ~B"),
+    ] {
+        let text = module("ANDN u (.Y(y), .A(a), .B(b));")
+            + &format!(
+                "`celldefine\nmodule ANDN(output Y, input A, B, {direction} VDD, VSS); assign Y = {value}; endmodule"
+            );
+        check_function(&text, &module("assign y = a & ~b;"));
+    }
+}
