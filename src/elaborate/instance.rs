@@ -12,9 +12,10 @@ use super::ports::Part;
 use super::resolve::Call;
 use super::scope::Nature;
 use crate::circuit::{CellId, CellTypeId, Function};
-use crate::diagnostic::Span;
-use crate::diagnostic::codes::{BAD_LEVEL, PORT_WIDTH, WRONG_PIN};
+use crate::diagnostic::codes::{BAD_LEVEL, NO_DRIVER, PORT_WIDTH, WRONG_PIN};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{StatementKind, Symbol, SymbolKind};
+use crate::syntax::library::is_wire_piece;
 use crate::syntax::tree::{ExprId, Instance};
 
 /// What is connected to one pin, lowest bit first: enough for each copy of an array of
@@ -205,6 +206,18 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// A layout may place a piece of wire either way round, but here it has a direction.
+    fn explain_direction(&mut self, piece: &str, input: Signal) {
+        let Term::Wire { wire, .. } = input.term else { return };
+        let message = format!(
+            "`{}` has no driver; `{piece}` is read in one direction, from `a` to `b` and from `c` to \
+             `d`, so swap its pins if the signal runs the other way",
+            self.builder.netlist.wire_name(wire)
+        );
+        let error = Diagnostic::error(NO_DRIVER, input.site.span(), message);
+        self.builder.loose.entry(wire).or_insert(error);
+    }
+
     fn submodule(&mut self, part: &Part, placement: &Placement<'_>, copy: usize) {
         self.builder.netlist.map.statements[self.builder.statement].kind = StatementKind::Submodule;
         self.shares_text = true;
@@ -235,6 +248,9 @@ impl Lowering<'_, '_> {
                 let is_read = input_cells.next().is_some_and(|it| {
                     child.is_clock(it) || child.graph.fanouts(it).next().is_some()
                 });
+                if let Some(signal) = connected.input(at).filter(|_| is_wire_piece(&child.name)) {
+                    self.explain_direction(&child.name, signal);
+                }
                 ports.inputs.push(match connected.input(at) {
                     Some(signal) => signal,
                     None if is_read => self.open_input(placement, &port.name),

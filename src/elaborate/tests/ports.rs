@@ -243,3 +243,9 @@ fn a_power_aware_model_is_read_as_powered() {
         check_function(&text, &module("assign y = a & ~b;"));
     }
 }
+
+#[test]
+fn a_piece_of_wire_the_wrong_way_round_is_named() {
+    let text = module("wire n, p; bfr u (a, n); wire_20um w (.a(p), .b(n)); inv v (p, y);");
+    check_refusal(&text, "p", "one direction");
+}

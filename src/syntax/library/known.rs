@@ -107,6 +107,10 @@ fn flip_flop(kind: &str) -> Option<Parts> {
     Some((format!("input {inputs}, output reg Q"), format!("always @({edges}) {steps}Q <= D;")))
 }
 
+pub fn is_wire_piece(name: &str) -> bool {
+    name.starts_with("wire_") && wiring(name).is_some()
+}
+
 /// Pieces of wire, which a layout places like cells. Data goes from `a` to `b` and from `c` to `d`.
 fn wiring(name: &str) -> Option<Parts> {
     let (family, shape) = name.rsplit_once('_')?;

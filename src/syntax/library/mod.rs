@@ -12,7 +12,7 @@ mod statements;
 use std::fmt;
 use std::path::Path;
 
-pub use known::{iscas_flip_flop, known_model};
+pub use known::{is_wire_piece, iscas_flip_flop, known_model};
 pub use model::Model;
 
 use crate::diagnostic::Diagnostic;
