@@ -282,3 +282,13 @@ fn casts_and_token_pasting_are_named() {
         check_refusal(&text, place, words);
     }
 }
+
+#[test]
+fn a_label_at_the_end_repeats_the_name() {
+    let text = |block: &str, whole: &str| {
+        module(&format!("if (1) begin : g assign y = a; end : {block}")) + ": " + whole
+    };
+    assert_eq!(design(&text("g", "m")).diagnostics, []);
+    check_refusal(&text("g", "other"), "other", "this ends `m`");
+    check_refusal(&text("other", "m"), "other", "this ends `g`");
+}

@@ -2,8 +2,10 @@
 
 use std::mem::swap;
 
-use super::TokenKind;
 use super::parser::{Parsed, Parser, Stop};
+use super::{TokenKind, escape, identifier};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::SYNTAX;
 use crate::syntax::tree::{
     Arithmetic, Binary, Block, BlockId, Choice, ExprId, ExprKind, Generate, Loop, Name, Wildcards,
 };
@@ -176,9 +178,24 @@ impl Parser<'_> {
         }
         self.open_begins -= 1;
         if self.eat(TokenKind::Colon) {
-            self.name("the block's label")?;
+            let name = label.map(|it| self.module.names.text(it.id).to_owned());
+            self.end_label(name.as_deref())?;
         }
         Ok(label)
+    }
+
+    /// The label after the colon of an `end` or `endmodule`, which repeats the `name` at the start.
+    pub fn end_label(&mut self, name: Option<&str>) -> Parsed {
+        let (label, span) =
+            (identifier(self.spelling()), self.expect(TokenKind::Identifier, "a label")?);
+        if let Some(name) = name.filter(|&name| name != label && !name.is_empty()) {
+            let error =
+                Diagnostic::error(SYNTAX, span, format!("this ends `{name}`, not `{label}`"));
+            let was_recovering = self.recovering;
+            self.report(error.with_suggestion(Some(escape(name).into_owned())));
+            self.recovering = was_recovering;
+        }
+        Ok(())
     }
 
     /// At `if` or at a kind of `case`.

@@ -143,7 +143,7 @@ impl<'a> Parser<'a> {
             self.module.incomplete = true;
             self.expected("`endmodule`");
         } else if self.eat(TokenKind::Colon) {
-            self.eat(TokenKind::Identifier);
+            _ = self.end_label(Some(self.module.name));
         }
     }
 
