@@ -82,9 +82,11 @@ impl Expander<'_, '_> {
             ItemKind::Assign { target, value } => {
                 ItemKind::Assign { target: self.copy(target), value: self.copy(value) }
             }
-            ItemKind::Initial { target, value } => {
-                ItemKind::Initial { target: self.copy(target), value: self.copy(value) }
-            }
+            ItemKind::Initial { target, value, is_blocking } => ItemKind::Initial {
+                target: self.copy(target),
+                value: self.copy(value),
+                is_blocking,
+            },
             ItemKind::Gate(gate) => {
                 let terminals = gate.terminals.of(&written.expr_lists).iter();
                 let terminals: Vec<_> = terminals.map(|&terminal| self.copy(terminal)).collect();
@@ -166,7 +168,7 @@ impl Expander<'_, '_> {
         }
         Choice {
             subject: choice.subject.map(|subject| self.copy(subject)),
-            has_wildcards: choice.has_wildcards,
+            wildcards: choice.wildcards,
             arms,
             otherwise: choice.otherwise.as_ref().map(|body| self.copy_steps(body)),
         }

@@ -1,18 +1,22 @@
 //! The bits of a typed expression, by Verilog's rules for width and sign.
 
+use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::builder::{Signal, Term};
 use super::logic::{Bit, Bits, Logic};
+use super::product::{Fault, calculate, to_integer};
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, Place};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Site};
-use crate::syntax::limits::CONSTANT_BITS;
-use crate::syntax::tree::{Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary};
+use crate::syntax::limits::{CONSTANT_BITS, PRODUCT_BITS};
+use crate::syntax::tree::{
+    Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary, Wildcards,
+};
 
-/// Multiplication and division are done in `i128`, and constants up to this wide are too cheap to count.
+/// Constants up to this wide are too cheap to count.
 const NARROW: u32 = 128;
 
 /// The width and sign at which an expression is computed.
@@ -125,11 +129,15 @@ impl ModuleScope<'_> {
         for (labels, _) in &choice.arms {
             let mut matches = Bit::Constant(false);
             for &label in labels {
-                let (bits, span) =
-                    (self.evaluate_in(label, context, logic), self.module.exprs[label].span);
+                let span = self.module.exprs[label].span;
+                let (bits, floating) = self.evaluate_floating(label, context, logic);
+                let is_wildcard = |bit: Bit| match choice.wildcards {
+                    Wildcards::None => false,
+                    Wildcards::Z => floating.contains(&bit),
+                    Wildcards::XAndZ => logic.is_undefined(bit),
+                };
                 let pairs = value.iter().copied().zip(bits);
-                let (value, bits): (Bits, Bits) =
-                    pairs.filter(|it| !(choice.has_wildcards && logic.is_undefined(it.1))).unzip();
+                let (value, bits): (Bits, Bits) = pairs.filter(|it| !is_wildcard(it.1)).unzip();
                 let is_equal = logic.equal(&value, &bits, span);
                 matches = logic.apply(Bitwise::Or, matches, is_equal, span);
             }
@@ -146,11 +154,22 @@ impl ModuleScope<'_> {
     }
 
     pub fn evaluate_in(&self, root: ExprId, context: Context, logic: &mut Logic) -> Bits {
+        self.evaluate_floating(root, context, logic).0
+    }
+
+    /// The bits, and those that are `z` and not `x`.
+    fn evaluate_floating(
+        &self,
+        root: ExprId,
+        context: Context,
+        logic: &mut Logic,
+    ) -> (Bits, FxHashSet<Bit>) {
         if self.types[root].nature == Nature::Broken {
             let broken = logic.leaf(Signal::implied(Term::Broken, self.module.exprs[root].span));
-            return smallvec![broken; context.width as usize];
+            return (smallvec![broken; context.width as usize], FxHashSet::default());
         }
-        let mut machine = Machine { scope: self, logic, stack: Vec::new() };
+        let mut machine =
+            Machine { scope: self, logic, stack: Vec::new(), floating: FxHashSet::default() };
         for (id, context) in self.module.subtree(root).zip(self.contexts(root, context)) {
             let Some(context) = context else { continue };
             let mut bits = machine.value(id, context);
@@ -158,7 +177,7 @@ impl ModuleScope<'_> {
             bits.resize(context.width as usize, sign.unwrap_or(Bit::Constant(false)));
             machine.stack.push((bits, context.signed));
         }
-        machine.pop().0
+        (machine.pop().0, machine.floating)
     }
 
     /// The value of an expression that must be constant, at least `width` bits wide.
@@ -187,10 +206,18 @@ impl ModuleScope<'_> {
         let cost = contexts.map(|context| context.width.saturating_sub(NARROW) as usize).sum();
         reporter.spend_constant_bits(cost, span)?;
         let (width, signed) = (self.types[root].width.max(width).max(1), self.types[root].signed);
-        let bits = self.evaluate(root, width, &mut Logic::default());
+        let mut logic = Logic::default();
+        let (bits, floating) = self.evaluate_floating(root, Context { width, signed }, &mut logic);
+        if let Some(&span) = logic.too_wide.first().filter(|_| defined(&bits).is_none()) {
+            reporter.add(PRODUCT_BITS.exceeded(span));
+            self.incomplete = true;
+            return None;
+        }
+        let floats = !floating.is_empty()
+            && bits.iter().all(|bit| bit.constant().is_some() || floating.contains(bit));
         let digits = bits.into_iter().map(Bit::constant).collect();
         let fills = self.fills(root);
-        Some(Number { width, signed, digits, padding: Some(false), fills, real: None })
+        Some(Number { width, signed, digits, padding: Some(false), fills, floats, real: None })
     }
 
     /// Whether `expr` is `'0` or `'1`, which take any width.
@@ -230,29 +257,19 @@ impl Reporter {
     }
 }
 
-/// None if a bit is undefined or the value does not fit.
-pub(super) fn to_integer(
-    bits: impl DoubleEndedIterator<Item = Option<bool>>,
-    signed: bool,
-) -> Option<i128> {
-    let mut bits = bits.rev().peekable();
-    let is_negative = signed && bits.peek() == Some(&Some(true));
-    bits.try_fold(-i128::from(is_negative), |value, bit| {
-        value.checked_mul(2)?.checked_add(bit?.into())
-    })
-}
-
 /// A value, and whether it is signed.
 type Operand = (Bits, bool);
 
-fn integer((bits, signed): &Operand) -> Option<i128> {
-    to_integer(bits.iter().map(|bit| bit.constant()), *signed)
+fn defined(bits: &[Bit]) -> Option<Vec<bool>> {
+    bits.iter().map(|bit| bit.constant()).collect()
 }
 
 struct Machine<'m, 'a> {
     scope: &'m ModuleScope<'a>,
     logic: &'m mut Logic,
     stack: Vec<Operand>,
+    /// The bits that are `z`.
+    floating: FxHashSet<Bit>,
 }
 
 impl Machine<'_, '_> {
@@ -286,11 +303,24 @@ impl Machine<'_, '_> {
                     span,
                 )
             }
-            ExprKind::Unary(operator, _) => self.unary(operator, context.width, span),
-            ExprKind::Binary(operator, ..) => self.binary(operator, span),
+            ExprKind::Unary(operator @ Unary::Cast { .. }, _) => {
+                self.unary(operator, context.width, span)
+            }
+            ExprKind::Binary(operator @ (Binary::ShiftLeft | Binary::ShiftRight { .. }), ..) => {
+                self.binary(operator, span)
+            }
+            ExprKind::Unary(operator, _) => {
+                let bits = self.unary(operator, context.width, span);
+                self.computed(bits)
+            }
+            ExprKind::Binary(operator, ..) => {
+                let bits = self.binary(operator, span);
+                self.computed(bits)
+            }
             ExprKind::Conditional(..) => {
                 let (otherwise, then, condition) =
                     (self.pop().0, self.pop().0, self.pop_truth(span));
+                let condition = self.when_powered(condition, [&otherwise, &then]);
                 let pairs = then.into_iter().zip(otherwise);
                 pairs.map(|(then, other)| self.logic.select(condition, then, other, span)).collect()
             }
@@ -300,6 +330,18 @@ impl Machine<'_, '_> {
             ExprKind::Replication(..) => {
                 self.pop().0.iter().copied().cycle().take(typed.width as usize).collect()
             }
+        }
+    }
+
+    /// A power-aware model gives `x` unless its supplies are at their levels, as they always are.
+    fn when_powered(&self, condition: Bit, arms: [&Bits; 2]) -> Bit {
+        let is_undefined = |arm: &Bits| arm.first().is_some_and(|&it| self.logic.is_undefined(it));
+        if self.scope.rails.is_empty() || !arms.into_iter().any(is_undefined) {
+            return condition;
+        }
+        match self.logic.given(&[condition], |wire| self.scope.rails.get(&wire).copied())[0] {
+            Bit::Constant(holds) if is_undefined(arms[usize::from(!holds)]) => Bit::Constant(holds),
+            _ => condition,
         }
     }
 
@@ -330,7 +372,19 @@ impl Machine<'_, '_> {
     }
 
     fn digits(&mut self, number: &Number, range: std::ops::Range<u32>, span: Span) -> Bits {
-        range.map(|at| self.digit(number.bit(at), span)).collect()
+        let bits: Bits = range.map(|at| self.digit(number.bit(at), span)).collect();
+        if number.floats {
+            self.floating.extend(bits.iter().filter(|bit| bit.constant().is_none()));
+        }
+        bits
+    }
+
+    /// An operator that computes, and does not only move bits, makes an `x` of a `z`.
+    fn computed(&mut self, bits: Bits) -> Bits {
+        if !self.floating.is_empty() {
+            bits.iter().for_each(|bit| _ = self.floating.remove(bit));
+        }
+        bits
     }
 
     /// Arithmetic with no result, such as a division by zero, is undefined.
@@ -351,8 +405,11 @@ impl Machine<'_, '_> {
                 self.logic.subtract(&vec![Bit::Constant(false); width as usize], &operand.0, span)
             }
             Unary::Log2 => {
-                let logarithm = |value: i128| (value - 1).checked_ilog2().map_or(0, |it| it + 1);
-                self.result(integer(&(operand.0, false)).map(|it| logarithm(it).into()), 32, span)
+                let logarithm = |bits: Vec<bool>| {
+                    let highest = bits.iter().rposition(|&bit| bit).unwrap_or(0);
+                    highest as i128 + i128::from(bits[..highest].contains(&true))
+                };
+                self.result(defined(&operand.0).map(logarithm), 32, span)
             }
         }
     }
@@ -395,20 +452,14 @@ impl Machine<'_, '_> {
                 self.logic.shift_right(left.0, &right.0, sign.unwrap_or(Bit::Constant(false)), span)
             }
             _ => {
-                let operands = integer(&left).zip(integer(&right));
-                let value = operands.and_then(|(left, right)| calculate(operator, left, right));
-                self.result(value, left.0.len() as u32, span)
+                let operands = defined(&left.0).zip(defined(&right.0));
+                match operands.map(|(a, b)| calculate(operator, (&a, left.1), (&b, right.1))) {
+                    Some(Ok(bits)) => return bits.into_iter().map(Bit::Constant).collect(),
+                    Some(Err(Fault::TooWide)) => self.logic.too_wide.push(span),
+                    Some(Err(Fault::DivisionByZero)) | None => {}
+                }
+                self.result(None, left.0.len() as u32, span)
             }
         }
-    }
-}
-
-fn calculate(operator: Binary, left: i128, right: i128) -> Option<i128> {
-    match operator {
-        Binary::Arithmetic(Arithmetic::Multiply) => left.checked_mul(right),
-        Binary::Arithmetic(Arithmetic::Divide) => left.checked_div(right),
-        Binary::Arithmetic(Arithmetic::Remainder) => left.checked_rem(right),
-        Binary::Power => left.checked_pow(right.try_into().ok()?),
-        _ => None,
     }
 }

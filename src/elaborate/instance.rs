@@ -6,15 +6,16 @@ use smol_str::{SmolStr, format_smolstr};
 use super::builder::{Signal, Target, Term};
 use super::callee::{Callee, Pin, PinKind};
 use super::flatten::Ports;
-use super::logic::Bit;
+use super::logic::{Bit, Bits};
 use super::lower::Lowering;
 use super::ports::Part;
 use super::resolve::Call;
 use super::scope::Nature;
 use crate::circuit::{CellId, CellTypeId, Function};
-use crate::diagnostic::Span;
-use crate::diagnostic::codes::{BAD_LEVEL, PORT_WIDTH, WRONG_PIN};
+use crate::diagnostic::codes::{BAD_LEVEL, NO_DRIVER, PORT_WIDTH, WRONG_PIN};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{StatementKind, Symbol, SymbolKind};
+use crate::syntax::library::is_wire_piece;
 use crate::syntax::tree::{ExprId, Instance};
 
 /// What is connected to one pin, lowest bit first: enough for each copy of an array of
@@ -68,6 +69,9 @@ impl Lowering<'_, '_> {
             instance.connections.of(&self.scope.module.connections).iter().zip(pins)
         {
             let (Some(value), Some(pin)) = (connection.value, pin) else { continue };
+            if let (Callee::Unit(unit), false) = (call.callee, pin.kind == PinKind::Service) {
+                self.demand_levels(&parts[unit], *pin, value, call.copies);
+            }
             let is_service = matches!(call.callee, Callee::Unit(unit) if pin.kind != PinKind::Service
                 && parts[unit].is_service(pin.index as usize));
             if is_service {
@@ -91,6 +95,25 @@ impl Lowering<'_, '_> {
                 Callee::Unit(unit) => self.submodule(&parts[unit], &placement, copy),
                 Callee::Unknown => {}
             }
+        }
+    }
+
+    /// Notes what `part` demands of `value`, which is connected to its `pin`.
+    fn demand_levels(&mut self, part: &Part, pin: Pin, value: ExprId, copies: u32) {
+        for &(wire, level) in &part.levels {
+            let port = part.netlist.wires[wire].symbol;
+            if part.header[pin.index as usize] != Some(port) {
+                continue;
+            }
+            let (width, span) = (pin.width as usize, self.scope.module.exprs[value].span);
+            let at = width - 1 - (wire.index() - part.netlist.symbols[port].first_wire.index());
+            let is_shared = self.scope.types[value].width as usize != width * copies as usize;
+            let bits =
+                self.evaluate(value, if is_shared { width } else { width * copies as usize });
+            let bits: Bits = bits.into_iter().skip(at).step_by(width).collect();
+            let signals = self.builder.synthesize(&self.logic, &bits, "supply", span);
+            self.logic.nodes.clear();
+            self.scope.demands.extend(signals.into_iter().map(|it| (it.term, level, span)));
         }
     }
 
@@ -183,6 +206,18 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// A layout may place a piece of wire either way round, but here it has a direction.
+    fn explain_direction(&mut self, piece: &str, input: Signal) {
+        let Term::Wire { wire, .. } = input.term else { return };
+        let message = format!(
+            "`{}` has no driver; `{piece}` is read in one direction, from `a` to `b` and from `c` to \
+             `d`, so swap its pins if the signal runs the other way",
+            self.builder.netlist.wire_name(wire)
+        );
+        let error = Diagnostic::error(NO_DRIVER, input.site.span(), message);
+        self.builder.loose.entry(wire).or_insert(error);
+    }
+
     fn submodule(&mut self, part: &Part, placement: &Placement<'_>, copy: usize) {
         self.builder.netlist.map.statements[self.builder.statement].kind = StatementKind::Submodule;
         self.shares_text = true;
@@ -213,6 +248,9 @@ impl Lowering<'_, '_> {
                 let is_read = input_cells.next().is_some_and(|it| {
                     child.is_clock(it) || child.graph.fanouts(it).next().is_some()
                 });
+                if let Some(signal) = connected.input(at).filter(|_| is_wire_piece(&child.name)) {
+                    self.explain_direction(&child.name, signal);
+                }
                 ports.inputs.push(match connected.input(at) {
                     Some(signal) => signal,
                     None if is_read => self.open_input(placement, &port.name),

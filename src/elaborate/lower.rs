@@ -8,6 +8,7 @@ use super::callee::UnitId;
 use super::link::spelling;
 use super::logic::{Bit, Bits, Logic};
 use super::ports::{self, Part};
+use super::rails;
 use super::report::Reporter;
 use super::resolve::Resolved;
 use super::scope::{Binding, ModuleScope, Nature};
@@ -16,6 +17,7 @@ use crate::diagnostic::codes::{IMPLICIT_NET, PORT_WIDTH};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::{Seal, StatementId, SymbolKind, WireId};
 use crate::syntax::Format;
+use crate::syntax::limits::PRODUCT_BITS;
 use crate::syntax::tree::{Attributes, Bitwise, Cover, ExprId, FlipFlop, Gate, ItemKind};
 
 pub(super) struct Lowering<'l, 'a> {
@@ -40,6 +42,7 @@ pub(super) fn lower(
 ) -> Part {
     let Resolved { mut scope, calls, pins, seals, .. } = resolved;
     let module = scope.module;
+    scope.rails = rails::of_ports(&scope);
     let mut netlist = std::mem::take(&mut scope.netlist);
     netlist.circuit.cells.reserve(module.items.len() + netlist.ports.len());
     netlist.map.origins.reserve(module.items.len() + netlist.ports.len());
@@ -85,7 +88,11 @@ pub(super) fn lower(
 impl Lowering<'_, '_> {
     pub fn evaluate(&mut self, expr: ExprId, width: usize) -> Bits {
         self.shares_text = true;
-        self.scope.evaluate(expr, width as u32, &mut self.logic)
+        let bits = self.scope.evaluate(expr, width as u32, &mut self.logic);
+        for span in self.logic.too_wide.drain(..) {
+            self.builder.reporter.explain_undefined(PRODUCT_BITS.exceeded(span));
+        }
+        bits
     }
 
     pub fn targets(&mut self, expr: ExprId) -> Option<Vec<Target>> {
@@ -200,23 +207,6 @@ impl Lowering<'_, '_> {
         );
         if let Some(span) = flip_flop.initial_value {
             self.builder.reporter.initial_value(span);
-        }
-    }
-
-    /// A variable that nothing drives keeps its initial value, and a register loses it.
-    fn add_initial_values(&mut self) {
-        for item in self.scope.module.items.iter().rev() {
-            let ItemKind::Initial { target, value } = item.kind else { continue };
-            self.builder.begin_item(item.statement);
-            let targets = self.targets(target).unwrap_or_default();
-            for (bit, &target) in self.evaluate(value, targets.len()).into_iter().zip(&targets) {
-                let Some(level) = bit.constant() else { continue };
-                if self.registers.contains(&target.wire) {
-                    self.builder.reporter.initial_value(target.span);
-                } else if self.builder.is_undriven(target.wire) {
-                    self.builder.alias(target, Signal::implied(Term::Constant(level), target.span));
-                }
-            }
         }
     }
 

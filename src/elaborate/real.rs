@@ -1,6 +1,6 @@
 //! Real numbers, which only constants can be. Each is worked out as soon as it is typed.
 
-use super::evaluate::to_integer;
+use super::product::to_integer;
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, ParameterValue, Place, Typed};
 use crate::diagnostic::codes::BAD_EXPRESSION;
@@ -85,9 +85,11 @@ fn truth(holds: bool, operands: [f64; 2]) -> Number {
 
 fn unary(operator: Unary, value: f64) -> Option<Number> {
     match operator {
-        Unary::Folded(Folded::RealToInteger) => {
-            (!value.is_nan()).then(|| Number::whole(value as i64, 32))
-        }
+        Unary::Folded(Folded::RealToInteger) => value.is_finite().then(|| Number {
+            width: 32,
+            real: None,
+            ..Number::of_real(value.trunc())
+        }),
         Unary::Folded(Folded::IntegerToReal) => Some(Number::of_real(value)),
         Unary::Folded(Folded::Floor) => Some(Number::of_real(value.floor())),
         Unary::Folded(Folded::Ceiling) => Some(Number::of_real(value.ceil())),

@@ -5,11 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::Input;
-use super::builder::Target;
+use super::builder::{Target, Term};
 use super::report::Reporter;
 use super::select::Selection;
-use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Access, Netlist, Occurrence, Site, SourceMap, SymbolId, WireId};
 use crate::syntax::Format;
 use crate::syntax::supplies::supply_level;
@@ -95,6 +95,8 @@ pub(super) struct ModuleScope<'a> {
     pub shapes: FxHashMap<NameId, Shape>,
     /// The selects that have no place, since their index is a net or out of range.
     pub selections: FxHashMap<ExprId, Selection>,
+    /// The targets that are out of range, each with the error to give if it is ever assigned.
+    pub stray_writes: FxHashMap<ExprId, Diagnostic>,
     /// Names from this one on are those of generate blocks, and stand nowhere in the text.
     pub first_generated: NameId,
     /// An array or a generated name has been resolved since this was last cleared.
@@ -112,6 +114,10 @@ pub(super) struct ModuleScope<'a> {
     pub service_wires: Vec<(WireId, Span, Service)>,
     /// Where an expression gives such a pin its value.
     pub driven_services: Vec<Span>,
+    /// The ports that are supplies, with their levels. Known once the module is being lowered.
+    pub rails: FxHashMap<WireId, bool>,
+    /// What is connected to the supplies that submodules read, and the level that each must have.
+    pub demands: Vec<(Term, bool, Span)>,
     /// Names that an error already reported may have robbed of their driver.
     pub doubtful: IndexVec<NameId, bool>,
     /// The module lost part of itself to an error, so every name is doubtful.
@@ -123,6 +129,8 @@ pub(super) struct ModuleScope<'a> {
     pub attributes: Vec<(SymbolId, Attributes)>,
     /// Before the nets are declared, an unknown name is an error and not an implicit net.
     pub has_nets: bool,
+    /// Until then, the widths of the nets that `$bits` is asked about.
+    pub early_widths: FxHashMap<ExprId, u32>,
     /// An estimate of the wires and cells that its operations on vectors will make.
     pub work: usize,
     /// The first operation that only a synthesis tool can turn into gates.
@@ -151,6 +159,7 @@ impl<'a> ModuleScope<'a> {
             types: IndexVec::from_vec(vec![Typed::BROKEN; module.exprs.len()]),
             shapes: FxHashMap::default(),
             selections: FxHashMap::default(),
+            stray_writes: FxHashMap::default(),
             first_generated: NameId::new(module.names.count()),
             met_hidden_name: false,
             is_sealed: false,
@@ -160,12 +169,15 @@ impl<'a> ModuleScope<'a> {
             port_expressions: Vec::new(),
             service_wires: Vec::new(),
             driven_services: Vec::new(),
+            rails: FxHashMap::default(),
+            demands: Vec::new(),
             doubtful,
             incomplete: module.incomplete,
             implicit: Vec::new(),
             repeated_ports: Vec::new(),
             attributes: Vec::new(),
             has_nets: false,
+            early_widths: FxHashMap::default(),
             work: 0,
             behavioural: module.behavioural.clone(),
         }
@@ -262,6 +274,18 @@ impl<'a> ModuleScope<'a> {
         }
     }
 
+    pub fn refuse_target(&mut self, target: ExprId, reporter: &mut Reporter) {
+        match self.module.subtree(target).find_map(|id| self.stray_writes.get(&id)) {
+            Some(error) => reporter.add(error.clone()),
+            None => reporter.error(
+                BAD_EXPRESSION,
+                self.module.exprs[target].span,
+                "only a net can be driven",
+            ),
+        }
+        self.incomplete = true;
+    }
+
     /// The wires that driving `root` drives, lowest bit first. None after an error.
     pub fn targets(&mut self, root: ExprId, reporter: &mut Reporter) -> Option<Vec<Target>> {
         let mut targets = Vec::new();
@@ -279,8 +303,7 @@ impl<'a> ModuleScope<'a> {
                 }
                 _ => {
                     if typed.nature != Nature::Broken {
-                        reporter.error(BAD_EXPRESSION, expr.span, "only a net can be driven");
-                        self.incomplete = true;
+                        self.refuse_target(id, reporter);
                     }
                     self.doubt(root);
                     return None;

@@ -7,6 +7,7 @@ use super::typing::{value, vector};
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Access, WireId};
+use crate::syntax::limits::INDEXED_BITS;
 use crate::syntax::tree::{Bounds, ExprId, ExprKind, Name, Number, SelectForm};
 
 impl ModuleScope<'_> {
@@ -51,10 +52,11 @@ impl ModuleScope<'_> {
                     Some((left, right)) => format!("this is no part of `{text}[{left}:{right}]`"),
                     None => format!("`{text}` is not a vector"),
                 };
+                let error = Diagnostic::error(BAD_EXPRESSION, span, message);
                 if access == Access::Write {
-                    return self.refuse_select(span, message, reporter);
+                    self.stray_writes.insert(id, error.clone());
                 }
-                reporter.explain_undefined(Diagnostic::error(BAD_EXPRESSION, span, message));
+                reporter.explain_undefined(error);
             } else if let Place::Parameter(id, low) = whole.place {
                 return Some(Typed {
                     place: Place::Parameter(id, low + bits.start as u32),
@@ -65,6 +67,10 @@ impl ModuleScope<'_> {
                 self.narrow_mention(name, first, typed.width);
                 return Some(Typed { place: Place::Wires(first), ..typed });
             }
+        } else if whole.width as usize > INDEXED_BITS.most {
+            reporter.add(INDEXED_BITS.exceeded(span));
+            self.incomplete = true;
+            return None;
         }
         self.selections.insert(id, selection);
         Some(typed)

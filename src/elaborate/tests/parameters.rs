@@ -147,3 +147,83 @@ fn macros_take_defaults_and_stand_inside_numbers() {
         check_value(&body, "", "b");
     }
 }
+
+#[test]
+fn every_entry_of_a_defparam_in_unread_code_is_seen() {
+    for code in [
+        "always #1 $stop; defparam own.N = {1'b0, 1'b1}, top.u.N = 1;",
+        "always #1 $stop; defparam $root.top.u.N = 1;",
+        "defparam own.N = $random, top.u.N = 1;",
+    ] {
+        let text = format!(
+            "module top(input a, output y); flip u (a, y); endmodule
+             module flip #(parameter N = 0) (input i, output o); assign o = i ^ N; endmodule
+             module setup; flip own (); {code} endmodule"
+        );
+        check_refusal(&text, "top", "from outside");
+    }
+}
+
+#[test]
+fn a_large_real_keeps_all_its_bits() {
+    for (real, whole) in [("3e25", 3e25 as i128), ("-1e20", -1e20 as i128)] {
+        let byte = ((whole >> 64) as u8).to_string();
+        check_value(&format!("localparam [99:0] P = {real}; assign y = P[71:64];"), "", &byte);
+        check_value(&format!("wire [99:0] w = {real}; assign y = w[71:64];"), "", &byte);
+    }
+}
+
+#[test]
+fn a_parameter_or_a_loop_may_ask_for_the_bits_of_a_net() {
+    for (body, value) in [
+        ("localparam W = $bits(a); assign y = W;", "4"),
+        (
+            "localparam N = 3; wire [N:1] m [0:4]; localparam W = $bits(m) + $bits({a, b}); assign y = W;",
+            "23",
+        ),
+        (
+            "for (genvar i = 0; i < $bits(y); i++) assign y[i] = a[i / 2];",
+            "{{2{a[3]}}, {2{a[2]}}, {2{a[1]}}, {2{a[0]}}}",
+        ),
+    ] {
+        check_value(body, "", value);
+    }
+    let hidden =
+        module("if (1) begin wire [2:0] a; localparam W = $bits(a); assign y = W == 3; end");
+    check_refusal(&hidden, "a", "a constant is needed");
+}
+
+#[test]
+fn constant_arithmetic_wraps_at_its_width() {
+    let (big, other) = (0xfedc_ba98_7654_3211_u64, 0xdead_beef_0bad_f00d_u64);
+    for (width, value, top) in [
+        (64, format!("64'd{big} * 64'd{other}"), (big.wrapping_mul(other) >> 56) as u8),
+        (128, "~128'd0 / 3".into(), 0x55),
+        (128, "~128'd0 % {8'h90, 120'd0}".into(), 0x6f),
+        (128, "2 ** 128 - 1".into(), 0xff),
+        (300, "2 ** 297".into(), 0x20),
+        (32, "3 ** 1000".into(), (3u32.wrapping_pow(1000) >> 24) as u8),
+        (8, "-7 / 2".into(), 0xfd),
+        (8, "(-1) ** -3 + 5 ** -1".into(), 0xff),
+        (8, "$clog2({1'b1, 199'd1})".into(), 200),
+    ] {
+        let body = format!("localparam [{width}:1] P = {value}; assign y = P[{width} -: 8];");
+        check_value(&body, "", &top.to_string());
+    }
+    for body in ["localparam P = ~200'd0 / 3; assign y = P;", "assign y = ~200'd0 / 3;"] {
+        check_refusal(&module(body), "/", "constant arithmetic limit of 128 bits");
+    }
+}
+
+#[test]
+fn a_parameter_uses_only_those_before_it() {
+    let text = module("localparam P = Q, Q = 1; assign y = P;");
+    check_refusal(&text, "Q", "only those before it");
+}
+
+#[test]
+fn a_defparam_into_an_array_of_instances_is_named() {
+    let text = module("wire n; flip u [1:0] ({a, b}, {n, y}); defparam u[1].N = 1;")
+        + "module flip #(parameter N = 0) (input i, output o); assign o = i ^ N; endmodule";
+    check_refusal(&text, "u", "one instance of an array");
+}

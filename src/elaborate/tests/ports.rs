@@ -69,7 +69,7 @@ fn what_is_passed_over_cannot_change_the_logic() {
             bufif1 (y, a, b);
                 Error no-counterpart «bufif1» the three-state gate `bufif1` has no counterpart in an AQFP netlist
             logic n = a; assign y = n;
-                Error no-driver «n» `n` has no driver
+                Error no-driver «n» `n` has no driver, and this initial value is no constant
             TIEHI t (.Y(y));
                 Error unknown-cell «TIEHI» `TIEHI` is not a known cell or module; name a Liberty, genlib or Verilog library with `--library FILE`, or in `libraries` of aqfp.toml, where an AQFP cell of your own goes too
             wire n; VCC t (.VCC(n)); assign y = n;
@@ -191,4 +191,61 @@ fn only_what_could_be_the_design_competes_for_the_top() {
         &Library::default(),
         "module t(input a, output y); assign y = ~a; endmodule",
     );
+}
+
+#[test]
+fn a_supply_that_logic_reads_is_connected_to_its_level() {
+    let rest = "module gate(input i, output o, inout vdd); assign o = i & vdd; endmodule
+                module row(input i, output o, inout p); gate g (i, o, p); endmodule";
+    for cell in ["gate", "row"] {
+        let with = |rail: &str| {
+            module(&format!("supply0 low; supply1 high; {cell} u (a, y, {rail});"))
+                .replacen(" m(", " top(", 1)
+                + rest
+        };
+        for rail in ["", "high", "1'b1", "~low"] {
+            check_function(&with(rail), &module("assign y = a;"));
+        }
+        for rail in ["low", "1'b0", "b"] {
+            check_refusal(&with(rail), rail, "as a supply at 1");
+        }
+    }
+    let swapped =
+        format!("module top(input a, output y, inout VSS); row u (a, y, VSS); endmodule {rest}");
+    check_refusal(&swapped, "VSS", "as a supply at 1");
+    check_function(
+        &swapped.replace("VSS", "VCC"),
+        "module top(input a, output y); assign y = a; endmodule",
+    );
+}
+
+#[test]
+fn a_signal_about_a_supply_is_no_supply() {
+    use crate::syntax::supplies::supply_level;
+    for name in ["vdd_en", "VDD_OK", "vccok", "gnd_n", "vddsel"] {
+        assert_eq!(supply_level(name), None, "{name}");
+    }
+    for name in ["VDD", "vdd!", "AVDD", "VDDIO", "vccd1", "VDD_1", "VDD1V8", "VDDQ", "VPWRIN"] {
+        assert_eq!(supply_level(name), Some(true), "{name}");
+    }
+}
+
+#[test]
+fn a_power_aware_model_is_read_as_powered() {
+    for (direction, value) in [
+        ("inout", "VDD === 1'b1 && VSS === 1'b0 ? A & ~B : 1'bx"),
+        ("input", "!VDD | VSS ? 1'bx : A & ~B"),
+    ] {
+        let text = module("ANDN u (.Y(y), .A(a), .B(b));")
+            + &format!(
+                "`celldefine\nmodule ANDN(output Y, input A, B, {direction} VDD, VSS); assign Y = {value}; endmodule"
+            );
+        check_function(&text, &module("assign y = a & ~b;"));
+    }
+}
+
+#[test]
+fn a_piece_of_wire_the_wrong_way_round_is_named() {
+    let text = module("wire n, p; bfr u (a, n); wire_20um w (.a(p), .b(n)); inv v (p, y);");
+    check_refusal(&text, "p", "one direction");
 }

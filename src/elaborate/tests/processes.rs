@@ -120,9 +120,9 @@ fn what_the_model_cannot_take_is_named() {
             reg q; always @(posedge a or negedge a) q <= c; assign y = q;
                 Error bad-clock «a» this block waits for both edges of its clock, and AQFP registers have one
             reg q; always @(posedge a or posedge b) q <= c; assign y = q;
-                Error bad-clock «b» this is a second clock: no `if` at the start of the block tests it as a set or reset
+                Error bad-clock «b» this is a second clock: it does more than set or reset, and no `if` at the start of the block tests for its edge
             reg q; always @(posedge a or posedge b) if (!b) q <= 0; else q <= c; assign y = q;
-                Error bad-clock «b» this is a second clock: no `if` at the start of the block tests it as a set or reset
+                Error bad-clock «b» this is a second clock: it does more than set or reset, and no `if` at the start of the block tests for its edge
             reg q; always @(posedge a or b) q <= c; assign y = q;
                 Error no-counterpart «b» waiting for both an edge and a level has no counterpart in an AQFP netlist
             reg q; always @(posedge (a & b)) q <= c; assign y = q;
@@ -150,5 +150,111 @@ fn what_the_model_cannot_take_is_named() {
             dff u (a, y, b);
                 Warning unexamined-cell «dff» `dff` is taken for ISCAS'89's flip-flop, `dff (CK, Q, D)`, by its name and pins
         "#]],
+    );
+}
+
+#[test]
+fn initial_assignments_run_in_order() {
+    for (steps, value) in [
+        ("r = 5; r = ~r;", "250"),
+        ("r = 3; s = r + 4; r = s ^ r;", "4"),
+        ("r <= 1; r = 2;", "1"),
+        ("s = 6; s <= 7; r = s;", "6"),
+    ] {
+        check_value(&format!("reg [7:0] r, s; initial begin {steps} end assign y = r;"), "", value);
+    }
+    for last in ["a", "1'bx"] {
+        let text = module(&format!("reg r = 0; initial r = {last}; assign y = r;"));
+        check_refusal(&text, "r", "initial value is no constant");
+    }
+}
+
+#[test]
+fn only_a_z_is_a_wildcard_of_casez() {
+    let with = |keyword: &str, label: &str| {
+        module(&format!(
+            "localparam X = 2'b1x, Z = 2'b1?, COPY = {{1'b1, Z[0]}}; reg q; assign y = q;
+             always @(posedge a) {keyword} ({{b, c}}) {label}: q <= 1; default: q <= 0; endcase"
+        ))
+    };
+    let reference = module("reg q; assign y = q; always @(posedge a) q <= b;");
+    for label in ["Z", "COPY", "(2'b1z)", "{1'b0 + 1'b1, 1'bz}"] {
+        check_function(&with("casez", label), &reference);
+    }
+    for (label, place) in [
+        ("X", "X"),
+        ("2'b1x", "2'b1x"),
+        ("(2'b1x)", "2'b1x"),
+        ("{1'b1, 1'bx}", "1'bx"),
+        ("Z & 2'b11", "Z"),
+    ] {
+        check_refusal(&with("casez", label), place, "undefined");
+        check_function(&with("casex", label), &reference);
+    }
+}
+
+#[test]
+fn an_asynchronous_reset_is_known_by_what_it_does() {
+    let with = |edges: &str, body: &str| {
+        format!(
+            "module m(input k, r, s, d, output reg [1:0] q, output reg p); always @({edges}) {body} endmodule"
+        )
+    };
+    let (one, two) = ("negedge r or posedge k", "posedge k or negedge r or posedge s");
+    let usual = "if (!r) q <= 2; else {p, q} <= {q, d};";
+    for (edges, body, reference) in [
+        (one, "if (r) {p, q} <= {q, d}; else q <= 2;", usual),
+        (one, "begin q <= {q, d}; if (r) p <= q[1]; if (r == 0) q <= 2; end", usual),
+        (one, "{p, q} <= r ? {q, d} : {p, 2'd2};", usual),
+        (one, "case (r) 0: q <= 2; 1: {p, q} <= {q, d}; endcase", usual),
+        (
+            two,
+            "begin {p, q} <= {q, d}; if (s) {p, q} <= 7; if (!r) {p, q} <= 1; end",
+            "if (!r) {p, q} <= 1; else if (s) {p, q} <= 7; else {p, q} <= {q, d};",
+        ),
+    ] {
+        check_function(&with(edges, body), &with(edges, reference));
+    }
+    // Here the edge of `r` clocks `p`.
+    check_refusal(&with(one, "begin {p, q} <= {q, d}; if (!r) q <= 2; end"), "k", "second clock");
+}
+
+#[test]
+fn an_arm_that_is_never_taken_writes_nothing() {
+    let with = |body: &str| {
+        format!(
+            "module m(input k, e, input [1:0] d, output reg [1:0] q); localparam N = 0; {body} endmodule"
+        )
+    };
+    for body in [
+        "always @(posedge k) if (N && e) q[N + 2] <= 1; else q <= d;",
+        "always @(posedge k) case (N) 0: q <= d; default: q[5:4] <= 0; endcase",
+        "always @(posedge k) if (N) q <= 0; always @(posedge k) if (!N) q <= d;",
+        "for (genvar i = 0; i < 2; i++) always @(posedge k) if (i) q[i - 1] <= d[0]; else q[1] <= d[1];",
+    ] {
+        check_function(&with(body), &with("always @(posedge k) q <= d;"));
+    }
+    check_refusal(
+        &with("always @(posedge k) if (e) q[2] <= 1; else q <= d;"),
+        "q[2]",
+        "no part of",
+    );
+}
+
+#[test]
+fn an_x_after_a_full_case_is_never_read() {
+    let with = |body: &str| module(&format!("reg q; assign y = q; always @(posedge a) {body}"));
+    for body in [
+        "case ({b, c}) 0, 1: q <= e; 2: q <= d; 3: ; default: q <= 1'bx; endcase",
+        "casez ({b, c}) 2'b11: ; 2'b1?: q <= d; 2'b0?: q <= e; default: q <= 'x; endcase",
+        "begin q <= 1'bx; case ({b, c}) 0, 1: q <= e; 2: q <= d; 3: q <= q; endcase end",
+        "if (!b) q <= e; else if (!c) q <= d; else if (b & c) q <= q; else q <= 1'bx;",
+    ] {
+        check_function(&with(body), &with("q <= b ? c ? q : d : e;"));
+    }
+    check_refusal(
+        &with("case ({b, c}) 0, 1, 2: q <= d; default: q <= 1'bx; endcase"),
+        "1'bx",
+        "undefined",
     );
 }

@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 
 use super::expression::ExprId;
 use super::item::{Declaration, Defparam, Instance, Item, ItemKind, Parameter};
-use crate::diagnostic::codes::NEEDS_SYNTHESIS;
+use crate::diagnostic::codes::{BAD_CLOCK, NEEDS_SYNTHESIS};
 use crate::diagnostic::{Code, Span};
 use crate::syntax::names::Name;
 
@@ -26,6 +26,11 @@ pub struct Behavioural {
 impl Behavioural {
     pub fn new(span: Span, what: impl Into<SmolStr>) -> Self {
         Self { span, what: what.into(), code: NEEDS_SYNTHESIS }
+    }
+
+    /// Whether it is a latch, or another `always` block that waits for no clock edge.
+    pub fn has_no_edge(&self) -> bool {
+        self.code == BAD_CLOCK || self.what.starts_with("`always")
     }
 }
 
@@ -79,10 +84,19 @@ pub struct Loop {
 pub struct Choice<T> {
     /// None for an `if`, whose arms have their condition as their one label.
     pub subject: Option<ExprId>,
-    /// `casez` or `casex`
-    pub has_wildcards: bool,
+    pub wildcards: Wildcards,
     pub arms: Vec<(Vec<ExprId>, T)>,
     pub otherwise: Option<T>,
+}
+
+/// The digits of a label that match anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wildcards {
+    None,
+    /// `casez`
+    Z,
+    /// `casex`
+    XAndZ,
 }
 
 impl<T> Choice<T> {

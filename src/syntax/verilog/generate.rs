@@ -2,10 +2,12 @@
 
 use std::mem::swap;
 
-use super::TokenKind;
 use super::parser::{Parsed, Parser, Stop};
+use super::{TokenKind, escape, identifier};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::SYNTAX;
 use crate::syntax::tree::{
-    Arithmetic, Binary, Block, BlockId, Choice, ExprId, ExprKind, Generate, Loop, Name,
+    Arithmetic, Binary, Block, BlockId, Choice, ExprId, ExprKind, Generate, Loop, Name, Wildcards,
 };
 
 impl Parser<'_> {
@@ -19,13 +21,33 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Eats a `begin` or `end` that has no label and no condition, and so makes no scope.
+    pub fn bare_bracket(&mut self) -> bool {
+        if self.depth > 0 {
+            return false;
+        } else if self.at_word("begin") && self.peek(1) != TokenKind::Colon {
+            self.bare_begins += 1;
+        } else if self.at_word("end") && self.bare_begins > 0 {
+            self.bare_begins -= 1;
+        } else {
+            return false;
+        }
+        self.bump();
+        true
+    }
+
     pub fn generate(&mut self) -> Parsed {
         let construct = match self.spelling() {
             "for" => Generate::Loop(self.generate_loop()?),
             "begin" => {
                 let otherwise = Some(self.block()?);
                 let arms = Vec::new();
-                Generate::Choice(Choice { subject: None, has_wildcards: false, arms, otherwise })
+                Generate::Choice(Choice {
+                    subject: None,
+                    wildcards: Wildcards::None,
+                    arms,
+                    otherwise,
+                })
             }
             _ => Generate::Choice(self.choice(Self::block)?),
         };
@@ -93,7 +115,13 @@ impl Parser<'_> {
                 if parser.module.behavioural.is_some() { Err(Stop) } else { Ok(()) }
             })
         });
-        if is_delimited && self.module.behavioural.is_some() && self.skip_to_end(outer_begins) {
+        if self.module.behavioural.is_some()
+            && if is_delimited {
+                self.skip_to_end(outer_begins)
+            } else {
+                self.position == self.procedure_end
+            }
+        {
             block.behavioural = self.module.behavioural.take();
             self.diagnostics.truncate(errors);
             (self.recovering, label) = (false, Ok(None));
@@ -107,7 +135,7 @@ impl Parser<'_> {
     }
 
     /// Skips until only so many `begin`s are open. False if the module ends first.
-    fn skip_to_end(&mut self, outer_begins: usize) -> bool {
+    pub fn skip_to_end(&mut self, outer_begins: usize) -> bool {
         while self.open_begins > outer_begins && !self.at_module_end() {
             self.open_begins += usize::from(self.at_word("begin"));
             self.open_begins -= usize::from(self.at_word("end"));
@@ -150,16 +178,35 @@ impl Parser<'_> {
         }
         self.open_begins -= 1;
         if self.eat(TokenKind::Colon) {
-            self.name("the block's label")?;
+            let name = label.map(|it| self.module.names.text(it.id).to_owned());
+            self.end_label(name.as_deref())?;
         }
         Ok(label)
+    }
+
+    /// The label after the colon of an `end` or `endmodule`, which repeats the `name` at the start.
+    pub fn end_label(&mut self, name: Option<&str>) -> Parsed {
+        let (label, span) =
+            (identifier(self.spelling()), self.expect(TokenKind::Identifier, "a label")?);
+        if let Some(name) = name.filter(|&name| name != label && !name.is_empty()) {
+            let error =
+                Diagnostic::error(SYNTAX, span, format!("this ends `{name}`, not `{label}`"));
+            let was_recovering = self.recovering;
+            self.report(error.with_suggestion(Some(escape(name).into_owned())));
+            self.recovering = was_recovering;
+        }
+        Ok(())
     }
 
     /// At `if` or at a kind of `case`.
     pub fn choice<T>(&mut self, body: fn(&mut Self) -> Parsed<T>) -> Parsed<Choice<T>> {
         let keyword = self.spelling();
-        let has_wildcards = matches!(keyword, "casez" | "casex");
-        let mut choice = Choice { subject: None, has_wildcards, arms: Vec::new(), otherwise: None };
+        let wildcards = match keyword {
+            "casez" => Wildcards::Z,
+            "casex" => Wildcards::XAndZ,
+            _ => Wildcards::None,
+        };
+        let mut choice = Choice { subject: None, wildcards, arms: Vec::new(), otherwise: None };
         while self.eat_word("if") {
             choice.arms.push((vec![self.parenthesized()?], body(self)?));
             if !self.eat_word("else") {
@@ -177,23 +224,13 @@ impl Parser<'_> {
                 choice.otherwise = Some(body(self)?);
                 continue;
             }
-            let mut labels = vec![self.label(keyword)?];
+            let mut labels = vec![self.expression()?];
             while self.comma_before_more() {
-                labels.push(self.label(keyword)?);
+                labels.push(self.expression()?);
             }
             self.expect(TokenKind::Colon, "`:`")?;
             choice.arms.push((labels, body(self)?));
         }
         Ok(choice)
-    }
-
-    /// Numbers do not tell `x` from `z`, but in a `casez` only the second matches anything.
-    fn label(&mut self, keyword: &str) -> Parsed<ExprId> {
-        let digits =
-            if self.at(TokenKind::Decimal) { self.peek_spelling() } else { self.spelling() };
-        if keyword == "casez" && digits.starts_with('\'') && digits.contains(['x', 'X']) {
-            return Err(self.behavioural("an `x` in a label of `casez`"));
-        }
-        self.expression()
     }
 }

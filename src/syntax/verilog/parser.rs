@@ -57,8 +57,12 @@ pub(super) struct Parser<'a> {
     pub depth: usize,
     /// The `begin`s whose `end` has not been read.
     pub open_begins: usize,
-    /// The first blocking assignment of the procedure.
-    pub blocking: Option<Span>,
+    /// Those that only group the statements of the module.
+    pub bare_begins: usize,
+    /// The target and the `=` of each blocking assignment of the procedure.
+    pub blocking: Vec<(ExprId, Span)>,
+    /// The `position` after the last procedure that was passed to its end.
+    pub procedure_end: usize,
     /// The operators that wait for an operand.
     pub pending: Vec<Pending>,
     /// The entries of the lists that are open.
@@ -83,7 +87,9 @@ impl<'a> Parser<'a> {
             nesting: 0,
             depth: 0,
             open_begins: 0,
-            blocking: None,
+            bare_begins: 0,
+            blocking: Vec::new(),
+            procedure_end: 0,
             pending: Vec::new(),
             open_lists: Vec::new(),
         };
@@ -275,6 +281,9 @@ impl<'a> Parser<'a> {
             TokenKind::UnclosedAttribute => "this attribute has no `*)`".into(),
             TokenKind::Directive if matches!(&found[1..], "else" | "elsif" | "endif") => {
                 format!("{found} has no `ifdef")
+            }
+            TokenKind::Directive if found == "`" => {
+                "token pasting (``) and quoting (`\") in a macro are not read".into()
             }
             TokenKind::Directive => format!("no macro {found} of this form is defined"),
             _ => {

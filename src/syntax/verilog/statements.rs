@@ -71,6 +71,9 @@ impl Parser<'_> {
     }
 
     fn other_statement(&mut self, attributes: Attributes) -> Parsed {
+        if self.bare_bracket() {
+            return Ok(());
+        }
         match (self.token.kind, self.spelling()) {
             (TokenKind::Semicolon, _) => {}
             (TokenKind::Keyword(Keyword::Parameter | Keyword::Localparam), _) => {
@@ -82,7 +85,11 @@ impl Parser<'_> {
                 return Ok(());
             }
             (_, "genvar") => self.genvars()?,
-            (_, "defparam") => self.defparams()?,
+            (_, "defparam") => self.defparams().inspect_err(|_| {
+                if self.module.behavioural.is_some() {
+                    self.skip_defparams();
+                }
+            })?,
             (_, "for" | "if" | "case" | "begin") => return self.generate(),
             (_, "always" | "always_ff" | "always_comb" | "always_latch") => {
                 return self.always(attributes);
