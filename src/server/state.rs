@@ -1,5 +1,6 @@
 //! The server's state, and the ways for a request to read it.
 
+use std::any::Any;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -151,16 +152,24 @@ impl Backend {
         &self,
         work: impl FnOnce() -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let done = tokio::task::spawn_blocking(|| {
-            #[cfg(debug_assertions)]
-            super::fault::inject("request");
-            work()
-        });
-        done.await.unwrap_or_else(|error| match error.try_into_panic() {
-            Ok(panic) => std::panic::resume_unwind(panic),
-            Err(_) => Err(Error::request_cancelled()),
-        })
+        let answer = on_worker(Box::new(|| Box::new(work()))).await?;
+        *answer.downcast().expect("it is what `work` returned")
     }
+}
+
+type Answer = Box<dyn Any + Send>;
+
+/// Not generic, or tokio's task would be compiled once for each handler.
+async fn on_worker(work: Box<dyn FnOnce() -> Answer + Send>) -> Result<Answer> {
+    let done = tokio::task::spawn_blocking(|| {
+        #[cfg(debug_assertions)]
+        super::fault::inject("request");
+        work()
+    });
+    done.await.map_err(|error| match error.try_into_panic() {
+        Ok(panic) => std::panic::resume_unwind(panic),
+        Err(_) => Error::request_cancelled(),
+    })
 }
 
 fn outdated() -> Error {
