@@ -72,15 +72,35 @@ impl TreeBuilder {
         loads: impl Iterator<Item = (i32, LoadId)>,
         branches: &mut Vec<Branch>,
     ) {
-        let branch =
-            |end, level| Branch { parent: None, end, level: Level(level as u32), buffers: 0 };
-        let Self { histogram, front, loads: sorted, items } = self;
-        sorted.clear();
-        sorted.extend(loads);
-        if let [(level, load)] = sorted[..] {
-            assert!(level > driver, "legal levels");
-            return branches.push(branch(End::Load(load), level));
+        self.loads.clear();
+        self.loads.extend(loads);
+        // Most nets have one load or two, and each keystroke builds them all.
+        match self.loads[..] {
+            [(level, load)] => {
+                assert!(level > driver, "legal levels");
+                branches.push(branch(End::Load(load), level));
+            }
+            [one, other] if capacity == 1 => {
+                let (low, high) = (one.min(other), one.max(other));
+                let sunk = low.0 + (high.0 - low.0) % rules.reach();
+                assert!(low.0 > driver + 1, "legal levels");
+                let fed =
+                    |(level, load)| Branch { parent: Some(0), ..branch(End::Load(load), level) };
+                let splitter = branch(End::Splitter, (sunk - rules.reach()).max(driver + 1));
+                branches.extend([splitter, fed(low), fed(high)]);
+            }
+            _ => self.build_by_pass(rules, capacity, driver, branches),
         }
+    }
+
+    fn build_by_pass(
+        &mut self,
+        rules: Rules,
+        capacity: u32,
+        driver: i32,
+        branches: &mut Vec<Branch>,
+    ) {
+        let Self { histogram, front, loads: sorted, items } = self;
         sorted.sort_unstable_by_key(|&load| Reverse(load));
         histogram.fill(sorted.iter().map(|load| load.0));
         items.clear();
@@ -115,6 +135,10 @@ impl TreeBuilder {
             branch.parent = branch.parent.map(|parent| last - parent);
         }
     }
+}
+
+fn branch(end: End, level: i32) -> Branch {
+    Branch { parent: None, end, level: Level(level as u32), buffers: 0 }
 }
 
 /// The items that wait for a driver, highest first.
@@ -208,6 +232,28 @@ impl Front {
             run.count -= taken;
             left -= taken;
             self.first += usize::from(run.count == 0);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::technology::Technology;
+
+    #[test]
+    fn two_loads_get_the_tree_of_the_pass() {
+        for (skip, splitter_fanout) in (0..5).flat_map(|skip| [(skip, 2), (skip, 4)]) {
+            let rules =
+                Rules::of(&Technology { skip, splitter_fanout, ..Technology::default() }, 1);
+            for (one, other) in (3..20).flat_map(|one| (3..20).map(move |other| (one, other))) {
+                let loads = [(one, LoadId::new(0)), (other, LoadId::new(1))];
+                let (mut builder, mut direct, mut by_pass) =
+                    (TreeBuilder::default(), vec![], vec![]);
+                builder.build(rules, 1, 1, loads.into_iter(), &mut direct);
+                builder.build_by_pass(rules, 1, 1, &mut by_pass);
+                assert_eq!(direct, by_pass, "skip {skip}");
+            }
         }
     }
 }
