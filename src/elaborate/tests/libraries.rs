@@ -60,6 +60,13 @@ fn liberty_functions_have_their_own_precedence() {
 }
 
 #[test]
+fn liberty_may_be_spaced_with_no_break_spaces() {
+    let parse = |text: &str| LibraryFormat::Liberty.parse(text).unwrap();
+    let logic = |text: &str| parse(text).into_iter().map(|it| it.verilog.ok()).collect::<Vec<_>>();
+    assert_eq!(logic(&LIBERTY.replace(' ', "\u{a0}")), logic(LIBERTY));
+}
+
+#[test]
 fn a_cell_that_cannot_be_built_is_an_error_only_where_it_is_used() {
     let library = library(LibraryFormat::Liberty, LIBERTY);
     let describe = |body: &str| {

@@ -25,7 +25,8 @@ type Parsed<T> = Result<T, Diagnostic>;
 
 /// The entries of `a, "b"`.
 pub(super) fn names(list: &str) -> impl Iterator<Item = &str> {
-    list.split([',', '"', ' ', '\t', '\n']).filter(|name| !matches!(*name, "" | "\\"))
+    list.split(|it: char| it.is_whitespace() || matches!(it, ',' | '"'))
+        .filter(|name| !matches!(*name, "" | "\\"))
 }
 
 impl<'a> Statements<'a> {
@@ -48,8 +49,8 @@ impl<'a> Statements<'a> {
             Some(_) => {}
         }
         let start = self.at;
-        let rest = &self.text.as_bytes()[start..];
-        self.at += rest.iter().take_while(|&&it| it > b' ' && !b":(){};/".contains(&it)).count();
+        let ends_name = |it: char| it <= ' ' || it.is_whitespace() || ":(){};/".contains(it);
+        self.at = self.text[start..].find(ends_name).map_or(self.text.len(), |end| start + end);
         let name = &self.text[start..self.at];
         let opening = self.peek()?.filter(|next| b":(".contains(next) && !name.is_empty());
         let Some(opening) = opening else {
@@ -106,6 +107,9 @@ impl<'a> Statements<'a> {
             let rest = &self.text[self.at..];
             self.at += match rest.as_bytes() {
                 [..=b' ' | b'\\', ..] => 1,
+                [0x80..=0xff, ..] if rest.starts_with(char::is_whitespace) => {
+                    rest.len() - rest.trim_start().len()
+                }
                 [b'/', b'/', ..] => rest.find('\n').unwrap_or(rest.len()),
                 [b'/', b'*', ..] => match rest[2..].find("*/") {
                     Some(length) => length + 4,
