@@ -110,6 +110,6 @@ impl Workspace for Folder {
     fn catalog(&self) -> Arc<Catalog> {
         let paths = self.0.keys().map(Path::new);
         let skim = |path: &Path| (path.into(), Contents::of(&self.text(path).unwrap()).into());
-        Arc::new(Catalog { files: paths.map(skim).collect() })
+        Arc::new(Catalog::of(paths.map(skim)))
     }
 }

@@ -44,7 +44,7 @@ pub use markup::Markup;
 pub use module::Module;
 pub use navigation::{definition, highlights, implementation, references, references_elsewhere};
 pub use planning::Finding;
-pub use project::{Catalog, Contents, Elsewhere, Environment, Preferences, Workspace};
+pub use project::{Catalog, Contents, Elsewhere, Environment, Preferences, Shelf, Workspace};
 pub use rename::{prepare_rename, rename};
 pub use signature::signature;
 pub use snapshot::Snapshot;

@@ -69,7 +69,7 @@ pub fn search_catalog(
     most: usize,
 ) -> Vec<(Arc<Path>, Symbol, SmolStr)> {
     let mut found = Vec::new();
-    for (path, contents) in &catalog.files {
+    for (path, contents) in catalog.files() {
         for module in &contents.modules {
             let ports = module.ports.iter().map(|(name, _)| (name, SymbolKind::Port));
             let names = ports.chain([(&module.name, SymbolKind::Module)]);

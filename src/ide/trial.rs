@@ -75,6 +75,6 @@ impl Workspace for Sources {
         let skim = |file: &File| {
             (file.path.as_path().into(), Contents::of(&self.text()[file.span]).into())
         };
-        Arc::new(Catalog { files: others.map(skim).collect() })
+        Arc::new(Catalog::of(others.map(skim)))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::Snapshot;
-use super::project::{Catalog, Contents, Elsewhere, Instantiation, Workspace, instances};
+use super::project::{Catalog, Contents, Elsewhere, Instantiation, Shelf, Workspace, instances};
 use crate::elaborate::ModuleOutline;
 use crate::sources::Role;
 use crate::syntax::Format;
@@ -21,8 +21,9 @@ pub fn users(
     }
     let (sources, mut catalog) = (snapshot.sources(), Catalog::clone(&workspace.catalog()));
     let own = sources.files()[0].path.as_path();
-    if let Some(contents) = catalog.files.get_mut(own) {
-        *contents = Contents::of(&snapshot.text()[snapshot.own()]).into();
+    if catalog.get(own).is_some() {
+        let contents = Contents::of(&snapshot.text()[snapshot.own()]);
+        catalog.shelves.push(Shelf::of([(own.into(), contents.into())]));
     }
     let definer = sources.file_at(module.span.start()).0;
     let read = sources.files().iter().filter(|it| matches!(it.role, Role::Design | Role::Included));

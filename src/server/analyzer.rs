@@ -106,7 +106,9 @@ impl Analyzer {
                 (false, false) => IDLE_PATIENCE,
             };
             self.next_look = Instant::now() + LOOK_SPACING;
-            let surroundings = self.workspace.around(Some(&self.publisher.outlet.uri), patience);
+            let mut surroundings =
+                self.workspace.around(Some(&self.publisher.outlet.uri), patience);
+            surroundings.is_idle = !has_input;
             is_outdated = is_outdated || self.has_changed(&surroundings);
             if is_outdated {
                 self.analyse(surroundings);

@@ -1,55 +1,87 @@
 //! The files in which modules are looked up, and which of several definitions counts.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+
 use super::contents::{Contents, Heading};
 
+/// Made of shared shelves, so that neither making one nor a look-up grows with the workspace.
 #[derive(Clone, Default)]
 pub struct Catalog {
+    /// Of a file that is on several, the last counts.
+    pub shelves: Vec<Arc<Shelf>>,
+}
+
+#[derive(Default)]
+pub struct Shelf {
     pub files: BTreeMap<Arc<Path>, Arc<Contents>>,
+    definers: FxHashMap<SmolStr, Vec<Arc<Path>>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Definer<'a> {
     pub path: &'a Arc<Path>,
     pub heading: &'a Heading,
-    is_optimized: bool,
+    contents: &'a Contents,
+}
+
+impl Shelf {
+    pub fn of(files: impl IntoIterator<Item = (Arc<Path>, Arc<Contents>)>) -> Arc<Self> {
+        let mut shelf = Self { files: files.into_iter().collect(), ..Self::default() };
+        for (path, contents) in &shelf.files {
+            for module in &contents.modules {
+                shelf.definers.entry(module.name.clone()).or_default().push(path.clone());
+            }
+        }
+        shelf.into()
+    }
 }
 
 impl Catalog {
+    pub fn of(files: impl IntoIterator<Item = (Arc<Path>, Arc<Contents>)>) -> Self {
+        Self { shelves: vec![Shelf::of(files)] }
+    }
+
+    pub fn get(&self, path: &Path) -> Option<&Contents> {
+        self.shelves.iter().rev().find_map(|shelf| shelf.files.get(path)).map(|it| &**it)
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (&Arc<Path>, &Arc<Contents>)> {
+        self.shelves.iter().enumerate().flat_map(|(at, shelf)| {
+            let later = &self.shelves[at + 1..];
+            shelf
+                .files
+                .iter()
+                .filter(|it| later.iter().all(|shelf| !shelf.files.contains_key(it.0)))
+        })
+    }
+
     /// The definitions of `name` for an instance in the file `user`. The first counts, and the
     /// others are those that could be taken for it.
     pub fn definers(&self, name: &str, user: &Path) -> Vec<Definer<'_>> {
-        let mut found = Vec::new();
-        for (path, contents) in &self.files {
-            if let Some(heading) = contents.module(name) {
-                found.push(Definer { path, heading, is_optimized: contents.is_optimized });
-            }
-        }
-        found.sort_by_key(|it| it.rank(user));
-        if let Some(&best) = found.first() {
-            found.retain(|it| {
-                it.is_optimized <= best.is_optimized && it.heading.is_stub <= best.heading.is_stub
-            });
-        }
-        found
+        ranked(self.all_definers(name).collect(), user)
+    }
+
+    fn all_definers(&self, name: &str) -> impl Iterator<Item = Definer<'_>> {
+        let paths = self.shelves.iter().filter_map(|shelf| shelf.definers.get(name)).flatten();
+        BTreeSet::from_iter(paths).into_iter().filter_map(move |path| {
+            let contents = self.get(path)?;
+            Some(Definer { path, heading: contents.module(name)?, contents })
+        })
     }
 
     /// Each module by name, in the definition that counts for the file `user`.
     pub fn modules(&self, user: &Path) -> BTreeMap<&str, Definer<'_>> {
-        let mut modules = BTreeMap::<&str, Definer>::new();
-        for (path, contents) in self.files.iter().filter(|(path, _)| &***path != user) {
-            for heading in &contents.modules {
-                let new = Definer { path, heading, is_optimized: contents.is_optimized };
-                let best = modules.entry(&heading.name).or_insert(new);
-                if new.rank(user) < best.rank(user) {
-                    *best = new;
-                }
-            }
-        }
-        modules
+        let names: BTreeSet<_> = self.shelves.iter().flat_map(|it| it.definers.keys()).collect();
+        let best = |name: &SmolStr| {
+            let others = self.all_definers(name).filter(|it| &**it.path != user);
+            ranked(others.collect(), user).first().map(|&it| (it.heading.name.as_str(), it))
+        };
+        names.into_iter().filter_map(best).collect()
     }
 
     /// The files whose instances of `name` are of the module in `definer`.
@@ -58,8 +90,19 @@ impl Catalog {
             contents.instantiated.contains(name)
                 && self.definers(name, path).first().is_some_and(|it| &**it.path == definer)
         };
-        self.files.iter().filter(move |(path, it)| is_user(path, it)).map(|(path, _)| &**path)
+        self.files().filter(move |(path, it)| is_user(path, it)).map(|(path, _)| &**path)
     }
+}
+
+fn ranked<'a>(mut found: Vec<Definer<'a>>, user: &Path) -> Vec<Definer<'a>> {
+    found.sort_by_key(|it| it.rank(user));
+    if let Some(&best) = found.first() {
+        found.retain(|it| {
+            it.contents.is_optimized <= best.contents.is_optimized
+                && it.heading.is_stub <= best.heading.is_stub
+        });
+    }
+    found
 }
 
 impl Definer<'_> {
@@ -70,6 +113,13 @@ impl Definer<'_> {
         let shared = from.clone().zip(to.clone()).take_while(|(from, to)| from == to).count();
         let (up, down) = (from.count() - shared, to.count() - shared);
         let is_namesake = self.path.file_stem().is_some_and(|stem| stem == &*self.heading.name);
-        (&**self.path != user, self.heading.is_stub, up + down, up, self.is_optimized, !is_namesake)
+        (
+            &**self.path != user,
+            self.heading.is_stub,
+            up + down,
+            up,
+            self.contents.is_optimized,
+            !is_namesake,
+        )
     }
 }

@@ -11,7 +11,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use catalog::Catalog;
+pub use catalog::{Catalog, Shelf};
 pub use contents::{Contents, Heading};
 pub(super) use faults::Entrances;
 pub(super) use parts::{Assembly, Parts, Previous};

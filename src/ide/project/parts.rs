@@ -112,9 +112,9 @@ fn read_afresh(sources: &Sources, format: Format, environment: &Environment) -> 
 
 /// A listed file of nothing but directives is there for its macros, and is read first.
 fn add_macro_files(sources: &mut Sources, catalog: &Catalog, workspace: &dyn Workspace) {
-    for (path, contents) in &catalog.files {
-        if !contents.has_statements
-            && **path != sources.files()[0].path
+    let files = catalog.files().filter(|(_, contents)| !contents.has_statements);
+    for path in BTreeSet::from_iter(files.map(|(path, _)| path)) {
+        if **path != sources.files()[0].path
             && let Ok(text) = workspace.text(path)
         {
             sources.add_as(Role::Defines, path, text);

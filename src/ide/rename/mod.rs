@@ -125,7 +125,7 @@ fn check_is_free(
         }
     } else if module_named(snapshot.design(), new).is_some()
         || snapshot.library().find(new).is_some()
-        || workspace.catalog().files.values().any(|contents| contents.module(new).is_some())
+        || workspace.catalog().files().any(|(_, contents)| contents.module(new).is_some())
     {
         return Err(format!("`{new}` is already the name of a module or a library cell"));
     }

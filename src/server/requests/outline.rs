@@ -43,12 +43,13 @@ pub fn workspace_symbols(
         let found = ide::search(&view.snapshot, query, MOST_WORKSPACE_SYMBOLS).into_iter();
         symbols.extend(found.map(|(symbol, module)| flat(view, symbol, module)));
     }
-    let (around, mut catalog) = (workspace.around(None, THOROUGH), Catalog::default());
+    let (around, mut all) = (workspace.around(None, THOROUGH), Catalog::default());
     for view in views {
-        catalog.files.extend(workspace.around(Some(&view.uri), THOROUGH).catalog().files.clone());
+        all.shelves.extend(workspace.around(Some(&view.uri), THOROUGH).catalog().shelves.clone());
     }
-    catalog.files.extend(around.catalog().files.clone());
-    catalog.files.retain(|path, _| workspace.buffers.get(path).is_none());
+    all.shelves.extend(around.catalog().shelves.clone());
+    let files = all.shelves.iter().flat_map(|shelf| shelf.files.clone());
+    let catalog = Catalog::of(files.filter(|(path, _)| workspace.buffers.get(path).is_none()));
     let mut ranges = FxHashMap::default();
     for (path, symbol, module) in ide::search_catalog(&catalog, query, MOST_WORKSPACE_SYMBOLS) {
         let read = || around.text(&path).map(|text| convert::ranges_in(&text, encoding));

@@ -1,6 +1,5 @@
 //! What the saved Verilog files of some folders hold, kept up to date in the background.
 
-use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -8,16 +7,17 @@ use std::{fs, thread};
 
 use ignore::WalkBuilder;
 use ignore::overrides::{Override, OverrideBuilder};
+use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::MessageType;
 
 use super::buffers::without_dots;
 use super::tracker::Stamp;
-use crate::ide::Contents;
+use crate::ide::{Contents, Shelf};
 use crate::server::{Editor, lock, runner};
 use crate::syntax::{Format, decode};
 
 // `docs/projects.md` states these.
-const MOST_ENTRIES: usize = 200_000;
+const MOST_ENTRIES: u32 = 200_000;
 const MOST_FILES: usize = 10_000;
 const MOST_FILE_BYTES: u64 = 64 << 20;
 const MOST_BYTES: u64 = 1 << 30;
@@ -26,8 +26,9 @@ const MOST_BYTES: u64 = 1 << 30;
 const FIRST_PATIENCE: Duration = Duration::from_secs(2);
 /// Unless a change is reported, the folders rest for this long between two walks,
 const LEAST_REST: Duration = Duration::from_millis(500);
-/// and for this many times what walking them takes.
-const REST_FACTOR: u32 = 50;
+/// and for this long for each file and folder in them: while someone is at work, and while not.
+const BUSY_REST: Duration = Duration::from_micros(500);
+const IDLE_REST: Duration = Duration::from_millis(5);
 
 /// Where files are looked for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,8 +43,11 @@ pub enum Area {
 
 #[derive(Default)]
 pub struct Listing {
+    pub shelf: Arc<Shelf>,
     /// A file's stamp is kept once it is ripe.
-    pub files: BTreeMap<Arc<Path>, (Option<Stamp>, Arc<Contents>)>,
+    stamps: FxHashMap<Arc<Path>, Stamp>,
+    /// The files and folders that were visited.
+    entries: u32,
     /// The limit that left files out.
     pub shortfall: Option<String>,
 }
@@ -62,7 +66,7 @@ struct State {
     is_walking: bool,
     /// A change was reported since the last walk began.
     is_outdated: bool,
-    rests_until: Option<Instant>,
+    rests_since: Option<Instant>,
 }
 
 impl Area {
@@ -130,9 +134,10 @@ impl Index {
     }
 
     /// Unless it is too soon after the last.
-    pub fn start_walk(self: &Arc<Self>) {
+    pub fn start_walk(self: &Arc<Self>, is_idle: bool) {
         let mut state = lock(&self.state);
-        let is_rested = state.rests_until.is_none_or(|until| until <= Instant::now());
+        let rest = rest(state.listing.as_ref().map_or(0, |it| it.entries), is_idle);
+        let is_rested = state.rests_since.is_none_or(|since| since.elapsed() >= rest);
         if !state.is_walking && (state.is_outdated || is_rested) {
             let index = self.clone();
             let walker = thread::Builder::new().name("index".to_owned());
@@ -140,9 +145,8 @@ impl Index {
         }
     }
 
-    /// Waits with `patience` for a walk that is due. None before the first is done.
-    pub fn listing(self: &Arc<Self>, mut patience: Duration) -> Option<Arc<Listing>> {
-        self.start_walk();
+    /// Waits with `patience` for a walk that is under way. None before the first is done.
+    pub fn listing(&self, mut patience: Duration) -> Option<Arc<Listing>> {
         let state = lock(&self.state);
         if state.listing.is_none() {
             patience = patience.max(FIRST_PATIENCE.saturating_sub(self.created.elapsed()));
@@ -158,7 +162,7 @@ impl Index {
             let old = state.listing.clone().unwrap_or_default();
             state.is_outdated = false;
             drop(state);
-            let (listing, walking) = self.list(&old);
+            let listing = self.list(&old);
             if let (Some(limit), None) = (&listing.shortfall, &old.shortfall) {
                 let message = format!(
                     "aqfp: modules are looked up only in the first {limit}; \
@@ -168,7 +172,7 @@ impl Index {
             }
             state = lock(&self.state);
             state.listing = Some(listing.into());
-            state.rests_until = Some(Instant::now() + LEAST_REST.max(walking * REST_FACTOR));
+            state.rests_since = Some(Instant::now());
             if !state.is_outdated {
                 break;
             }
@@ -177,31 +181,31 @@ impl Index {
         self.walked.notify_all();
     }
 
-    /// Reads only the files that are new or changed. Also gives the time that finding them took.
-    fn list(&self, old: &Listing) -> (Listing, Duration) {
-        let started = Instant::now();
-        let (found, shortfall) = self.find();
-        let walking = started.elapsed();
-        let mut files = BTreeMap::new();
+    /// Reads only the files that are new or changed.
+    fn list(&self, old: &Listing) -> Listing {
+        let (mut listing, mut files) = (Listing::default(), Vec::new());
+        let (found, shortfall) = self.find(&mut listing.entries);
         for (path, stamp) in found {
-            let entry = match old.files.get(&path) {
-                Some(entry) if entry.0 == Some(stamp) => entry.clone(),
+            let is_ripe = stamp.is_ripe();
+            let contents = match old.shelf.files.get(&path) {
+                Some(contents) if old.stamps.get(&path) == Some(&stamp) => contents.clone(),
                 _ => {
-                    let ripe = Some(stamp).filter(|stamp| stamp.is_ripe());
                     let Ok(bytes) = fs::read(&path) else { continue };
-                    (ripe, Contents::of(&decode(&bytes).text).into())
+                    Contents::of(&decode(&bytes).text).into()
                 }
             };
-            files.insert(path, entry);
+            listing.stamps.extend(is_ripe.then(|| (path.clone(), stamp)));
+            files.push((path, contents));
         }
-        (Listing { files, shortfall }, walking)
+        Listing { shelf: Shelf::of(files), shortfall, ..listing }
     }
 
-    fn find(&self) -> (Vec<(Arc<Path>, Stamp)>, Option<String>) {
+    fn find(&self, visited: &mut u32) -> (Vec<(Arc<Path>, Stamp)>, Option<String>) {
         let (mut found, mut bytes) = (Vec::new(), 0);
         let entries = self.areas.iter().flat_map(|area| area.walk().map(move |it| (area, it)));
-        for (count, (area, entry)) in entries.enumerate() {
-            if count == MOST_ENTRIES {
+        for (area, entry) in entries {
+            *visited += 1;
+            if *visited > MOST_ENTRIES {
                 return (found, Some(format!("{MOST_ENTRIES} files and folders")));
             }
             let Some(entry) = entry.ok().filter(|it| area.takes(it.path())) else { continue };
@@ -216,5 +220,21 @@ impl Index {
             found.push((entry.path().into(), stamp));
         }
         (found, None)
+    }
+}
+
+/// Goes by a count, since the time of a walk says more about the load on the machine.
+fn rest(entries: u32, is_idle: bool) -> Duration {
+    LEAST_REST.max(if is_idle { IDLE_REST } else { BUSY_REST } * entries)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_workspace_is_walked_seldom_while_nobody_works() {
+        let seconds = |entries| [false, true].map(|is_idle| rest(entries, is_idle).as_secs_f64());
+        assert_eq!([seconds(100), seconds(3000)], [[0.5, 0.5], [1.5, 15.0]]);
     }
 }

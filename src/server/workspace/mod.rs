@@ -24,7 +24,7 @@ use self::tracker::Tracker;
 use super::{Editor, lock, uri};
 use crate::engine::{Disk, Files};
 use crate::ide::Preferences;
-use crate::ide::{self, Catalog, Environment};
+use crate::ide::{self, Catalog, Environment, Shelf};
 
 pub struct Workspace {
     pub buffers: Arc<Buffers>,
@@ -43,6 +43,8 @@ pub struct Surroundings {
     tracker: Tracker,
     /// For an index that is being brought up to date.
     patience: Duration,
+    /// No message is the cause of this look.
+    pub is_idle: bool,
     catalog: OnceLock<(Arc<Catalog>, Option<String>)>,
 }
 
@@ -63,7 +65,7 @@ impl Workspace {
         roots.retain(|root| !removed.iter().any(|it| uri::path(it).as_ref() == Some(root)));
         roots.extend(added.iter().filter_map(uri::path));
         lock(&self.indexes).clear();
-        self.index(roots.iter().cloned().map(Area::Tree).collect()).start_walk();
+        self.index(roots.iter().cloned().map(Area::Tree).collect()).start_walk(false);
     }
 
     pub fn files_changed(&self) {
@@ -79,6 +81,7 @@ impl Workspace {
             workspace: self.clone(),
             path,
             patience,
+            is_idle: false,
             catalog: OnceLock::new(),
         }
     }
@@ -147,24 +150,25 @@ impl Surroundings {
         let (scopes, mut catalog, mut shortfall) = (self.scopes(), Catalog::default(), None);
         for areas in &scopes {
             let index = self.workspace.index(areas.clone());
+            index.start_walk(self.is_idle);
             let Some(listing) = index.listing(self.patience) else {
                 shortfall = Some("the index of the workspace is still being built".to_owned());
                 continue;
             };
             let limit = listing.shortfall.as_ref();
             shortfall = shortfall.or(limit.map(|it| format!("the index stops at {it}")));
-            catalog
-                .files
-                .extend(listing.files.iter().map(|(path, it)| (path.clone(), it.1.clone())));
+            catalog.shelves.push(listing.shelf.clone());
         }
+        let mut open = Vec::new();
         for (path, buffer) in self.workspace.buffers.of_verilog() {
             let is_new = || !path.exists() && scopes.iter().flatten().any(|area| area.has(&path));
-            if catalog.files.contains_key(&path) || is_new() {
+            if catalog.get(&path).is_some() || is_new() {
                 // The document's own modules are known, and skimming it would cost each keystroke.
                 let is_own = Some(&*path) == self.path.as_deref();
-                catalog.files.insert(path, if is_own { Arc::default() } else { buffer.contents() });
+                open.push((path, if is_own { Arc::default() } else { buffer.contents() }));
             }
         }
+        catalog.shelves.push(Shelf::of(open));
         (catalog.into(), shortfall)
     }
 }
