@@ -94,11 +94,19 @@ impl Catalog {
     }
 }
 
+/// The user's own file, then the fewest steps between folders. A copy comes after every source,
+/// and a stub last. Those two are left out, but for a copy that is nearer than the best.
 fn ranked<'a>(mut found: Vec<Definer<'a>>, user: &Path) -> Vec<Definer<'a>> {
-    found.sort_by_key(|it| it.rank(user));
+    // A file that is named after the module is no copy of one that is not.
+    let sources = found.iter().filter(|it| !it.contents.is_optimized && !it.heading.is_stub);
+    let source = sources.map(Definer::is_namesake).max();
+    let is_copy = |it: &Definer| it.contents.is_optimized && source >= Some(it.is_namesake());
+    found.sort_by_key(|it| {
+        (&**it.path != user, it.heading.is_stub, is_copy(it), it.distance(user), !it.is_namesake())
+    });
     if let Some(&best) = found.first() {
         found.retain(|it| {
-            it.contents.is_optimized <= best.contents.is_optimized
+            (is_copy(it) <= is_copy(&best) || it.distance(user) < best.distance(user))
                 && it.heading.is_stub <= best.heading.is_stub
         });
     }
@@ -106,20 +114,15 @@ fn ranked<'a>(mut found: Vec<Definer<'a>>, user: &Path) -> Vec<Definer<'a>> {
 }
 
 impl Definer<'_> {
-    /// The user's own file, then the fewest steps between folders. A stub comes last, and an
-    /// optimized copy after its source.
-    fn rank(&self, user: &Path) -> impl Ord + use<> {
+    fn is_namesake(&self) -> bool {
+        self.path.file_stem().is_some_and(|stem| stem == &*self.heading.name)
+    }
+
+    /// All the steps between the two folders, and those that lead up.
+    fn distance(&self, user: &Path) -> (usize, usize) {
         let [from, to] = [user, self.path].map(|path| path.parent().unwrap_or(path).components());
         let shared = from.clone().zip(to.clone()).take_while(|(from, to)| from == to).count();
         let (up, down) = (from.count() - shared, to.count() - shared);
-        let is_namesake = self.path.file_stem().is_some_and(|stem| stem == &*self.heading.name);
-        (
-            &**self.path != user,
-            self.heading.is_stub,
-            up + down,
-            up,
-            self.contents.is_optimized,
-            !is_namesake,
-        )
+        (up + down, up)
     }
 }

@@ -33,7 +33,9 @@ pub struct Heading {
 
 impl Contents {
     pub fn of(text: &str) -> Self {
-        let is_rules = |rest: &str| rest.lines().next().is_some_and(|it| it.contains("max_depth="));
+        let is_whole =
+            |line: &str| line.contains("balance_outputs=") && line.contains("max_depth=");
+        let is_rules = |rest: &str| rest.lines().next().is_some_and(is_whole);
         let is_optimized = text.split("// aqfp: phases=").skip(1).any(is_rules);
         let mut contents = Self { is_optimized, ..Self::default() };
         // The module that is open, and the place of each of its ports.

@@ -69,7 +69,7 @@ impl<'a> Entrances<'a> {
             let named = rivals.iter().take(MOST_RIVALS);
             let named: Vec<String> = named.map(|it| self.short(it).display().to_string()).collect();
             let message = format!(
-                "`{}` is read from {}, the nearest file that defines it; it is also in {}{}. \
+                "`{}` is read from {}, the nearest source that defines it; it is also in {}{}. \
                  To choose, list `files` in aqfp.toml",
                 search.name,
                 self.short(taken).display(),

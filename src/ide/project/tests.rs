@@ -117,7 +117,7 @@ fn the_nearest_definition_wins_with_a_note_and_a_copy_or_a_stub_without() {
     check(
         &folder,
         expect![[r#"
-        /w/top.v ambiguous-module at full: `half` is read from half.v, the nearest file that defines it; it is also in b.v, a/half.v. To choose, list `files` in aqfp.toml
+        /w/top.v ambiguous-module at full: `half` is read from half.v, the nearest source that defines it; it is also in b.v, a/half.v. To choose, list `files` in aqfp.toml
     "#]],
     );
     let fixture = folder.open("/w/top.v");
@@ -240,4 +240,28 @@ fn skimming_finds_ports_and_instances_in_any_code() {
     let ports = [("y", Direction::Output), ("a.b", Direction::Input), ("z", Direction::Output)];
     assert_eq!(contents.modules[0].ports, ports.map(|(name, direction)| (name.into(), direction)));
     assert_eq!(contents.instantiated, ["one", "two"].into_iter().map(Into::into).collect());
+}
+
+/// As the command line writes it, for eight phases.
+fn optimized(text: &str) -> String {
+    format!("{}\n{text}", crate::technology::Technology::default().with_skip(1).comment())
+}
+
+fn codes(folder: &Folder) -> Vec<&'static str> {
+    ide::diagnostics(&folder.open("/w/top.v").snapshot).iter().map(|it| it.code.name()).collect()
+}
+
+#[test]
+fn a_copy_loses_to_its_source_even_if_it_is_nearer() {
+    let mut folder = folder(&[("/w/half_aqfp.v", &optimized(HALF)), ("/w/rtl/half.v", HALF)]);
+    folder.0.remove("/w/half.v");
+    assert_eq!(folder.open("/w/top.v").snapshot.technology().phases, 4);
+    assert_eq!(codes(&folder), ["ambiguous-module"]);
+}
+
+#[test]
+fn a_finished_file_that_is_named_after_its_module_is_no_copy() {
+    let backup = HALF.replace("a | b", "a");
+    let folder = folder(&[("/w/half.v", &optimized(HALF)), ("/w/backup.v", &backup)]);
+    assert_eq!((gates(&folder), codes(&folder)), (5, vec!["ambiguous-module"]));
 }
