@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-use super::skim::{after_parameters, instance, nesting, statements};
+use super::skim::{after_parameters, closes_module, instance, nesting, opens_module, statements};
 use crate::diagnostic::Span;
 use crate::elaborate::Direction;
 use crate::syntax::verilog::{Keyword, Token, TokenKind, identifier};
@@ -46,14 +46,23 @@ impl Contents {
             if let Some((type_span, _)) = instance(text, tokens) {
                 contents.instantiated.insert(identifier(&text[type_span]).into());
             }
-            if tokens[0].kind == TokenKind::Keyword(Keyword::Module) {
+            if opens_module(text, &tokens[0]) {
                 contents.modules.extend(open.take().map(|it| it.0));
                 open = header(text, tokens);
             }
-            let Some((module, places)) = &mut open else { return };
+            let Some((module, places)) = &mut open else {
+                // `endmodule : name`
+                if let ([colon, label, ..], Some(ended)) = (tokens, contents.modules.last_mut())
+                    && colon.kind == TokenKind::Colon
+                    && identifier(&text[label.span]) == ended.name
+                {
+                    ended.span = ended.span.cover(label.span);
+                }
+                return;
+            };
             module.span = module.span.cover(last.span);
             match tokens[0].kind {
-                TokenKind::Keyword(Keyword::Endmodule) => {
+                _ if closes_module(text, &tokens[0]) => {
                     contents.modules.extend(open.take().map(|it| it.0));
                 }
                 TokenKind::Keyword(

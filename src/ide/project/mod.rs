@@ -1,5 +1,6 @@
 //! Designs that span files: which file defines a module, and which files use it.
 
+mod blank;
 mod catalog;
 mod contents;
 mod faults;

@@ -11,13 +11,13 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use super::blank::without;
 use super::{Catalog, Contents, Environment, Workspace};
 use crate::diagnostic::Span;
 use crate::elaborate::{self, Design, ModuleOutline, Scope};
 use crate::sources::{Role, Sources};
 use crate::syntax::Format;
 use crate::syntax::limits::{FILE_BYTES, HIERARCHY_DEPTH};
-use crate::syntax::verilog::{Lexer, TokenKind};
 
 /// The document comes first in its sources, so its offsets are those of its text.
 pub struct Assembly {
@@ -84,7 +84,7 @@ impl Assembly {
             if !environment.setup.files.is_empty() && format == Format::Verilog {
                 add_macro_files(&mut sources, &catalog, workspace);
             }
-            let added = add_parts(&mut sources, &parts, workspace);
+            let added = add_parts(&mut sources, &parts, environment, workspace);
             environment.setup.complete(&mut sources, format, workspace);
             let revised = previous.as_ref().and_then(|it| it.design?.revised(it.sources, &sources));
             let is_revision = revised.is_some();
@@ -126,6 +126,7 @@ fn add_macro_files(sources: &mut Sources, catalog: &Catalog, workspace: &dyn Wor
 fn add_parts(
     sources: &mut Sources,
     parts: &Parts,
+    environment: &Environment,
     workspace: &dyn Workspace,
 ) -> FxHashMap<usize, Contents> {
     let mut added = FxHashMap::default();
@@ -134,48 +135,12 @@ fn add_parts(
         let Ok(text) = workspace.included(path, room) else { continue };
         let contents = Contents::of(&text);
         let unwanted = contents.modules.iter().filter(|it| !wanted.contains(&it.name));
-        let text = without(&text, unwanted.map(|module| module.span));
+        let folders = environment.setup.include_dirs.iter().map(|it| &**it).chain(path.parent());
+        let exists = |name: &str| folders.clone().any(|it| workspace.text(&it.join(name)).is_ok());
+        let text = without(&text, unwanted, exists);
         added.insert(sources.add_as(Role::Design, path, text), contents);
     }
     added
-}
-
-/// Blanks `modules`, so that a test bench or a namesake beside a part does no harm. Every position
-/// stays, and so do the directives that bear on the rest.
-fn without(text: &str, modules: impl Iterator<Item = Span>) -> String {
-    let mut kept = String::with_capacity(text.len());
-    for module in modules {
-        kept += &text[kept.len()..module.start().into()];
-        let mut is_continued = false;
-        for line in text[module].split_inclusive('\n') {
-            let first = Lexer::new(line).next().filter(|it| it.kind == TokenKind::Directive);
-            let is_lasting = is_continued
-                || first.is_some_and(|first| {
-                    let lasting = ["define", "undef", "ifdef", "ifndef", "elsif", "else", "endif"];
-                    lasting.contains(&&line[first.span][1..])
-                });
-            is_continued = is_lasting && line.trim_end().ends_with('\\');
-            if is_lasting {
-                kept += line;
-            } else {
-                kept.extend(line.chars().map(blank));
-            }
-        }
-    }
-    let rest = &text[kept.len()..];
-    kept + rest
-}
-
-/// As many bytes and UTF-16 units of white space.
-fn blank(character: char) -> &'static str {
-    match (character, character.len_utf8()) {
-        ('\n', _) => "\n",
-        ('\r', _) => "\r",
-        (_, 1) => " ",
-        (_, 2) => "\u{a0}",
-        (_, 3) => "\u{2003}",
-        _ => "\u{a0}\u{a0}",
-    }
 }
 
 struct Round<'a> {

@@ -1,5 +1,7 @@
 //! Reads Verilog by tokens alone, which covers behavioural, broken and switched-off code too.
 
+use text_size::{TextLen, TextSize};
+
 use crate::diagnostic::Span;
 use crate::syntax::verilog::{Keyword, Lexer, Token, TokenKind, identifier, is_keyword};
 
@@ -30,6 +32,27 @@ pub fn instances(text: &str, module: &str) -> Vec<Instantiation> {
     found
 }
 
+pub(super) fn opens_module(text: &str, token: &Token) -> bool {
+    token.kind == TokenKind::Keyword(Keyword::Module) || &text[token.span] == "primitive"
+}
+
+pub(super) fn closes_module(text: &str, token: &Token) -> bool {
+    matches!(&text[token.span], "endmodule" | "endprimitive")
+}
+
+/// The end of the `` `define `` at `directive`. A backslash at the end of a line continues it.
+pub(super) fn definition_end(text: &str, directive: Span) -> TextSize {
+    let mut last = directive;
+    for token in Lexer::within(text, Span::new(directive.end(), text.text_len())) {
+        let gap = &text[Span::new(last.end(), token.span.start())];
+        if gap.contains(['\n', '\r']) && &text[last] != "\\" {
+            break;
+        }
+        last = token.span;
+    }
+    last.end()
+}
+
 /// Visits each run of tokens up to a semicolon. `module` starts one, and `endmodule` is one.
 pub(super) fn statements(text: &str, mut visit: impl FnMut(&[Token])) {
     let mut tokens = Vec::new();
@@ -42,11 +65,11 @@ pub(super) fn statements(text: &str, mut visit: impl FnMut(&[Token])) {
     for token in Lexer::new(text) {
         match token.kind {
             TokenKind::Comment | TokenKind::Attribute => continue,
-            TokenKind::Keyword(Keyword::Module | Keyword::Endmodule) => flush(&mut tokens),
+            _ if opens_module(text, &token) || closes_module(text, &token) => flush(&mut tokens),
             _ => {}
         }
         tokens.push(token);
-        if matches!(token.kind, TokenKind::Semicolon | TokenKind::Keyword(Keyword::Endmodule)) {
+        if token.kind == TokenKind::Semicolon || closes_module(text, &token) {
             flush(&mut tokens);
         }
     }
@@ -55,7 +78,7 @@ pub(super) fn statements(text: &str, mut visit: impl FnMut(&[Token])) {
 
 /// The type that a statement instantiates, and what follows it and its parameters.
 pub(super) fn instance<'a>(text: &str, tokens: &'a [Token]) -> Option<(Span, &'a [Token])> {
-    if matches!(tokens[0].kind, TokenKind::Keyword(Keyword::Module | Keyword::Assign)) {
+    if opens_module(text, &tokens[0]) || tokens[0].kind == TokenKind::Keyword(Keyword::Assign) {
         return None;
     }
     for (at, token) in tokens.iter().enumerate() {

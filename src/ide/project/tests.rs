@@ -265,3 +265,28 @@ fn a_finished_file_that_is_named_after_its_module_is_no_copy() {
     let folder = folder(&[("/w/half.v", &optimized(HALF)), ("/w/backup.v", &backup)]);
     assert_eq!((gates(&folder), codes(&folder)), (5, vec!["ambiguous-module"]));
 }
+
+#[test]
+fn an_unused_module_is_preprocessed_as_on_the_command_line() {
+    let half = HALF.replace("a | b", "`ifdef SMALL a `else a | b `endif");
+    for (body, expected) in [
+        ("/*\n`define SMALL\n*/", 5),
+        ("wire w; `define SMALL \\\n 1\n", 3),
+        ("`include \"small.vh\"", 3),
+        ("`include \"absent.vh\"", 5),
+        ("`ifdef A wire x;\nwire y; `endif", 5),
+        ("// synthesis translate_off\n`define SMALL\n// synthesis translate_on", 5),
+    ] {
+        let text = format!("module top;\n{body}\nendmodule : top\n{half}");
+        let folder = folder(&[("/w/half.v", &text), ("/w/small.vh", "`define SMALL\nreg r;")]);
+        assert_eq!((gates(&folder), codes(&folder)), (expected, vec![]), "{body}");
+    }
+}
+
+#[test]
+fn a_primitive_is_found_like_a_module() {
+    let both = "primitive both(y, a, b); output y; input a, b;
+        table 0 ? : 0; ? 0 : 0; 1 1 : 1; endtable endprimitive";
+    let half = HALF.replace("assign c = a & b;", "both g(c, a, b);");
+    assert_eq!(gates(&folder(&[("/w/half.v", &half), ("/w/udp.v", both)])), 5);
+}
