@@ -79,7 +79,7 @@ impl Snapshot {
 
     /// Whether the modules of other files would still be looked up where they were.
     pub fn has_current_parts(&self, workspace: &dyn Workspace) -> bool {
-        self.analysis.parts.are_current(workspace)
+        self.analysis.parts.are_current(workspace, self.library())
     }
 
     pub fn format(&self) -> Format {

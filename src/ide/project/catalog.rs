@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::contents::{Contents, Heading};
+use crate::circuit::Library;
 
 /// Made of shared shelves, so that neither making one nor a look-up grows with the workspace.
 #[derive(Clone, Default)]
@@ -64,6 +65,13 @@ impl Catalog {
     /// others are those that could be taken for it.
     pub fn definers(&self, name: &str, user: &Path) -> Vec<Definer<'_>> {
         ranked(self.all_definers(name).collect(), user)
+    }
+
+    /// Like [`Self::definers`] for the name of a built-in cell, without the definitions that
+    /// finished netlists carry for themselves.
+    pub fn cell_definers(&self, name: &str, user: &Path, library: &Library) -> Vec<Definer<'_>> {
+        let is_shared = |it: &Definer| it.is_namesake() || !it.contents.is_finished(library);
+        ranked(self.all_definers(name).filter(is_shared).collect(), user)
     }
 
     fn all_definers(&self, name: &str) -> impl Iterator<Item = Definer<'_>> {

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::skim::{after_parameters, closes_module, instance, nesting, opens_module, statements};
+use crate::circuit::{Function, Library};
 use crate::diagnostic::Span;
 use crate::elaborate::Direction;
 use crate::syntax::verilog::{Keyword, Token, TokenKind, identifier};
@@ -73,6 +74,17 @@ impl Contents {
         });
         contents.modules.extend(open.map(|it| it.0));
         contents
+    }
+
+    /// Whether it is a written result, or a design that brings its own buffers.
+    pub fn is_finished(&self, library: &Library) -> bool {
+        let function = |it: &Heading| library.find(&it.name).map(|cell| library[cell].function);
+        let is_own_buffer = |it: &Heading| {
+            self.instantiated.contains(&it.name) && function(it) == Some(Function::Buffer)
+        };
+        self.is_optimized
+            || self.modules.iter().any(is_own_buffer)
+                && self.modules.iter().any(|it| function(it).is_none())
     }
 
     pub fn module(&self, name: &str) -> Option<&Heading> {

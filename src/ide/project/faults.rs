@@ -63,7 +63,7 @@ impl<'a> Entrances<'a> {
             }
         }
         for search in &parts.searches {
-            let [taken, rivals @ ..] = &search.definers[..] else { continue };
+            let [taken, rivals @ ..] = search.definers() else { continue };
             let reached = self.reached.iter().find(|(module, _)| module.name == search.name);
             let Some((module, entrance)) = reached.filter(|_| !rivals.is_empty()) else { continue };
             let named = rivals.iter().take(MOST_RIVALS);

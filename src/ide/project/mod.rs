@@ -27,6 +27,11 @@ pub trait Workspace: Files {
     /// The files in which modules are looked up. Not asked for unless it is needed.
     fn catalog(&self) -> Arc<Catalog>;
 
+    /// Like [`Self::catalog`], without waiting for files that are still being indexed.
+    fn catalog_so_far(&self) -> Arc<Catalog> {
+        self.catalog()
+    }
+
     fn text(&self, path: &Path) -> Result<String, String> {
         let text = self.included(path, FILE_BYTES.most);
         text.map_err(|error| format!("cannot read {}: {error}", path.display()))

@@ -3,7 +3,7 @@
 //! Only reading a part tells what that uses in turn, so the text is read until the set of parts
 //! stays the same. It starts from the set of the last reading, and so mostly takes one round.
 
-use std::cell::LazyCell;
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::Path;
 use std::sync::Arc;
@@ -12,11 +12,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
 use super::blank::without;
+use super::catalog::Definer;
 use super::{Catalog, Contents, Environment, Workspace};
-use crate::diagnostic::Span;
+use crate::circuit::Library;
 use crate::elaborate::{self, Design, ModuleOutline, Scope};
 use crate::sources::{Role, Sources};
 use crate::syntax::Format;
+use crate::syntax::library::known_model;
 use crate::syntax::limits::{FILE_BYTES, HIERARCHY_DEPTH};
 
 /// The document comes first in its sources, so its offsets are those of its text.
@@ -49,21 +51,46 @@ pub struct Search {
     pub name: SmolStr,
     /// The file of the first instance.
     user: Arc<Path>,
-    /// The first counts.
-    pub definers: Vec<Arc<Path>>,
+    /// The name means something without any file, so the search waits for no index.
+    is_built_in: bool,
+    /// The best first.
+    definers: Vec<Arc<Path>>,
+    /// So many of the best have the module switched off.
+    passed: usize,
+}
+
+/// Asks for a catalog only when there is something to search for.
+struct Finder<'a> {
+    workspace: &'a dyn Workspace,
+    library: &'a Library,
+    so_far: OnceCell<Arc<Catalog>>,
 }
 
 impl Parts {
-    pub fn are_current(&self, workspace: &dyn Workspace) -> bool {
-        let catalog = LazyCell::new(|| workspace.catalog());
-        self.searches.iter().all(|it| *it == Search::new(&catalog, &it.name, &it.user))
+    pub fn are_current(&self, workspace: &dyn Workspace, library: &Library) -> bool {
+        let finder = Finder { workspace, library, so_far: OnceCell::new() };
+        let again = |it: &Search| finder.search(&it.name, &it.user, it.is_built_in);
+        self.searches.iter().all(|it| it.definers == again(it).definers)
     }
 }
 
 impl Search {
-    fn new(catalog: &Catalog, name: &SmolStr, user: &Path) -> Self {
-        let definers = catalog.definers(name, user).iter().map(|it| it.path.clone()).collect();
-        Self { name: name.clone(), user: user.into(), definers }
+    /// The first counts.
+    pub fn definers(&self) -> &[Arc<Path>] {
+        &self.definers[self.passed..]
+    }
+}
+
+impl Finder<'_> {
+    fn search(&self, name: &SmolStr, user: &Path, is_built_in: bool) -> Search {
+        let paths = |found: Vec<Definer>| found.iter().map(|it| it.path.clone()).collect();
+        let definers = if is_built_in {
+            let catalog = self.so_far.get_or_init(|| self.workspace.catalog_so_far());
+            paths(catalog.cell_definers(name, user, self.library))
+        } else {
+            paths(self.workspace.catalog().definers(name, user))
+        };
+        Search { name: name.clone(), user: user.into(), is_built_in, definers, passed: 0 }
     }
 }
 
@@ -75,22 +102,22 @@ impl Assembly {
         workspace: &dyn Workspace,
         previous: Option<Previous>,
     ) -> Self {
-        let catalog = LazyCell::new(|| workspace.catalog());
+        let library = &*environment.setup.library;
+        let finder = Finder { workspace, library, so_far: OnceCell::new() };
         let mut parts = previous.as_ref().map(|it| it.parts.clone()).unwrap_or_default();
         let mut rounds = 0;
         loop {
             let mut sources = Sources::default();
             sources.add(&environment.path, text);
             if !environment.setup.files.is_empty() && format == Format::Verilog {
-                add_macro_files(&mut sources, &catalog, workspace);
+                add_macro_files(&mut sources, &workspace.catalog(), workspace);
             }
             let added = add_parts(&mut sources, &parts, environment, workspace);
             environment.setup.complete(&mut sources, format, workspace);
             let revised = previous.as_ref().and_then(|it| it.design?.revised(it.sources, &sources));
             let is_revision = revised.is_some();
             let design = revised.unwrap_or_else(|| read_afresh(&sources, format, environment));
-            let round = Round { sources: &sources, design: &design, added, environment };
-            let wanted = round.wanted(&|name, user| Search::new(&catalog, name, user));
+            let wanted = Round::new(&sources, &design, added, &finder).wanted();
             rounds += 1;
             if wanted.modules == parts.modules || rounds > HIERARCHY_DEPTH.most {
                 return Self { sources, design, parts: wanted, is_revision };
@@ -143,73 +170,121 @@ fn add_parts(
     added
 }
 
+/// Follows the instances of one reading of the document, breadth first.
 struct Round<'a> {
     sources: &'a Sources,
     design: &'a Design,
+    finder: &'a Finder<'a>,
     added: FxHashMap<usize, Contents>,
-    environment: &'a Environment,
+    included: FxHashSet<usize>,
+    /// The modules that were read, each with its file.
+    declared: FxHashMap<&'a str, Vec<(usize, &'a ModuleOutline)>>,
+    pending: VecDeque<&'a ModuleOutline>,
+    parts: Parts,
 }
 
 impl<'a> Round<'a> {
-    /// Follows the instances of the document, breadth first.
-    fn wanted(&self, search: &dyn Fn(&SmolStr, &Path) -> Search) -> Parts {
-        let (files, mut parts) = (self.sources.files(), Parts::default());
-        let included: FxHashSet<usize> =
-            files.iter().flat_map(|file| file.includes.values().flatten()).copied().collect();
-        let is_part = |file: usize| self.added.contains_key(&file) && !included.contains(&file);
-        let mut declared = FxHashMap::<&str, Vec<(usize, &ModuleOutline)>>::default();
-        for module in &self.design.modules {
-            declared.entry(&module.name).or_default().push((self.file_of(module.span), module));
+    fn new(
+        sources: &'a Sources,
+        design: &'a Design,
+        added: FxHashMap<usize, Contents>,
+        finder: &'a Finder<'a>,
+    ) -> Self {
+        let includes = sources.files().iter().flat_map(|file| file.includes.values().flatten());
+        let (mut declared, mut pending) = (FxHashMap::<&str, Vec<_>>::default(), VecDeque::new());
+        // A model of a cell has no text, and stands at its first instance.
+        for module in design.modules.iter().filter(|it| it.span != it.name_span) {
+            let file = sources.index_at(module.span.start());
+            declared.entry(&module.name).or_default().push((file, module));
+            pending.extend((file == 0).then_some(module));
         }
-        let mut pending: VecDeque<&ModuleOutline> =
-            self.design.modules.iter().filter(|it| self.file_of(it.span) == 0).collect();
-        let mut seen: FxHashSet<&str> = pending.iter().map(|it| it.name.as_str()).collect();
-        while let Some(module) = pending.pop_front() {
-            let user = self.file_of(module.span);
-            let is_in_part = is_part(user);
-            for instance in self.design.instances_in(module.span) {
-                let name = &instance.type_name;
-                let is_cell = instance.cell_type.is_some()
-                    || self.environment.setup.library.find(name).is_some();
-                // A file's own declaration of a cell gives the order of its pins.
-                if is_cell && is_in_part && self.added[&user].module(name).is_some() {
-                    parts.take(files[user].path.as_path().into(), name);
+        let (included, parts) = (includes.copied().collect(), Parts::default());
+        Self { sources, design, finder, added, included, declared, pending, parts }
+    }
+
+    fn wanted(mut self) -> Parts {
+        let mut seen: FxHashSet<&str> = self.pending.iter().map(|it| it.name.as_str()).collect();
+        // These come last, when it is known which files the design has anyway.
+        let mut built_in = VecDeque::new();
+        loop {
+            while let Some(module) = self.pending.pop_front() {
+                let user = self.sources.index_at(module.span.start());
+                for instance in self.design.instances_in(module.span) {
+                    let name = &instance.type_name;
+                    if seen.insert(name) && !self.follow(name, user) {
+                        built_in.push_back((name, user));
+                    }
                 }
-                if is_cell || !seen.insert(name) {
-                    continue;
-                }
-                let declared = declared.get(name.as_str()).map_or(&[][..], Vec::as_slice);
-                let is_given = |&&(file, _): &&(usize, _)| !is_part(file);
-                if let Some(&(_, given)) = declared.iter().find(is_given) {
-                    pending.push_back(given);
-                    continue;
-                }
-                let is_in_a_part = self.added.values().any(|it| it.module(name).is_some());
-                if !is_in_a_part && !self.design.unknown.contains(name) {
-                    continue;
-                }
-                let search = search(name, &files[user].path);
-                let definer = search.definers.first().filter(|it| ***it != files[0].path);
-                if let Some(path) = definer
-                    && !included.iter().any(|&file| files[file].path == **path)
-                {
-                    parts.take(path.clone(), name);
-                    let read = declared.iter().find(|(file, _)| files[*file].path == **path);
-                    pending.extend(read.map(|&(_, module)| module));
-                }
-                parts.searches.push(search);
             }
+            let Some((name, user)) = built_in.pop_front() else { return self.parts };
+            self.follow_built_in(name, user);
         }
-        parts
     }
 
-    fn file_of(&self, span: Span) -> usize {
-        self.sources.index_at(span.start())
+    /// False for a name that has a meaning even if no file defines it.
+    fn follow(&mut self, name: &SmolStr, user: usize) -> bool {
+        let (library, is_unknown) = (self.finder.library, self.design.unknown.contains(name));
+        // The reader guesses ISCAS'89's flip-flop from this name.
+        let is_guessed = name.eq_ignore_ascii_case("dff") && !is_unknown;
+        let mut declared = self.declared.get(name.as_str()).into_iter().flatten();
+        if let Some(&(_, given)) = declared.find(|(file, _)| !self.is_part(*file)) {
+            self.pending.push_back(given);
+        } else if library.find(name).is_some() || is_guessed {
+            // The clocked dialect fixes what its cells are.
+            return library.clocked_kind(name).is_some() || library.model(name).is_some();
+        } else if is_unknown
+            || library.model(name).is_none()
+                && known_model(name).is_none()
+                && self.added.values().any(|it| it.module(name).is_some())
+        {
+            self.search(name, user, false);
+        }
+        true
     }
-}
 
-impl Parts {
-    fn take(&mut self, path: Arc<Path>, name: &SmolStr) {
-        self.modules.entry(path).or_default().insert(name.clone());
+    /// As on the command line, a definition in any file of the design counts for all of it.
+    fn follow_built_in(&mut self, name: &SmolStr, user: usize) {
+        let files = self.sources.files();
+        let defines = |&file: &usize| {
+            self.added[&file].module(name).is_some()
+                && self.parts.modules.contains_key(files[file].path.as_path())
+        };
+        match self.added.keys().copied().filter(defines).min_by_key(|&file| (file != user, file)) {
+            Some(file) if self.take(files[file].path.as_path().into(), name) => {}
+            _ => self.search(name, user, true),
+        }
+    }
+
+    fn search(&mut self, name: &SmolStr, user: usize, is_built_in: bool) {
+        let mut search = self.finder.search(name, &self.sources.files()[user].path, is_built_in);
+        while search.definers().first().is_some_and(|path| !self.take(path.clone(), name)) {
+            search.passed += 1;
+        }
+        self.parts.searches.push(search);
+    }
+
+    /// False if the file has turned out to have the module switched off.
+    fn take(&mut self, path: Arc<Path>, name: &SmolStr) -> bool {
+        let files = self.sources.files();
+        let is_it = |file: usize| files[file].path == *path;
+        if is_it(0) || self.included.iter().any(|&file| is_it(file)) {
+            return true;
+        }
+        let mut declared = self.declared.get(name.as_str()).into_iter().flatten();
+        let read = declared.find(|(file, _)| is_it(*file)).map(|&(_, module)| module);
+        let is_off = |(&file, contents): (&usize, &Contents)| {
+            let headings = contents.modules.iter().filter(|it| it.name == *name);
+            let mut spans = headings.map(|it| it.name_span + files[file].span.start());
+            let unread = self.design.branches.iter().filter(|it| !it.is_read);
+            is_it(file) && spans.all(|span| unread.clone().any(|it| it.span.contains_range(span)))
+        };
+        let is_off = read.is_none() && self.added.iter().any(is_off);
+        self.pending.extend(read);
+        self.parts.modules.entry(path).or_default().insert(name.clone());
+        !is_off
+    }
+
+    fn is_part(&self, file: usize) -> bool {
+        self.added.contains_key(&file) && !self.included.contains(&file)
     }
 }

@@ -45,7 +45,7 @@ fn parts_are_followed_to_any_depth_and_only_the_document_is_described() {
 }
 
 #[test]
-fn a_file_that_needs_no_other_never_asks_for_the_catalog() {
+fn a_file_that_needs_no_other_never_waits_for_the_catalog() {
     struct Unindexed;
     impl Files for Unindexed {
         fn read(&self, _: &Path, _: usize) -> std::io::Result<Vec<u8>> {
@@ -57,7 +57,10 @@ fn a_file_that_needs_no_other_never_asks_for_the_catalog() {
     }
     impl Workspace for Unindexed {
         fn catalog(&self) -> Arc<Catalog> {
-            panic!("the catalog was asked for")
+            panic!("the catalog was waited for")
+        }
+        fn catalog_so_far(&self) -> Arc<Catalog> {
+            Arc::default()
         }
     }
     let text = format!("{HALF} {}", FULL.replace("assign c = g | h;", "or_bb o(g, h, c);"));
@@ -289,4 +292,49 @@ fn a_primitive_is_found_like_a_module() {
         table 0 ? : 0; ? 0 : 0; 1 1 : 1; endtable endprimitive";
     let half = HALF.replace("assign c = a & b;", "both g(c, a, b);");
     assert_eq!(gates(&folder(&[("/w/half.v", &half), ("/w/udp.v", both)])), 5);
+}
+
+/// What `top.v` computes for all values of its inputs `p` and `q`.
+fn truth(folder: &Folder) -> u64 {
+    let top = folder.open("/w/top.v");
+    assert_eq!(top.top().blocked(), None);
+    top.top().netlist.simulate(top.snapshot.library(), &[0b1100, 0b1010])[0] & 0b1111
+}
+
+#[test]
+fn a_module_that_is_named_like_a_cell_is_looked_up_too() {
+    let top = |body: &str| format!("module top(input p, q, output r); {body} endmodule");
+    let swapped = "module and_bi(input b, a, output q); assign q = a & ~b; endmodule";
+    let user = top("and_bi u(p, q, r);");
+    let with = |cells: &str| folder(&[("/w/top.v", &user), ("/w/cells.v", cells)]);
+    assert_eq!((truth(&with("")), truth(&with(swapped))), (0b0100, 0b0010));
+    assert!(!with("").open("/w/top.v").snapshot.has_current_parts(&with(swapped)));
+
+    let finished = format!(
+        "{swapped} module buffer(input i, output o); assign o = i; endmodule
+        module other(input a, output y); buffer b(a, y); endmodule"
+    );
+    for private in [&optimized(swapped), &finished] {
+        assert_eq!((truth(&with(private)), codes(&with(private))), (0b0100, vec![]));
+    }
+    let user = top("wire n; and_bi u(p, q, n); other v(n, r);");
+    assert_eq!(truth(&folder(&[("/w/top.v", &user), ("/w/other.v", &finished)])), 0b0010);
+
+    for (body, own) in [
+        ("buffer u(.in(p), .out(r));", "buffer(input in, output out); assign out = in;"),
+        ("dff u(p, q, r);", "dff(input d, e, output y); assign y = d;"),
+        ("register u(.en(p), .q(r));", "register(input en, output q); assign q = en;"),
+    ] {
+        let own = format!("module {own} endmodule");
+        assert_eq!(truth(&folder(&[("/w/top.v", &top(body)), ("/w/own.v", &own)])), 0b1100);
+    }
+}
+
+#[test]
+fn a_definition_that_is_switched_off_gives_way_to_the_next() {
+    let off = format!("`ifdef SMALL {} `endif", HALF.replace("a | b", "a"));
+    let on = format!("`ifndef SMALL {HALF} `endif");
+    let folder = folder(&[("/w/half.v", &off), ("/w/other.v", &on)]);
+    assert_eq!((gates(&folder), codes(&folder)), (5, vec![]));
+    assert!(folder.open("/w/top.v").snapshot.has_current_parts(&folder));
 }

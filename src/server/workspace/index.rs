@@ -146,8 +146,9 @@ impl Index {
     }
 
     /// Waits with `patience` for a walk that is under way. None before the first is done.
-    pub fn listing(&self, mut patience: Duration) -> Option<Arc<Listing>> {
+    pub fn listing(&self, patience: Option<Duration>) -> Option<Arc<Listing>> {
         let state = lock(&self.state);
+        let Some(mut patience) = patience else { return state.listing.clone() };
         if state.listing.is_none() {
             patience = patience.max(FIRST_PATIENCE.saturating_sub(self.created.elapsed()));
         }

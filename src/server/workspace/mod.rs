@@ -146,12 +146,13 @@ impl Surroundings {
         if roots.iter().any(|root| root.has(path)) { vec![roots, folder] } else { vec![folder] }
     }
 
-    fn gather(&self) -> (Arc<Catalog>, Option<String>) {
+    /// With no `patience`, not even a new index is waited for.
+    fn gather(&self, patience: Option<Duration>) -> (Arc<Catalog>, Option<String>) {
         let (scopes, mut catalog, mut shortfall) = (self.scopes(), Catalog::default(), None);
         for areas in &scopes {
             let index = self.workspace.index(areas.clone());
             index.start_walk(self.is_idle);
-            let Some(listing) = index.listing(self.patience) else {
+            let Some(listing) = index.listing(patience) else {
                 shortfall = Some("the index of the workspace is still being built".to_owned());
                 continue;
             };
@@ -175,7 +176,11 @@ impl Surroundings {
 
 impl ide::Workspace for Surroundings {
     fn catalog(&self) -> Arc<Catalog> {
-        self.catalog.get_or_init(|| self.gather()).0.clone()
+        self.catalog.get_or_init(|| self.gather(Some(self.patience))).0.clone()
+    }
+
+    fn catalog_so_far(&self) -> Arc<Catalog> {
+        self.catalog.get().map_or_else(|| self.gather(None).0, |it| it.0.clone())
     }
 }
 
