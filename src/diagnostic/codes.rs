@@ -96,7 +96,7 @@ codes! {
         /// Given for the best 10 of a module.
         CHEAPER_LOGIC = "cheaper-logic", "hint, in the editor";
         /// The module's `aqfp.toml` is wrong or unreadable. The message gives the line in that
-        /// file.
+        /// file. An entry of `files` that does not exist is only a warning.
         BAD_PROJECT = "bad-project", "error, in the editor";
         /// No netlist of this logic meets `max_depth`. It gives the least that works.
         DEPTH_TOO_SMALL = "depth-too-small", "error";

@@ -15,6 +15,7 @@ use crate::engine::Engine;
 use crate::optimize::Critical;
 use crate::sources::Sources;
 use crate::syntax::Format;
+use crate::syntax::verilog::identifier;
 use crate::technology::{Layer, Method, Settings};
 
 pub(super) struct Analysis {
@@ -62,6 +63,7 @@ impl Analysis {
         let left = previous.map(|previous| previous.left_for(&environment));
         let mut assembly = Assembly::read(text, format, &environment, workspace, left);
         assembly.design.diagnostics.retain(|it| it.code != codes::AMBIGUOUS_MODULE);
+        explain_searches(&mut assembly, &environment);
         // The document's comments come last, so that its settings win.
         let Assembly { sources, design, .. } = &assembly;
         let own = sources.files()[0].span;
@@ -81,6 +83,11 @@ impl Analysis {
         let anchor = design.top_netlist().map_or(Span::default(), |top| top.map.name_span);
         let project_errors = environment.errors.iter().filter(|_| !design.netlists.is_empty());
         diagnostics.extend(project_errors.map(|it| Diagnostic::error(BAD_PROJECT, anchor, it)));
+        for entry in environment.missing.iter().filter(|_| !design.netlists.is_empty()) {
+            let message =
+                format!("`files` in aqfp.toml lists {}, which does not exist", entry.display());
+            diagnostics.push(Diagnostic::new(Severity::Warning, BAD_PROJECT, anchor, message));
+        }
         let setting_error = diagnostics.iter().find(|it| it.is_error()).map(|it| &it.message);
 
         let outside = Settings::resolve([&environment.editor.layer, &environment.setup.layer]);
@@ -140,6 +147,24 @@ impl Analysis {
             statement_cells: Groups::new(none + 1, statements),
             extents: netlist.map.origins.iter().map(extent).collect(),
         })
+    }
+}
+
+/// The reader knows only of libraries, and not where the editor has looked.
+fn explain_searches(assembly: &mut Assembly, environment: &Environment) {
+    let Assembly { sources, design, parts, .. } = assembly;
+    for unknown in design.diagnostics.iter_mut().filter(|it| it.code == codes::UNKNOWN_CELL) {
+        let name = identifier(&sources.text()[unknown.span]);
+        let is_in_vain =
+            parts.searches.iter().any(|it| it.name == name && it.definers().is_empty());
+        if is_in_vain && !name.starts_with('$') {
+            unknown.message += match environment.setup.files.is_empty() {
+                true => {
+                    ". No Verilog file of the workspace defines it; `files` in aqfp.toml can list others"
+                }
+                false => ". None of the `files` of aqfp.toml defines it",
+            };
+        }
     }
 }
 

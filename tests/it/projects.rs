@@ -266,3 +266,20 @@ fn inserting_all_changes_one_file_and_gives_a_legal_design() {
         sandbox.aqfp(&format!("check --json --top adder2 {TOP} {FULL} {HALF}")).exits(0).json();
     assert_same_figures(&planned, &checked);
 }
+
+#[test]
+fn a_missing_module_or_entry_says_where_it_was_looked_for() {
+    let mut project = Project::new(&[("aqfp.toml", "files = ['parts', 'later.v']")]);
+    project.expect_gates(GATES);
+    let [warning] = &project.client.diagnostics(&project.top)[..] else { panic!("not one") };
+    assert_eq!((&warning["code"], &warning["severity"]), (&json!("bad-project"), &json!(2)));
+    assert!(warning["message"].as_str().unwrap().ends_with("later.v, which does not exist"));
+
+    project.client.write("later.v", &smaller_half());
+    project.expect_gates(GATES - 3);
+    project.client.write("aqfp.toml", "files = ['later.v']");
+    project.expect_blocked("None of the `files` of aqfp.toml defines it");
+    fs::remove_file(project.client.path(FULL)).unwrap();
+    project.client.write("aqfp.toml", "");
+    project.expect_blocked("No Verilog file of the workspace defines it");
+}

@@ -47,6 +47,8 @@ pub struct Environment {
     pub setup: Setup,
     /// What is wrong with `aqfp.toml` or its libraries, each with its place.
     pub errors: Vec<String>,
+    /// The entries of `files` that lead nowhere.
+    pub missing: Vec<PathBuf>,
 }
 
 /// The editor's own settings, as far as they bear on a snapshot.

@@ -105,7 +105,7 @@ impl Area {
 }
 
 /// The path before the first wildcard, and the rest.
-fn split_glob(entry: &Path) -> (PathBuf, Option<Override>) {
+pub fn split_glob(entry: &Path) -> (PathBuf, Option<Override>) {
     let entry = without_dots(entry);
     let is_plain = |it: &Component| !it.as_os_str().to_string_lossy().contains(['*', '?']);
     let start: PathBuf = entry.components().take_while(is_plain).collect();

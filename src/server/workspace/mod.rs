@@ -88,7 +88,7 @@ impl Workspace {
 
     fn project(&self, path: Option<PathBuf>) -> Arc<Project> {
         let known = lock(&self.projects).get(&path).and_then(Weak::upgrade);
-        if let Some(project) = known.filter(|project| !project.tracker.has_changed()) {
+        if let Some(project) = known.filter(|project| project.is_current()) {
             return project;
         }
         let project = Arc::new(Project::read(path.as_deref(), self.buffers.clone()));
@@ -98,7 +98,7 @@ impl Workspace {
         let mut projects = lock(&self.projects);
         // Another document may have read it meanwhile, and all must agree on which is current.
         let known = projects.get(&path).and_then(Weak::upgrade);
-        known.filter(|known| !known.tracker.has_changed()).unwrap_or_else(|| {
+        known.filter(|known| known.is_current()).unwrap_or_else(|| {
             projects.insert(path, Arc::downgrade(&project));
             project
         })
@@ -112,9 +112,15 @@ impl Workspace {
 
 impl Surroundings {
     pub fn environment(&self, editor: Preferences) -> Environment {
-        let Project { setup, errors, .. } = &*self.project;
+        let Project { setup, errors, missing, .. } = &*self.project;
         let path = self.path.clone().unwrap_or_default();
-        Environment { path, editor, setup: setup.clone(), errors: errors.clone() }
+        Environment {
+            path,
+            editor,
+            setup: setup.clone(),
+            errors: errors.clone(),
+            missing: missing.clone(),
+        }
     }
 
     /// Whether the project, or a file that was read through `earlier`, has changed since.

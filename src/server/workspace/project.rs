@@ -1,9 +1,10 @@
 //! An `aqfp.toml` with its libraries, read as the command line reads them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::buffers::Buffers;
+use super::index::split_glob;
 use super::tracker::Tracker;
 use crate::engine::{Setup, Unreadable};
 
@@ -12,6 +13,8 @@ pub struct Project {
     pub setup: Setup,
     /// Each with its place.
     pub errors: Vec<String>,
+    /// The entries of `files` that lead nowhere.
+    pub missing: Vec<PathBuf>,
     pub tracker: Tracker,
 }
 
@@ -32,6 +35,16 @@ impl Project {
                 }
             }
         }
-        Self { setup, errors, tracker }
+        let missing = setup.files.iter().filter(|entry| !exists(entry)).cloned().collect();
+        Self { setup, errors, missing, tracker }
     }
+
+    pub fn is_current(&self) -> bool {
+        !self.tracker.has_changed() && !self.missing.iter().any(|entry| exists(entry))
+    }
+}
+
+/// A glob may match nothing yet, as long as its folder is there.
+fn exists(entry: &Path) -> bool {
+    split_glob(entry).0.exists()
 }
