@@ -3,8 +3,25 @@
 use super::why::abridged;
 use crate::circuit::CellId;
 use crate::ide::Module;
-use crate::ide::markup::count;
+use crate::ide::markup::{code, count};
 use crate::optimize::Plan;
+
+/// Each takes a pass over the netlist.
+const MOST_COMPARED: usize = 32;
+
+/// Of the registers of one vector, the one with the least room.
+pub fn describe_registers(module: Module, plan: &Plan, registers: &[CellId]) -> Option<String> {
+    let room =
+        |&&it: &&CellId| module.engine().tightest_loop(it, plan).map_or(u32::MAX, |it| it.room);
+    let &tightest = registers.iter().take(MOST_COMPARED).min_by_key(room)?;
+    let among = match registers.len() {
+        all if all > MOST_COMPARED => format!("first {MOST_COMPARED} registers"),
+        all => count(all as u64, "register"),
+    };
+    let name = code(&module.netlist.cell_name(tightest));
+    let details = describe_register(module, plan, tightest);
+    Some(format!("Of its {among}, none has less room than {name}. {details}"))
+}
 
 pub fn describe_register(module: Module, plan: &Plan, register: CellId) -> String {
     let (timing, role) = (plan.timing(), module.netlist.graph.role(register));

@@ -105,6 +105,11 @@ fn vector(module: Module, plan: &Plan, occurrence: &Occurrence) -> Option<Markup
     let (name, bits) = (format!("{}[{left}:{right}]", symbol.name), wires.len() as u64);
     markup.paragraph(format!("{} · {}", code(&name), count(bits, "bit")));
     markup.paragraph(format!("Driven at {levels}. The plan adds {planned} to its nets."));
+    let drivers = nets.iter().map(|&net| netlist.graph.driver(net));
+    let registers: Vec<_> = drivers.filter(|&it| netlist.graph.is_register(it)).collect();
+    if let Some(tightest) = loops::describe_registers(module, plan, &registers) {
+        markup.paragraph(tightest);
+    }
     Some(markup)
 }
 

@@ -217,3 +217,12 @@ fn a_long_path_is_shown_around_the_cursor_and_by_its_ends() {
     expect!["It is on a path that sets the depth: … → `n4` → `n5` → `n6` → `n7` → `n8` → `n9` → `n10` → `n11` → `n12` → `n13` → `n14` → …"].assert_eq(&last_line("$0n9 ="));
     expect!["The depth is set by `n0` → `n1` → `n2` → `n3` → `n4` → (11 more) → `n16` → `n17` → `n18` → `n19` → `y`."].assert_eq(&last_line("module $0m"));
 }
+
+#[test]
+fn a_vector_of_registers_shows_its_tightest_loop() {
+    let source = "module m(input clk, a, output reg [1:0] state);
+        always @(posedge clk) state <= {a, state[0] ^ a}; endmodule";
+    let hover = hover_at(source, "$0state <=");
+    assert!(hover.contains("Of its 2 registers, none has less room than `state[0]`."), "{hover}");
+    assert!(hover.contains("Its tightest loop"), "{hover}");
+}
