@@ -15,7 +15,7 @@ use super::carry::Matches;
 use crate::circuit::{CellId, Graph};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Engine, Memo, Suggestion};
-use crate::optimize::Plan;
+use crate::optimize::{self, Plan};
 use crate::technology::Level;
 
 /// An edit that changes more than one cell in this many is planned from scratch.
@@ -108,8 +108,8 @@ impl Planning {
         }
         let find = if has_same_ids { Matches::by_id } else { Matches::new };
         let matches = find(old.netlist, new.netlist);
-        let known = matches.earlier.iter().map(|cell| cell.map(|it| old_plan.level(it)));
-        let mut planning = Self::repaired(new, known.collect());
+        let known = || matches.earlier.iter().map(|cell| cell.map(|it| old_plan.level(it)));
+        let mut planning = Self::repaired(new, known().collect());
         // At another step, every loop is another length.
         let step = |plan: &Plan| plan.timing().step_cycles();
         if may_go_on && planning.plan.as_deref().is_none_or(|plan| step(plan) == step(old_plan)) {
@@ -117,6 +117,17 @@ impl Planning {
             let mut outcomes = earlier.rewrites.iter().map(|rewrite| &rewrite.outcome);
             if let Some((_, plan)) = outcomes.find(|(graph, _)| *graph == new.netlist.graph) {
                 planning.take_if_cheaper(plan.clone());
+            }
+            // Going back to the written clocks would undo the search, and cost more than was saved.
+            if is_clocked_removal(old, new, &matches)
+                && let Ok(plan) = optimize::repair(
+                    &new.netlist.graph,
+                    &new.settings.technology,
+                    &known().collect::<IndexVec<_, _>>(),
+                )
+                && step(&plan) == step(old_plan)
+            {
+                planning.take_if_cheaper(plan.into());
             }
             if let (Stage::Cold, Some(plan)) = (&planning.stage, &planning.plan) {
                 let is_insertion = is_insertion((old, old_plan), (new, plan));
@@ -236,4 +247,14 @@ fn is_insertion(old: (Engine, &Plan), new: (Engine, &Plan)) -> bool {
     });
     let ((old_written, old_others, old_total), (written, others, total)) = (old, new);
     written > old_written && others == old_others && total <= old_total
+}
+
+/// Whether an edit took cells out of a clocked netlist, and left the others on their clocks.
+fn is_clocked_removal(old: Engine, new: Engine, matches: &Matches) -> bool {
+    let (before, after) = (&old.netlist.graph, &new.netlist.graph);
+    let stays =
+        |it: CellId| matches.earlier[it].is_some_and(|old| before.phase(old) == after.phase(it));
+    after.clocks().is_some()
+        && new.netlist.cells.len() < old.netlist.cells.len()
+        && after.cells().all(stays)
 }
