@@ -283,3 +283,15 @@ fn a_missing_module_or_entry_says_where_it_was_looked_for() {
     project.client.write("aqfp.toml", "");
     project.expect_blocked("No Verilog file of the workspace defines it");
 }
+
+#[test]
+fn a_rename_reaches_an_open_user_that_is_not_indexed() {
+    for hiding in [("aqfp.toml", "files = ['parts']"), (".gitignore", TOP)] {
+        let mut project = Project::new(&[hiding]);
+        let part = project.client.open_saved(HALF);
+        let mut at = project.client.at(&part, "half_adder(");
+        at["newName"] = json!("ha");
+        let edit = project.client.request("textDocument/rename", at);
+        assert_eq!(project.files(&edit["documentChanges"], "/textDocument/uri"), [TOP, FULL, HALF]);
+    }
+}

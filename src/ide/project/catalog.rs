@@ -92,13 +92,22 @@ impl Catalog {
         names.into_iter().filter_map(best).collect()
     }
 
-    /// The files whose instances of `name` are of the module in `definer`.
-    pub fn users<'a>(&'a self, name: &'a str, definer: &'a Path) -> impl Iterator<Item = &'a Path> {
-        let is_user = move |path: &Path, contents: &Contents| {
-            contents.instantiated.contains(name)
-                && self.definers(name, path).first().is_some_and(|it| &**it.path == definer)
+    /// The files in which `name` is the module in `definer`, or is under some macros.
+    pub fn users(&self, name: &str, definer: &Path) -> Vec<&Path> {
+        let is_user = |path: &Path, contents: &Contents| {
+            (contents.instantiated.contains(name) || contents.indirect.contains(name))
+                && self.candidates(name, path).iter().any(|it| &**it.path == definer)
         };
-        self.files().filter(move |(path, it)| is_user(path, it)).map(|(path, _)| &**path)
+        self.files().filter(|(path, it)| is_user(path, it)).map(|(path, _)| &**path).collect()
+    }
+
+    /// The best definitions, up to the first that no macro can switch off.
+    pub fn candidates(&self, name: &str, user: &Path) -> Vec<Definer<'_>> {
+        let mut definers = self.definers(name, user);
+        if let Some(sure) = definers.iter().position(|it| !it.heading.is_conditional) {
+            definers.truncate(sure + 1);
+        }
+        definers
     }
 }
 

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
+use super::indirect::{obscured, steps_in};
 use super::skim::{after_parameters, closes_module, instance, nesting, opens_module, statements};
 use crate::circuit::{Function, Library};
 use crate::diagnostic::Span;
@@ -14,6 +15,8 @@ pub struct Contents {
     pub modules: Vec<Heading>,
     /// The cells and modules that it has instances of.
     pub instantiated: FxHashSet<SmolStr>,
+    /// The names that it may use as modules by a path or through a macro.
+    pub indirect: FxHashSet<SmolStr>,
     /// It states every rule, as a written result does.
     pub is_optimized: bool,
     /// False for a file of nothing but directives.
@@ -30,6 +33,8 @@ pub struct Heading {
     pub ports: Vec<(SmolStr, Direction)>,
     /// It declares its ports and does nothing.
     pub is_stub: bool,
+    /// It stands inside an `` `ifdef ``.
+    pub is_conditional: bool,
 }
 
 impl Contents {
@@ -38,7 +43,9 @@ impl Contents {
             |line: &str| line.contains("balance_outputs=") && line.contains("max_depth=");
         let is_rules = |rest: &str| rest.lines().next().is_some_and(is_whole);
         let is_optimized = text.split("// aqfp: phases=").skip(1).any(is_rules);
-        let mut contents = Self { is_optimized, ..Self::default() };
+        let indirect = obscured(text).into_iter().map(SmolStr::from).collect();
+        let (mut contents, mut conditions) =
+            (Self { is_optimized, indirect, ..Self::default() }, 0);
         // The module that is open, and the place of each of its ports.
         let mut open: Option<(Heading, FxHashMap<&str, usize>)> = None;
         statements(text, |tokens| {
@@ -49,7 +56,13 @@ impl Contents {
             }
             if opens_module(text, &tokens[0]) {
                 contents.modules.extend(open.take().map(|it| it.0));
-                open = header(text, tokens);
+                open = header(text, tokens, conditions > 0);
+            }
+            contents.indirect.extend(steps_in(text, tokens).iter().map(|step| step.from.into()));
+            for directive in tokens.iter().filter(|it| it.kind == TokenKind::Directive) {
+                let word = &text[directive.span];
+                conditions +=
+                    i32::from(matches!(word, "`ifdef" | "`ifndef")) - i32::from(word == "`endif");
             }
             let Some((module, places)) = &mut open else {
                 // `endmodule : name`
@@ -92,7 +105,11 @@ impl Contents {
     }
 }
 
-fn header<'a>(text: &'a str, tokens: &[Token]) -> Option<(Heading, FxHashMap<&'a str, usize>)> {
+fn header<'a>(
+    text: &'a str,
+    tokens: &[Token],
+    is_conditional: bool,
+) -> Option<(Heading, FxHashMap<&'a str, usize>)> {
     let name = tokens.get(1).filter(|name| name.kind == TokenKind::Identifier)?;
     let (mut ports, mut places, mut depth) = (Vec::new(), FxHashMap::default(), 0);
     for pair in after_parameters(&tokens[2..]).windows(2) {
@@ -111,6 +128,7 @@ fn header<'a>(text: &'a str, tokens: &[Token]) -> Option<(Heading, FxHashMap<&'a
         span: tokens[0].span,
         ports,
         is_stub: true,
+        is_conditional,
     };
     Some((heading, places))
 }

@@ -4,6 +4,7 @@ mod blank;
 mod catalog;
 mod contents;
 mod faults;
+mod indirect;
 mod parts;
 mod skim;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use std::sync::Arc;
 pub use catalog::{Catalog, Shelf};
 pub use contents::{Contents, Heading};
 pub(super) use faults::Entrances;
+pub(super) use indirect::{obscured, steps};
 pub(super) use parts::{Assembly, Parts, Previous};
 pub(super) use skim::{Instantiation, instances};
 
@@ -30,6 +32,11 @@ pub trait Workspace: Files {
     /// Like [`Self::catalog`], without waiting for files that are still being indexed.
     fn catalog_so_far(&self) -> Arc<Catalog> {
         self.catalog()
+    }
+
+    /// For each open document that this catalog lacks, its own, with the document in it.
+    fn other_catalogs(&self) -> Vec<Catalog> {
+        Vec::new()
     }
 
     fn text(&self, path: &Path) -> Result<String, String> {

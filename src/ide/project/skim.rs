@@ -5,10 +5,17 @@ use text_size::{TextLen, TextSize};
 use crate::diagnostic::Span;
 use crate::syntax::verilog::{Keyword, Lexer, Token, TokenKind, identifier, is_keyword};
 
+pub const CONDITIONALS: [&str; 5] = ["`ifdef", "`ifndef", "`elsif", "`else", "`endif"];
+
 /// One statement of instances.
+#[derive(Default)]
 pub struct Instantiation {
     pub type_span: Span,
+    pub names: Vec<Span>,
+    pub sets_parameters: bool,
     pub pins: Vec<NamedPin>,
+    /// A macro or an include stands where pins could.
+    pub has_macro: bool,
     /// `.*`
     pub has_wildcard: bool,
 }
@@ -26,7 +33,11 @@ pub fn instances(text: &str, module: &str) -> Vec<Instantiation> {
         if let Some((type_span, rest)) = instance(text, tokens)
             && identifier(&text[type_span]) == module
         {
-            found.push(connections(text, type_span, rest));
+            let between = tokens[..tokens.len() - rest.len()].iter().rev();
+            // More than `#()`, or else `#5`.
+            let between = between.take_while(|it| it.span != type_span).count();
+            let sets_parameters = between == 2 || between > 3;
+            found.push(Instantiation { sets_parameters, ..connections(text, type_span, rest) });
         }
     });
     found
@@ -126,10 +137,17 @@ pub(super) fn nesting(token: &Token) -> i32 {
 }
 
 fn connections(text: &str, type_span: Span, tokens: &[Token]) -> Instantiation {
-    let mut found = Instantiation { type_span, pins: Vec::new(), has_wildcard: false };
+    let mut found = Instantiation { type_span, ..Instantiation::default() };
     let mut depth = 0;
     for (at, token) in tokens.iter().enumerate() {
         depth += nesting(token);
+        match token.kind {
+            TokenKind::Identifier if depth == 0 => found.names.push(token.span),
+            TokenKind::Directive if depth <= 1 => {
+                found.has_macro |= !CONDITIONALS.contains(&&text[token.span]);
+            }
+            _ => {}
+        }
         if let [Token { kind: TokenKind::Dot, .. }, pin, rest @ ..] = &tokens[at + 1..]
             && depth == 1
             && !is_part_of_a_path(text, token)

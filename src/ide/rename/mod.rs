@@ -1,24 +1,29 @@
 //! Renaming a net, a port, an instance or a module.
 
+mod hidden;
+
 use text_size::TextSize;
 
 use super::project::{Instantiation, instances};
 use super::target::{
     Target, has_text, instances_of, module_named, own_modules, pins_named, target_at,
 };
-use super::users::users;
+use super::users::Users;
 use super::{Elsewhere, Snapshot, Workspace};
 use crate::diagnostic::Span;
 use crate::elaborate::{ModuleKind, ModuleOutline};
 use crate::emit::edits::{Edit, occurrences_in};
 use crate::sources::Role;
 use crate::syntax::Format;
+use crate::syntax::library::known_model;
 use crate::syntax::verilog::{Lexer, Token, TokenKind, escape, identifier};
 
 #[derive(Default)]
 pub struct Renaming {
     pub own: Vec<Edit>,
     pub others: Vec<Elsewhere<Edit>>,
+    /// It is of a module or a port, which any file could name.
+    pub is_public: bool,
 }
 
 /// What is renamed.
@@ -27,16 +32,13 @@ struct Named<'a> {
     module: &'a ModuleOutline,
     /// Nets, instances and parameters share their module's names. None for the module itself.
     member: Option<&'a str>,
+    /// Instances of the module name it.
+    is_public: bool,
 }
 
 impl<'a> Named<'a> {
     fn name(self) -> &'a str {
         self.member.unwrap_or(&self.module.name)
-    }
-
-    /// Whether instances of the module name it.
-    fn is_public(self) -> bool {
-        self.member.is_none_or(|name| self.module.ports.iter().any(|port| port.name == name))
     }
 }
 
@@ -66,7 +68,7 @@ pub fn rename(
     check_is_free(snapshot, named, new, workspace)?;
     let inside = match named.member {
         Some(old) => mentions(snapshot, named.module, old)?,
-        None => vec![named.module.name_span],
+        None => module_names(snapshot, named.module),
     };
     let mut renaming = if is_verilog {
         in_verilog(snapshot, named, inside, new, workspace)?
@@ -77,7 +79,7 @@ pub fn rename(
             None => instances_of(design, module).map(|it| it.type_span).collect(),
         };
         let own = inside.into_iter().chain(outside).map(|span| Edit::new(span, new)).collect();
-        Renaming { own, others: Vec::new() }
+        Renaming { own, ..Renaming::default() }
     };
     for edits in renaming.others.iter_mut().map(|it| &mut it.found).chain([&mut renaming.own]) {
         edits.sort_by_key(|edit| edit.span.start());
@@ -110,7 +112,11 @@ fn named_at(snapshot: &Snapshot, offset: TextSize) -> Result<(Named<'_>, Span), 
         Target::Pin(instance, pin) => (declared(&instance.type_name)?, Some(pin)),
         Target::Type(name) => (declared(name)?, None),
     };
-    Ok((Named { module, member }, span))
+    let is_public = member.is_none_or(|name| {
+        module.ports.iter().any(|port| port.name == name)
+            || explicit_port(snapshot, module, name).is_some()
+    });
+    Ok((Named { module, member, is_public }, span))
 }
 
 fn check_is_free(
@@ -119,12 +125,23 @@ fn check_is_free(
     new: &str,
     workspace: &dyn Workspace,
 ) -> Result<(), String> {
-    if named.member.is_some() {
+    if let Some(old) = named.member {
+        let is_clock =
+            |name: &str| name.strip_prefix("clk_").is_some_and(|it| it.parse::<u32>().is_ok());
+        let mut netlists = snapshot.design().netlists.iter();
+        if (is_clock(old) || is_clock(new))
+            && netlists.any(|it| it.map.span == named.module.span && it.graph.clocks().is_some())
+        {
+            return Err("in a clocked netlist, `clk_1`, `clk_2` and so on are the clocks".into());
+        }
         if !mentions(snapshot, named.module, new)?.is_empty() {
             return Err(format!("`{}` already has something called `{new}`", named.module.name));
         }
     } else if module_named(snapshot.design(), new).is_some()
         || snapshot.library().find(new).is_some()
+        || snapshot.library().model(new).is_some()
+        || snapshot.library().clocked_kind(new).is_some()
+        || known_model(new).is_some()
         || workspace.catalog().files().any(|(_, contents)| contents.module(new).is_some())
     {
         return Err(format!("`{new}` is already the name of a module or a library cell"));
@@ -140,10 +157,13 @@ fn in_verilog(
     new: &str,
     workspace: &dyn Workspace,
 ) -> Result<Renaming, String> {
-    let (mut renaming, own) = (Renaming::default(), &snapshot.text()[snapshot.own()]);
-    if named.is_public() {
+    let users = Users::new(snapshot, named.module, workspace);
+    hidden::check(snapshot, named, &users)?;
+    let own = &snapshot.text()[snapshot.own()];
+    let mut renaming = Renaming { is_public: named.is_public, ..Renaming::default() };
+    if named.is_public {
         renaming.own = at_instances(own, &instances(own, &named.module.name), named, new)?;
-        for Elsewhere { path, text, found } in users(snapshot, named.module, workspace)? {
+        for Elsewhere { path, text, found } in users.read(users.direct())? {
             let found = at_instances(&text, &found, named, new)?;
             renaming.others.push(Elsewhere { path, text, found });
         }
@@ -187,6 +207,12 @@ fn at_instances(
             edits.push(Edit::respelling(text, instance.type_span, &new));
             continue;
         };
+        if instance.has_macro {
+            return Err(format!(
+                "a macro may connect `{port}` of an instance of `{}`",
+                named.module.name
+            ));
+        }
         let count = edits.len();
         for pin in instance.pins.iter().filter(|pin| identifier(&text[pin.span]) == port) {
             let spelt =
@@ -215,7 +241,7 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
         return Ok(read.collect());
     }
     let mut types: Vec<Span> = instances_of(design, name).map(|it| it.type_span).collect();
-    types.push(module.name_span);
+    types.extend(module_names(snapshot, module));
     let tokens = Lexer::within(text, module.span).filter(|token| token.kind != TokenKind::Comment);
     let tokens: Vec<Token> = tokens.collect();
     let (mut spans, mut is_implied) = (Vec::new(), false);
@@ -233,6 +259,8 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
             spans.push(token.span);
         }
     }
+    spans.extend(explicit_port(snapshot, module, name));
+    spans.sort_by_key(|span| span.start());
     let ports = module.ports.iter().filter(|port| port.name == name).map(|port| port.span);
     let is_found = |span: Span| spans.binary_search_by_key(&span.start(), |it| it.start()).is_ok();
     if tokens.iter().any(|token| &text[token.span] == "`include") && is_included(snapshot, name) {
@@ -246,6 +274,31 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
         return Ok(spans);
     }
     Err(format!("`{name}` is also named by a macro, a path or a pin without parentheses"))
+}
+
+/// In the header, and in `endmodule : name`.
+fn module_names(snapshot: &Snapshot, module: &ModuleOutline) -> Vec<Span> {
+    let (text, file) = (snapshot.text(), snapshot.sources().file_at(module.span.start()).1);
+    let rest =
+        Lexer::within(text, Span::new(module.span.start(), file.end().max(module.span.end())));
+    let words = rest.filter(|it| it.kind != TokenKind::Comment).map(|it| it.span);
+    let mut end =
+        words.skip_while(|&it| !matches!(&text[it], "endmodule" | "endprimitive")).skip(1);
+    let label = end.next().filter(|&it| &text[it] == ":").and(end.next());
+    let label = label.filter(|&it| identifier(&text[it]) == module.name);
+    [module.name_span].into_iter().chain(label).collect()
+}
+
+/// The `name` of `.name(net)` in the header.
+fn explicit_port(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Option<Span> {
+    let text = snapshot.text();
+    let tokens = Lexer::within(text, module.span).filter(|it| it.kind != TokenKind::Comment);
+    let header: Vec<Token> = tokens.take_while(|it| it.kind != TokenKind::Semicolon).collect();
+    let after_dots = header.windows(2).filter(|it| it[0].kind == TokenKind::Dot);
+    after_dots
+        .map(|it| it[1].span)
+        .find(|&it| identifier(&text[it]) == name)
+        .filter(|_| snapshot.format() == Format::Verilog)
 }
 
 /// Whether the `.*` at `span` could connect a net called `name`.

@@ -69,7 +69,7 @@ pub fn rename(
 ) -> Result<Option<WorkspaceEdit>> {
     let renaming = ide::rename(&view.snapshot, view.offset(position), name, around);
     let renaming = renaming.map_err(refusal)?;
-    if let Some(shortfall) = around.shortfall() {
+    if let Some(shortfall) = around.shortfall().filter(|_| renaming.is_public) {
         return Err(refusal(format!("some instances could be missed, since {shortfall}")));
     }
     let mut others = Vec::new();

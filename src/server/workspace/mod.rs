@@ -185,6 +185,18 @@ impl ide::Workspace for Surroundings {
         self.catalog.get_or_init(|| self.gather(Some(self.patience))).0.clone()
     }
 
+    fn other_catalogs(&self) -> Vec<Catalog> {
+        let (own, open) = (self.catalog(), self.workspace.buffers.of_verilog());
+        let is_other = |path: &Path| own.get(path).is_none() && Some(path) != self.path.as_deref();
+        let others = open.into_iter().filter(|(path, _)| is_other(path)).map(|(path, buffer)| {
+            let around = self.workspace.around(Some(&buffer.uri), self.patience);
+            let mut catalog = Catalog::clone(&around.catalog());
+            catalog.shelves.push(Shelf::of([(path, buffer.contents())]));
+            catalog
+        });
+        others.collect()
+    }
+
     fn catalog_so_far(&self) -> Arc<Catalog> {
         self.catalog.get().map_or_else(|| self.gather(None).0, |it| it.0.clone())
     }

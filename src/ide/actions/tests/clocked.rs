@@ -94,3 +94,11 @@ fn renaming_a_port_reaches_its_instance() {
         ide::rename(&fixture.snapshot, fixture.offset, "first", &Folder::default()).unwrap();
     assert_eq!(edits.own.len(), 4);
 }
+
+#[test]
+fn the_names_of_clocks_are_not_for_renaming() {
+    for (place, new) in [("input ", "clk_9"), ("s_( ", "tick")] {
+        let fixture = Fixture::new(&LEGAL.replace(place, &format!("{place}$0")));
+        assert!(ide::rename(&fixture.snapshot, fixture.offset, new, &Folder::default()).is_err());
+    }
+}
