@@ -7,7 +7,7 @@ use super::analysis::Lookups;
 use super::planning::{Planning, Reoptimized, Rewrite};
 use crate::circuit::{CellId, Function, Value};
 use crate::diagnostic::Span;
-use crate::elaborate::{Netlist, Occurrence, StatementId};
+use crate::elaborate::{ModuleOutline, Netlist, Occurrence, StatementId};
 use crate::emit::edits::Subject;
 use crate::emit::{Figures, Style};
 use crate::engine::Engine;
@@ -117,6 +117,10 @@ impl<'a> Module<'a> {
         } else {
             &[]
         }
+    }
+
+    pub(super) fn outline(self) -> Option<&'a ModuleOutline> {
+        self.snapshot.design().modules.iter().find(|it| it.span == self.netlist.map.span)
     }
 
     /// What edits are made from.

@@ -13,7 +13,7 @@ use crate::diagnostic::codes::CHEAPER_LOGIC;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::elaborate::StatementKind;
 use crate::emit::Figures;
-use crate::emit::edits::{Change, Edit};
+use crate::emit::edits::{Alone, Change, Edit};
 use crate::engine::Suggestion;
 use crate::optimize::Control;
 
@@ -31,7 +31,7 @@ pub(super) fn find(module: Module, control: &Control) -> Vec<Rewrite> {
 }
 
 fn try_out(module: Module, suggestion: Suggestion) -> Option<Rewrite> {
-    let edits = change(module, &suggestion).edits().ok()?;
+    let edits = change(module, &suggestion).edits(&Alone).ok()?;
     if changed_statements(module, &edits) > MOST_STATEMENTS {
         return None;
     }

@@ -2,7 +2,7 @@
 
 use expect_test::{Expect, expect};
 
-use super::fixture::Fixture;
+use super::fixture::{Fixture, Folder};
 use super::*;
 use crate::diagnostic::Severity;
 use crate::optimize::Control;
@@ -224,8 +224,14 @@ fn cut_registers_give_a_file_in_place_of_an_edit() {
     let fixture = Fixture::new(&format!("// aqfp: registers=ports\n{COUNTER}"));
     assert_eq!(fixture.top().step_cycles(), None);
     let offered = |kind| action(fixture.top(), fixture.selection, kind).unwrap();
-    assert!(offered(ActionKind::InsertAll).edits().unwrap_err().to_string().contains("as a file"));
-    assert!(offered(ActionKind::CreateVerilog).refusal.is_none());
+    assert!(
+        offered(ActionKind::InsertAll)
+            .edits(&Folder::default())
+            .unwrap_err()
+            .to_string()
+            .contains("as a file")
+    );
+    assert!(offered(ActionKind::CreateVerilog).refusal(&Folder::default()).is_none());
     let mut written = Vec::new();
     write_verilog(fixture.top(), false, &mut written).unwrap();
     let written = Fixture::new(str::from_utf8(&written).unwrap());
@@ -240,7 +246,9 @@ fn an_always_block_that_needs_cells_inside_it_leads_to_a_new_file() {
     let fixture = Fixture::new(
         "module $0m(input clk, a, b, output reg q); always @(posedge clk) if (a) q <= q ^ b; endmodule",
     );
-    let refusal = action(fixture.top(), fixture.selection, ActionKind::InsertAll).unwrap().refusal;
+    let refusal = action(fixture.top(), fixture.selection, ActionKind::InsertAll)
+        .unwrap()
+        .refusal(&Folder::default());
     assert!(refusal.unwrap().to_string().contains("an `always` block"));
     assert_eq!(lenses(&fixture.snapshot)[1].action, LensAction::CreateVerilog);
     assert!(action(fixture.top(), fixture.selection, ActionKind::CreateVerilog).is_ok());

@@ -58,7 +58,7 @@ struct Analyzer {
     editor: Editor,
     workspace: Arc<Workspace>,
     /// What the last analysis read besides the document.
-    seen: Option<Surroundings>,
+    seen: Option<Arc<Surroundings>>,
     next_look: Instant,
     publisher: Publisher,
     sender: mpsc::Sender<Event>,
@@ -158,7 +158,8 @@ impl Analyzer {
     }
 
     fn analyse(&mut self, surroundings: Surroundings) {
-        let surroundings = &*self.seen.insert(surroundings);
+        let seen = self.seen.insert(surroundings.into()).clone();
+        let surroundings = &*seen;
         let Some(input) = &self.input else { return };
         #[cfg(debug_assertions)]
         fault::inject("analysis");
@@ -180,6 +181,7 @@ impl Analyzer {
             revision: Publisher::next_revision(),
             lines: Arc::new(Lines::new(snapshot.text(), Encoding::of(&client).unit())),
             others,
+            seen,
             snapshot,
             client,
         });

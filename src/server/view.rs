@@ -5,7 +5,7 @@ use std::sync::Arc;
 use text_size::TextSize;
 use tower_lsp::lsp_types::{ClientCapabilities, Location, Position, Range, Url};
 
-use super::workspace::FileName;
+use super::workspace::{FileName, Surroundings};
 use crate::diagnostic::Span;
 use crate::ide::Snapshot;
 use crate::sources::Lines;
@@ -24,6 +24,8 @@ pub struct View {
     pub lines: Arc<Lines>,
     /// For each further file of the design that has a URI.
     pub others: Arc<[Option<FileName>]>,
+    /// What the analysis read besides the document.
+    pub seen: Arc<Surroundings>,
 }
 
 impl View {

@@ -8,10 +8,21 @@ use crate::syntax::Format;
 use crate::technology::{Layer, Settings, Technology, setting_words, settings_in_comment};
 
 /// Makes the file's comments state `technology`, adding only what they do not already imply.
-pub(super) fn state_rules(comments: &[Span], technology: &Technology, patch: &mut Patch) {
-    let wanted = technology.comment();
+///
+/// A part's comment counts for the designs that use it, so it leaves their depth and step open.
+pub(super) fn state_rules(
+    comments: &[Span],
+    technology: &Technology,
+    is_part: bool,
+    patch: &mut Patch,
+) {
+    let all = technology.comment();
+    let is_for_a_whole = |entry: &str| {
+        ["max_depth=", "registers=", "step_cycles="].iter().any(|it| entry.starts_with(it))
+    };
+    let wanted: Vec<&str> = all.split(' ').filter(|it| !(is_part && is_for_a_whole(it))).collect();
     let Some(entries) = settings(patch.text, comments).last() else {
-        return patch.insert_lines(start_of(patch.text), "", &[wanted]);
+        return patch.insert_lines(start_of(patch.text), "", &[wanted.join(" ")]);
     };
     let stated = Settings::resolve([&Layer::from_comments(patch.text, comments).0]).technology;
     let other_clock = (stated.phases, stated.skip) != (technology.phases, technology.skip);
@@ -20,7 +31,7 @@ pub(super) fn state_rules(comments: &[Span], technology: &Technology, patch: &mu
         let is_clock = entry.starts_with("phases=") || entry.starts_with("skip=");
         if is_clock { other_clock } else { stated.split(' ').all(|it| it != *entry) }
     };
-    let missing: Vec<&str> = wanted.split(' ').filter(is_missing).collect();
+    let missing: Vec<&str> = wanted.into_iter().filter(is_missing).collect();
     if !missing.is_empty() {
         append(entries, &missing.join(" "), patch);
     }
@@ -105,7 +116,7 @@ mod tests {
         for (text, expected) in cases {
             let comments = comments(text, Format::Verilog);
             let mut patch = Patch::new(text, &comments);
-            state_rules(&comments, &technology, &mut patch);
+            state_rules(&comments, &technology, false, &mut patch);
             assert_eq!(apply(text, &patch.finish().unwrap()), expected);
         }
     }

@@ -182,6 +182,13 @@ impl<'a> Conventions<'a> {
         Some(verilog::definition(&CellType { name, inputs, outputs, expression, ..cell.clone() }))
     }
 
+    /// Whether the design neither declares nor uses the cell. The clocked dialect has its own names.
+    pub fn is_new(&self, id: CellTypeId) -> bool {
+        self.style != Style::Clocked
+            && !self.declared.contains_key(&id)
+            && self.examples.iter().all(|example| example.0 != id)
+    }
+
     /// Whether a module that is not this cell has its name.
     pub fn is_name_taken(&self, id: CellTypeId) -> bool {
         !self.designs_named_like_cells.is_empty()

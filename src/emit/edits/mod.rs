@@ -85,6 +85,28 @@ impl<'a> Subject<'a> {
     }
 }
 
+/// The files that form a design with the subject's, whether or not they were read with it.
+pub trait Outside {
+    /// Whether a module there has an instance of the subject.
+    fn uses_subject(&self) -> bool;
+
+    /// Whether the cell `name` is defined there. It is refused unless it has these `pins`, in order.
+    fn defines_cell(&self, name: &str, pins: &[SmolStr]) -> Result<bool, Refusal>;
+}
+
+/// For a text that stands alone.
+pub struct Alone;
+
+impl Outside for Alone {
+    fn uses_subject(&self) -> bool {
+        false
+    }
+
+    fn defines_cell(&self, _: &str, _: &[SmolStr]) -> Result<bool, Refusal> {
+        Ok(false)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
     #[error(
@@ -94,6 +116,11 @@ pub enum Refusal {
     ParametersAreSet,
     #[error("the module `{0}` is not the library cell of that name; rename it")]
     CellNameTaken(SmolStr),
+    #[error(
+        "{1} defines `{0}` with other pins or another function than the added cells have; rename \
+         it, or run `aqfp optimize` on the whole design"
+    )]
+    CellDiffers(SmolStr, String),
     #[error(
         "{0} cells are more than an editor can take, the limit being {MOST_ADDED_CELLS}; \
          run `aqfp optimize FILE -o OUT` instead"
@@ -240,7 +267,7 @@ impl<'a> Change<'a> {
     }
 
     /// The edits, once the edited text has been read back and found to be as promised.
-    pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
+    pub fn edits(&self, outside: &dyn Outside) -> Result<Vec<Edit>, Refusal> {
         let subject = self.conventions.subject;
         let netlist = subject.netlist;
         if !netlist.map.clocks.is_empty()
@@ -259,9 +286,12 @@ impl<'a> Change<'a> {
         check_seals(subject, &rewiring)?;
         let mut patch = Patch::new(subject.text, &subject.design.comments);
         if matches!(self.promise, Promise::Legal) {
-            comment::state_rules(subject.own_comments(), subject.technology, &mut patch);
+            let is_top =
+                subject.design.top_netlist().is_some_and(|it| it.map.span == netlist.map.span);
+            let is_part = netlist.map.clocks.is_empty() && (!is_top || outside.uses_subject());
+            comment::state_rules(subject.own_comments(), subject.technology, is_part, &mut patch);
         }
-        Writer::write(&self.conventions, &rewiring, &mut patch)?;
+        Writer::write(&self.conventions, &rewiring, outside, &mut patch)?;
         let edits = patch.finish().ok_or(Refusal::Unwritable)?;
         // Under other macros the text is another circuit, which must stay whole.
         let may_be_read_elsewhere = self.wiring.removed.iter().any(|&removed| removed)

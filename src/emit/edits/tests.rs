@@ -23,8 +23,10 @@ fn check(body: &str, wanted: &str, expected: Expect) {
     let survivors: IndexVec<CellId, _> = logic.graph.cells().map(namesake).collect();
     let files = &[crate::sources::File::lone(text)];
     let subject = Subject { text, files, design, library, technology, netlist };
-    let edited =
-        apply(text, &Change::replace_logic(subject, logic, &survivors, false).edits().unwrap());
+    let edited = apply(
+        text,
+        &Change::replace_logic(subject, logic, &survivors, false).edits(&Alone).unwrap(),
+    );
     assert_eq!(apply(text, &difference(text, &edited)), edited);
     let body = edited.split_once(";\n  ").unwrap().1;
     expected.assert_eq(&body.replace("\n  ", "\n").replace("endmodule\n", ""));

@@ -12,7 +12,7 @@ use super::printer::Printer;
 use super::rewiring::Rewiring;
 use super::signs::Replacement;
 use super::wiring::{AddedKind, Signal};
-use super::{Refusal, Subject, occurrences_in, statement_at};
+use super::{Outside, Refusal, Subject, occurrences_in, statement_at};
 use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
 use crate::elaborate::{Definition, ModuleKind, StatementId, StatementKind, SymbolKind, WireId};
@@ -47,6 +47,7 @@ impl<'a, 'p> Writer<'a, 'p> {
     pub fn write(
         conventions: &'a Conventions<'a>,
         rewiring: &'a Rewiring<'a>,
+        outside: &dyn Outside,
         patch: &'p mut Patch<'a>,
     ) -> Result<(), Refusal> {
         let subject = conventions.subject;
@@ -71,7 +72,7 @@ impl<'a, 'p> Writer<'a, 'p> {
             }
         }
         this.move_clocks();
-        this.define_cells();
+        this.define_cells(outside)?;
         this.keep_top_module_known();
         Ok(())
     }
@@ -205,12 +206,21 @@ impl<'a, 'p> Writer<'a, 'p> {
         Ok(comments)
     }
 
-    fn define_cells(&mut self) {
+    fn define_cells(&mut self, outside: &dyn Outside) -> Result<(), Refusal> {
+        let (library, conventions) = (self.subject.library, self.conventions);
+        let is_outside = |id| match conventions.is_new(id) {
+            true => outside.defines_cell(&conventions.type_name(id), &conventions.pins(id)),
+            false => Ok(false),
+        };
         let mut types = self.printer.used_types.clone();
-        let library = self.subject.library;
+        for &id in &self.printer.used_types {
+            if is_outside(id)? {
+                types.remove(&id);
+            }
+        }
         // mockturtle reads a netlist with buffers only if it declares both.
         if library.find("buffer").is_some_and(|buffer| types.contains(&buffer)) {
-            types.extend(library.find("inverter"));
+            types.extend(library.find("inverter").filter(|&it| is_outside(it) == Ok(false)));
         }
         let definitions = types.iter().filter_map(|&it| self.conventions.missing_definition(it));
         let definitions: String = definitions.map(|definition| definition + "\n").collect();
@@ -220,6 +230,7 @@ impl<'a, 'p> Writer<'a, 'p> {
             let indent = self.patch.indent_at(start).unwrap_or_default();
             self.patch.insert_lines(start - TextSize::of(indent), "", &lines);
         }
+        Ok(())
     }
 
     /// A module that loses its last instance would be a second candidate for the top.

@@ -5,15 +5,17 @@ mod circuits;
 mod fixes;
 #[cfg(test)]
 mod random_tests;
+mod relatives;
 mod resynthesis;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Write};
 
+use self::relatives::Relatives;
 pub use self::resynthesis::Proposal;
 use super::markup::{cell_counts, count};
-use super::{Module, Snapshot, rewrites};
+use super::{Module, Snapshot, Workspace, rewrites};
 use crate::circuit::{CellId, NetId, legality};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::StatementKind;
@@ -44,8 +46,8 @@ pub struct Action<'a> {
     pub kind: ActionKind,
     pub title: String,
     pub fixes: Option<Diagnostic>,
-    /// Why it cannot be carried out, where that is known without making the edits.
-    pub refusal: Option<Refusal>,
+    /// Why it cannot be carried out, where the document alone tells.
+    refusal: Option<Refusal>,
     operation: Operation<'a>,
 }
 
@@ -203,22 +205,55 @@ impl<'a> Action<'a> {
         Self { kind, title, fixes: None, refusal, operation }
     }
 
-    /// Like [`Self::edits`], for any action, even one that searches.
-    pub fn propose(&self, control: &Control) -> Result<Proposal, String> {
-        if let (Operation::Resynthesize(module, only), None) = (&self.operation, &self.refusal) {
-            return resynthesis::run(*module, only.as_deref(), control);
+    /// Why it cannot be carried out, where that is known without making the edits.
+    pub fn refusal(&self, workspace: &dyn Workspace) -> Option<Refusal> {
+        let has_parameters = |it: &Module| it.outline().is_some_and(|it| !it.parameters.is_empty());
+        match self.operation.changed_module().filter(has_parameters) {
+            Some(module) => self.relatives(module, workspace).err(),
+            None => self.refusal.clone(),
         }
-        let edits = self.edits().map_err(|refusal| refusal.to_string())?;
+    }
+
+    /// Like [`Self::edits`], for any action, even one that searches.
+    pub fn propose(
+        &self,
+        workspace: &dyn Workspace,
+        control: &Control,
+    ) -> Result<Proposal, String> {
+        if let &Operation::Resynthesize(module, ref only) = &self.operation {
+            let relatives = self.relatives(module, workspace).map_err(|it| it.to_string())?;
+            let Proposal { title, edits } =
+                resynthesis::run(module, only.as_deref(), &relatives, control)?;
+            return Ok(Proposal { title: title + parameter_note(module), edits });
+        }
+        let edits = self.edits(workspace).map_err(|refusal| refusal.to_string())?;
         Ok(Proposal { title: self.title.clone(), edits })
     }
 
-    pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
+    pub fn edits(&self, workspace: &dyn Workspace) -> Result<Vec<Edit>, Refusal> {
         self.refusal.clone().map_or(Ok(()), Err)?;
-        match &self.operation {
-            Operation::Replace(edit) => Ok(vec![edit.clone()]),
-            &Operation::Declare(module, name) => Ok(edits::declare_wire(module.subject(), name)),
-            operation => operation.change()?.map_or(Ok(Vec::new()), |change| change.edits()),
+        match (&self.operation, self.operation.changed_module()) {
+            (Operation::Replace(edit), _) => Ok(vec![edit.clone()]),
+            (&Operation::Declare(module, name), _) => {
+                Ok(edits::declare_wire(module.subject(), name))
+            }
+            (operation, Some(module)) => {
+                let relatives = self.relatives(module, workspace)?;
+                operation.change()?.map_or(Ok(Vec::new()), |change| change.edits(&relatives))
+            }
+            (_, None) => Ok(Vec::new()),
         }
+    }
+
+    /// Fails if the action is refused, for their sake or the document's.
+    fn relatives<'w>(
+        &self,
+        module: Module<'w>,
+        workspace: &'w dyn Workspace,
+    ) -> Result<Relatives<'w>, Refusal> {
+        self.refusal.clone().map_or(Ok(()), Err)?;
+        let relatives = Relatives::new(module, workspace);
+        if relatives.set_parameters() { Err(Refusal::ParametersAreSet) } else { Ok(relatives) }
     }
 }
 

@@ -92,7 +92,9 @@ fn play(flavour: Flavour, is_clocked: bool) {
                 !kind.creates_file() && !kind.searches()
             }) {
                 let story = format!("{}:\n{text}", action.title);
-                let edits = action.edits().unwrap_or_else(|refusal| panic!("{refusal}; {story}"));
+                let edits = action
+                    .edits(&Folder::default())
+                    .unwrap_or_else(|refusal| panic!("{refusal}; {story}"));
                 let edited = edits::apply(text, &edits);
                 let story = format!("{story}\nbecame\n{edited}");
                 check(&fixture, &fixture.just_edited(&edited), &action, flavour, &story);
@@ -129,12 +131,12 @@ fn resynthesis_and_small_rewrites_save_what_they_say() {
             );
         }
         for action in offered {
-            let Proposal { title, edits } = match action.propose(&Control::default()) {
-                Err(reason) if reason.starts_with("no cheaper logic") => continue,
-                proposal => {
-                    proposal.unwrap_or_else(|reason| panic!("{}: {reason}\n{text}", action.title))
-                }
-            };
+            let Proposal { title, edits } =
+                match action.propose(&Folder::default(), &Control::default()) {
+                    Err(reason) if reason.starts_with("no cheaper logic") => continue,
+                    proposal => proposal
+                        .unwrap_or_else(|reason| panic!("{}: {reason}\n{text}", action.title)),
+                };
             let after = fixture.edited(&edits::apply(text, &edits));
             let story = format!("{title}:\n{text}\nbecame\n{}", after.snapshot.text());
             check_text(&fixture, &after, &story);
@@ -286,7 +288,12 @@ fn no_feature_fails_anywhere_in_a_text_that_is_being_typed() {
             ide::signature(snapshot, offset, &Folder::default());
         }
         let fixes = actions(snapshot, whole, |kind| kind == ActionKind::QuickFix);
-        spans.extend(fixes.iter().flat_map(|fix| fix.edits().unwrap()).map(|edit| edit.span));
+        spans.extend(
+            fixes
+                .iter()
+                .flat_map(|fix| fix.edits(&Folder::default()).unwrap())
+                .map(|edit| edit.span),
+        );
         assert!(
             spans.iter().all(|&span| snapshot.text().get(Range::<usize>::from(span)).is_some())
         );

@@ -5,7 +5,7 @@ use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
 use crate::elaborate::Seal;
 use crate::emit::Style;
-use crate::emit::edits::{Change, Edit, Refusal};
+use crate::emit::edits::{Change, Edit, Outside, Refusal};
 use crate::engine::{Memo, Resynthesized};
 use crate::ide::Module;
 use crate::ide::markup::count;
@@ -60,6 +60,7 @@ pub(super) fn seal_in_the_way(module: Module, only: Option<&[CellId]>) -> Option
 pub(super) fn run(
     module: Module,
     only: Option<&[CellId]>,
+    outside: &dyn Outside,
     control: &Control,
 ) -> Result<Proposal, String> {
     let found = module.engine().resynthesize(None, only, &control.part(0.0..SEARCH_SHARE));
@@ -70,7 +71,7 @@ pub(super) fn run(
         return Err(nothing());
     }
     let control = &control.part(SEARCH_SHARE..1.0);
-    let trial = edit(module, &found, only.is_some(), control)?;
+    let trial = edit(module, &found, only.is_some(), outside, control)?;
     let after = trial.module().figures().ok_or_else(nothing)?;
     let subject =
         if only.is_some() { "the selection".into() } else { format!("`{}`", module.netlist.name) };
@@ -101,10 +102,11 @@ fn edit<'a>(
     module: Module<'a>,
     found: &Resynthesized,
     is_partial: bool,
+    outside: &dyn Outside,
     control: &Control,
 ) -> Result<Trial<'a>, String> {
     let edits = |change: Result<Change, Refusal>| {
-        change.and_then(|it| it.edits()).map_err(|it| it.to_string())
+        change.and_then(|it| it.edits(outside)).map_err(|it| it.to_string())
     };
     let change =
         Change::replace_logic(module.subject(), &found.after.source, &found.survivors, is_partial);

@@ -16,6 +16,8 @@ use crate::optimize::Control;
 use crate::server::commands::APPLY_ACTION;
 use crate::server::convert::{self, refusal};
 use crate::server::runner::Cancellation;
+use crate::server::state::{HASTY, THOROUGH};
+use crate::server::workspace::Surroundings;
 use crate::server::{Backend, View, runner, uri};
 use crate::technology::Layer;
 
@@ -68,6 +70,7 @@ pub fn actions(view: &View, params: &CodeActionParams) -> Vec<CodeActionOrComman
         params.context.only.as_ref().is_none_or(|only| only.iter().any(covers))
     };
     let actions = ide::actions(&view.snapshot, view.span(params.range), is_wanted);
+    let around = view.seen.again(HASTY);
     let offer = |(index, action): (usize, &Action)| {
         let reference = ActionReference {
             uri: view.uri.clone(),
@@ -80,21 +83,27 @@ pub fn actions(view: &View, params: &CodeActionParams) -> Vec<CodeActionOrComman
             index: (action.kind == ActionKind::QuickFix).then_some(index),
             preview: false,
         };
-        offer(view, action, json!(reference))
+        offer(view, &around, action, json!(reference))
     };
     actions.iter().enumerate().map(offer).collect()
 }
 
 /// The action in the richest form that the client takes.
-fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand {
+fn offer(
+    view: &View,
+    around: &Surroundings,
+    action: &Action,
+    reference: Value,
+) -> CodeActionOrCommand {
     let client = view.client.text_document.as_ref().and_then(|it| it.code_action.clone());
     let client = client.unwrap_or_default();
     let resolves =
         client.resolve_support.is_some_and(|it| it.properties.iter().any(|it| it == "edit"));
     let command =
         |title| Command::new(title, APPLY_ACTION.to_owned(), Some(vec![reference.clone()]));
+    let mut refused = action.refusal(around).map(|refusal| refusal.to_string());
     if client.code_action_literal_support.is_none() {
-        let title = match &action.refusal {
+        let title = match &refused {
             Some(refusal) => format!("{}: {refusal}", action.title),
             None => action.title.clone(),
         };
@@ -106,14 +115,13 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
         diagnostics: action.fixes.as_ref().map(|fixed| vec![convert::diagnostic(view, fixed)]),
         ..Default::default()
     };
-    let mut refused = action.refusal.as_ref().map(ToString::to_string);
     match action.kind {
         _ if refused.is_some() => {}
         kind if kind.creates_file() || kind.searches() => {
             offer.command = Some(command(action.title.clone()))
         }
         _ if resolves => offer.data = Some(reference.clone()),
-        _ => match edit_of(view, action) {
+        _ => match edit_of(view, around, action) {
             Ok(edit) => offer.edit = Some(edit),
             Err(refusal) => refused = Some(refusal),
         },
@@ -131,8 +139,8 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
     offer.into()
 }
 
-fn edit_of(view: &View, action: &Action) -> Declinable<WorkspaceEdit> {
-    convert::workspace_edit(view, action.edits().map_err(|refusal| refusal.to_string())?)
+fn edit_of(view: &View, around: &Surroundings, action: &Action) -> Declinable<WorkspaceEdit> {
+    convert::workspace_edit(view, action.edits(around).map_err(|refusal| refusal.to_string())?)
 }
 
 fn applies_edits(client: &ClientCapabilities) -> bool {
@@ -146,8 +154,9 @@ impl Backend {
         };
         let reference =
             serde_json::from_value(data).map_err(|it| Error::invalid_params(it.to_string()))?;
-        let resolve =
-            |view: &View, reference: &ActionReference| edit_of(view, &find(view, reference)?);
+        let resolve = |view: &View, reference: &ActionReference| {
+            edit_of(view, &view.seen.again(THOROUGH), &find(view, reference)?)
+        };
         action.edit = Some(self.read_referenced(reference, resolve).await?.map_err(refusal)?);
         Ok(action)
     }
@@ -305,7 +314,7 @@ fn carry_out(view: &View, reference: &ActionReference, control: &Control) -> Dec
                 .to_owned(),
         );
     }
-    let Proposal { title, edits } = action.propose(control)?;
+    let Proposal { title, edits } = action.propose(&view.seen.again(THOROUGH), control)?;
     Ok(Effect::Edit { title, edit: convert::workspace_edit(view, edits)? })
 }
 

@@ -74,7 +74,10 @@ impl Workspace {
 
     /// Reads `aqfp.toml` again if it has changed.
     pub fn around(self: &Arc<Self>, document: Option<&Url>, patience: Duration) -> Surroundings {
-        let path = document.and_then(uri::path);
+        self.around_path(document.and_then(uri::path), patience)
+    }
+
+    fn around_path(self: &Arc<Self>, path: Option<PathBuf>, patience: Duration) -> Surroundings {
         Surroundings {
             project: self.project(path.as_deref().and_then(|path| Disk.project_of(path))),
             tracker: Tracker::new(self.buffers.clone()),
@@ -111,6 +114,11 @@ impl Workspace {
 }
 
 impl Surroundings {
+    /// The same document's, as things are now.
+    pub fn again(&self, patience: Duration) -> Self {
+        self.workspace.around_path(self.path.clone(), patience)
+    }
+
     pub fn environment(&self, editor: Preferences) -> Environment {
         let Project { setup, errors, missing, .. } = &*self.project;
         let path = self.path.clone().unwrap_or_default();

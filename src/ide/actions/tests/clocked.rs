@@ -2,7 +2,6 @@ use expect_test::expect;
 use text_size::TextLen;
 
 use super::*;
-use crate::ide::fixture::Folder;
 use crate::ide::{self, HintKinds};
 
 const LEGAL: &str = "module m(clk_1, clk_2, clk_3, clk_4, clk_5, clk_6, clk_7, clk_8, a, b, y, z);

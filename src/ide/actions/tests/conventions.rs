@@ -120,7 +120,7 @@ fn the_cells_of_the_users_library_are_followed() {
         None,
     );
     let action = action(snapshot.top_module().unwrap(), Span::default(), InsertAll).unwrap();
-    let edited = edits::apply(snapshot.text(), &action.edits().unwrap());
+    let edited = edits::apply(snapshot.text(), &action.edits(&Folder::default()).unwrap());
     expect![[r#"
         module m(input a, b, output y, z);
           wire n;

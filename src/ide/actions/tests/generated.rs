@@ -3,7 +3,6 @@
 use expect_test::expect;
 
 use super::*;
-use crate::ide::fixture::Folder;
 use crate::ide::hints::{HintKinds, hints};
 use crate::ide::hover::hover;
 use crate::ide::rename::rename;

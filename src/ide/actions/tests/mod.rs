@@ -10,7 +10,7 @@ mod variants;
 use expect_test::Expect;
 
 use super::*;
-use crate::ide::fixture::Fixture;
+use crate::ide::fixture::{Fixture, Folder};
 
 /// The source without the indentation that it has in the test.
 fn dedented(source: &str) -> String {
@@ -20,7 +20,7 @@ fn dedented(source: &str) -> String {
 /// Each action of `kind` at the cursor, with the text that it leaves or its refusal.
 fn outcomes(source: &str, kind: ActionKind) -> String {
     let Fixture { snapshot, selection, .. } = Fixture::new(&dedented(source));
-    let outcome = |action: Action| match action.edits() {
+    let outcome = |action: Action| match action.edits(&Folder::default()) {
         Ok(edits) => format!("{}\n{}", action.title, edits::apply(snapshot.text(), &edits)),
         Err(refusal) => format!("{}\nrefused: {refusal}\n", action.title),
     };

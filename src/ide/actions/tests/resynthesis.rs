@@ -20,7 +20,8 @@ const SPARE: &str = "// aqfp: effort=quick
 
 fn proposed(fixture: &Fixture, kind: ActionKind) -> String {
     let action = action(fixture.top(), fixture.selection, kind).unwrap();
-    let Proposal { title, edits } = action.propose(&Control::default()).unwrap();
+    let Proposal { title, edits } =
+        action.propose(&Folder::default(), &Control::default()).unwrap();
     format!("{title}\n{}", edits::apply(&fixture.snapshot.text()[fixture.snapshot.own()], &edits))
 }
 
