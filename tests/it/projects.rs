@@ -295,3 +295,16 @@ fn a_rename_reaches_an_open_user_that_is_not_indexed() {
         assert_eq!(project.files(&edit["documentChanges"], "/textDocument/uri"), [TOP, FULL, HALF]);
     }
 }
+
+#[test]
+fn an_offer_is_refused_once_a_part_has_changed_on_disk() {
+    let mut project = Project::new(&[]);
+    project.expect_gates(GATES);
+    let Project { client, top } = &mut project;
+    let mut params = crate::support::lsp::lines(top, 0..0);
+    params["context"] = json!({ "diagnostics": [], "only": ["source.aqfp.insertAll"] });
+    let offer = client.request("textDocument/codeAction", params)[0].take();
+    client.write(HALF, &smaller_half());
+    let refusal = client.try_request("codeAction/resolve", offer).unwrap_err();
+    assert!(refusal["message"].as_str().unwrap().contains("has changed"), "{refusal}");
+}

@@ -22,6 +22,7 @@ use crate::server::{Backend, View, runner, uri};
 use crate::technology::Layer;
 
 const CHANGE_CHECK_SPACING: Duration = Duration::from_millis(100);
+const CHANGED: &str = "a file of the design has changed meanwhile, so nothing was applied";
 
 /// Names an action: the argument of `aqfp.applyAction`, and the data of one still to resolve.
 #[derive(Clone, Serialize, Deserialize)]
@@ -155,7 +156,7 @@ impl Backend {
         let reference =
             serde_json::from_value(data).map_err(|it| Error::invalid_params(it.to_string()))?;
         let resolve = |view: &View, reference: &ActionReference| {
-            edit_of(view, &view.seen.again(THOROUGH), &find(view, reference)?)
+            edit_of(view, &current(view)?, &find(view, reference)?)
         };
         action.edit = Some(self.read_referenced(reference, resolve).await?.map_err(refusal)?);
         Ok(action)
@@ -200,7 +201,7 @@ impl Backend {
         self.editor.cancel_progress(&params.token);
     }
 
-    /// Carries out an action that takes long. It stops if the text changes or the user cancels.
+    /// Carries out an action that takes long. It stops if the design changes or the user cancels.
     async fn search(
         &self,
         reference: ActionReference,
@@ -212,7 +213,7 @@ impl Backend {
             self.editor.cancellable_progress("Resynthesizing".into(), token, cancellation.flag());
         let control = Control::default().cancelled_by(cancellation.flag());
         let control = control.on_progress(move |done| progress.set_percent(runner::percent(done)));
-        let (uri, version) = (view.uri.clone(), view.version);
+        let (uri, version, snapshot) = (view.uri.clone(), view.version, view.snapshot.clone());
         let work = self.run(move || {
             let threads = runner::threads().map_err(|error| refusal(error.to_string()))?;
             let effect = threads.install(|| carry_out(&view, &reference, &control));
@@ -225,6 +226,8 @@ impl Backend {
                 return Ok(
                     Err("the document has changed meanwhile, so nothing was applied".into()),
                 );
+            } else if !self.view(&uri).await.is_ok_and(|now| now.snapshot.reads_as(&snapshot)) {
+                return Ok(Err(CHANGED.to_owned()));
             } else if let Ok(effect) = effect {
                 return effect;
             }
@@ -250,6 +253,8 @@ impl Backend {
         reference: ActionReference,
         handler: impl FnOnce(&View, &ActionReference) -> T + Send + 'static,
     ) -> Result<T> {
+        // So that a part that has just been saved is read first.
+        self.tell_others(None);
         let (uri, revision) = (reference.uri.clone(), reference.revision);
         let read = move |view: &View| match reference.version {
             Some(version) if version != view.version => {
@@ -299,8 +304,15 @@ fn find<'a>(view: &'a View, reference: &ActionReference) -> Declinable<Action<'a
     }
 }
 
+/// The other files as they are now, unless the design would read otherwise with them.
+fn current(view: &View) -> Declinable<Surroundings> {
+    let around = view.seen.afresh(THOROUGH);
+    let is_current = !around.differs_from(&view.seen) && view.snapshot.has_current_parts(&around);
+    if is_current { Ok(around) } else { Err(CHANGED.to_owned()) }
+}
+
 fn carry_out(view: &View, reference: &ActionReference, control: &Control) -> Declinable<Effect> {
-    let action = find(view, reference)?;
+    let (action, around) = (find(view, reference)?, current(view)?);
     if action.kind.creates_file() {
         let is_clocked = action.kind == ActionKind::CreateClocked;
         let created = create_verilog(&view.uri, module(view, reference)?, is_clocked);
@@ -314,7 +326,10 @@ fn carry_out(view: &View, reference: &ActionReference, control: &Control) -> Dec
                 .to_owned(),
         );
     }
-    let Proposal { title, edits } = action.propose(&view.seen.again(THOROUGH), control)?;
+    let Proposal { title, edits } = action.propose(&around, control)?;
+    if action.kind.searches() && current(view)?.differs_from(&around) {
+        return Err(CHANGED.to_owned());
+    }
     Ok(Effect::Edit { title, edit: convert::workspace_edit(view, edits)? })
 }
 

@@ -45,6 +45,8 @@ pub struct Surroundings {
     patience: Duration,
     /// No message is the cause of this look.
     pub is_idle: bool,
+    /// Even for the catalog so far.
+    always_waits: bool,
     catalog: OnceLock<(Arc<Catalog>, Option<String>)>,
 }
 
@@ -85,6 +87,7 @@ impl Workspace {
             path,
             patience,
             is_idle: false,
+            always_waits: false,
             catalog: OnceLock::new(),
         }
     }
@@ -117,6 +120,12 @@ impl Surroundings {
     /// The same document's, as things are now.
     pub fn again(&self, patience: Duration) -> Self {
         self.workspace.around_path(self.path.clone(), patience)
+    }
+
+    /// Like [`Self::again`], for an edit: no file is missed, however new, and whatever it defines.
+    pub fn afresh(&self, patience: Duration) -> Self {
+        self.workspace.files_changed();
+        Self { always_waits: true, ..self.again(patience) }
     }
 
     pub fn environment(&self, editor: Preferences) -> Environment {
@@ -206,7 +215,8 @@ impl ide::Workspace for Surroundings {
     }
 
     fn catalog_so_far(&self) -> Arc<Catalog> {
-        self.catalog.get().map_or_else(|| self.gather(None).0, |it| it.0.clone())
+        let may_wait = self.always_waits || self.catalog.get().is_some();
+        if may_wait { self.catalog() } else { self.gather(None).0 }
     }
 }
 

@@ -79,6 +79,26 @@ fn an_edit_meanwhile_stops_it() {
 }
 
 #[test]
+fn so_does_an_edit_of_a_part_whether_it_is_open_or_not() {
+    for is_open in [true, false] {
+        let mut client = Client::start();
+        client.write("adder4.v", &format!("// aqfp: effort=thorough\n{}", example("adder4.v")));
+        let part = is_open.then(|| client.open_saved("adder4.v"));
+        let pins = "a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7], a[8], y[0], y[1], y[2], y[3], y[4], y[5]";
+        let top = format!("module top(input [8:0] a, output [5:0] y); adder4 u({pins}); endmodule");
+        let arguments = json!([{ "uri": client.open("top.v", &top), "kind": RESYNTHESIZE }]);
+        let params = json!({ "command": "aqfp.applyAction", "arguments": arguments });
+        let id = client.begin_request("workspace/executeCommand", params);
+        client.take(|message| message["params"]["value"]["title"] == "Resynthesizing");
+        match part {
+            Some(part) => client.replace(&part, " & ", " | "),
+            None => client.write("adder4.v", &example("adder4.v").replace(" & ", " | ")),
+        }
+        assert!(client.response(id).unwrap()["reason"].as_str().unwrap().contains("has changed"));
+    }
+}
+
+#[test]
 fn the_request_or_its_progress_can_be_cancelled() {
     let mut client = Client::start();
     let (_, id, token) = start_long_run(&mut client);
