@@ -114,6 +114,11 @@ pub enum Refusal {
          defaults; act on the module that has the instance"
     )]
     ParametersAreSet,
+    #[error(
+        "the macro `{0}` has other values under other conditions, and the edit would hold only for \
+         the present one; create the result as a file, or run `aqfp optimize`"
+    )]
+    MacroVaries(SmolStr),
     #[error("the module `{0}` is not the library cell of that name; rename it")]
     CellNameTaken(SmolStr),
     #[error(

@@ -1,5 +1,6 @@
 //! Code actions. Offering one is cheap; its edits are made, and verified, only on demand.
 
+mod caveats;
 #[cfg(test)]
 mod circuits;
 mod fixes;
@@ -136,7 +137,9 @@ pub(super) fn needs_new_file(module: Module) -> bool {
 
 /// Whether its cells may have no place in its own text.
 fn resists_edits(module: Module) -> bool {
-    module.subject().has_cut_registers() || !module.netlist.map.seals.is_empty()
+    module.subject().has_cut_registers()
+        || !module.netlist.map.seals.is_empty()
+        || caveats::varying_macro(module).is_some()
 }
 
 impl ActionKind {
@@ -192,6 +195,8 @@ impl<'a> Action<'a> {
         let module = operation.changed_module();
         let refusal = if module.is_some_and(|it| it.subject().has_other_parameter_values()) {
             Some(Refusal::ParametersAreSet)
+        } else if let Some(name) = module.and_then(caveats::varying_macro) {
+            Some(Refusal::MacroVaries(name))
         } else if module.is_some_and(|it| it.subject().has_cut_registers()) {
             Some(Refusal::RegistersAreCut)
         } else if let Operation::Resynthesize(module, only) = &operation {
@@ -201,7 +206,7 @@ impl<'a> Action<'a> {
         } else {
             edits::check_size(operation.added_cells()).err()
         };
-        let title = title + &operation.inlining_note() + module.map_or("", parameter_note);
+        let title = title + &operation.inlining_note() + module.map_or("", caveats::note);
         Self { kind, title, fixes: None, refusal, operation }
     }
 
@@ -224,7 +229,7 @@ impl<'a> Action<'a> {
             let relatives = self.relatives(module, workspace).map_err(|it| it.to_string())?;
             let Proposal { title, edits } =
                 resynthesis::run(module, only.as_deref(), &relatives, control)?;
-            return Ok(Proposal { title: title + parameter_note(module), edits });
+            return Ok(Proposal { title: title + caveats::note(module), edits });
         }
         let edits = self.edits(workspace).map_err(|refusal| refusal.to_string())?;
         Ok(Proposal { title: self.title.clone(), edits })
@@ -313,17 +318,6 @@ impl<'a> Operation<'a> {
             }
             names => format!(", inlining {} instances", names.len()),
         }
-    }
-}
-
-/// An instance in another file could give other values.
-fn parameter_note(module: Module) -> &'static str {
-    let outlines = &module.snapshot.design().modules;
-    let own = outlines.iter().find(|outline| outline.span == module.netlist.map.span);
-    if own.is_some_and(|it| !it.parameters.is_empty()) {
-        ", for the present parameter values"
-    } else {
-        ""
     }
 }
 

@@ -52,7 +52,7 @@ pub(super) fn closes_module(text: &str, token: &Token) -> bool {
 }
 
 /// The end of the `` `define `` at `directive`. A backslash at the end of a line continues it.
-pub(super) fn definition_end(text: &str, directive: Span) -> TextSize {
+pub fn definition_end(text: &str, directive: Span) -> TextSize {
     let mut last = directive;
     for token in Lexer::within(text, Span::new(directive.end(), text.text_len())) {
         let gap = &text[Span::new(last.end(), token.span.start())];

@@ -93,3 +93,19 @@ fn a_negation_is_not_put_where_it_would_be_widened() {
         "#]],
     );
 }
+
+#[test]
+fn a_macro_gets_a_caveat_and_one_that_varies_a_refusal() {
+    let outcome = |macros: &str| {
+        let module = "module m(input [`TOP:0] a, output y); assign y = ^a; endmodule";
+        outcomes(&format!("{macros}\n`define TOP (`W - 1)\n{module}"), InsertAll)
+    };
+    let fixed = outcome("// `define W 4\n`ifndef W\n`define W 2\n`endif");
+    assert!(fixed.contains(", for the present macro values\n// aqfp:"), "{fixed}");
+    let varying = outcome("`ifdef WIDE\n`define W 4\n`else\n`define W 2\n`endif");
+    assert!(varying.contains("refused: the macro `W` has other values"), "{varying}");
+
+    let inlined = "module part(input a, b, output y); assign y = `ifdef OR a | b `else a ^ b `endif; endmodule
+        module m(input a, b, output $0y); part u(a, b, y); endmodule";
+    assert!(outcomes(inlined, InsertAll).contains("inlining `u`, for the present macro values"));
+}
