@@ -17,6 +17,7 @@ mod wiring;
 mod writer;
 
 use index_vec::IndexSlice;
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 use text_size::TextSize;
 
@@ -37,7 +38,7 @@ use crate::elaborate::{
 };
 use crate::optimize::Plan;
 use crate::sources::File;
-use crate::syntax::verilog::{escape, identifier};
+use crate::syntax::verilog::{Lexer, TokenKind, escape, identifier};
 use crate::technology::Technology;
 
 /// The most cells that one edit adds, about 6 MB of text.
@@ -147,6 +148,10 @@ pub enum Refusal {
         "with `registers=ports` the result has other ports than this text; create it as a file"
     )]
     RegistersAreCut,
+    #[error("an undeclared net belongs to the generate block that it is in; declare it there")]
+    InGenerateBlock,
+    #[error("the edit would take out `{0}`, which a generate arm that is not taken names")]
+    NamedInOtherArm(SmolStr),
     #[error("the written clocks do not suit the settings; write the clocked netlist anew instead")]
     OtherClocks,
     #[error("the edit was withheld because {0}; please report this with the file")]
@@ -289,6 +294,7 @@ impl<'a> Change<'a> {
         let subject = Subject { technology: &technology, ..subject };
         let rewiring = self.rewiring();
         check_seals(subject, &rewiring)?;
+        check_other_arms(subject, &rewiring)?;
         let mut patch = Patch::new(subject.text, &subject.design.comments);
         if matches!(self.promise, Promise::Legal) {
             let is_top =
@@ -330,8 +336,40 @@ fn check_seals(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refu
     if rewiring.rewritten.iter().any(is_included) { Err(Refusal::Unwritable) } else { Ok(()) }
 }
 
+/// Under other parameters the text is another circuit, which must keep its wires.
+fn check_other_arms(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refusal> {
+    let Subject { text, netlist, .. } = subject;
+    let words = || Lexer::within(text, netlist.map.span).filter(|it| it.kind != TokenKind::Comment);
+    if !words().any(|it| matches!(&text[it.span], "if" | "case" | "for")) {
+        return Ok(());
+    }
+    let gone = netlist.symbols.iter().filter(|it| it.wires().any(|wire| rewiring.is_gone(wire)));
+    let gone: FxHashSet<&str> = gone.map(|symbol| &*symbol.name).collect();
+    for (previous, token) in words().zip(words().skip(1)) {
+        let name = identifier(&text[token.span]);
+        let is_read = || occurrences_in(netlist, token.span).iter().any(|it| it.span == token.span);
+        if previous.kind != TokenKind::Dot && gone.contains(name) && !is_read() {
+            return Err(Refusal::NamedInOtherArm(name.into()));
+        }
+    }
+    Ok(())
+}
+
 pub fn check_size(added_cells: u64) -> Result<(), Refusal> {
     if added_cells > MOST_ADDED_CELLS { Err(Refusal::TooLarge(added_cells)) } else { Ok(()) }
+}
+
+/// Declared in the module, the nets of this name in all blocks and their copies would be one.
+pub fn check_declarable(subject: Subject, name: Span) -> Result<(), Refusal> {
+    let (netlist, name) = (subject.netlist, identifier(&subject.text[name]));
+    let is_local = |it: &Occurrence| {
+        let symbol = &netlist.symbols[it.symbol];
+        symbol.declaration.is_none()
+            && symbol.name != name
+            && identifier(&subject.text[it.span]) == name
+    };
+    let has_local = !netlist.map.seals.is_empty() && netlist.map.occurrences.iter().any(is_local);
+    if has_local { Err(Refusal::InGenerateBlock) } else { Ok(()) }
 }
 
 /// Declares the wire that the text at `name` spells, ahead of every use.

@@ -199,6 +199,8 @@ impl<'a> Action<'a> {
             Some(Refusal::MacroVaries(name))
         } else if module.is_some_and(|it| it.subject().has_cut_registers()) {
             Some(Refusal::RegistersAreCut)
+        } else if let Operation::Declare(module, name) = operation {
+            edits::check_declarable(module.subject(), name).err()
         } else if let Operation::Resynthesize(module, only) = &operation {
             resynthesis::seal_in_the_way(*module, only.as_deref()).map(Refusal::Sealed)
         } else if module.is_some_and(resists_edits) {

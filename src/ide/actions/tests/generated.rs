@@ -88,3 +88,27 @@ fn an_edit_is_made_beside_such_text_and_withheld_inside_it() {
         refused: the edit would have to change clock, bias or supply lines, which added cells would lack; create the result as a file, or run `aqfp optimize`
     "#]].assert_eq(&sources.iter().map(refusal).collect::<String>());
 }
+
+#[test]
+fn a_net_of_a_block_is_not_declared_in_the_module() {
+    let source = "module m(input [1:0] p, q, output [1:0] r);
+        assign outer = p[0] | q[0];
+        for (genvar i = 0; i < 2; i++) begin : g assign inner = p[i] & outer; assign r[i] = inner; end
+        endmodule";
+    let fix = |name: &str| {
+        outcomes(&source.replacen(name, &format!("$0{name}"), 1), ActionKind::QuickFix)
+    };
+    assert!(fix("inner").contains("refused: an undeclared net belongs to"), "{}", fix("inner"));
+    assert!(fix("outer").contains("wire outer;"), "{}", fix("outer"));
+}
+
+#[test]
+fn a_wire_that_another_arm_reads_is_not_removed() {
+    let source = "module m #(parameter F = 0) (input p, q, output y);
+        wire $0n = p & q;
+        if (F) begin : g assign y = n; end else begin : h assign y = p; end
+        endmodule";
+    let fix = |source: &str| outcomes(source, ActionKind::QuickFix);
+    assert!(fix(source).contains("refused: the edit would take out `n`"), "{}", fix(source));
+    assert!(!fix(&source.replace("y = n", "y = q")).contains("p & q"));
+}
