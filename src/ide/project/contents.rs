@@ -39,13 +39,24 @@ pub struct Heading {
 
 impl Contents {
     pub fn of(text: &str) -> Self {
+        let mut indirect: FxHashSet<_> = obscured(text).into_iter().map(SmolStr::from).collect();
+        let contents = Self::skim(text, |tokens| {
+            indirect.extend(steps_in(text, tokens).iter().map(|step| step.from.into()));
+        });
+        Self { indirect, ..contents }
+    }
+
+    /// Without `indirect`, which a keystroke need not wait for.
+    pub fn outline(text: &str) -> Self {
+        Self::skim(text, |_| {})
+    }
+
+    fn skim(text: &str, mut visit: impl FnMut(&[Token])) -> Self {
         let is_whole =
             |line: &str| line.contains("balance_outputs=") && line.contains("max_depth=");
         let is_rules = |rest: &str| rest.lines().next().is_some_and(is_whole);
         let is_optimized = text.split("// aqfp: phases=").skip(1).any(is_rules);
-        let indirect = obscured(text).into_iter().map(SmolStr::from).collect();
-        let (mut contents, mut conditions) =
-            (Self { is_optimized, indirect, ..Self::default() }, 0);
+        let (mut contents, mut conditions) = (Self { is_optimized, ..Self::default() }, 0);
         // The module that is open, and the place of each of its ports.
         let mut open: Option<(Heading, FxHashMap<&str, usize>)> = None;
         statements(text, |tokens| {
@@ -58,7 +69,7 @@ impl Contents {
                 contents.modules.extend(open.take().map(|it| it.0));
                 open = header(text, tokens, conditions > 0);
             }
-            contents.indirect.extend(steps_in(text, tokens).iter().map(|step| step.from.into()));
+            visit(tokens);
             for directive in tokens.iter().filter(|it| it.kind == TokenKind::Directive) {
                 let word = &text[directive.span];
                 conditions +=

@@ -160,7 +160,7 @@ fn add_parts(
     for (path, wanted) in &parts.modules {
         let room = FILE_BYTES.most.saturating_sub(sources.text().len());
         let Ok(text) = workspace.included(path, room) else { continue };
-        let contents = Contents::of(&text);
+        let contents = Contents::outline(&text);
         let unwanted = contents.modules.iter().filter(|it| !wanted.contains(&it.name));
         let folders = environment.setup.include_dirs.iter().map(|it| &**it).chain(path.parent());
         let exists = |name: &str| folders.clone().any(|it| workspace.text(&it.join(name)).is_ok());

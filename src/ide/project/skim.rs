@@ -44,11 +44,17 @@ pub fn instances(text: &str, module: &str) -> Vec<Instantiation> {
 }
 
 pub(super) fn opens_module(text: &str, token: &Token) -> bool {
-    token.kind == TokenKind::Keyword(Keyword::Module) || &text[token.span] == "primitive"
+    match token.kind {
+        TokenKind::Keyword(Keyword::Behavioural) => &text[token.span] == "primitive",
+        kind => kind == TokenKind::Keyword(Keyword::Module),
+    }
 }
 
 pub(super) fn closes_module(text: &str, token: &Token) -> bool {
-    matches!(&text[token.span], "endmodule" | "endprimitive")
+    match token.kind {
+        TokenKind::Keyword(Keyword::Behavioural) => &text[token.span] == "endprimitive",
+        kind => kind == TokenKind::Keyword(Keyword::Endmodule),
+    }
 }
 
 /// The end of the `` `define `` at `directive`. A backslash at the end of a line continues it.
