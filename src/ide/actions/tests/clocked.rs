@@ -101,3 +101,21 @@ fn the_names_of_clocks_are_not_for_renaming() {
         assert!(ide::rename(&fixture.snapshot, fixture.offset, new, &Folder::default()).is_err());
     }
 }
+
+#[test]
+fn removing_a_buffer_keeps_a_plan_that_has_left_the_written_clocks() {
+    let source = "module m(clk_1, clk_2, clk_3, clk_4, clk_5, clk_6, clk_7, clk_8, a, b, y, z);
+        input a, b; output y, z; wire n0, n1, n2;
+        and_AQFP g0( clk_8 , a , b , 0 , 1 , n0 );
+        buf_AQFP g1( clk_7 , n0 , 0 , n1 );
+        and_AQFP g2( clk_1 , n1 , b , 0 , 1 , n2 );
+        PO_AQFP y_( clk_5 , n2 , 0 , y );
+        PO_AQFP z_( clk_4 , a , 0 , z );
+        endmodule";
+    let before = Fixture::new(source);
+    let fixes = actions(&before.snapshot, before.snapshot.own(), |it| it == ActionKind::QuickFix);
+    let fix = fixes.iter().find(|it| it.title == "Remove the buffer (saves 2 JJ)").unwrap();
+    let after = before.just_edited(&edits::apply(source, &fix.edits(&Folder::default()).unwrap()));
+    let jj = |it: &Fixture| it.top().figures().unwrap().jj;
+    assert!(jj(&after) + 2 <= jj(&before), "{} became {}", jj(&before), jj(&after));
+}
