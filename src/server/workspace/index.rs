@@ -29,6 +29,8 @@ const LEAST_REST: Duration = Duration::from_millis(500);
 /// and for this long for each file and folder in them: while someone is at work, and while not.
 const BUSY_REST: Duration = Duration::from_micros(500);
 const IDLE_REST: Duration = Duration::from_millis(5);
+/// Even a small walk has its price, so they also rest for a tenth of the idle time, up to this.
+const DEEPEST_REST: Duration = Duration::from_secs(5);
 
 /// Where files are looked for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +69,7 @@ struct State {
     /// A change was reported since the last walk began.
     is_outdated: bool,
     rests_since: Option<Instant>,
+    idle_since: Option<Instant>,
 }
 
 impl Area {
@@ -136,7 +139,9 @@ impl Index {
     /// Unless it is too soon after the last.
     pub fn start_walk(self: &Arc<Self>, is_idle: bool) {
         let mut state = lock(&self.state);
-        let rest = rest(state.listing.as_ref().map_or(0, |it| it.entries), is_idle);
+        state.idle_since = is_idle.then(|| state.idle_since.unwrap_or_else(Instant::now));
+        let idle = state.idle_since.map(|since| since.elapsed());
+        let rest = rest(state.listing.as_ref().map_or(0, |it| it.entries), idle);
         let is_rested = state.rests_since.is_none_or(|since| since.elapsed() >= rest);
         if !state.is_walking && (state.is_outdated || is_rested) {
             let index = self.clone();
@@ -225,8 +230,11 @@ impl Index {
 }
 
 /// Goes by a count, since the time of a walk says more about the load on the machine.
-fn rest(entries: u32, is_idle: bool) -> Duration {
-    LEAST_REST.max(if is_idle { IDLE_REST } else { BUSY_REST } * entries)
+fn rest(entries: u32, idle: Option<Duration>) -> Duration {
+    match idle {
+        None => LEAST_REST.max(BUSY_REST * entries),
+        Some(idle) => (idle / 10).clamp(LEAST_REST, DEEPEST_REST).max(IDLE_REST * entries),
+    }
 }
 
 #[cfg(test)]
@@ -234,8 +242,9 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_large_workspace_is_walked_seldom_while_nobody_works() {
-        let seconds = |entries| [false, true].map(|is_idle| rest(entries, is_idle).as_secs_f64());
-        assert_eq!([seconds(100), seconds(3000)], [[0.5, 0.5], [1.5, 15.0]]);
+    fn walks_are_rarer_the_larger_the_workspace_and_the_longer_nobody_works() {
+        let idle = [None, Some(Duration::ZERO), Some(Duration::from_secs(600))];
+        let seconds = |entries| idle.map(|idle| rest(entries, idle).as_secs_f64());
+        assert_eq!([seconds(100), seconds(3000)], [[0.5, 0.5, 5.0], [1.5, 15.0, 15.0]]);
     }
 }
