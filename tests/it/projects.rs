@@ -266,3 +266,45 @@ fn inserting_all_changes_one_file_and_gives_a_legal_design() {
         sandbox.aqfp(&format!("check --json --top adder2 {TOP} {FULL} {HALF}")).exits(0).json();
     assert_same_figures(&planned, &checked);
 }
+
+#[test]
+fn a_missing_module_or_entry_says_where_it_was_looked_for() {
+    let mut project = Project::new(&[("aqfp.toml", "files = ['parts', 'later.v']")]);
+    project.expect_gates(GATES);
+    let [warning] = &project.client.diagnostics(&project.top)[..] else { panic!("not one") };
+    assert_eq!((&warning["code"], &warning["severity"]), (&json!("bad-project"), &json!(2)));
+    assert!(warning["message"].as_str().unwrap().ends_with("later.v, which does not exist"));
+
+    project.client.write("later.v", &smaller_half());
+    project.expect_gates(GATES - 3);
+    project.client.write("aqfp.toml", "files = ['later.v']");
+    project.expect_blocked("None of the `files` of aqfp.toml defines it");
+    fs::remove_file(project.client.path(FULL)).unwrap();
+    project.client.write("aqfp.toml", "");
+    project.expect_blocked("No Verilog file of the workspace defines it");
+}
+
+#[test]
+fn a_rename_reaches_an_open_user_that_is_not_indexed() {
+    for hiding in [("aqfp.toml", "files = ['parts']"), (".gitignore", TOP)] {
+        let mut project = Project::new(&[hiding]);
+        let part = project.client.open_saved(HALF);
+        let mut at = project.client.at(&part, "half_adder(");
+        at["newName"] = json!("ha");
+        let edit = project.client.request("textDocument/rename", at);
+        assert_eq!(project.files(&edit["documentChanges"], "/textDocument/uri"), [TOP, FULL, HALF]);
+    }
+}
+
+#[test]
+fn an_offer_is_refused_once_a_part_has_changed_on_disk() {
+    let mut project = Project::new(&[]);
+    project.expect_gates(GATES);
+    let Project { client, top } = &mut project;
+    let mut params = crate::support::lsp::lines(top, 0..0);
+    params["context"] = json!({ "diagnostics": [], "only": ["source.aqfp.insertAll"] });
+    let offer = client.request("textDocument/codeAction", params)[0].take();
+    client.write(HALF, &smaller_half());
+    let refusal = client.try_request("codeAction/resolve", offer).unwrap_err();
+    assert!(refusal["message"].as_str().unwrap().contains("has changed"), "{refusal}");
+}

@@ -17,6 +17,7 @@ mod wiring;
 mod writer;
 
 use index_vec::IndexSlice;
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 use text_size::TextSize;
 
@@ -37,7 +38,7 @@ use crate::elaborate::{
 };
 use crate::optimize::Plan;
 use crate::sources::File;
-use crate::syntax::verilog::{escape, identifier};
+use crate::syntax::verilog::{Lexer, TokenKind, escape, identifier};
 use crate::technology::Technology;
 
 /// The most cells that one edit adds, about 6 MB of text.
@@ -85,6 +86,28 @@ impl<'a> Subject<'a> {
     }
 }
 
+/// The files that form a design with the subject's, whether or not they were read with it.
+pub trait Outside {
+    /// Whether a module there has an instance of the subject.
+    fn uses_subject(&self) -> bool;
+
+    /// Whether the cell `name` is defined there. It is refused unless it has these `pins`, in order.
+    fn defines_cell(&self, name: &str, pins: &[SmolStr]) -> Result<bool, Refusal>;
+}
+
+/// For a text that stands alone.
+pub struct Alone;
+
+impl Outside for Alone {
+    fn uses_subject(&self) -> bool {
+        false
+    }
+
+    fn defines_cell(&self, _: &str, _: &[SmolStr]) -> Result<bool, Refusal> {
+        Ok(false)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
     #[error(
@@ -92,8 +115,18 @@ pub enum Refusal {
          defaults; act on the module that has the instance"
     )]
     ParametersAreSet,
+    #[error(
+        "the macro `{0}` has other values under other conditions, and the edit would hold only for \
+         the present one; create the result as a file, or run `aqfp optimize`"
+    )]
+    MacroVaries(SmolStr),
     #[error("the module `{0}` is not the library cell of that name; rename it")]
     CellNameTaken(SmolStr),
+    #[error(
+        "{1} defines `{0}` with other pins or another function than the added cells have; rename \
+         it, or run `aqfp optimize` on the whole design"
+    )]
+    CellDiffers(SmolStr, String),
     #[error(
         "{0} cells are more than an editor can take, the limit being {MOST_ADDED_CELLS}; \
          run `aqfp optimize FILE -o OUT` instead"
@@ -115,6 +148,10 @@ pub enum Refusal {
         "with `registers=ports` the result has other ports than this text; create it as a file"
     )]
     RegistersAreCut,
+    #[error("an undeclared net belongs to the generate block that it is in; declare it there")]
+    InGenerateBlock,
+    #[error("the edit would take out `{0}`, which a generate arm that is not taken names")]
+    NamedInOtherArm(SmolStr),
     #[error("the written clocks do not suit the settings; write the clocked netlist anew instead")]
     OtherClocks,
     #[error("the edit was withheld because {0}; please report this with the file")]
@@ -240,7 +277,7 @@ impl<'a> Change<'a> {
     }
 
     /// The edits, once the edited text has been read back and found to be as promised.
-    pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
+    pub fn edits(&self, outside: &dyn Outside) -> Result<Vec<Edit>, Refusal> {
         let subject = self.conventions.subject;
         let netlist = subject.netlist;
         if !netlist.map.clocks.is_empty()
@@ -257,11 +294,15 @@ impl<'a> Change<'a> {
         let subject = Subject { technology: &technology, ..subject };
         let rewiring = self.rewiring();
         check_seals(subject, &rewiring)?;
+        check_other_arms(subject, &rewiring)?;
         let mut patch = Patch::new(subject.text, &subject.design.comments);
         if matches!(self.promise, Promise::Legal) {
-            comment::state_rules(subject.own_comments(), subject.technology, &mut patch);
+            let is_top =
+                subject.design.top_netlist().is_some_and(|it| it.map.span == netlist.map.span);
+            let is_part = netlist.map.clocks.is_empty() && (!is_top || outside.uses_subject());
+            comment::state_rules(subject.own_comments(), subject.technology, is_part, &mut patch);
         }
-        Writer::write(&self.conventions, &rewiring, &mut patch)?;
+        Writer::write(&self.conventions, &rewiring, outside, &mut patch)?;
         let edits = patch.finish().ok_or(Refusal::Unwritable)?;
         // Under other macros the text is another circuit, which must stay whole.
         let may_be_read_elsewhere = self.wiring.removed.iter().any(|&removed| removed)
@@ -295,8 +336,40 @@ fn check_seals(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refu
     if rewiring.rewritten.iter().any(is_included) { Err(Refusal::Unwritable) } else { Ok(()) }
 }
 
+/// Under other parameters the text is another circuit, which must keep its wires.
+fn check_other_arms(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refusal> {
+    let Subject { text, netlist, .. } = subject;
+    let words = || Lexer::within(text, netlist.map.span).filter(|it| it.kind != TokenKind::Comment);
+    if !words().any(|it| matches!(&text[it.span], "if" | "case" | "for")) {
+        return Ok(());
+    }
+    let gone = netlist.symbols.iter().filter(|it| it.wires().any(|wire| rewiring.is_gone(wire)));
+    let gone: FxHashSet<&str> = gone.map(|symbol| &*symbol.name).collect();
+    for (previous, token) in words().zip(words().skip(1)) {
+        let name = identifier(&text[token.span]);
+        let is_read = || occurrences_in(netlist, token.span).iter().any(|it| it.span == token.span);
+        if previous.kind != TokenKind::Dot && gone.contains(name) && !is_read() {
+            return Err(Refusal::NamedInOtherArm(name.into()));
+        }
+    }
+    Ok(())
+}
+
 pub fn check_size(added_cells: u64) -> Result<(), Refusal> {
     if added_cells > MOST_ADDED_CELLS { Err(Refusal::TooLarge(added_cells)) } else { Ok(()) }
+}
+
+/// Declared in the module, the nets of this name in all blocks and their copies would be one.
+pub fn check_declarable(subject: Subject, name: Span) -> Result<(), Refusal> {
+    let (netlist, name) = (subject.netlist, identifier(&subject.text[name]));
+    let is_local = |it: &Occurrence| {
+        let symbol = &netlist.symbols[it.symbol];
+        symbol.declaration.is_none()
+            && symbol.name != name
+            && identifier(&subject.text[it.span]) == name
+    };
+    let has_local = !netlist.map.seals.is_empty() && netlist.map.occurrences.iter().any(is_local);
+    if has_local { Err(Refusal::InGenerateBlock) } else { Ok(()) }
 }
 
 /// Declares the wire that the text at `name` spells, ahead of every use.

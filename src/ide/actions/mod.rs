@@ -1,19 +1,22 @@
 //! Code actions. Offering one is cheap; its edits are made, and verified, only on demand.
 
+mod caveats;
 #[cfg(test)]
 mod circuits;
 mod fixes;
 #[cfg(test)]
 mod random_tests;
+mod relatives;
 mod resynthesis;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Write};
 
+use self::relatives::Relatives;
 pub use self::resynthesis::Proposal;
 use super::markup::{cell_counts, count};
-use super::{Module, Snapshot, rewrites};
+use super::{Module, Snapshot, Workspace, rewrites};
 use crate::circuit::{CellId, NetId, legality};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::StatementKind;
@@ -44,8 +47,8 @@ pub struct Action<'a> {
     pub kind: ActionKind,
     pub title: String,
     pub fixes: Option<Diagnostic>,
-    /// Why it cannot be carried out, where that is known without making the edits.
-    pub refusal: Option<Refusal>,
+    /// Why it cannot be carried out, where the document alone tells.
+    refusal: Option<Refusal>,
     operation: Operation<'a>,
 }
 
@@ -134,7 +137,9 @@ pub(super) fn needs_new_file(module: Module) -> bool {
 
 /// Whether its cells may have no place in its own text.
 fn resists_edits(module: Module) -> bool {
-    module.subject().has_cut_registers() || !module.netlist.map.seals.is_empty()
+    module.subject().has_cut_registers()
+        || !module.netlist.map.seals.is_empty()
+        || caveats::varying_macro(module).is_some()
 }
 
 impl ActionKind {
@@ -190,8 +195,12 @@ impl<'a> Action<'a> {
         let module = operation.changed_module();
         let refusal = if module.is_some_and(|it| it.subject().has_other_parameter_values()) {
             Some(Refusal::ParametersAreSet)
+        } else if let Some(name) = module.and_then(caveats::varying_macro) {
+            Some(Refusal::MacroVaries(name))
         } else if module.is_some_and(|it| it.subject().has_cut_registers()) {
             Some(Refusal::RegistersAreCut)
+        } else if let Operation::Declare(module, name) = operation {
+            edits::check_declarable(module.subject(), name).err()
         } else if let Operation::Resynthesize(module, only) = &operation {
             resynthesis::seal_in_the_way(*module, only.as_deref()).map(Refusal::Sealed)
         } else if module.is_some_and(resists_edits) {
@@ -199,26 +208,59 @@ impl<'a> Action<'a> {
         } else {
             edits::check_size(operation.added_cells()).err()
         };
-        let title = title + &operation.inlining_note() + module.map_or("", parameter_note);
+        let title = title + &operation.inlining_note() + module.map_or("", caveats::note);
         Self { kind, title, fixes: None, refusal, operation }
     }
 
-    /// Like [`Self::edits`], for any action, even one that searches.
-    pub fn propose(&self, control: &Control) -> Result<Proposal, String> {
-        if let (Operation::Resynthesize(module, only), None) = (&self.operation, &self.refusal) {
-            return resynthesis::run(*module, only.as_deref(), control);
+    /// Why it cannot be carried out, where that is known without making the edits.
+    pub fn refusal(&self, workspace: &dyn Workspace) -> Option<Refusal> {
+        let has_parameters = |it: &Module| it.outline().is_some_and(|it| !it.parameters.is_empty());
+        match self.operation.changed_module().filter(has_parameters) {
+            Some(module) => self.relatives(module, workspace).err(),
+            None => self.refusal.clone(),
         }
-        let edits = self.edits().map_err(|refusal| refusal.to_string())?;
+    }
+
+    /// Like [`Self::edits`], for any action, even one that searches.
+    pub fn propose(
+        &self,
+        workspace: &dyn Workspace,
+        control: &Control,
+    ) -> Result<Proposal, String> {
+        if let &Operation::Resynthesize(module, ref only) = &self.operation {
+            let relatives = self.relatives(module, workspace).map_err(|it| it.to_string())?;
+            let Proposal { title, edits } =
+                resynthesis::run(module, only.as_deref(), &relatives, control)?;
+            return Ok(Proposal { title: title + caveats::note(module), edits });
+        }
+        let edits = self.edits(workspace).map_err(|refusal| refusal.to_string())?;
         Ok(Proposal { title: self.title.clone(), edits })
     }
 
-    pub fn edits(&self) -> Result<Vec<Edit>, Refusal> {
+    pub fn edits(&self, workspace: &dyn Workspace) -> Result<Vec<Edit>, Refusal> {
         self.refusal.clone().map_or(Ok(()), Err)?;
-        match &self.operation {
-            Operation::Replace(edit) => Ok(vec![edit.clone()]),
-            &Operation::Declare(module, name) => Ok(edits::declare_wire(module.subject(), name)),
-            operation => operation.change()?.map_or(Ok(Vec::new()), |change| change.edits()),
+        match (&self.operation, self.operation.changed_module()) {
+            (Operation::Replace(edit), _) => Ok(vec![edit.clone()]),
+            (&Operation::Declare(module, name), _) => {
+                Ok(edits::declare_wire(module.subject(), name))
+            }
+            (operation, Some(module)) => {
+                let relatives = self.relatives(module, workspace)?;
+                operation.change()?.map_or(Ok(Vec::new()), |change| change.edits(&relatives))
+            }
+            (_, None) => Ok(Vec::new()),
         }
+    }
+
+    /// Fails if the action is refused, for their sake or the document's.
+    fn relatives<'w>(
+        &self,
+        module: Module<'w>,
+        workspace: &'w dyn Workspace,
+    ) -> Result<Relatives<'w>, Refusal> {
+        self.refusal.clone().map_or(Ok(()), Err)?;
+        let relatives = Relatives::new(module, workspace);
+        if relatives.set_parameters() { Err(Refusal::ParametersAreSet) } else { Ok(relatives) }
     }
 }
 
@@ -278,17 +320,6 @@ impl<'a> Operation<'a> {
             }
             names => format!(", inlining {} instances", names.len()),
         }
-    }
-}
-
-/// An instance in another file could give other values.
-fn parameter_note(module: Module) -> &'static str {
-    let outlines = &module.snapshot.design().modules;
-    let own = outlines.iter().find(|outline| outline.span == module.netlist.map.span);
-    if own.is_some_and(|it| !it.parameters.is_empty()) {
-        ", for the present parameter values"
-    } else {
-        ""
     }
 }
 

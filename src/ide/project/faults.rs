@@ -63,13 +63,13 @@ impl<'a> Entrances<'a> {
             }
         }
         for search in &parts.searches {
-            let [taken, rivals @ ..] = &search.definers[..] else { continue };
+            let [taken, rivals @ ..] = search.definers() else { continue };
             let reached = self.reached.iter().find(|(module, _)| module.name == search.name);
             let Some((module, entrance)) = reached.filter(|_| !rivals.is_empty()) else { continue };
             let named = rivals.iter().take(MOST_RIVALS);
             let named: Vec<String> = named.map(|it| self.short(it).display().to_string()).collect();
             let message = format!(
-                "`{}` is read from {}, the nearest file that defines it; it is also in {}{}. \
+                "`{}` is read from {}, the nearest source that defines it; it is also in {}{}. \
                  To choose, list `files` in aqfp.toml",
                 search.name,
                 self.short(taken).display(),

@@ -1,8 +1,10 @@
 //! Designs that span files: which file defines a module, and which files use it.
 
+mod blank;
 mod catalog;
 mod contents;
 mod faults;
+mod indirect;
 mod parts;
 mod skim;
 #[cfg(test)]
@@ -11,11 +13,12 @@ mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use catalog::Catalog;
+pub use catalog::{Catalog, Shelf};
 pub use contents::{Contents, Heading};
 pub(super) use faults::Entrances;
+pub(super) use indirect::{obscured, steps};
 pub(super) use parts::{Assembly, Parts, Previous};
-pub(super) use skim::{Instantiation, instances};
+pub(super) use skim::{Instantiation, definition_end, instances};
 
 use crate::engine::{Files, Setup};
 use crate::syntax::limits::FILE_BYTES;
@@ -25,6 +28,16 @@ use crate::technology::Layer;
 pub trait Workspace: Files {
     /// The files in which modules are looked up. Not asked for unless it is needed.
     fn catalog(&self) -> Arc<Catalog>;
+
+    /// Like [`Self::catalog`], without waiting for files that are still being indexed.
+    fn catalog_so_far(&self) -> Arc<Catalog> {
+        self.catalog()
+    }
+
+    /// For each open document that this catalog lacks, its own, with the document in it.
+    fn other_catalogs(&self) -> Vec<Catalog> {
+        Vec::new()
+    }
 
     fn text(&self, path: &Path) -> Result<String, String> {
         let text = self.included(path, FILE_BYTES.most);
@@ -41,6 +54,8 @@ pub struct Environment {
     pub setup: Setup,
     /// What is wrong with `aqfp.toml` or its libraries, each with its place.
     pub errors: Vec<String>,
+    /// The entries of `files` that lead nowhere.
+    pub missing: Vec<PathBuf>,
 }
 
 /// The editor's own settings, as far as they bear on a snapshot.

@@ -1,12 +1,21 @@
 //! Reads Verilog by tokens alone, which covers behavioural, broken and switched-off code too.
 
+use text_size::{TextLen, TextSize};
+
 use crate::diagnostic::Span;
 use crate::syntax::verilog::{Keyword, Lexer, Token, TokenKind, identifier, is_keyword};
 
+pub const CONDITIONALS: [&str; 5] = ["`ifdef", "`ifndef", "`elsif", "`else", "`endif"];
+
 /// One statement of instances.
+#[derive(Default)]
 pub struct Instantiation {
     pub type_span: Span,
+    pub names: Vec<Span>,
+    pub sets_parameters: bool,
     pub pins: Vec<NamedPin>,
+    /// A macro or an include stands where pins could.
+    pub has_macro: bool,
     /// `.*`
     pub has_wildcard: bool,
 }
@@ -24,10 +33,41 @@ pub fn instances(text: &str, module: &str) -> Vec<Instantiation> {
         if let Some((type_span, rest)) = instance(text, tokens)
             && identifier(&text[type_span]) == module
         {
-            found.push(connections(text, type_span, rest));
+            let between = tokens[..tokens.len() - rest.len()].iter().rev();
+            // More than `#()`, or else `#5`.
+            let between = between.take_while(|it| it.span != type_span).count();
+            let sets_parameters = between == 2 || between > 3;
+            found.push(Instantiation { sets_parameters, ..connections(text, type_span, rest) });
         }
     });
     found
+}
+
+pub(super) fn opens_module(text: &str, token: &Token) -> bool {
+    match token.kind {
+        TokenKind::Keyword(Keyword::Behavioural) => &text[token.span] == "primitive",
+        kind => kind == TokenKind::Keyword(Keyword::Module),
+    }
+}
+
+pub(super) fn closes_module(text: &str, token: &Token) -> bool {
+    match token.kind {
+        TokenKind::Keyword(Keyword::Behavioural) => &text[token.span] == "endprimitive",
+        kind => kind == TokenKind::Keyword(Keyword::Endmodule),
+    }
+}
+
+/// The end of the `` `define `` at `directive`. A backslash at the end of a line continues it.
+pub fn definition_end(text: &str, directive: Span) -> TextSize {
+    let mut last = directive;
+    for token in Lexer::within(text, Span::new(directive.end(), text.text_len())) {
+        let gap = &text[Span::new(last.end(), token.span.start())];
+        if gap.contains(['\n', '\r']) && &text[last] != "\\" {
+            break;
+        }
+        last = token.span;
+    }
+    last.end()
 }
 
 /// Visits each run of tokens up to a semicolon. `module` starts one, and `endmodule` is one.
@@ -42,11 +82,11 @@ pub(super) fn statements(text: &str, mut visit: impl FnMut(&[Token])) {
     for token in Lexer::new(text) {
         match token.kind {
             TokenKind::Comment | TokenKind::Attribute => continue,
-            TokenKind::Keyword(Keyword::Module | Keyword::Endmodule) => flush(&mut tokens),
+            _ if opens_module(text, &token) || closes_module(text, &token) => flush(&mut tokens),
             _ => {}
         }
         tokens.push(token);
-        if matches!(token.kind, TokenKind::Semicolon | TokenKind::Keyword(Keyword::Endmodule)) {
+        if token.kind == TokenKind::Semicolon || closes_module(text, &token) {
             flush(&mut tokens);
         }
     }
@@ -55,7 +95,7 @@ pub(super) fn statements(text: &str, mut visit: impl FnMut(&[Token])) {
 
 /// The type that a statement instantiates, and what follows it and its parameters.
 pub(super) fn instance<'a>(text: &str, tokens: &'a [Token]) -> Option<(Span, &'a [Token])> {
-    if matches!(tokens[0].kind, TokenKind::Keyword(Keyword::Module | Keyword::Assign)) {
+    if opens_module(text, &tokens[0]) || tokens[0].kind == TokenKind::Keyword(Keyword::Assign) {
         return None;
     }
     for (at, token) in tokens.iter().enumerate() {
@@ -103,10 +143,17 @@ pub(super) fn nesting(token: &Token) -> i32 {
 }
 
 fn connections(text: &str, type_span: Span, tokens: &[Token]) -> Instantiation {
-    let mut found = Instantiation { type_span, pins: Vec::new(), has_wildcard: false };
+    let mut found = Instantiation { type_span, ..Instantiation::default() };
     let mut depth = 0;
     for (at, token) in tokens.iter().enumerate() {
         depth += nesting(token);
+        match token.kind {
+            TokenKind::Identifier if depth == 0 => found.names.push(token.span),
+            TokenKind::Directive if depth <= 1 => {
+                found.has_macro |= !CONDITIONALS.contains(&&text[token.span]);
+            }
+            _ => {}
+        }
         if let [Token { kind: TokenKind::Dot, .. }, pin, rest @ ..] = &tokens[at + 1..]
             && depth == 1
             && !is_part_of_a_path(text, token)

@@ -45,7 +45,7 @@ fn parts_are_followed_to_any_depth_and_only_the_document_is_described() {
 }
 
 #[test]
-fn a_file_that_needs_no_other_never_asks_for_the_catalog() {
+fn a_file_that_needs_no_other_never_waits_for_the_catalog() {
     struct Unindexed;
     impl Files for Unindexed {
         fn read(&self, _: &Path, _: usize) -> std::io::Result<Vec<u8>> {
@@ -57,7 +57,10 @@ fn a_file_that_needs_no_other_never_asks_for_the_catalog() {
     }
     impl Workspace for Unindexed {
         fn catalog(&self) -> Arc<Catalog> {
-            panic!("the catalog was asked for")
+            panic!("the catalog was waited for")
+        }
+        fn catalog_so_far(&self) -> Arc<Catalog> {
+            Arc::default()
         }
     }
     let text = format!("{HALF} {}", FULL.replace("assign c = g | h;", "or_bb o(g, h, c);"));
@@ -117,7 +120,7 @@ fn the_nearest_definition_wins_with_a_note_and_a_copy_or_a_stub_without() {
     check(
         &folder,
         expect![[r#"
-        /w/top.v ambiguous-module at full: `half` is read from half.v, the nearest file that defines it; it is also in b.v, a/half.v. To choose, list `files` in aqfp.toml
+        /w/top.v ambiguous-module at full: `half` is read from half.v, the nearest source that defines it; it is also in b.v, a/half.v. To choose, list `files` in aqfp.toml
     "#]],
     );
     let fixture = folder.open("/w/top.v");
@@ -178,7 +181,7 @@ fn a_parts_settings_count_but_are_not_edited() {
     let Fixture { snapshot, selection, .. } = folder.open("/w/top.v");
     assert_eq!(snapshot.technology().phases, 8);
     let action = ide::action(snapshot.top_module().unwrap(), selection, ActionKind::InsertAll);
-    let edited = apply(TOP, &action.unwrap().edits().unwrap());
+    let edited = apply(TOP, &action.unwrap().edits(&folder).unwrap());
     assert!(edited.starts_with("// aqfp: phases=8"), "{edited}");
     folder.0.insert("/w/top.v", edited.replace("phases=8 skip=1", "phases=12"));
     assert_eq!(folder.open("/w/top.v").snapshot.technology().phases, 12);
@@ -194,7 +197,7 @@ fn a_cell_that_an_included_file_defines_is_not_defined_again() {
     let folder = folder(&[("/w/top.v", top), ("/w/cells.v", cells)]);
     let Fixture { snapshot, selection, .. } = folder.open("/w/top.v");
     let action = ide::action(snapshot.top_module().unwrap(), selection, ActionKind::InsertTree);
-    let edited = apply(&snapshot.text()[snapshot.own()], &action.unwrap().edits().unwrap());
+    let edited = apply(&snapshot.text()[snapshot.own()], &action.unwrap().edits(&folder).unwrap());
     assert!(edited.contains("buffer a_s1 (.d(") && !edited.contains("module buffer"), "{edited}");
 }
 
@@ -240,4 +243,224 @@ fn skimming_finds_ports_and_instances_in_any_code() {
     let ports = [("y", Direction::Output), ("a.b", Direction::Input), ("z", Direction::Output)];
     assert_eq!(contents.modules[0].ports, ports.map(|(name, direction)| (name.into(), direction)));
     assert_eq!(contents.instantiated, ["one", "two"].into_iter().map(Into::into).collect());
+}
+
+/// As the command line writes it, for eight phases.
+fn optimized(text: &str) -> String {
+    format!("{}\n{text}", crate::technology::Technology::default().with_skip(1).comment())
+}
+
+fn codes(folder: &Folder) -> Vec<&'static str> {
+    ide::diagnostics(&folder.open("/w/top.v").snapshot).iter().map(|it| it.code.name()).collect()
+}
+
+#[test]
+fn a_copy_loses_to_its_source_even_if_it_is_nearer() {
+    let mut folder = folder(&[("/w/half_aqfp.v", &optimized(HALF)), ("/w/rtl/half.v", HALF)]);
+    folder.0.remove("/w/half.v");
+    assert_eq!(folder.open("/w/top.v").snapshot.technology().phases, 4);
+    assert_eq!(codes(&folder), ["ambiguous-module"]);
+}
+
+#[test]
+fn a_finished_file_that_is_named_after_its_module_is_no_copy() {
+    let backup = HALF.replace("a | b", "a");
+    let folder = folder(&[("/w/half.v", &optimized(HALF)), ("/w/backup.v", &backup)]);
+    assert_eq!((gates(&folder), codes(&folder)), (5, vec!["ambiguous-module"]));
+}
+
+#[test]
+fn an_unused_module_is_preprocessed_as_on_the_command_line() {
+    let half = HALF.replace("a | b", "`ifdef SMALL a `else a | b `endif");
+    for (body, expected) in [
+        ("/*\n`define SMALL\n*/", 5),
+        ("wire w; `define SMALL \\\n 1\n", 3),
+        ("`include \"small.vh\"", 3),
+        ("`include \"absent.vh\"", 5),
+        ("`ifdef A wire x;\nwire y; `endif", 5),
+        ("// synthesis translate_off\n`define SMALL\n// synthesis translate_on", 5),
+    ] {
+        let text = format!("module top;\n{body}\nendmodule : top\n{half}");
+        let folder = folder(&[("/w/half.v", &text), ("/w/small.vh", "`define SMALL\nreg r;")]);
+        assert_eq!((gates(&folder), codes(&folder)), (expected, vec![]), "{body}");
+    }
+}
+
+#[test]
+fn a_primitive_is_found_like_a_module() {
+    let both = "primitive both(y, a, b); output y; input a, b;
+        table 0 ? : 0; ? 0 : 0; 1 1 : 1; endtable endprimitive";
+    let half = HALF.replace("assign c = a & b;", "both g(c, a, b);");
+    assert_eq!(gates(&folder(&[("/w/half.v", &half), ("/w/udp.v", both)])), 5);
+}
+
+/// What `top.v` computes for all values of its inputs `p` and `q`.
+fn truth(folder: &Folder) -> u64 {
+    let top = folder.open("/w/top.v");
+    assert_eq!(top.top().blocked(), None);
+    top.top().netlist.simulate(top.snapshot.library(), &[0b1100, 0b1010])[0] & 0b1111
+}
+
+#[test]
+fn a_module_that_is_named_like_a_cell_is_looked_up_too() {
+    let top = |body: &str| format!("module top(input p, q, output r); {body} endmodule");
+    let swapped = "module and_bi(input b, a, output q); assign q = a & ~b; endmodule";
+    let user = top("and_bi u(p, q, r);");
+    let with = |cells: &str| folder(&[("/w/top.v", &user), ("/w/cells.v", cells)]);
+    assert_eq!((truth(&with("")), truth(&with(swapped))), (0b0100, 0b0010));
+    assert!(!with("").open("/w/top.v").snapshot.has_current_parts(&with(swapped)));
+
+    let finished = format!(
+        "{swapped} module buffer(input i, output o); assign o = i; endmodule
+        module other(input a, output y); buffer b(a, y); endmodule"
+    );
+    for private in [&optimized(swapped), &finished] {
+        assert_eq!((truth(&with(private)), codes(&with(private))), (0b0100, vec![]));
+    }
+    let user = top("wire n; and_bi u(p, q, n); other v(n, r);");
+    assert_eq!(truth(&folder(&[("/w/top.v", &user), ("/w/other.v", &finished)])), 0b0010);
+
+    for (body, own) in [
+        ("buffer u(.in(p), .out(r));", "buffer(input in, output out); assign out = in;"),
+        ("dff u(p, q, r);", "dff(input d, e, output y); assign y = d;"),
+        ("register u(.en(p), .q(r));", "register(input en, output q); assign q = en;"),
+    ] {
+        let own = format!("module {own} endmodule");
+        assert_eq!(truth(&folder(&[("/w/top.v", &top(body)), ("/w/own.v", &own)])), 0b1100);
+    }
+}
+
+#[test]
+fn a_definition_that_is_switched_off_gives_way_to_the_next() {
+    let off = format!("`ifdef SMALL {} `endif", HALF.replace("a | b", "a"));
+    let on = format!("`ifndef SMALL {HALF} `endif");
+    let folder = folder(&[("/w/half.v", &off), ("/w/other.v", &on)]);
+    assert_eq!((gates(&folder), codes(&folder)), (5, vec![]));
+    assert!(folder.open("/w/top.v").snapshot.has_current_parts(&folder));
+}
+
+/// Renames at the mark in `half.v`, and gives that file or the refusal.
+fn renamed(half: &str, new: &str, user: &str) -> Result<String, String> {
+    let folder = folder(&[("/w/half.v", half), ("/w/user.v", user)]);
+    let Fixture { snapshot, offset, .. } = folder.open("/w/half.v");
+    let renaming = ide::rename(&snapshot, offset, new, &folder)?;
+    Ok(apply(&snapshot.text()[snapshot.own()], &renaming.own))
+}
+
+#[test]
+fn a_rename_that_a_macro_or_a_path_would_leave_partial_is_refused() {
+    let (module, port) = (HALF.replace("half", "$0half"), HALF.replace("input a", "input $0a"));
+    let net = HALF.replace("assign s", "wire $0k; assign s");
+    for (body, marked, reason) in [
+        ("\n`define M half\n`M u(.a(p));", &module, "may hide"),
+        ("\n`define M half\n`M u(.a(p));", &port, "may hide"),
+        ("`MAKE(half, u)", &module, "may hide"),
+        ("half `NAME (.a(p));", &port, "may hide"),
+        ("`ifdef A other `else half `endif u(.a(p));", &port, "may hide"),
+        ("half u(`PINS, .s(r));", &port, "a macro may connect"),
+        ("half u(); initial $display(u.a);", &port, "hierarchical"),
+        ("top t(); initial $display(t.add.first.k);", &net, "hierarchical"),
+        ("defparam half.P = 1;", &module, "hierarchical"),
+    ] {
+        let refusal = renamed(marked, "n", &format!("module user; {body} endmodule"));
+        assert!(refusal.as_ref().is_err_and(|it| it.contains(reason)), "{body}: {refusal:?}");
+    }
+    let harmless =
+        "module user; half u(`ifdef A .a(`P) `endif); full v(); initial $display(v.a); endmodule";
+    assert_eq!(renamed(&port, "n", harmless).map(|it| it.contains("input n")), Ok(true));
+    let switched = format!("`ifndef A {module} `endif");
+    assert!(renamed(&switched, "n", HALF).is_err_and(|it| it.contains("macros choose")));
+}
+
+#[test]
+fn a_rename_covers_end_labels_and_explicit_ports() {
+    let labelled = format!("{} : half", HALF.replace("half", "$0half"));
+    assert_eq!(renamed(&labelled, "n", ""), Ok(format!("{} : n", HALF.replace("half", "n"))));
+    assert!(renamed(&labelled, "$_AND_", "").is_err_and(|it| it.contains("library cell")));
+
+    let half =
+        "module half(.a(x), b, s, c); input x, b; output s, c; assign s = x, c = b; endmodule";
+    assert!(
+        renamed(&half.replace("x, b;", "x, $0b;"), "a", "").is_err_and(|it| it.contains("already"))
+    );
+    let folder = folder(&[("/w/half.v", half), ("/w/full.v", &FULL.replacen(".a", ".$0a", 1))]);
+    let Fixture { snapshot, offset, .. } = folder.open("/w/full.v");
+    let ide::Elsewhere { text, found, .. } = &ide::rename(&snapshot, offset, "n", &folder)
+        .map(|it| {
+            assert_eq!(it.own.len(), 2);
+            it.others
+        })
+        .unwrap()[0];
+    assert_eq!(apply(text, found), half.replace(".a", ".n"));
+}
+
+/// Carries out an action on the module at the mark, or else the top one, and gives its title.
+fn act(folder: &mut Folder, path: &'static str, kind: ActionKind) -> Result<String, String> {
+    let Fixture { snapshot, selection, offset } = folder.open(path);
+    let action = ide::action(snapshot.module_near(Some(offset)).unwrap(), selection, kind)?;
+    let ide::Proposal { title, edits } = action.propose(folder, &Default::default())?;
+    folder.0.insert(path, apply(&snapshot.text()[snapshot.own()], &edits));
+    Ok(title)
+}
+
+#[test]
+fn a_part_whose_parameters_another_file_sets_is_left_alone() {
+    let half = "// aqfp: effort=quick\nmodule half #(parameter P = 0) (input a, b, output s, c);
+        wire k = a | b; assign s = P ? b : k & a, c = a & b; endmodule";
+    let deep = TOP.replace("endmodule", "defparam add.first.P = 1; endmodule");
+    for kind in [ActionKind::InsertAll, ActionKind::Resynthesize] {
+        let overriding = FULL.replace("half", "half #(1)");
+        for user in [("/w/full.v", overriding.as_str()), ("/w/top.v", &deep)] {
+            let refusal = act(&mut folder(&[("/w/half.v", half), user]), "/w/half.v", kind);
+            assert!(refusal.unwrap_err().starts_with("an instance sets"));
+        }
+        let title = act(&mut folder(&[("/w/half.v", half)]), "/w/half.v", kind).unwrap();
+        assert!(title.ends_with(", for the present parameter values"), "{title}");
+    }
+    let mut folder = folder(&[("/w/half.v", half), ("/w/top.v", &deep)]);
+    assert!(act(&mut folder, "/w/full.v", ActionKind::InsertAll).is_err());
+}
+
+#[test]
+fn a_finished_part_stays_a_source() {
+    let mut folder = folder(&[("/w/a.v", HALF), ("/w/b.v", &HALF.replace("a | b", "a"))]);
+    folder.0.remove("/w/half.v");
+    act(&mut folder, "/w/a.v", ActionKind::InsertAll).unwrap();
+    assert_eq!(gates(&folder), 5);
+    assert!(codes(&folder).contains(&"ambiguous-module"));
+}
+
+#[test]
+fn a_finished_part_leaves_the_step_to_its_user() {
+    let part = "module $0part(input clk, a, output q);
+        wire n = q & a; register r(.clk(clk), .d(n), .q(q)); endmodule";
+    let top = "module top(input clk, a, b, output y);
+        wire q; wire n = (q ^ a) ^ b; part u(clk, n, q); assign y = q; endmodule";
+    let both = format!("{part}\n{top}");
+    for (path, text) in [("/w/part.v", part), ("/w/top.v", &both)] {
+        let mut folder = folder(&[("/w/top.v", top), (path, text)]);
+        act(&mut folder, path, ActionKind::InsertAll).unwrap();
+        assert_eq!(folder.open("/w/top.v").top().blocked(), None);
+        let finished = folder.open(path).snapshot;
+        assert_eq!(finished.modules().next().unwrap().plan().unwrap().added_cells(), 0);
+    }
+}
+
+#[test]
+fn a_design_gets_one_definition_of_each_cell() {
+    let top = TOP.replace("endmodule", "other extra(x, y, , ); endmodule");
+    let other = HALF.replace("half", "other");
+    let buffer = "module buffer(input i, output o); assign o = i; endmodule";
+    for cells in ["", buffer] {
+        let mut folder =
+            folder(&[("/w/top.v", &top), ("/w/other.v", &other), ("/w/cells.v", cells)]);
+        for path in ["/w/half.v", "/w/other.v", "/w/full.v", "/w/top.v"] {
+            act(&mut folder, path, ActionKind::InsertAll).unwrap();
+        }
+        let count = |name| folder.0.values().filter(|it| it.contains(name)).count();
+        assert_eq!((count("module buffer"), count("module inverter")), (1, 1));
+    }
+    let mut folder = folder(&[("/w/cells.v", &buffer.replace("= i", "= ~i"))]);
+    let refusal = act(&mut folder, "/w/half.v", ActionKind::InsertAll).unwrap_err();
+    assert!(refusal.starts_with("/w/cells.v defines `buffer` with other"), "{refusal}");
 }

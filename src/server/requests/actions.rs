@@ -16,10 +16,13 @@ use crate::optimize::Control;
 use crate::server::commands::APPLY_ACTION;
 use crate::server::convert::{self, refusal};
 use crate::server::runner::Cancellation;
+use crate::server::state::{HASTY, THOROUGH};
+use crate::server::workspace::Surroundings;
 use crate::server::{Backend, View, runner, uri};
 use crate::technology::Layer;
 
 const CHANGE_CHECK_SPACING: Duration = Duration::from_millis(100);
+const CHANGED: &str = "a file of the design has changed meanwhile, so nothing was applied";
 
 /// Names an action: the argument of `aqfp.applyAction`, and the data of one still to resolve.
 #[derive(Clone, Serialize, Deserialize)]
@@ -68,6 +71,7 @@ pub fn actions(view: &View, params: &CodeActionParams) -> Vec<CodeActionOrComman
         params.context.only.as_ref().is_none_or(|only| only.iter().any(covers))
     };
     let actions = ide::actions(&view.snapshot, view.span(params.range), is_wanted);
+    let around = view.seen.again(HASTY);
     let offer = |(index, action): (usize, &Action)| {
         let reference = ActionReference {
             uri: view.uri.clone(),
@@ -80,21 +84,27 @@ pub fn actions(view: &View, params: &CodeActionParams) -> Vec<CodeActionOrComman
             index: (action.kind == ActionKind::QuickFix).then_some(index),
             preview: false,
         };
-        offer(view, action, json!(reference))
+        offer(view, &around, action, json!(reference))
     };
     actions.iter().enumerate().map(offer).collect()
 }
 
 /// The action in the richest form that the client takes.
-fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand {
+fn offer(
+    view: &View,
+    around: &Surroundings,
+    action: &Action,
+    reference: Value,
+) -> CodeActionOrCommand {
     let client = view.client.text_document.as_ref().and_then(|it| it.code_action.clone());
     let client = client.unwrap_or_default();
     let resolves =
         client.resolve_support.is_some_and(|it| it.properties.iter().any(|it| it == "edit"));
     let command =
         |title| Command::new(title, APPLY_ACTION.to_owned(), Some(vec![reference.clone()]));
+    let mut refused = action.refusal(around).map(|refusal| refusal.to_string());
     if client.code_action_literal_support.is_none() {
-        let title = match &action.refusal {
+        let title = match &refused {
             Some(refusal) => format!("{}: {refusal}", action.title),
             None => action.title.clone(),
         };
@@ -106,14 +116,13 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
         diagnostics: action.fixes.as_ref().map(|fixed| vec![convert::diagnostic(view, fixed)]),
         ..Default::default()
     };
-    let mut refused = action.refusal.as_ref().map(ToString::to_string);
     match action.kind {
         _ if refused.is_some() => {}
         kind if kind.creates_file() || kind.searches() => {
             offer.command = Some(command(action.title.clone()))
         }
         _ if resolves => offer.data = Some(reference.clone()),
-        _ => match edit_of(view, action) {
+        _ => match edit_of(view, around, action) {
             Ok(edit) => offer.edit = Some(edit),
             Err(refusal) => refused = Some(refusal),
         },
@@ -131,8 +140,8 @@ fn offer(view: &View, action: &Action, reference: Value) -> CodeActionOrCommand 
     offer.into()
 }
 
-fn edit_of(view: &View, action: &Action) -> Declinable<WorkspaceEdit> {
-    convert::workspace_edit(view, action.edits().map_err(|refusal| refusal.to_string())?)
+fn edit_of(view: &View, around: &Surroundings, action: &Action) -> Declinable<WorkspaceEdit> {
+    convert::workspace_edit(view, action.edits(around).map_err(|refusal| refusal.to_string())?)
 }
 
 fn applies_edits(client: &ClientCapabilities) -> bool {
@@ -146,8 +155,9 @@ impl Backend {
         };
         let reference =
             serde_json::from_value(data).map_err(|it| Error::invalid_params(it.to_string()))?;
-        let resolve =
-            |view: &View, reference: &ActionReference| edit_of(view, &find(view, reference)?);
+        let resolve = |view: &View, reference: &ActionReference| {
+            edit_of(view, &current(view)?, &find(view, reference)?)
+        };
         action.edit = Some(self.read_referenced(reference, resolve).await?.map_err(refusal)?);
         Ok(action)
     }
@@ -191,7 +201,7 @@ impl Backend {
         self.editor.cancel_progress(&params.token);
     }
 
-    /// Carries out an action that takes long. It stops if the text changes or the user cancels.
+    /// Carries out an action that takes long. It stops if the design changes or the user cancels.
     async fn search(
         &self,
         reference: ActionReference,
@@ -203,7 +213,7 @@ impl Backend {
             self.editor.cancellable_progress("Resynthesizing".into(), token, cancellation.flag());
         let control = Control::default().cancelled_by(cancellation.flag());
         let control = control.on_progress(move |done| progress.set_percent(runner::percent(done)));
-        let (uri, version) = (view.uri.clone(), view.version);
+        let (uri, version, snapshot) = (view.uri.clone(), view.version, view.snapshot.clone());
         let work = self.run(move || {
             let threads = runner::threads().map_err(|error| refusal(error.to_string()))?;
             let effect = threads.install(|| carry_out(&view, &reference, &control));
@@ -216,6 +226,8 @@ impl Backend {
                 return Ok(
                     Err("the document has changed meanwhile, so nothing was applied".into()),
                 );
+            } else if !self.view(&uri).await.is_ok_and(|now| now.snapshot.reads_as(&snapshot)) {
+                return Ok(Err(CHANGED.to_owned()));
             } else if let Ok(effect) = effect {
                 return effect;
             }
@@ -241,6 +253,8 @@ impl Backend {
         reference: ActionReference,
         handler: impl FnOnce(&View, &ActionReference) -> T + Send + 'static,
     ) -> Result<T> {
+        // So that a part that has just been saved is read first.
+        self.tell_others(None);
         let (uri, revision) = (reference.uri.clone(), reference.revision);
         let read = move |view: &View| match reference.version {
             Some(version) if version != view.version => {
@@ -290,8 +304,15 @@ fn find<'a>(view: &'a View, reference: &ActionReference) -> Declinable<Action<'a
     }
 }
 
+/// The other files as they are now, unless the design would read otherwise with them.
+fn current(view: &View) -> Declinable<Surroundings> {
+    let around = view.seen.afresh(THOROUGH);
+    let is_current = !around.differs_from(&view.seen) && view.snapshot.has_current_parts(&around);
+    if is_current { Ok(around) } else { Err(CHANGED.to_owned()) }
+}
+
 fn carry_out(view: &View, reference: &ActionReference, control: &Control) -> Declinable<Effect> {
-    let action = find(view, reference)?;
+    let (action, around) = (find(view, reference)?, current(view)?);
     if action.kind.creates_file() {
         let is_clocked = action.kind == ActionKind::CreateClocked;
         let created = create_verilog(&view.uri, module(view, reference)?, is_clocked);
@@ -305,7 +326,10 @@ fn carry_out(view: &View, reference: &ActionReference, control: &Control) -> Dec
                 .to_owned(),
         );
     }
-    let Proposal { title, edits } = action.propose(control)?;
+    let Proposal { title, edits } = action.propose(&around, control)?;
+    if action.kind.searches() && current(view)?.differs_from(&around) {
+        return Err(CHANGED.to_owned());
+    }
     Ok(Effect::Edit { title, edit: convert::workspace_edit(view, edits)? })
 }
 

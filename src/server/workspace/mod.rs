@@ -24,7 +24,7 @@ use self::tracker::Tracker;
 use super::{Editor, lock, uri};
 use crate::engine::{Disk, Files};
 use crate::ide::Preferences;
-use crate::ide::{self, Catalog, Environment};
+use crate::ide::{self, Catalog, Environment, Shelf};
 
 pub struct Workspace {
     pub buffers: Arc<Buffers>,
@@ -43,6 +43,10 @@ pub struct Surroundings {
     tracker: Tracker,
     /// For an index that is being brought up to date.
     patience: Duration,
+    /// No message is the cause of this look.
+    pub is_idle: bool,
+    /// Even for the catalog so far.
+    always_waits: bool,
     catalog: OnceLock<(Arc<Catalog>, Option<String>)>,
 }
 
@@ -63,7 +67,7 @@ impl Workspace {
         roots.retain(|root| !removed.iter().any(|it| uri::path(it).as_ref() == Some(root)));
         roots.extend(added.iter().filter_map(uri::path));
         lock(&self.indexes).clear();
-        self.index(roots.iter().cloned().map(Area::Tree).collect()).start_walk();
+        self.index(roots.iter().cloned().map(Area::Tree).collect()).start_walk(false);
     }
 
     pub fn files_changed(&self) {
@@ -72,20 +76,25 @@ impl Workspace {
 
     /// Reads `aqfp.toml` again if it has changed.
     pub fn around(self: &Arc<Self>, document: Option<&Url>, patience: Duration) -> Surroundings {
-        let path = document.and_then(uri::path);
+        self.around_path(document.and_then(uri::path), patience)
+    }
+
+    fn around_path(self: &Arc<Self>, path: Option<PathBuf>, patience: Duration) -> Surroundings {
         Surroundings {
             project: self.project(path.as_deref().and_then(|path| Disk.project_of(path))),
             tracker: Tracker::new(self.buffers.clone()),
             workspace: self.clone(),
             path,
             patience,
+            is_idle: false,
+            always_waits: false,
             catalog: OnceLock::new(),
         }
     }
 
     fn project(&self, path: Option<PathBuf>) -> Arc<Project> {
         let known = lock(&self.projects).get(&path).and_then(Weak::upgrade);
-        if let Some(project) = known.filter(|project| !project.tracker.has_changed()) {
+        if let Some(project) = known.filter(|project| project.is_current()) {
             return project;
         }
         let project = Arc::new(Project::read(path.as_deref(), self.buffers.clone()));
@@ -95,7 +104,7 @@ impl Workspace {
         let mut projects = lock(&self.projects);
         // Another document may have read it meanwhile, and all must agree on which is current.
         let known = projects.get(&path).and_then(Weak::upgrade);
-        known.filter(|known| !known.tracker.has_changed()).unwrap_or_else(|| {
+        known.filter(|known| known.is_current()).unwrap_or_else(|| {
             projects.insert(path, Arc::downgrade(&project));
             project
         })
@@ -108,10 +117,27 @@ impl Workspace {
 }
 
 impl Surroundings {
+    /// The same document's, as things are now.
+    pub fn again(&self, patience: Duration) -> Self {
+        self.workspace.around_path(self.path.clone(), patience)
+    }
+
+    /// Like [`Self::again`], for an edit: no file is missed, however new, and whatever it defines.
+    pub fn afresh(&self, patience: Duration) -> Self {
+        self.workspace.files_changed();
+        Self { always_waits: true, ..self.again(patience) }
+    }
+
     pub fn environment(&self, editor: Preferences) -> Environment {
-        let Project { setup, errors, .. } = &*self.project;
+        let Project { setup, errors, missing, .. } = &*self.project;
         let path = self.path.clone().unwrap_or_default();
-        Environment { path, editor, setup: setup.clone(), errors: errors.clone() }
+        Environment {
+            path,
+            editor,
+            setup: setup.clone(),
+            errors: errors.clone(),
+            missing: missing.clone(),
+        }
     }
 
     /// Whether the project, or a file that was read through `earlier`, has changed since.
@@ -143,35 +169,54 @@ impl Surroundings {
         if roots.iter().any(|root| root.has(path)) { vec![roots, folder] } else { vec![folder] }
     }
 
-    fn gather(&self) -> (Arc<Catalog>, Option<String>) {
+    /// With no `patience`, not even a new index is waited for.
+    fn gather(&self, patience: Option<Duration>) -> (Arc<Catalog>, Option<String>) {
         let (scopes, mut catalog, mut shortfall) = (self.scopes(), Catalog::default(), None);
         for areas in &scopes {
             let index = self.workspace.index(areas.clone());
-            let Some(listing) = index.listing(self.patience) else {
+            index.start_walk(self.is_idle);
+            let Some(listing) = index.listing(patience) else {
                 shortfall = Some("the index of the workspace is still being built".to_owned());
                 continue;
             };
             let limit = listing.shortfall.as_ref();
             shortfall = shortfall.or(limit.map(|it| format!("the index stops at {it}")));
-            catalog
-                .files
-                .extend(listing.files.iter().map(|(path, it)| (path.clone(), it.1.clone())));
+            catalog.shelves.push(listing.shelf.clone());
         }
+        let mut open = Vec::new();
         for (path, buffer) in self.workspace.buffers.of_verilog() {
             let is_new = || !path.exists() && scopes.iter().flatten().any(|area| area.has(&path));
-            if catalog.files.contains_key(&path) || is_new() {
+            if catalog.get(&path).is_some() || is_new() {
                 // The document's own modules are known, and skimming it would cost each keystroke.
                 let is_own = Some(&*path) == self.path.as_deref();
-                catalog.files.insert(path, if is_own { Arc::default() } else { buffer.contents() });
+                open.push((path, if is_own { Arc::default() } else { buffer.contents() }));
             }
         }
+        catalog.shelves.push(Shelf::of(open));
         (catalog.into(), shortfall)
     }
 }
 
 impl ide::Workspace for Surroundings {
     fn catalog(&self) -> Arc<Catalog> {
-        self.catalog.get_or_init(|| self.gather()).0.clone()
+        self.catalog.get_or_init(|| self.gather(Some(self.patience))).0.clone()
+    }
+
+    fn other_catalogs(&self) -> Vec<Catalog> {
+        let (own, open) = (self.catalog(), self.workspace.buffers.of_verilog());
+        let is_other = |path: &Path| own.get(path).is_none() && Some(path) != self.path.as_deref();
+        let others = open.into_iter().filter(|(path, _)| is_other(path)).map(|(path, buffer)| {
+            let around = self.workspace.around(Some(&buffer.uri), self.patience);
+            let mut catalog = Catalog::clone(&around.catalog());
+            catalog.shelves.push(Shelf::of([(path, buffer.contents())]));
+            catalog
+        });
+        others.collect()
+    }
+
+    fn catalog_so_far(&self) -> Arc<Catalog> {
+        let may_wait = self.always_waits || self.catalog.get().is_some();
+        if may_wait { self.catalog() } else { self.gather(None).0 }
     }
 }
 
