@@ -77,8 +77,12 @@ impl Reporter {
         nearest(word, candidates.into_iter().inspect(|_| self.comparisons += 1))
     }
 
+    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error())
+    }
+
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(Diagnostic::is_error)
+        self.errors().next().is_some()
     }
 
     pub fn retain(&mut self, wanted: impl FnMut(&Diagnostic) -> bool) {

@@ -259,7 +259,7 @@ impl Elaboration<'_, '_> {
     ) -> Vec<Diagnostic> {
         let (is_editor, tree, library) =
             (self.is_editor(), self.hierarchy.tree, self.hierarchy.input.library);
-        self.hierarchy.report_unknown_cells(is_editor);
+        self.hierarchy.report_unknown_cells(is_editor, |it| !is_in_unread_code(it, modules, tree));
         for (cell, mut diagnostic) in take(&mut self.hierarchy.redefined) {
             // The editor inserts instances of these cells, which would then be the wrong module.
             if is_editor && matches!(library[cell].function, Function::Buffer | Function::Inverter)
@@ -277,26 +277,13 @@ impl Elaboration<'_, '_> {
         let has_gap = tree.has_gap && !(is_editor && is_all_behavioural);
         let mut reporter = self.hierarchy.reporter;
         let has_errors = reporter.has_errors();
-        reporter.retain(|diagnostic| {
-            let after = modules.partition_point(|it| it.span.start() <= diagnostic.span.start());
-            let is_unread = |at: usize| {
-                modules[at].kind == ModuleKind::Behavioural
-                    && modules[at].span.contains_range(diagnostic.span)
-                    && tree.cut_short != Some(diagnostic.span)
-                    && !(diagnostic.code == WRONG_PIN
-                        && tree.modules[at]
-                            .defparam_heads
-                            .iter()
-                            .any(|it| it.span == diagnostic.span))
-            };
-            match diagnostic.code {
-                code if has_gap => {
-                    code == INCLUDE && refusal.as_ref().is_none_or(|it| it.code != INCLUDE)
-                }
-                NO_TOP => true,
-                DROPPED_LINES => !has_errors,
-                _ => !(is_all_behavioural || after.checked_sub(1).is_some_and(is_unread)),
+        reporter.retain(|diagnostic| match diagnostic.code {
+            code if has_gap => {
+                code == INCLUDE && refusal.as_ref().is_none_or(|it| it.code != INCLUDE)
             }
+            NO_TOP => true,
+            DROPPED_LINES => !has_errors,
+            _ => !(is_all_behavioural || is_in_unread_code(diagnostic, modules, tree)),
         });
         note = note.filter(|_| !has_gap);
         reporter.finish(note.into_iter().chain(refusal))
@@ -326,4 +313,17 @@ impl Elaboration<'_, '_> {
         }
         note
     }
+}
+
+/// Whether `diagnostic` is about a behavioural module, and cannot bear on any other.
+fn is_in_unread_code(diagnostic: &Diagnostic, modules: &[ModuleOutline], tree: &Tree<'_>) -> bool {
+    let Diagnostic { span, code, .. } = *diagnostic;
+    let after = modules.partition_point(|it| it.span.start() <= span.start());
+    let Some(at) = after.checked_sub(1) else { return false };
+    let is_defparam =
+        code == WRONG_PIN && tree.modules[at].defparam_heads.iter().any(|it| it.span == span);
+    modules[at].kind == ModuleKind::Behavioural
+        && modules[at].span.contains_range(span)
+        && tree.cut_short != Some(span)
+        && !is_defparam
 }

@@ -61,11 +61,15 @@ impl<'a> Hierarchy<'a> {
     }
 
     /// One error for the design or, in the editor, for each module.
-    pub fn report_unknown_cells(&mut self, is_editor: bool) {
+    pub fn report_unknown_cells(
+        &mut self,
+        is_editor: bool,
+        is_shown: impl Fn(&Diagnostic) -> bool,
+    ) {
         // A module that has lost its name, or is lost altogether, may be the one that is missed.
         let nameless = self.named.get("").copied().filter(|_| !self.unknown_cells.is_empty());
         nameless.into_iter().for_each(|id| self.use_module(id));
-        if (self.tree.incomplete || nameless.is_some()) && self.reporter.has_errors() {
+        if (self.tree.incomplete || nameless.is_some()) && self.reporter.errors().any(is_shown) {
             return;
         }
         let mut groups = BTreeMap::<Option<ModuleId>, BTreeMap<&str, Span>>::new();

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::files::{Files, Unreadable, read_bytes};
 use super::{Engine, Optimized, Setup};
-use crate::circuit::Library;
+use crate::circuit::{Cell, Library, Source};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::codes::NO_DRIVER;
 use crate::elaborate::{self, Design, Netlist, Scope};
 use crate::emit::{Dialect, Extras, Original, WholeNetlist, WriteError};
 use crate::sources::Sources;
@@ -135,10 +137,20 @@ impl Request {
         let (format, line_ending) = first.unwrap_or_default();
         setup.complete(&mut sources, format, files);
         let scope = Scope::Top(self.top.as_deref());
-        let design =
+        let mut design =
             elaborate::read_files(sources.text(), sources.files(), format, &setup.library, scope);
+        design.diagnostics.extend(unexplained_gap(&design));
         Ok((sources, design, line_ending))
     }
+}
+
+/// The readers hold some errors back for the sake of others. Should they lose them all, an unknown
+/// signal must still not pass for a sound circuit.
+fn unexplained_gap(design: &Design) -> Option<Diagnostic> {
+    let netlist = design.top_netlist().filter(|_| !design.has_errors())?;
+    let has_gap = |cell: &Cell| cell.operands.iter().any(|it| it.source == Source::Unknown);
+    let span = netlist.map[netlist.cells.position(has_gap)?].span;
+    Some(Diagnostic::error(NO_DRIVER, span, "what drives this could not be read"))
 }
 
 impl Reading {
