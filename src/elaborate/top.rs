@@ -318,7 +318,8 @@ impl Elaboration<'_, '_> {
 /// Whether `diagnostic` is about a behavioural module, and cannot bear on any other.
 fn is_in_unread_code(diagnostic: &Diagnostic, modules: &[ModuleOutline], tree: &Tree<'_>) -> bool {
     let Diagnostic { span, code, .. } = *diagnostic;
-    let after = modules.partition_point(|it| it.span.start() <= span.start());
+    // An error at the keyword `module` is that the one before has not ended.
+    let after = modules.partition_point(|it| it.span.start() < span.start());
     let Some(at) = after.checked_sub(1) else { return false };
     let is_defparam =
         code == WRONG_PIN && tree.modules[at].defparam_heads.iter().any(|it| it.span == span);
