@@ -77,7 +77,7 @@ codes! {
         /// This instance or include leads to an error in [another file](projects.md). Given once
         /// for each name.
         FAULTY_PART = "faulty-part", "error, in the editor";
-        /// Several files define this module, and the nearest is read.
+        /// Several files define this module, and the nearest is read; or another file redefines a built-in cell.
         AMBIGUOUS_MODULE = "ambiguous-module", "note, in the editor";
         /// The file is in a format that is not read, or is only a library. It says how to go on.
         OTHER_FORMAT = "other-format", "error";

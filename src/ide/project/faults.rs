@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::parts::Assembly;
 use crate::diagnostic::codes::{AMBIGUOUS_MODULE, FAULTY_PART, NEEDS_SYNTHESIS};
 use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::elaborate::{InstanceOutline, ModuleOutline};
+use crate::elaborate::{InstanceOutline, ModuleKind, ModuleOutline};
 use crate::sources::Role;
 use crate::syntax::verilog::{Lexer, TokenKind};
 
@@ -65,7 +65,17 @@ impl<'a> Entrances<'a> {
         for search in &parts.searches {
             let [taken, rivals @ ..] = search.definers() else { continue };
             let reached = self.reached.iter().find(|(module, _)| module.name == search.name);
-            let Some((module, entrance)) = reached.filter(|_| !rivals.is_empty()) else { continue };
+            let Some((module, entrance)) = reached else { continue };
+            if search.is_built_in && !matches!(module.kind, ModuleKind::Cell(_)) {
+                let (name, file) = (&search.name, self.short(taken).display().to_string());
+                let message = format!("`{name}` is read from {file}, and is not the built-in cell");
+                let note =
+                    Diagnostic::new(Severity::Note, AMBIGUOUS_MODULE, entrance.type_span, message);
+                diagnostics.push(note.with_related(module.name_span, "its definition"));
+            }
+            if rivals.is_empty() {
+                continue;
+            }
             let named = rivals.iter().take(MOST_RIVALS);
             let named: Vec<String> = named.map(|it| self.short(it).display().to_string()).collect();
             let message = format!(

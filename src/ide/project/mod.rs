@@ -4,6 +4,7 @@ mod blank;
 mod catalog;
 mod contents;
 mod faults;
+mod fit;
 mod indirect;
 mod parts;
 mod skim;

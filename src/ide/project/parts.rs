@@ -13,6 +13,7 @@ use smol_str::SmolStr;
 
 use super::blank::without;
 use super::catalog::Definer;
+use super::fit::{fits_cell, fits_module};
 use super::{Catalog, Contents, Environment, Workspace};
 use crate::circuit::Library;
 use crate::elaborate::{self, Design, ModuleOutline, Scope};
@@ -52,10 +53,10 @@ pub struct Search {
     /// The file of the first instance.
     user: Arc<Path>,
     /// The name means something without any file, so the search waits for no index.
-    is_built_in: bool,
+    pub is_built_in: bool,
     /// The best first.
     definers: Vec<Arc<Path>>,
-    /// So many of the best have the module switched off.
+    /// So many of the best have the module switched off, or are not the cell that is meant.
     passed: usize,
 }
 
@@ -105,11 +106,11 @@ impl Assembly {
         let library = &*environment.setup.library;
         let finder = Finder { workspace, library, so_far: OnceCell::new() };
         let mut parts = previous.as_ref().map(|it| it.parts.clone()).unwrap_or_default();
-        let mut rounds = 0;
+        let (mut rounds, has_listed_files) = (0, !environment.setup.files.is_empty());
         loop {
             let mut sources = Sources::default();
             sources.add(&environment.path, text);
-            if !environment.setup.files.is_empty() && format == Format::Verilog {
+            if has_listed_files && format == Format::Verilog {
                 add_macro_files(&mut sources, &workspace.catalog(), workspace);
             }
             let added = add_parts(&mut sources, &parts, environment, workspace);
@@ -117,7 +118,7 @@ impl Assembly {
             let revised = previous.as_ref().and_then(|it| it.design?.revised(it.sources, &sources));
             let is_revision = revised.is_some();
             let design = revised.unwrap_or_else(|| read_afresh(&sources, format, environment));
-            let wanted = Round::new(&sources, &design, added, &finder).wanted();
+            let wanted = Round::new(&sources, &design, added, &finder, has_listed_files).wanted();
             rounds += 1;
             if wanted.modules == parts.modules || rounds > HIERARCHY_DEPTH.most {
                 return Self { sources, design, parts: wanted, is_revision };
@@ -175,6 +176,7 @@ struct Round<'a> {
     sources: &'a Sources,
     design: &'a Design,
     finder: &'a Finder<'a>,
+    has_listed_files: bool,
     added: FxHashMap<usize, Contents>,
     included: FxHashSet<usize>,
     /// The modules that were read, each with its file.
@@ -189,6 +191,7 @@ impl<'a> Round<'a> {
         design: &'a Design,
         added: FxHashMap<usize, Contents>,
         finder: &'a Finder<'a>,
+        has_listed_files: bool,
     ) -> Self {
         let includes = sources.files().iter().flat_map(|file| file.includes.values().flatten());
         let (mut declared, mut pending) = (FxHashMap::<&str, Vec<_>>::default(), VecDeque::new());
@@ -199,7 +202,17 @@ impl<'a> Round<'a> {
             pending.extend((file == 0).then_some(module));
         }
         let (included, parts) = (includes.copied().collect(), Parts::default());
-        Self { sources, design, finder, added, included, declared, pending, parts }
+        Self {
+            sources,
+            design,
+            finder,
+            has_listed_files,
+            added,
+            included,
+            declared,
+            pending,
+            parts,
+        }
     }
 
     fn wanted(mut self) -> Parts {
@@ -257,10 +270,28 @@ impl<'a> Round<'a> {
 
     fn search(&mut self, name: &SmolStr, user: usize, is_built_in: bool) {
         let mut search = self.finder.search(name, &self.sources.files()[user].path, is_built_in);
-        while search.definers().first().is_some_and(|path| !self.take(path.clone(), name)) {
+        while let Some(path) = search.definers().first().cloned()
+            && (is_built_in && !self.is_meant(&path, &search) || !self.take(path, name))
+        {
             search.passed += 1;
         }
         self.parts.searches.push(search);
+    }
+
+    /// Whether the module in `path` is meant, and not the built-in cell of its name. Names such as
+    /// `buffer` are common, and a stranger must not spoil a file that needs no other.
+    fn is_meant(&self, path: &Path, search: &Search) -> bool {
+        let (library, name) = (self.finder.library, &search.name);
+        let contents = self.finder.so_far.get().and_then(|catalog| catalog.get(path));
+        let Some((contents, module)) = contents.and_then(|it| Some((it, it.module(name)?))) else {
+            return false;
+        };
+        let mut instances = self.design.instances.iter().filter(|it| it.type_name == *name);
+        let is_library = (self.has_listed_files || path.parent() == search.user.parent())
+            && !contents.instantiated.contains(name);
+        let is_cell = |cell| instances.clone().all(|it| fits_cell(it, &library[cell]));
+        (is_library || !library.find(name).is_some_and(is_cell))
+            && instances.all(|instance| fits_module(instance, module))
     }
 
     /// False if the file has turned out to have the module switched off.

@@ -331,6 +331,30 @@ fn a_module_that_is_named_like_a_cell_is_looked_up_too() {
 }
 
 #[test]
+fn a_stranger_that_is_named_like_a_cell_is_left_alone() {
+    let user = "module top(input p, q, output r); and_bi u(.a(p), .b(q), .q(r)); endmodule";
+    let other = "module and_bi(input a, b, output q); assign q = a ^ b; endmodule";
+    let with = |path: &'static str, text: &str| folder(&[("/w/top.v", user), (path, text)]);
+    let plain = truth(&with("/w/empty.v", ""));
+    for (path, text) in [
+        ("/w/old/cells.v", other.to_owned()),
+        ("/w/cells.v", other.replace('q', "c")),
+        ("/w/cells.v", other.replace("input a,", "input enable, a,")),
+        ("/w/design.v", format!("{other} {}", user.replace("top", "second"))),
+    ] {
+        assert_eq!(
+            (truth(&with(path, &text)), codes(&with(path, &text))),
+            (plain, vec![]),
+            "{text}"
+        );
+    }
+    let beside = with("/w/cells.v", other);
+    assert_eq!(truth(&beside), 0b0110);
+    let shown = crate::ide::diagnostics(&beside.open("/w/top.v").snapshot);
+    assert!(shown.iter().any(|it| it.message.ends_with("cells.v, and is not the built-in cell")));
+}
+
+#[test]
 fn a_definition_that_is_switched_off_gives_way_to_the_next() {
     let off = format!("`ifdef SMALL {} `endif", HALF.replace("a | b", "a"));
     let on = format!("`ifndef SMALL {HALF} `endif");
