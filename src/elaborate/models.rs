@@ -28,7 +28,8 @@ pub(super) fn needed(tree: &Tree<'_>, library: &Library) -> Vec<Needed> {
             if !std::mem::take(&mut is_new[name.id]) || !seen.insert(text) {
                 continue;
             }
-            let model = library.model(text).cloned().or_else(|| known_model(text).map(Arc::new));
+            let known = || known_model(text).filter(|_| library.find(text).is_none());
+            let model = library.model(text).cloned().or_else(|| known().map(Arc::new));
             let model = model.filter(|model| match claims.get(text) {
                 None | Some(Claim::None) => true,
                 Some(Claim::Weak) => model.verilog.is_ok(),

@@ -134,6 +134,17 @@ impl Setup {
                 return Ok(sources.add_as(Role::Included, &path, text?));
             }
         }
+        // A file that is named as part of the design will do, in whatever folder.
+        let is_named = |at: &usize| {
+            let file = &sources.files()[*at];
+            file.role == Role::Design && file.path.file_name() == Path::new(name).file_name()
+        };
+        let named: Vec<usize> = (0..sources.files().len()).filter(is_named).collect();
+        if let [file] = named[..]
+            && file != includer
+        {
+            return Ok(file);
+        }
         Err(format!(
             "cannot find `{name}`; name its folder with `-I DIR`, or in `include_dirs` of aqfp.toml"
         ))

@@ -75,10 +75,12 @@ fn summary(path: &Path, files: &dyn Files) -> Summary {
         let types = module.instances().map(|it| module.names.text(it.type_name.id));
         summary.needed.extend(types.collect::<FxHashSet<_>>().into_iter().map(SmolStr::from));
     }
+    let has_design = tree.modules.iter().any(|module| library.find(module.name).is_none());
     for module in tree.modules.iter().filter(|module| !module.is_black_box()) {
         summary.needed.remove(module.name);
         // Every written netlist defines its own buffers, and is no library for that.
-        let is_restated = library.find(module.name).is_some() && module.names.find("xin").is_none();
+        let is_restated =
+            has_design && library.find(module.name).is_some() && module.names.find("xin").is_none();
         if format == Format::Verilog && !is_restated {
             summary.defined.push(module.name.into());
         }

@@ -35,7 +35,12 @@ impl Library {
     fn add(&mut self, name: &str, definition: &CellDefinition) -> Result<(), String> {
         let mut cell = cell_type(name, definition, self.types.next_idx())?;
         // No table can describe the register, so a cell of its name is another one.
-        let is_same = |known: &CellType| known.name == name && known.function != Function::Register;
+        // So is a `bfrL` that is no buffer, which projects have always been free to define.
+        let is_same = |known: &CellType| {
+            known.name == name
+                && known.function != Function::Register
+                && (name != "bfrL" || cell.function == Function::Buffer && cell.outputs.len() == 1)
+        };
         let Some(known) = self.find(name).filter(|&id| is_same(&self[id])) else {
             self.named.insert(name.into(), self.types.push(cell));
             return Ok(());

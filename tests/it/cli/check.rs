@@ -195,3 +195,11 @@ fn an_error_on_one_enormous_line_is_shown_briefly_at_its_column() {
         run.stderr
     );
 }
+
+#[test]
+fn a_file_of_nothing_but_cells_is_the_library_of_the_netlist() {
+    let text = "module m(input a, output y); bfr u (y, a); endmodule";
+    let sandbox = Sandbox::with("in.v", text);
+    sandbox.write("cells.v", "module bfr(output q, input a); assign q = a; endmodule");
+    assert_eq!(sandbox.aqfp("check in.v cells.v --json").exits(0).json()["buffers"], 1);
+}
