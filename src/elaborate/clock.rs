@@ -60,8 +60,14 @@ pub(super) fn trace(builder: &mut Builder<'_>) -> Option<Clock> {
         && errors.is_empty()
         && let Some(&load) = netlist.graph.loads_of(netlist.graph.outputs(clock.input)[0]).first()
     {
-        let message =
+        let mut message =
             format!("the clock `{}` is read as data, but it has no level", name(clock.input));
+        let reader = &netlist.map[netlist.graph.reader(load)];
+        if reader.implied
+            && builder.clocks.iter().any(|it| netlist.map[it.0].statement == reader.statement)
+        {
+            message += "; a block need not test its own clock, so write `else` for `else if (clk)`";
+        }
         let error = Diagnostic::error(BAD_CLOCK, netlist.site(load).span(), message);
         errors.push(error.with_related(span, "it clocks this register"));
     }

@@ -82,11 +82,9 @@ impl Expander<'_, '_> {
             ItemKind::Assign { target, value } => {
                 ItemKind::Assign { target: self.copy(target), value: self.copy(value) }
             }
-            ItemKind::Initial { target, value, is_blocking } => ItemKind::Initial {
-                target: self.copy(target),
-                value: self.copy(value),
-                is_blocking,
-            },
+            ItemKind::Initial { target, value, moment } => {
+                ItemKind::Initial { target: self.copy(target), value: self.copy(value), moment }
+            }
             ItemKind::Gate(gate) => {
                 let terminals = gate.terminals.of(&written.expr_lists).iter();
                 let terminals: Vec<_> = terminals.map(|&terminal| self.copy(terminal)).collect();

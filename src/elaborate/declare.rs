@@ -167,6 +167,11 @@ impl ModuleScope<'_> {
         };
         self.bindings[name.id] = Binding::Symbol(symbol);
         self.netlist.symbols[symbol].signed |= data_type.signed;
+        if let Some(level) = data_type.pull {
+            let symbol = &self.netlist.symbols[symbol];
+            let width = self.shapes.get(&name.id).map_or(symbol.width(), |shape| shape.width);
+            self.pulled.extend((0..width as usize).map(|at| (symbol.first_wire + at, level)));
+        }
         if direction == Some(Direction::Inout) {
             self.inouts.push(symbol);
         }

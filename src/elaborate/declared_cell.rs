@@ -2,7 +2,10 @@
 
 use std::rc::Rc;
 
+use smol_str::format_smolstr;
+
 use super::callee::{Interface, Pin, PinKind, Scheme, UnitId, cell_pin};
+use super::clocked::words;
 use super::formula::Overrides;
 use super::hierarchy::{Hierarchy, KnownCell, Measured, ModuleId, Standing};
 use super::overrides::is_delay;
@@ -12,10 +15,12 @@ use crate::diagnostic::codes::{REDEFINED_CELL, UNEXAMINED_CELL};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Netlist;
 use crate::syntax::supplies::is_clock_or_bias;
-use crate::syntax::tree::{Behavioural, ExprKind, Module, NameId};
+use crate::syntax::tree::{ExprKind, ItemKind, Module, NameId};
 
 /// A module with more inputs than this, further ones included, is no cell.
 const MOST_INPUTS: usize = 16;
+
+pub(super) const OVERRIDDEN: &str = "an instance sets a parameter that is no delay";
 
 impl Hierarchy<'_> {
     /// Settles its standing, which is for its default parameters.
@@ -31,12 +36,14 @@ impl Hierarchy<'_> {
             && is_rare_name
             && !module.is_library_cell()
         {
+            let why = self.obstacles.get(&unit).map(|it| format!(", because {it}"));
             let message = format!(
                 "this module is not the library cell `{}`, whose pins are `{}` and which computes \
-                 `{}`; it is read as written, so give it another name",
+                 `{}`{}; it is read as written, so give it another name",
                 cell.name,
                 cell.pins().map(|pin| pin.as_str()).collect::<Vec<_>>().join(" "),
-                cell.expression
+                cell.expression,
+                why.unwrap_or_default()
             );
             let warning =
                 Diagnostic::new(Severity::Warning, REDEFINED_CELL, module.name_span, message);
@@ -75,6 +82,19 @@ impl Hierarchy<'_> {
         let interface = self.interface_as(cell, module, unit, is_unexamined, sets_only_delays);
         if interface.is_none() {
             faults.into_iter().for_each(|fault| self.reporter.add(fault));
+            if let (Some(construct), Some(why)) =
+                (&mut self.units[unit].behavioural, self.obstacles.get(&unit))
+            {
+                construct.what = format_smolstr!(
+                    "{}, in `{}`, which is not taken for the library cell because {why},",
+                    construct.what,
+                    module.name
+                );
+            }
+        } else if is_clocked
+            || is_unexamined && self.input.library[cell].function != Function::Register
+        {
+            self.clocked_model.get_or_insert(module.name_span);
         }
         if interface.is_some() || module.is_black_box() {
             self.leave_empty(unit);
@@ -101,17 +121,27 @@ impl Hierarchy<'_> {
             let places = names.iter().map(|name| declared.find(name));
             scheme(declared, cell, &places.collect::<Option<Vec<_>>>()?)
         });
-        let has_no_edge =
-            self.units[unit].behavioural.as_ref().is_some_and(Behavioural::has_no_edge);
+        let further = by_name.as_ref().and_then(|it| further_input(declared, it));
+        // A delay line is no cell at any length, or its short instances would lose their register.
+        let is_sized = !is_unexamined
+            && !is_register
+            && !module.processes.is_empty()
+            && module.parameters.iter().any(|it| gives_a_size(module, it.name.id));
+        let obstacle = match further {
+            Some(pin) => Some(format!("it has the further input `{pin}`")),
+            None if is_sized => Some("a parameter sizes it".into()),
+            None => (by_name.is_some() && !is_plain).then(|| OVERRIDDEN.into()),
+        };
+        self.obstacles.extend(obstacle.map(|it| (unit, it)));
+        let is_no_flip_flop = || is_unexamined && !is_blocking_flip_flop(module, self.input.text);
         if is_register
-            && (has_no_edge || by_name.is_none() || declared.pins.len() > cell.pins().count())
+            && (is_no_flip_flop() || by_name.is_none() || declared.pins.len() > cell.pins().count())
         {
             return None;
         }
         let scheme = if is_unexamined {
-            let scheme = by_name.filter(|it| {
-                is_plain && !interface.incomplete && !has_further_input(declared, it)
-            })?;
+            let scheme =
+                by_name.filter(|_| is_plain && !interface.incomplete && further.is_none())?;
             let message = format!(
                 "this module is taken for the library cell `{}` by its name and pins; its body is \
                  behavioural, and was not examined",
@@ -120,8 +150,6 @@ impl Hierarchy<'_> {
             self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
             scheme
         } else if !module.processes.is_empty() && !is_register {
-            // A delay line is no cell at any length, or its short instances would lose their register.
-            let is_sized = module.parameters.iter().any(|it| gives_a_size(module, it.name.id));
             let scheme = by_name.filter(|it| {
                 !is_sized && computes(&self.parts[unit], it, cell, self.input.library)
             })?;
@@ -162,20 +190,49 @@ fn in_order(declared: &Scheme) -> Vec<usize> {
     of_kind(PinKind::Input).chain(of_kind(PinKind::Output)).collect()
 }
 
-/// Whether a pin that is not the cell's, nor a clock or a bias, could bear on the output.
-fn has_further_input(declared: &Scheme, scheme: &Scheme) -> bool {
+/// A pin that is not the cell's, nor a clock or a bias, and could bear on the output.
+fn further_input<'s>(declared: &'s Scheme, scheme: &Scheme) -> Option<&'s str> {
     let mut pins = declared.pins.iter().zip(&scheme.pins);
-    pins.any(|(port, pin)| {
+    let found = pins.find(|(port, pin)| {
         port.1.map_or(pin.1.is_none(), |it| {
             it.kind != PinKind::Output && (pin.1.is_none() || it.width > 1)
         })
-    })
+    });
+    found.map(|(port, _)| port.0.as_str())
 }
 
-/// Whether a range depends on the parameter, which is then no time, whatever its name.
+/// Whether all that a behavioural module does is `always @(posedge clk) q = d;`.
+fn is_blocking_flip_flop(module: &Module<'_>, text: &str) -> bool {
+    let text = text.get(std::ops::Range::<usize>::from(module.span)).unwrap_or_default();
+    let mut words = words(text).skip_while(|word| !word.starts_with("always")).skip(1);
+    let mut block = String::new();
+    while let Some(word) = words.next() {
+        match word {
+            "#" => _ = words.next(),
+            "begin" | "end" => {}
+            _ => block += word,
+        }
+    }
+    block == "@(posedgeclk)q=d;endmodule"
+        && module.behavioural.as_ref().is_some_and(|it| it.what == "a blocking assignment")
+        && module.generates.is_empty()
+        && module.items.iter().all(|it| matches!(it.kind, ItemKind::Initial { .. }))
+}
+
+/// Whether a range in use depends on the parameter, which is then no time, whatever its name.
 fn gives_a_size(module: &Module<'_>, parameter: NameId) -> bool {
-    let vectors = module.declarations.iter().filter_map(|it| it.data_type.bounds);
-    let arrays = module.arrays.iter().flat_map(|array| array.dimensions.iter().copied());
+    let mut is_used = module.names.table(module.behavioural.is_some() || module.has_wildcards);
+    for expr in &module.exprs {
+        if let ExprKind::Name(name) = expr.kind {
+            is_used[name] = true;
+        }
+    }
+    let used =
+        module.declarations.iter().filter(|it| it.direction.is_some() || is_used[it.name.id]);
+    let used = used.chain(module.blocks.iter().flat_map(|block| &block.declarations));
+    let vectors = used.clone().filter_map(|it| it.data_type.bounds);
+    let arrays =
+        used.filter_map(|it| it.array).flat_map(|it| module.arrays[it].dimensions.iter().copied());
     let bounds = vectors.chain(arrays).flat_map(|it| [it.left, it.right]);
     let mut parts = bounds.flat_map(|bound| module.subtree(bound));
     parts.any(|it| matches!(module.exprs[it].kind, ExprKind::Name(name) if name == parameter))

@@ -26,6 +26,7 @@ impl ModuleScope<'_> {
                 .subtree(operand)
                 .any(|it| matches!(module.exprs[it].kind, ExprKind::Select(..)))
             {
+                self.early_selects.extend(module.subtree(operand).map(|it| module.exprs[it].span));
                 continue;
             }
             for part in module.subtree(operand) {

@@ -285,6 +285,9 @@ impl Machine<'_, '_> {
     fn value(&mut self, id: ExprId, context: Context) -> Bits {
         let (expr, typed) = (self.scope.module.exprs[id], self.scope.types[id]);
         let span = expr.span;
+        if let Some(bits) = self.spoilt(id, context) {
+            return self.computed(bits);
+        }
         match expr.kind {
             _ if !matches!(typed.place, Place::None) => self.place(id, context),
             ExprKind::Name(_) | ExprKind::Path(_) => {
@@ -331,6 +334,28 @@ impl Machine<'_, '_> {
                 self.pop().0.iter().copied().cycle().take(typed.width as usize).collect()
             }
         }
+    }
+
+    /// One `x` in a sum, a comparison or the distance of a shift makes all of the result `x`.
+    fn spoilt(&mut self, id: ExprId, context: Context) -> Option<Bits> {
+        let typed = self.scope.types[id];
+        let (operands, numbers, width) = match self.scope.module.exprs[id].kind {
+            _ if !matches!(typed.place, Place::None) => return None,
+            ExprKind::Unary(Unary::Minus, _) => (1, 1, context.width),
+            ExprKind::Binary(Binary::Arithmetic(_), ..) => (2, 2, context.width),
+            ExprKind::Binary(Binary::Less { .. }, ..) => (2, 2, 1),
+            ExprKind::Binary(Binary::ShiftLeft | Binary::ShiftRight { .. }, ..) => {
+                (2, 1, context.width)
+            }
+            _ => return None,
+        };
+        let mut bits = self.stack.iter().rev().take(numbers).flat_map(|it| it.0.iter().copied());
+        let unknown = bits.find(|&bit| match typed.nature {
+            Nature::Constant => bit.constant().is_none(),
+            _ => self.logic.is_undefined(bit),
+        })?;
+        self.stack.truncate(self.stack.len() - operands);
+        Some(smallvec![unknown; width as usize])
     }
 
     /// A power-aware model gives `x` unless its supplies are at their levels, as they always are.

@@ -19,7 +19,9 @@ use super::report::Reporter;
 use super::resolve::Resolved;
 use super::scope::ModuleScope;
 use crate::circuit::CellTypeId;
-use crate::diagnostic::codes::{BAD_DECLARATION, LIMIT, UNEXAMINED_CELL, WRONG_PIN};
+use crate::diagnostic::codes::{
+    BAD_DECLARATION, LIMIT, REDEFINED_CELL, UNEXAMINED_CELL, WRONG_PIN,
+};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::Seal;
 use crate::syntax::limits::{FLATTENED_SIZE, HIERARCHY_DEPTH, PARAMETER_SETS};
@@ -84,6 +86,10 @@ pub(super) struct Hierarchy<'a> {
     pub verdicts: FxHashMap<UnitId, Option<KnownCell>>,
     /// Library cells that modules of the same name contradict.
     pub redefined: Vec<(CellTypeId, Diagnostic)>,
+    /// For a unit with a cell's pins, what besides its function may keep it from being that cell.
+    pub obstacles: FxHashMap<UnitId, String>,
+    /// The name of the first module that has a clock or is not examined, and is taken for a cell.
+    pub clocked_model: Option<Span>,
     /// The first instance of each unknown name, in each module.
     pub unknown_cells: BTreeMap<(ModuleId, &'a str), Span>,
     pub set_by_defparam: FxHashSet<&'a str>,
@@ -135,6 +141,8 @@ impl<'a> Hierarchy<'a> {
             parts: IndexVec::new(),
             verdicts: FxHashMap::default(),
             redefined: Vec::new(),
+            obstacles: FxHashMap::default(),
+            clocked_model: None,
             unknown_cells: BTreeMap::new(),
             set_by_defparam: FxHashSet::default(),
             uses_hstp033: false,
@@ -332,6 +340,7 @@ impl<'a> Hierarchy<'a> {
                 resolved.seals.entry(item.statement).or_insert(Seal::Process);
             }
         }
+        resolved.scope.clocked_model = self.clocked_model;
         resolved.refuse_defparams(&mut self.reporter);
         Ok(())
     }
@@ -392,6 +401,8 @@ impl<'a> Hierarchy<'a> {
         let overrides = self.overrides(module, instance, defparams, scope);
         let Some(overrides) = overrides.filter(|_| self.has_pin_order(module, instance, scope))
         else {
+            // A slip in the module may be why it lacks a parameter, and is then the only error.
+            self.use_module(id);
             return Ok((Callee::Unknown, None));
         };
         if self.open.iter().any(|open| open.0 == id && open.1 == overrides) {
@@ -407,6 +418,13 @@ impl<'a> Hierarchy<'a> {
                 return Ok((Callee::Cell(cell), Some(interface)));
             } else if module.is_black_box() {
                 return Ok(self.unknown(caller, instance, scope));
+            } else if is_cell && !module.processes.is_empty() && module.behavioural.is_none() {
+                let message = format!(
+                    "`{}` is read as written, and not as the library cell, because of the \
+                     parameters that this instance sets",
+                    module.name
+                );
+                self.reporter.warning(REDEFINED_CELL, instance.type_name.span, message);
             }
         }
         let unit = self.measure(id, overrides)?;

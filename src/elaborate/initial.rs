@@ -7,7 +7,7 @@ use super::lower::Lowering;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::NO_DRIVER;
 use crate::elaborate::{StatementId, WireId};
-use crate::syntax::tree::ItemKind;
+use crate::syntax::tree::{ItemKind, Moment};
 
 /// The last assignment to each wire, and its value if that is 0 or 1.
 type Assigned = BTreeMap<WireId, (StatementId, Target, Option<bool>)>;
@@ -40,15 +40,23 @@ impl Lowering<'_, '_> {
 
     fn run_initial_items(&mut self) -> Assigned {
         let (mut assigned, mut deferred) = (Assigned::new(), Assigned::new());
-        for item in &self.scope.module.items {
-            let ItemKind::Initial { target, value, is_blocking } = item.kind else { continue };
+        let items = self.scope.module.items.iter().filter_map(|item| match item.kind {
+            ItemKind::Initial { target, value, moment } => {
+                Some((item.statement, target, value, moment))
+            }
+            _ => None,
+        });
+        let mut items: Vec<_> = items.collect();
+        items.sort_by_key(|&(.., moment)| moment != Moment::Declaration);
+        for (statement, target, value, moment) in items {
             let targets = self.targets(target).unwrap_or_default();
             let bits = self.evaluate(value, targets.len());
             let bits = self.logic.given(&bits, |wire| assigned.get(&wire)?.2);
             self.logic.nodes.clear();
             let values = targets.into_iter().zip(bits);
-            let values = values.map(|(it, bit)| (it.wire, (item.statement, it, bit.constant())));
-            if is_blocking { &mut assigned } else { &mut deferred }.extend(values);
+            let values = values.map(|(it, bit)| (it.wire, (statement, it, bit.constant())));
+            if moment == Moment::NonBlocking { &mut deferred } else { &mut assigned }
+                .extend(values);
         }
         assigned.extend(deferred);
         assigned

@@ -11,7 +11,7 @@ use super::link::undefined;
 use super::rails;
 use super::scope::{ModuleScope, Service};
 use crate::circuit::{CellId, Function, NetId, Value};
-use crate::diagnostic::codes::{BAD_DECLARATION, DROPPED_LINES, WRONG_PIN};
+use crate::diagnostic::codes::{BAD_CLOCK, BAD_DECLARATION, DROPPED_LINES, WRONG_PIN};
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::elaborate::{Definition, Netlist, Seal, SymbolId, SymbolKind, WireId};
 use crate::syntax::supplies::supply_level;
@@ -81,16 +81,17 @@ const DRIVEN_SERVICE: &str = "logic drives this clock, bias or supply pin, which
 
 impl Ports<'_, '_> {
     fn settle(mut self, is_top: bool, is_doubtful: &impl Fn(SymbolId) -> bool) -> Part {
-        self.tie_supplies();
+        let driven = self.tie_supplies();
         self.builder.follow_aliases();
-        self.part.levels = rails::settle(self.builder, self.scope, is_top);
         self.find_lines();
+        self.refuse_shared_clock();
         let mut read = self.read_by_cells();
         for port in self.builder.netlist.ports.clone() {
             if self.builder.netlist.symbols[port].kind == SymbolKind::Output {
                 self.settle_output(port, is_top, is_doubtful, &mut read);
             }
         }
+        self.part.levels = rails::settle(self.builder, self.scope, is_top, &driven, &read);
         for port in self.builder.netlist.ports.clone() {
             let symbol = &self.builder.netlist.symbols[port];
             let is_line = symbol.wires().any(|wire| self.lines.contains_key(&wire));
@@ -117,8 +118,9 @@ impl Ports<'_, '_> {
             && supply_level(&self.builder.netlist.symbols[port].name).is_some()
     }
 
-    /// Logic that reads an `inout` supply reads its level.
-    fn tie_supplies(&mut self) {
+    /// Logic that reads an `inout` supply reads its level. Gives those that the module drives.
+    fn tie_supplies(&mut self) -> Vec<WireId> {
+        let mut driven = Vec::new();
         for &port in &self.scope.inouts {
             let symbol = &self.builder.netlist.symbols[port];
             let (wire, span) = (symbol.first_wire, symbol.declaration.unwrap_or_default());
@@ -130,9 +132,12 @@ impl Ports<'_, '_> {
                     self.builder.begin_item(statement);
                     let level = Signal::implied(Term::Constant(level), span);
                     self.builder.alias(Target { wire, span, exact: false }, level);
+                } else {
+                    driven.push(wire);
                 }
             }
         }
+        driven
     }
 
     fn end(&mut self, wire: WireId) -> End {
@@ -170,6 +175,23 @@ impl Ports<'_, '_> {
             {
                 self.builder.reporter.error(WRONG_PIN, span, DRIVEN_SERVICE);
             }
+        }
+    }
+
+    /// On the clock of real registers, a cell's model would be one of them, and no mere delay.
+    fn refuse_shared_clock(&mut self) {
+        let Some(model) = self.scope.clocked_model else { return };
+        for (_, clock) in self.builder.clocks.clone() {
+            let Some(root) = self.root(clock.term).filter(|it| self.lines.contains_key(it)) else {
+                continue;
+            };
+            let message = format!(
+                "`{}` clocks both this register and a module that is taken for an AQFP cell; if that \
+                 module is a register, give it another name, and else leave its clock open",
+                self.builder.netlist.wire_name(root)
+            );
+            let error = Diagnostic::error(BAD_CLOCK, clock.site.span(), message);
+            return self.builder.reporter.add(error.with_related(model, "taken for a cell"));
         }
     }
 

@@ -13,11 +13,11 @@ use super::logic::{Bit, Bits};
 use super::lower::Lowering;
 use super::reset::Forced;
 use super::scope::{Nature, Place};
-use crate::diagnostic::Span;
-use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK};
+use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK, NO_DRIVER};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::WireId;
 use crate::syntax::limits::FLATTENED_SIZE;
-use crate::syntax::tree::{Bitwise, Choice, ExprId, ExprKind, Process, Step, Wildcards};
+use crate::syntax::tree::{Bitwise, Choice, Expr, ExprId, ExprKind, Process, Step, Wildcards};
 
 /// What some steps assign to each wire.
 type Values = BTreeMap<WireId, Bit>;
@@ -116,7 +116,7 @@ impl Lowering<'_, '_> {
             overriding.steps.push(Step::Choice(arms));
         }
         let span = self.scope.module.exprs[process.edges[1].0].span;
-        let found = match Vec::from_iter(clocks)[..] {
+        let found = match Vec::from_iter(clocks.iter().copied())[..] {
             [Some(clock)] => Some((clock, overriding)),
             _ => {
                 let next = self.follow(&process.body, &mut Walk::default());
@@ -131,6 +131,14 @@ impl Lowering<'_, '_> {
             let span = self.scope.module.exprs[control].span;
             self.builder.reporter.warn_once(ASYNCHRONOUS, span, message);
             return Some((Some(edges[clock]), overriding));
+        }
+        if let [None, Some(clock)] = Vec::from_iter(clocks)[..] {
+            let message = "the block also assigns outside the `if` that tests this set or reset, so \
+                           its edge would clock that too; move it under the `else`, or to a block \
+                           with only the clock";
+            let span = self.scope.module.exprs[process.edges[usize::from(clock == 0)].0].span;
+            self.builder.reporter.error(BAD_CLOCK, span, message);
+            return None;
         }
         let message = if supports[0] == supports[1] {
             "this block waits for both edges of its clock, and AQFP registers have one"
@@ -197,6 +205,9 @@ impl Lowering<'_, '_> {
             }
         }
         let mut otherwise = self.follow(last, walk);
+        if choice.subject.is_some() && !arms.is_empty() {
+            self.explain_default(choice.otherwise.as_deref().unwrap_or_default());
+        }
         // An `x` for when no arm matches is never read if one always does.
         let assigned = arms.iter().flat_map(|arm| arm.0.keys()).chain(otherwise.keys());
         let mut unmatched =
@@ -226,6 +237,21 @@ impl Lowering<'_, '_> {
             }
         }
         merged.into_iter().for_each(|(wire, bit)| walk.set(wire, bit));
+    }
+
+    /// Says what to do if an `x` among these `steps` turns out to be read.
+    fn explain_default(&mut self, steps: &[Step]) {
+        for step in steps {
+            if let Step::Assign { value, .. } = *step
+                && let Expr { kind: ExprKind::Number(_), span } = self.scope.module.exprs[value]
+            {
+                let message = "this value is undefined, and the labels are not known to cover every \
+                               value; write 0 or 1 in this `default`";
+                self.builder
+                    .reporter
+                    .explain_undefined(Diagnostic::error(NO_DRIVER, span, message));
+            }
+        }
     }
 
     /// Whether the labels of a `case` are constants that all differ.

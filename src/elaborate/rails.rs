@@ -2,11 +2,13 @@
 //!
 //! Logic that reads an `inout` supply reads its level. That is right only if no module above
 //! connects the pin to something else, so the demand travels up to a constant or a port of the top.
+//! So does the level at which a module holds an `inout`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Builder, Term};
 use super::scope::ModuleScope;
+use crate::circuit::Value;
 use crate::diagnostic::codes::WRONG_PIN;
 use crate::elaborate::{SymbolId, SymbolKind, WireId};
 use crate::syntax::supplies::supply_level;
@@ -24,13 +26,25 @@ pub(super) fn of_ports(scope: &ModuleScope<'_>) -> FxHashMap<WireId, bool> {
 
 /// Reports the demands that are not met, and gives the levels that the module's ports must have.
 ///
-/// The aliases have been followed, so they have no loops.
+/// The aliases have been followed, so they have no loops. The module itself drives the `inout`s
+/// that are `driven`, and its cells and outputs read the wires that are `read`.
 pub(super) fn settle(
     builder: &mut Builder<'_>,
     scope: &ModuleScope<'_>,
     is_top: bool,
+    driven: &[WireId],
+    read: &FxHashSet<WireId>,
 ) -> Vec<(WireId, bool)> {
     let (mut levels, mut seen) = (read_supplies(builder, scope), FxHashSet::default());
+    levels.retain(|(wire, _)| !driven.contains(wire));
+    levels.extend(driven.iter().filter_map(|&wire| match builder.netlist.wires[wire].value {
+        Value::Constant(level) => Some((wire, level)),
+        _ => None,
+    }));
+    let is_inout = |wire: WireId| scope.inouts.contains(&builder.netlist.wires[wire].symbol);
+    levels.extend(scope.pulled.iter().filter(|it| is_inout(it.0)));
+    // A net without a driver may be at either level, but not at both.
+    let mut held: FxHashMap<_, _> = scope.pulled.iter().chain(&levels).copied().collect();
     for &(mut term, wanted, span) in &scope.demands {
         let mut level = wanted;
         let is_met = loop {
@@ -43,16 +57,21 @@ pub(super) fn settle(
                 break true;
             } else if is_input || scope.inouts.contains(&id) {
                 levels.push((wire, level));
-                break !is_top || supply_level(&symbol.name).map_or(!is_input, |it| it == level);
+                // An input that logic reads stays in the result, where it may have any value.
+                let is_signal = is_top && is_input && symbol.wires().any(|it| read.contains(&it));
+                let fits = supply_level(&symbol.name).map_or(!is_input, |it| it == level);
+                break !is_signal
+                    && (!is_top || fits)
+                    && *held.entry(wire).or_insert(level) == level;
             } else if builder.alias_site(wire).is_none() {
-                break builder.is_undriven(wire);
+                break builder.is_undriven(wire) && *held.entry(wire).or_insert(level) == level;
             }
             term = builder.aliases[wire];
         };
         if !is_met {
             let message = format!(
-                "logic reads this pin as a supply at {}, but this is no such supply; for a signal, \
-                 make the pin an `input`",
+                "the module reads or holds this pin as a supply at {}, but this net is a signal or \
+                 is at the other level; for a signal, make the pin an `input`",
                 u8::from(wanted)
             );
             builder.reporter.error(WRONG_PIN, span, message);

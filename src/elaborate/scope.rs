@@ -118,6 +118,10 @@ pub(super) struct ModuleScope<'a> {
     pub rails: FxHashMap<WireId, bool>,
     /// What is connected to the supplies that submodules read, and the level that each must have.
     pub demands: Vec<(Term, bool, Span)>,
+    /// The wires of `tri0` and `tri1` nets, with the level that they have without a driver.
+    pub pulled: Vec<(WireId, bool)>,
+    /// The name of a module that has a clock or is not examined, and is taken for a cell.
+    pub clocked_model: Option<Span>,
     /// Names that an error already reported may have robbed of their driver.
     pub doubtful: IndexVec<NameId, bool>,
     /// The module lost part of itself to an error, so every name is doubtful.
@@ -131,6 +135,8 @@ pub(super) struct ModuleScope<'a> {
     pub has_nets: bool,
     /// Until then, the widths of the nets that `$bits` is asked about.
     pub early_widths: FxHashMap<ExprId, u32>,
+    /// The places of the names in a `$bits` that has a select, and so is not measured until then.
+    pub early_selects: FxHashSet<Span>,
     /// An estimate of the wires and cells that its operations on vectors will make.
     pub work: usize,
     /// The first operation that only a synthesis tool can turn into gates.
@@ -171,6 +177,9 @@ impl<'a> ModuleScope<'a> {
             driven_services: Vec::new(),
             rails: FxHashMap::default(),
             demands: Vec::new(),
+            pulled: Vec::new(),
+            clocked_model: None,
+            early_selects: FxHashSet::default(),
             doubtful,
             incomplete: module.incomplete,
             implicit: Vec::new(),

@@ -86,13 +86,43 @@ impl Elaboration<'_, '_> {
             offered.first().is_some_and(|&id| hierarchy.module(id).format == Format::Blif);
         let claimed = match self.scope {
             Scope::Top(Some(name)) => hierarchy.named.get(name).copied().filter(is_unjudged),
-            _ if is_blif => roots.next().filter(is_unjudged),
+            _ if is_blif => roots.next().filter(is_unjudged).filter(|&first| {
+                // With a cell's very pins, and ahead of a design, it may only define that cell.
+                !self.has_cell_pins(first) || roots.all(|id| is_unjudged(&id))
+            }),
             _ if offered.iter().all(is_unjudged) => roots.next().filter(|_| roots.next().is_none()),
             _ => None,
         };
         if let Some(id) = claimed {
             self.hierarchy.standings[id] = Standing::Design;
         }
+    }
+
+    fn has_cell_pins(&self, id: ModuleId) -> bool {
+        let (module, library) = (self.hierarchy.module(id), self.hierarchy.input.library);
+        let is_port = |pin: &str| module.ports.iter().any(|it| module.names.text(it.id) == pin);
+        let cell = library.find(module.name).map(|cell| &library[cell]);
+        cell.is_some_and(|it| it.pin_schemes().any(|pins| pins.iter().all(|pin| is_port(pin))))
+    }
+
+    /// BLIF's order chooses the `top` without asking, so say which model lost.
+    fn report_passed_model(&mut self, top: ModuleId, designs: &[ModuleId]) {
+        let module = |id: ModuleId| self.hierarchy.module(id);
+        let is_rival = |&id: &ModuleId| {
+            module(id).format == Format::Blif
+                && id != top
+                && self.is_root(id)
+                && module(id).has_body()
+                && (id < top || designs.contains(&id))
+        };
+        let Some(rival) = self.offered().into_iter().find(is_rival) else { return };
+        let (name, span, chosen) = (module(rival).name, module(rival).name_span, module(top).name);
+        let why = if rival < top { "is taken for a cell's definition" } else { "is not used" };
+        let message = format!(
+            "`{name}` {why}, and `{chosen}` is the top model; if `{name}` is the design, choose it \
+             with `--top {name}`"
+        );
+        self.hierarchy.reporter.warning(NO_TOP, span, message);
     }
 
     /// Tells the unused definitions of cells from designs, without holding their faults against
@@ -167,6 +197,9 @@ impl Elaboration<'_, '_> {
         candidates.sort();
         candidates.dedup();
         if let [top] = candidates[..] {
+            if name.is_none() {
+                self.report_passed_model(top, designs);
+            }
             return Some(top);
         }
         self.offered().into_iter().for_each(|id| self.hierarchy.use_module(id));

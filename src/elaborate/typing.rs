@@ -195,6 +195,9 @@ impl ModuleScope<'_> {
             let is_net = self.module.declarations.iter().any(|it| it.name.id == name.id);
             let is_later = self.module.parameters.iter().any(|it| it.name.id == name.id);
             let problem = match (is_net, is_later) {
+                (true, _) if self.early_selects.contains(&name.span) => {
+                    "selected from, but `$bits` takes only whole nets in a parameter or a generate construct"
+                }
                 (true, _) => "a net, and a constant is needed here",
                 (_, true) => "not known yet: a parameter may use only those before it",
                 _ => "not declared",

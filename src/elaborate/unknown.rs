@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::callee::{Callee, Interface, Pin, PinKind, Scheme};
-use super::hierarchy::{Called, Hierarchy, ModuleId};
+use super::declared_cell::OVERRIDDEN;
+use super::hierarchy::{Called, Hierarchy, ModuleId, Standing};
 use super::link::spelling;
 use super::scope::ModuleScope;
 use crate::diagnostic::codes::UNKNOWN_CELL;
@@ -108,6 +109,16 @@ impl<'a> Hierarchy<'a> {
         let mut names = names.collect::<Vec<_>>().join(", ");
         if cells.len() > MOST_LISTED {
             names += &format!(" and {} more", cells.len() - MOST_LISTED);
+        }
+        // One that is a cell with its default parameters is unknown only for an override.
+        let is_cell = |name| {
+            self.named.get(name).is_some_and(|&id| matches!(self.standings[id], Standing::Cell(..)))
+        };
+        if cells.len() == 1 && is_cell(first) {
+            let message = format!(
+                "{names} has an empty body, and is not taken for the library cell because {OVERRIDDEN}"
+            );
+            return self.reporter.error(UNKNOWN_CELL, span, message);
         }
         let problem = match cells.len() {
             1 if self.named.contains_key(first) => "has an empty body",

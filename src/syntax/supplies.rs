@@ -21,7 +21,17 @@ fn is_domain(suffix: &str) -> bool {
         ["", "A", "D", "IO", "IN", "CE", "PE", "SW", "AUX", "INT", "PLL", "PST"];
     let letters = suffix.trim_matches(|it: char| it.is_ascii_digit() || it == '_');
     let is_letter = letters.len() == 1 && letters != "N" && !suffix.contains('_');
+    const LONG_WORDS: [&str; 8] = ["CORE", "SOC", "MEM", "SRAM", "ANA", "DIG", "AUX", "PLL"];
     suffix.len() <= 3 && (is_letter || WORDS.contains(&letters))
+        || LONG_WORDS.contains(&letters)
+        || is_voltage(suffix.trim_start_matches('_'))
+}
+
+/// `1V8`, `3P3` or `5V`.
+fn is_voltage(word: &str) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|it| it.is_ascii_digit());
+    word.split_once(['V', 'P'])
+        .is_some_and(|(whole, rest)| !whole.is_empty() && is_digits(whole) && is_digits(rest))
 }
 
 /// The AC and DC lines of aqfp_hstp033, in the order of its ports.

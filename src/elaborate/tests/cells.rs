@@ -72,7 +72,7 @@ fn a_module_that_declares_a_cell_is_that_cell() {
         module bfr(input a, output q, input en); assign q = a & en; endmodule
             y = And(a, ?)
             Error wrong-pin «u» input `en` of `u` is not connected
-            Warning redefined-cell «bfr» this module is not the library cell `bfr`, whose pins are `a q` and which computes `a`; it is read as written, so give it another name
+            Warning redefined-cell «bfr» this module is not the library cell `bfr`, whose pins are `a q` and which computes `a`, because it has the further input `en`; it is read as written, so give it another name
         module bfr(input [1:0] a, output q); endmodule
             y is ?
             Error unknown-cell «bfr» `bfr` has an empty body; name a Liberty, genlib or Verilog library with `--library FILE`, or in `libraries` of aqfp.toml, where an AQFP cell of your own goes too
@@ -257,4 +257,49 @@ fn a_model_is_believed_only_if_nothing_shows_it_to_be_something_else() {
     }
     let model = "inv(input a, output reg q, inout xin); always @(posedge xin) q <= ~a; always @(negedge xin) q <= 1'bz;";
     check_function(&text("inv u (a, y, );", model), &module("assign y = ~a;"));
+}
+
+#[test]
+fn a_model_on_the_clock_of_registers_is_refused() {
+    let rest = "module buffer(input i, clk, output reg o); always @(posedge clk) o <= i; endmodule
+                module row(input i, clk, output o); buffer u (i, clk, o); endmodule";
+    for cell in ["buffer", "row"] {
+        let body = format!("wire n; {cell} u (a, b, n); reg y; always @(posedge b) y <= n;");
+        check_refusal(&(module(&body).replacen(" m(", " top(", 1) + rest), "b", "clocks both");
+    }
+}
+
+#[test]
+fn a_behavioural_register_is_believed_only_as_a_plain_flip_flop() {
+    let text = |body: &str| {
+        module("register u (a, b, y);")
+            + &format!(
+                "module register(input clk, d, output reg q); reg r; always @(posedge clk) {body} endmodule"
+            )
+    };
+    check_function(&text("begin q = #1 d; end"), &text("q <= d;"));
+    for body in ["q = ~d;", "begin q = r; r = d; end", "if (d) q = d;"] {
+        check_refusal(&text(body), "=", "blocking");
+    }
+}
+
+#[test]
+fn a_parameter_that_sizes_nothing_in_use_leaves_a_model_believed() {
+    let model = "module bfr(input a, clk, output reg q); parameter W = 1; reg [W-1:0] r;
+                 always @(posedge clk) q <= a; endmodule";
+    check_function(&(module("bfr u (.a(a), .q(y));") + model), &module("assign y = a;"));
+}
+
+#[test]
+fn a_model_that_is_not_believed_says_why() {
+    let text = |instance: &str, ports: &str, body: &str| {
+        module(instance)
+            + &format!(
+                "module bfr #(parameter N = 1) (input a, output reg q {ports}); {body} endmodule"
+            )
+    };
+    let (set, body) = ("bfr #(2) u (a, y);", "always @* q = a;");
+    check_refusal(&text(set, "", ""), "bfr", "because an instance sets a parameter");
+    check_refusal(&text(set, "", body), "always", "because an instance sets a parameter");
+    check_refusal(&text("bfr u (a, y);", ", input en", body), "always", "further input `en`");
 }

@@ -149,7 +149,7 @@ fn a_hopeless_file_gives_a_bounded_list() {
 /// The checks of the fuzz targets. An input on which they find a fault belongs in this list.
 #[test]
 fn odd_bytes_keep_the_invariants() {
-    let inputs: [&[u8]; 11] = [
+    let inputs: [&[u8]; 12] = [
         b"",
         b"\xff\xfe\x00",
         b"\\\r",
@@ -157,6 +157,7 @@ fn odd_bytes_keep_the_invariants() {
         b"`define A(\n`A",
         b"module p, q); endmodule module m(output y); p u (y); endmodule",
         b"module bfr(input a, output q); assign q = a; endmodule module m(input a); bfr #1 u (a, ); endmodule",
+        b"module m(output y); s u(y); defparam u.P=1; endmodule module s(inpu; output o); endmodule",
         b"aig 1 0 0 0 1\n\x80",
         b"module m(input a, output y); s u(a, y); endmodule modul; always",
         b"module m(input a, output y); s #(5) module r(q); always",

@@ -87,13 +87,13 @@ fn a_module_named_like_a_cell_is_judged_for_each_set_of_overrides() {
                 Note dropped-lines «top» clock, bias and supply lines carry no logic, so optimizing drops them, with the ports `b`
                 Warning unexamined-cell «inv» this module is taken for the library cell `inv` by its name and pins; its body is behavioural, and was not examined
             inv #(.PASS(1)) u (.a(a), .q(y));
-                Error needs-synthesis «always» `always` without a clock edge is behavioural code, not a netlist
+                Error needs-synthesis «always» `always` without a clock edge, in `inv`, which is not taken for the library cell because an instance sets a parameter that is no delay, is behavioural code, not a netlist
             spl2 #(.INVERT(1)) u (a, y);
-                Error unknown-cell «spl2» `spl2` has an empty body; name a Liberty, genlib or Verilog library with `--library FILE`, or in `libraries` of aqfp.toml, where an AQFP cell of your own goes too
+                Error unknown-cell «spl2» `spl2` has an empty body, and is not taken for the library cell because an instance sets a parameter that is no delay
             and_bb u (a, b, y, c, d);
-                Warning redefined-cell «and_bb» this module is not the library cell `and_bb`, whose pins are `a b q` and which computes `a & b`; it is read as written, so give it another name
+                Warning redefined-cell «and_bb» this module is not the library cell `and_bb`, whose pins are `a b q` and which computes `a & b`, because it has the further input `e`; it is read as written, so give it another name
             or_bb u (a, b, y, c);
-                Error needs-synthesis «always» `always` without a clock edge is behavioural code, not a netlist
+                Error needs-synthesis «always» `always` without a clock edge, in `or_bb`, which is not taken for the library cell because it has the further input `en`, is behavioural code, not a netlist
         "#]],
     );
 }

@@ -222,10 +222,13 @@ fn a_supply_that_logic_reads_is_connected_to_its_level() {
 #[test]
 fn a_signal_about_a_supply_is_no_supply() {
     use crate::syntax::supplies::supply_level;
-    for name in ["vdd_en", "VDD_OK", "vccok", "gnd_n", "vddsel"] {
+    for name in ["vdd_en", "VDD_OK", "vccok", "gnd_n", "vddsel", "vdd_core_en", "vdd_1v8_ok"] {
         assert_eq!(supply_level(name), None, "{name}");
     }
-    for name in ["VDD", "vdd!", "AVDD", "VDDIO", "vccd1", "VDD_1", "VDD1V8", "VDDQ", "VPWRIN"] {
+    for name in [
+        "VDD", "vdd!", "AVDD", "VDDIO", "vccd1", "VDD_1", "VDD1V8", "VDDQ", "VPWRIN", "VDD_CORE",
+        "vdd_1v8",
+    ] {
         assert_eq!(supply_level(name), Some(true), "{name}");
     }
 }
@@ -248,4 +251,42 @@ fn a_power_aware_model_is_read_as_powered() {
 fn a_piece_of_wire_the_wrong_way_round_is_named() {
     let text = module("wire n, p; bfr u (a, n); wire_20um w (.a(p), .b(n)); inv v (p, y);");
     check_refusal(&text, "p", "one direction");
+}
+
+#[test]
+fn a_net_that_is_a_signal_or_is_held_low_is_no_high_supply() {
+    let text = |ports: &str, body: &str| {
+        format!(
+            "module top(input a, {ports} output y, z); {body} gate u (a, y, vdd); endmodule
+             module gate(input i, output o, inout vdd); assign o = i & vdd; endmodule
+             module low(vss); inout vss; supply0 vss; endmodule
+             module down(inout vss); pulldown (vss); endmodule
+             module weak(inout tri0 p); endmodule
+             module high(inout vcc); pullup (vcc); endmodule"
+        )
+    };
+    check_refusal(&text("vdd,", "assign z = vdd;"), "vdd", "as a supply at 1");
+    check_refusal(&text("vdd,", "assign z = a ^ vdd;"), "vdd", "as a supply at 1");
+    let with = |body: &str| text("", &format!("assign z = a; {body}"));
+    for body in ["low v (vdd);", "down v (vdd);", "weak v (vdd);", "tri0 vdd;"] {
+        check_refusal(&with(body), "vdd", "as a supply at 1");
+    }
+    for text in [with("high v (vdd);"), with("tri1 vdd;"), text("vdd,", "assign z = a;")] {
+        check_function(&text, "module top(input a, output y, z); assign y = a, z = a; endmodule");
+    }
+}
+
+#[test]
+fn a_blif_model_that_loses_by_its_place_is_named() {
+    let main = ".model main\n.inputs a b\n.outputs y\n.subckt and_bb a=a b=b q=y\n.end\n";
+    for (output, row, top, loser) in
+        [("q", "0", "main", "inv"), ("y", "0", "inv", "main"), ("q", "1", "inv", "main")]
+    {
+        let text = format!(
+            ".model inv\n.inputs a\n.outputs {output}\n.names a {output}\n{row} 1\n.end\n{main}"
+        );
+        let design = design_with(&text, Format::Blif, &Library::default(), Scope::Top(None));
+        assert_eq!(design.top_netlist().unwrap().name, top);
+        assert!(show_diagnostics(&design, &text).contains(&format!("`--top {loser}`")), "{text}");
+    }
 }

@@ -216,7 +216,11 @@ fn an_asynchronous_reset_is_known_by_what_it_does() {
         check_function(&with(edges, body), &with(edges, reference));
     }
     // Here the edge of `r` clocks `p`.
-    check_refusal(&with(one, "begin {p, q} <= {q, d}; if (!r) q <= 2; end"), "k", "second clock");
+    check_refusal(
+        &with(one, "begin {p, q} <= {q, d}; if (!r) q <= 2; end"),
+        "r",
+        "outside the `if`",
+    );
 }
 
 #[test]
@@ -257,4 +261,51 @@ fn an_x_after_a_full_case_is_never_read() {
         "1'bx",
         "undefined",
     );
+}
+
+#[test]
+fn one_x_spoils_a_whole_sum() {
+    let text = |label: &str| {
+        module(&format!(
+            "reg y; localparam B = 4'b10xx; always @(posedge e) casex ({{a, b, c, d}}) {label}: y <= a; default y <= b; endcase"
+        ))
+    };
+    for label in ["B + 4'd4", "4'd1 - B", "-4'b1x00", "4'b1z00 + 4'd0", "4'd0 << 1'bx"] {
+        check_function(&text(label), &text("4'bxxxx"));
+    }
+    check_function(&text("B < 4'd2"), &text("4'b000x"));
+}
+
+#[test]
+fn initial_values_are_assigned_in_the_order_of_time() {
+    check_refusal(
+        &module("reg k; initial begin k <= #2 1; k <= 0; end assign y = k;"),
+        "#",
+        "delay",
+    );
+    check_value("initial g.k = 1; if (1) begin : g reg k = 0; end assign y = g.k;", "", "1");
+}
+
+#[test]
+fn a_refusal_says_what_to_write() {
+    for (body, place, words) in [
+        (
+            "always @(posedge a) case ({b, c}) 0: y <= d; default y <= 1'bx; endcase",
+            "1'bx",
+            "write 0 or 1",
+        ),
+        (
+            "reg p; always @(posedge a or posedge b) begin p <= c; if (b) y <= 0; else y <= p; end",
+            "b",
+            "outside the `if`",
+        ),
+        (
+            "always @(posedge b or posedge a) if (b) y <= 0; else if (a) y <= c;",
+            "a",
+            "write `else`",
+        ),
+        ("localparam W = $bits(a[0:0]);", "a", "only whole nets"),
+    ] {
+        check_refusal(&module(&format!("reg y; {body}")), place, words);
+    }
 }

@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 
 use super::expression::ExprId;
 use super::item::{Declaration, Defparam, Instance, Item, ItemKind, Parameter};
-use crate::diagnostic::codes::{BAD_CLOCK, NEEDS_SYNTHESIS};
+use crate::diagnostic::codes::NEEDS_SYNTHESIS;
 use crate::diagnostic::{Code, Span};
 use crate::syntax::names::Name;
 
@@ -26,11 +26,6 @@ pub struct Behavioural {
 impl Behavioural {
     pub fn new(span: Span, what: impl Into<SmolStr>) -> Self {
         Self { span, what: what.into(), code: NEEDS_SYNTHESIS }
-    }
-
-    /// Whether it is a latch, or another `always` block that waits for no clock edge.
-    pub fn has_no_edge(&self) -> bool {
-        self.code == BAD_CLOCK || self.what.starts_with("`always")
     }
 }
 

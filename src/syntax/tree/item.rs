@@ -52,6 +52,8 @@ pub enum Direction {
 pub struct DataType {
     pub signed: bool,
     pub bounds: Option<Bounds>,
+    /// The level of a `tri0` or a `tri1`.
+    pub pull: Option<bool>,
 }
 
 /// `(* aqfp_level = 7 *)`
@@ -132,9 +134,17 @@ pub enum ItemKind {
     Initial {
         target: ExprId,
         value: ExprId,
-        is_blocking: bool,
+        moment: Moment,
     },
     FlipFlop(FlipFlop),
+}
+
+/// When an initial value is assigned, earliest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Moment {
+    Declaration,
+    Blocking,
+    NonBlocking,
 }
 
 /// A `DFF` of BENCH or a `.latch` of BLIF. Its expressions are names.

@@ -5,7 +5,7 @@ use super::{Keyword, TokenKind};
 use crate::syntax::limits::BLOCK_NESTING;
 use crate::syntax::tree::{
     Arithmetic, Array, Attributes, Binary, Bounds, DataType, Declaration, Defparam, Direction,
-    ExprKind, ItemKind, Name, Parameter,
+    ExprKind, ItemKind, Moment, Name, Parameter,
 };
 
 /// With one driver they are all a `wire`, and with none or two they are an error.
@@ -81,7 +81,9 @@ impl Parser<'_> {
 
     /// Reads what follows the direction into `net`.
     pub fn net_type(&mut self, net: &mut NetType) -> Parsed {
+        let word = self.spelling();
         let is_net = self.eat(TokenKind::Keyword(Keyword::Wire)) || self.eat_type_word(&NET_WORDS);
+        net.data_type.pull = (is_net && matches!(word, "tri0" | "tri1")).then(|| word == "tri1");
         self.skip_strengths()?;
         self.eat_type_word(&["scalared", "vectored"]);
         let is_typed = self.data_type(net)?;
@@ -171,7 +173,7 @@ impl Parser<'_> {
             let target = self.module.add_expr(ExprKind::Name(name.id), name.span);
             let value = self.expression()?;
             let item = match net.is_variable {
-                true => ItemKind::Initial { target, value, is_blocking: true },
+                true => ItemKind::Initial { target, value, moment: Moment::Declaration },
                 false => ItemKind::Assign { target, value },
             };
             self.module.add_item(item, Attributes::default());

@@ -61,6 +61,8 @@ pub(super) struct Parser<'a> {
     pub bare_begins: usize,
     /// The target and the `=` of each blocking assignment of the procedure.
     pub blocking: Vec<(ExprId, Span)>,
+    /// The first delay inside an assignment of that procedure.
+    pub delay: Option<Span>,
     /// The `position` after the last procedure that was passed to its end.
     pub procedure_end: usize,
     /// The operators that wait for an operand.
@@ -89,6 +91,7 @@ impl<'a> Parser<'a> {
             open_begins: 0,
             bare_begins: 0,
             blocking: Vec::new(),
+            delay: None,
             procedure_end: 0,
             pending: Vec::new(),
             open_lists: Vec::new(),

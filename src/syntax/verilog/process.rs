@@ -8,7 +8,8 @@ use super::{Keyword, TokenKind, is_keyword};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_CLOCK;
 use crate::syntax::tree::{
-    Attributes, Behavioural, Binary, Choice, ExprId, ExprKind, ItemKind, NameId, Process, Step,
+    Attributes, Behavioural, Binary, Choice, ExprId, ExprKind, ItemKind, Moment, NameId, Process,
+    Step,
 };
 
 const NON_BLOCKING: TokenKind = TokenKind::Operator(Binary::Less { swapped: true, negated: true });
@@ -117,16 +118,19 @@ impl Parser<'_> {
                 Step::Assign { target, value } => {
                     let is_blocking =
                         self.blocking.binary_search_by_key(&target, |it| it.0).is_ok();
-                    let item = ItemKind::Initial { target, value, is_blocking };
+                    let moment = if is_blocking { Moment::Blocking } else { Moment::NonBlocking };
+                    let item = ItemKind::Initial { target, value, moment };
                     self.module.add_item(item, Attributes::default());
                 }
                 Step::Choice(_) => is_read = false,
             }
         }
-        if is_read {
-            return Ok(());
-        }
-        self.module.behavioural = Some(Behavioural::new(span, "`initial`"));
+        self.module.behavioural = Some(match self.delay {
+            _ if !is_read => Behavioural::new(span, "`initial`"),
+            // It changes the order of the assignments.
+            Some(delay) => Behavioural::new(delay, "a delay in an `initial` block"),
+            None => return Ok(()),
+        });
         Err(Stop)
     }
 
@@ -146,6 +150,7 @@ impl Parser<'_> {
     /// The whole body of a block. Even one that is not read is passed to its end, if that is plain.
     fn procedure(&mut self) -> Parsed<Vec<Step>> {
         self.blocking.clear();
+        self.delay = None;
         let (outer_begins, is_delimited) = (self.open_begins, self.at_word("begin"));
         let steps = self.steps();
         if steps.is_ok()
@@ -198,6 +203,7 @@ impl Parser<'_> {
             _ => return Err(self.expected("`<=`")),
         }
         self.bump();
+        self.delay = self.delay.or(self.at(TokenKind::Hash).then_some(self.token.span));
         self.skip_delay()?;
         let value = self.expression()?;
         self.semicolon().and(Ok(Step::Assign { target, value }))
