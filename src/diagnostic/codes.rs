@@ -33,7 +33,7 @@ codes! {
         /// reference into an instance.
         NO_COUNTERPART = "no-counterpart", "error; in the editor, a `needs-synthesis` note";
         /// The file has no circuit, or the top module must be named with `--top`.
-        NO_TOP = "no-top", "error";
+        NO_TOP = "no-top", "error; warning for a BLIF model that is passed over";
         /// A cell or an output reads a net that nothing drives, or an `x` or a `z`.
         NO_DRIVER = "no-driver", "error";
         /// A net is driven twice, or an input is driven.
