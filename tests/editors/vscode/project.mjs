@@ -36,8 +36,7 @@ async function follow(code, step) {
     await code.open(TOP);
     await code.see(STATUS, /blocked/);
     await code.goTo(...locate(FILES[TOP], "half_adder low"));
-    await code.command("Show or Focus Hover");
-    await code.see(".monaco-hover", /in parts\/half_adder\.v:4: `a9` has no driver/);
+    await code.seeHover(/in parts\/half_adder\.v:4: `a9` has no driver/);
     await code.page.locator(".tab", { hasText: "half_adder.v" }).click();
     await code.see(LINE, /a9/);
     await code.command("File: Revert File");

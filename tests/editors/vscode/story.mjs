@@ -35,8 +35,7 @@ async function readAndMend(code, step) {
   });
   await step("hover explains a gate", async () => {
     await code.goTo(...locate(ADDER, "x1 ="));
-    await code.command("Show or Focus Hover");
-    await code.see(".monaco-hover", /level \d+, phase \d/);
+    await code.seeHover(/level \d+, phase \d/);
     await keyboard.press("Escape");
   });
   await step("breaking the file shows a diagnostic, and hints stay", async () => {

@@ -155,6 +155,16 @@ export class Workbench {
     await row.click();
   }
 
+  /** Asks again if need be, since a scroll or the pointer under the closing palette ends a hover. */
+  seeHover(pattern) {
+    const hover = this.page.locator(".monaco-hover:visible").first();
+    return waitFor(`${pattern} in a hover`, async () => {
+      await this.command("Show or Focus Hover");
+      await hover.waitFor({ timeout: RETRY_MS }).catch(() => {});
+      return (await this.texts(".monaco-hover")).some((text) => pattern.test(text));
+    });
+  }
+
   async open(name) {
     await this.#quickOpen(path.join(this.folder, name), name);
     await this.see(".tab.active", new RegExp(name));
