@@ -55,7 +55,9 @@ fn measure(file: &Path, text: &str) {
     println!("\n{}, {} gates", file.display(), session.settled()["gates"]);
     row("", "measured", "target");
     row("cold run, open to settled", &milliseconds(cold), "");
-    row("idle CPU over 3 s", &session.idle_cpu().map_or_else(unknown, milliseconds), "0");
+    let (working, idle) = session.idle_cpu().unzip();
+    row("work in the background after that", &working.map_or_else(unknown, milliseconds), "");
+    row("idle CPU over the next 3 s", &idle.map_or_else(unknown, milliseconds), "0");
     let mut whole: Vec<_> = (0..5).map(|_| session.whole_file_hints()).collect();
     let megabytes = whole[0].1 as f64 / 1e6;
     whole.sort();

@@ -14,6 +14,8 @@ use crate::lsp::{self, Client};
 /// A rewired operand reads one of this many gates above it in the text.
 const NEARBY_GATES: usize = 20;
 const SCREEN_LINES: usize = 60;
+const LULL: Duration = Duration::from_millis(200);
+const MOST_BACKGROUND_WORK: Duration = Duration::from_secs(60);
 const IDLE_TIME: Duration = Duration::from_secs(3);
 /// Of the times in `/proc/PID/stat`.
 const CLOCK_TICK: Duration = Duration::from_millis(10);
@@ -179,18 +181,25 @@ impl Session {
         }
     }
 
-    /// The processor time that the server uses once it has nothing left to do. Linux only.
-    pub fn idle_cpu(&mut self) -> Option<Duration> {
-        self.client.status_where(&self.uri, |status| status["lower_bound"].is_u64());
-        thread::sleep(IDLE_TIME / 3);
-        self.hover(0);
+    /// How long the server works on after the plan has settled, on the bound and on rewrites, and
+    /// the processor time that it uses from then on. Linux only.
+    pub fn idle_cpu(&mut self) -> Option<(Duration, Duration)> {
+        let started = Instant::now();
+        let mut working = Duration::ZERO;
+        while working < MOST_BACKGROUND_WORK && self.cpu_over(LULL)? > CLOCK_TICK {
+            working = started.elapsed();
+        }
+        Some((working, self.cpu_over(IDLE_TIME)?))
+    }
+
+    fn cpu_over(&self, time: Duration) -> Option<Duration> {
         let ticks = || -> Option<u32> {
             let stat = self.process_file("stat")?;
             let user_and_system = stat.rsplit_once(") ")?.1.split(' ').skip(11).take(2);
             user_and_system.map(|field| field.parse::<u32>().ok()).sum()
         };
         let before = ticks()?;
-        thread::sleep(IDLE_TIME);
+        thread::sleep(time);
         Some(CLOCK_TICK * (ticks()? - before))
     }
 
