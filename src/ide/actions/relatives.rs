@@ -89,10 +89,12 @@ impl Outside for Relatives<'_> {
 
     fn defines_cell(&self, name: &str, pins: &[SmolStr]) -> Result<bool, Refusal> {
         let Some(users) = self.users() else { return Ok(false) };
-        let shared =
-            users.catalogs[0].cell_definers(name, self.own(), self.module.snapshot.library());
+        let (catalog, snapshot) = (&users.catalogs[0], self.module.snapshot);
+        let is_listed = !snapshot.analysis.environment.setup.files.is_empty();
+        let definers = catalog.cell_definers(name, self.own(), snapshot.library());
+        let mut paths = definers.iter().map(|it| &**it.path);
         let mut files = users.around();
-        files.extend(shared.first().map(|it| &**it.path));
+        files.extend(paths.find(|path| catalog.is_library(path, name, self.own(), is_listed)));
         files.retain(|&it| {
             it != self.own() && users.contents(it).is_some_and(|it| it.module(name).is_some())
         });

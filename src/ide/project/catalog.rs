@@ -74,6 +74,12 @@ impl Catalog {
         ranked(self.all_definers(name).filter(is_shared).collect(), user)
     }
 
+    /// Whether the file at `path` offers its cell `name` to the file `user`, and is no stranger.
+    pub fn is_library(&self, path: &Path, name: &str, user: &Path, is_listed: bool) -> bool {
+        (is_listed || path.parent() == user.parent())
+            && self.get(path).is_some_and(|contents| !contents.instantiated.contains(name))
+    }
+
     fn all_definers(&self, name: &str) -> impl Iterator<Item = Definer<'_>> {
         let paths = self.shelves.iter().filter_map(|shelf| shelf.definers.get(name)).flatten();
         BTreeSet::from_iter(paths).into_iter().filter_map(move |path| {

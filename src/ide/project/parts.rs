@@ -282,13 +282,10 @@ impl<'a> Round<'a> {
     /// `buffer` are common, and a stranger must not spoil a file that needs no other.
     fn is_meant(&self, path: &Path, search: &Search) -> bool {
         let (library, name) = (self.finder.library, &search.name);
-        let contents = self.finder.so_far.get().and_then(|catalog| catalog.get(path));
-        let Some((contents, module)) = contents.and_then(|it| Some((it, it.module(name)?))) else {
-            return false;
-        };
+        let Some(catalog) = self.finder.so_far.get() else { return false };
+        let Some(module) = catalog.get(path).and_then(|it| it.module(name)) else { return false };
         let mut instances = self.design.instances.iter().filter(|it| it.type_name == *name);
-        let is_library = (self.has_listed_files || path.parent() == search.user.parent())
-            && !contents.instantiated.contains(name);
+        let is_library = catalog.is_library(path, name, &search.user, self.has_listed_files);
         let is_cell = |cell| instances.clone().all(|it| fits_cell(it, &library[cell]));
         (is_library || !library.find(name).is_some_and(is_cell))
             && instances.all(|instance| fits_module(instance, module))

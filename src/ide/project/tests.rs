@@ -488,3 +488,13 @@ fn a_design_gets_one_definition_of_each_cell() {
     let refusal = act(&mut folder, "/w/half.v", ActionKind::InsertAll).unwrap_err();
     assert!(refusal.starts_with("/w/cells.v defines `buffer` with other"), "{refusal}");
 }
+
+#[test]
+fn a_stranger_that_is_named_like_a_cell_has_no_say_in_an_edit() {
+    for body in ["o = i", "o = ~i"] {
+        let stranger = format!("module buffer(input i, output o); assign {body}; endmodule");
+        let mut folder = folder(&[("/w/vendor/other.v", &stranger)]);
+        act(&mut folder, "/w/half.v", ActionKind::InsertAll).unwrap();
+        assert!(folder.0["/w/half.v"].contains("module buffer"), "{body}");
+    }
+}
