@@ -5,9 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Signal, Term};
 use super::{clock, loops};
-use crate::circuit::{
-    CellId, Circuit, Function, Graph, GraphBuilder, Loop, Operand, Role, Source, Value,
-};
+use crate::circuit::{CellId, Function, Graph, GraphBuilder, Loop, Operand, Role, Source, Value};
 use crate::diagnostic::codes::{BAD_LEVEL, LOOP, NO_DRIVER};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Definition, Netlist, SymbolId, SymbolKind, WireId};
@@ -50,12 +48,13 @@ impl Builder<'_> {
 
     /// A buffer that is marked `keep` goes as all buffers do, so the gate behind it stays.
     fn keep_gates_behind_buffers(&mut self) {
-        let Netlist { circuit: Circuit { graph, .. }, map, .. } = &mut self.netlist;
-        for &cell in graph.order().iter().rev() {
-            if map[cell].kept && graph.role(cell) == Role::Buffer && graph.pinned(cell).is_none() {
-                graph
-                    .fanins(cell)
-                    .for_each(|it| map.origins[it].kept |= graph.role(it) != Role::Input);
+        let netlist = &mut self.netlist;
+        for &cell in netlist.circuit.graph.order().iter().rev() {
+            if netlist.map[cell].kept && netlist.is_strippable(cell) {
+                let graph = &netlist.circuit.graph;
+                for fanin in graph.fanins(cell) {
+                    netlist.map.origins[fanin].kept |= graph.role(fanin) != Role::Input;
+                }
             }
         }
     }

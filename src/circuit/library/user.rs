@@ -35,7 +35,7 @@ impl Library {
     fn add(&mut self, name: &str, definition: &CellDefinition) -> Result<(), String> {
         let mut cell = cell_type(name, definition, self.types.next_idx())?;
         // No table can describe the register, so a cell of its name is another one.
-        // So is a `bfrL` that is no buffer, which projects have always been free to define.
+        // So is a `bfrL` that is no buffer, so that an `aqfp.toml` of format 1 still opens.
         let is_same = |known: &CellType| {
             known.name == name
                 && known.function != Function::Register
