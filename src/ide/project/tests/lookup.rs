@@ -1,29 +1,15 @@
+//! Which file a module is read from, and what is reported of it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 use expect_test::{Expect, expect};
 
-use super::*;
+use super::{FULL, HALF, TOP, codes, folder, gates};
 use crate::elaborate::Direction;
-use crate::emit::edits::apply;
+use crate::engine::Files;
 use crate::ide::fixture::{Fixture, Folder};
-use crate::ide::{self, ActionKind};
-
-const HALF: &str = "module half(input a, b, output s, c);
-assign s = a | b; assign c = a & b; endmodule";
-const FULL: &str = "module full(input a, b, i, output s, c); wire p, g, h;
-half first(.a(a), .b(b), .s(p), .c(g)), second(.a(p), .b(i), .s(s), .c(h));
-assign c = g | h; endmodule";
-const TOP: &str = "module top(input x, y, z, output s, c);
-full add(.a(x), .b(y), .i(z), .s(s), .c(c)); endmodule";
-
-fn folder(more: &[(&'static str, &str)]) -> Folder {
-    let files = [("/w/half.v", HALF), ("/w/full.v", FULL), ("/w/top.v", TOP)];
-    Folder(files.iter().chain(more).map(|&(path, text)| (path, text.to_owned())).collect())
-}
-
-fn gates(folder: &Folder) -> u64 {
-    let top = folder.open("/w/top.v");
-    assert_eq!(top.top().blocked(), None);
-    top.top().figures().unwrap().gates
-}
+use crate::ide::{self, Catalog, Contents, Environment, Workspace};
 
 fn check(folder: &Folder, expected: Expect) {
     let snapshot = folder.open("/w/top.v").snapshot;
@@ -175,53 +161,6 @@ fn a_behavioural_part_gives_one_note() {
 }
 
 #[test]
-fn a_parts_settings_count_but_are_not_edited() {
-    let half = format!("// aqfp: phases=8 splitter_fanout=3\n{HALF}");
-    let mut folder = folder(&[("/w/half.v", &half)]);
-    let Fixture { snapshot, selection, .. } = folder.open("/w/top.v");
-    assert_eq!(snapshot.technology().phases, 8);
-    let action = ide::action(snapshot.top_module().unwrap(), selection, ActionKind::InsertAll);
-    let edited = apply(TOP, &action.unwrap().edits(&folder).unwrap());
-    assert!(edited.starts_with("// aqfp: phases=8"), "{edited}");
-    folder.0.insert("/w/top.v", edited.replace("phases=8 skip=1", "phases=12"));
-    assert_eq!(folder.open("/w/top.v").snapshot.technology().phases, 12);
-    folder.0.insert("/w/top.v", edited);
-    assert_eq!(folder.open("/w/top.v").top().plan().unwrap().added_cells(), 0);
-}
-
-#[test]
-fn a_cell_that_an_included_file_defines_is_not_defined_again() {
-    let top =
-        "`include \"cells.v\"\nmodule m(input $0a, output y, z); assign y = a, z = a; endmodule";
-    let cells = "module buffer(input d, output q); assign q = d; endmodule";
-    let folder = folder(&[("/w/top.v", top), ("/w/cells.v", cells)]);
-    let Fixture { snapshot, selection, .. } = folder.open("/w/top.v");
-    let action = ide::action(snapshot.top_module().unwrap(), selection, ActionKind::InsertTree);
-    let edited = apply(&snapshot.text()[snapshot.own()], &action.unwrap().edits(&folder).unwrap());
-    assert!(edited.contains("buffer a_s1 (.d(") && !edited.contains("module buffer"), "{edited}");
-}
-
-#[test]
-fn a_rename_reaches_every_user_of_that_definition_and_no_other() {
-    let bench = "module bench; reg r; initial r = 0; half #(.a(1)) h(.a(r)); endmodule";
-    let files = [("/w/bench.v", bench), ("/w/old/half.v", HALF), ("/w/old/full.v", FULL)];
-    for (path, marked) in [
-        ("/w/half.v", HALF.replace("input a", "input $0a")),
-        ("/w/full.v", FULL.replacen(".a", ".$0a", 1)),
-    ] {
-        let mut folder = folder(&files);
-        folder.0.insert(path, marked);
-        let Fixture { snapshot, offset, .. } = folder.open(path);
-        let renaming = ide::rename(&snapshot, offset, "n", &folder).unwrap();
-        let mut texts = vec![apply(&snapshot.text()[snapshot.own()], &renaming.own)];
-        texts.extend(renaming.others.iter().map(|it| apply(&it.text, &it.found)));
-        texts.sort();
-        let half = HALF.replace("input a", "input n").replace("= a", "= n");
-        assert_eq!(texts, [bench.replace(".a(r)", ".n(r)"), FULL.replace(".a(", ".n("), half]);
-    }
-}
-
-#[test]
 fn a_half_typed_instance_has_the_pins_of_its_module() {
     let top = "module top(input x, output s); half h(.a(x), .$0\nendmodule";
     let folder = folder(&[("/w/top.v", top)]);
@@ -248,10 +187,6 @@ fn skimming_finds_ports_and_instances_in_any_code() {
 /// As the command line writes it, for eight phases.
 fn optimized(text: &str) -> String {
     format!("{}\n{text}", crate::technology::Technology::default().with_skip(1).comment())
-}
-
-fn codes(folder: &Folder) -> Vec<&'static str> {
-    ide::diagnostics(&folder.open("/w/top.v").snapshot).iter().map(|it| it.code.name()).collect()
 }
 
 #[test]
@@ -361,140 +296,4 @@ fn a_definition_that_is_switched_off_gives_way_to_the_next() {
     let folder = folder(&[("/w/half.v", &off), ("/w/other.v", &on)]);
     assert_eq!((gates(&folder), codes(&folder)), (5, vec![]));
     assert!(folder.open("/w/top.v").snapshot.has_current_parts(&folder));
-}
-
-/// Renames at the mark in `half.v`, and gives that file or the refusal.
-fn renamed(half: &str, new: &str, user: &str) -> Result<String, String> {
-    let folder = folder(&[("/w/half.v", half), ("/w/user.v", user)]);
-    let Fixture { snapshot, offset, .. } = folder.open("/w/half.v");
-    let renaming = ide::rename(&snapshot, offset, new, &folder)?;
-    Ok(apply(&snapshot.text()[snapshot.own()], &renaming.own))
-}
-
-#[test]
-fn a_rename_that_a_macro_or_a_path_would_leave_partial_is_refused() {
-    let (module, port) = (HALF.replace("half", "$0half"), HALF.replace("input a", "input $0a"));
-    let net = HALF.replace("assign s", "wire $0k; assign s");
-    for (body, marked, reason) in [
-        ("\n`define M half\n`M u(.a(p));", &module, "may hide"),
-        ("\n`define M half\n`M u(.a(p));", &port, "may hide"),
-        ("`MAKE(half, u)", &module, "may hide"),
-        ("half `NAME (.a(p));", &port, "may hide"),
-        ("`ifdef A other `else half `endif u(.a(p));", &port, "may hide"),
-        ("half u(`PINS, .s(r));", &port, "a macro may connect"),
-        ("half u(); initial $display(u.a);", &port, "hierarchical"),
-        ("top t(); initial $display(t.add.first.k);", &net, "hierarchical"),
-        ("defparam half.P = 1;", &module, "hierarchical"),
-    ] {
-        let refusal = renamed(marked, "n", &format!("module user; {body} endmodule"));
-        assert!(refusal.as_ref().is_err_and(|it| it.contains(reason)), "{body}: {refusal:?}");
-    }
-    let harmless =
-        "module user; half u(`ifdef A .a(`P) `endif); full v(); initial $display(v.a); endmodule";
-    assert_eq!(renamed(&port, "n", harmless).map(|it| it.contains("input n")), Ok(true));
-    let switched = format!("`ifndef A {module} `endif");
-    assert!(renamed(&switched, "n", HALF).is_err_and(|it| it.contains("macros choose")));
-}
-
-#[test]
-fn a_rename_covers_end_labels_and_explicit_ports() {
-    let labelled = format!("{} : half", HALF.replace("half", "$0half"));
-    assert_eq!(renamed(&labelled, "n", ""), Ok(format!("{} : n", HALF.replace("half", "n"))));
-    assert!(renamed(&labelled, "$_AND_", "").is_err_and(|it| it.contains("library cell")));
-
-    let half =
-        "module half(.a(x), b, s, c); input x, b; output s, c; assign s = x, c = b; endmodule";
-    assert!(
-        renamed(&half.replace("x, b;", "x, $0b;"), "a", "").is_err_and(|it| it.contains("already"))
-    );
-    let folder = folder(&[("/w/half.v", half), ("/w/full.v", &FULL.replacen(".a", ".$0a", 1))]);
-    let Fixture { snapshot, offset, .. } = folder.open("/w/full.v");
-    let ide::Elsewhere { text, found, .. } = &ide::rename(&snapshot, offset, "n", &folder)
-        .map(|it| {
-            assert_eq!(it.own.len(), 2);
-            it.others
-        })
-        .unwrap()[0];
-    assert_eq!(apply(text, found), half.replace(".a", ".n"));
-}
-
-/// Carries out an action on the module at the mark, or else the top one, and gives its title.
-fn act(folder: &mut Folder, path: &'static str, kind: ActionKind) -> Result<String, String> {
-    let Fixture { snapshot, selection, offset } = folder.open(path);
-    let action = ide::action(snapshot.module_near(Some(offset)).unwrap(), selection, kind)?;
-    let ide::Proposal { title, edits } = action.propose(folder, &Default::default())?;
-    folder.0.insert(path, apply(&snapshot.text()[snapshot.own()], &edits));
-    Ok(title)
-}
-
-#[test]
-fn a_part_whose_parameters_another_file_sets_is_left_alone() {
-    let half = "// aqfp: effort=quick\nmodule half #(parameter P = 0) (input a, b, output s, c);
-        wire k = a | b; assign s = P ? b : k & a, c = a & b; endmodule";
-    let deep = TOP.replace("endmodule", "defparam add.first.P = 1; endmodule");
-    for kind in [ActionKind::InsertAll, ActionKind::Resynthesize] {
-        let overriding = FULL.replace("half", "half #(1)");
-        for user in [("/w/full.v", overriding.as_str()), ("/w/top.v", &deep)] {
-            let refusal = act(&mut folder(&[("/w/half.v", half), user]), "/w/half.v", kind);
-            assert!(refusal.unwrap_err().starts_with("an instance sets"));
-        }
-        let title = act(&mut folder(&[("/w/half.v", half)]), "/w/half.v", kind).unwrap();
-        assert!(title.ends_with(", for the present parameter values"), "{title}");
-    }
-    let mut folder = folder(&[("/w/half.v", half), ("/w/top.v", &deep)]);
-    assert!(act(&mut folder, "/w/full.v", ActionKind::InsertAll).is_err());
-}
-
-#[test]
-fn a_finished_part_stays_a_source() {
-    let mut folder = folder(&[("/w/a.v", HALF), ("/w/b.v", &HALF.replace("a | b", "a"))]);
-    folder.0.remove("/w/half.v");
-    act(&mut folder, "/w/a.v", ActionKind::InsertAll).unwrap();
-    assert_eq!(gates(&folder), 5);
-    assert!(codes(&folder).contains(&"ambiguous-module"));
-}
-
-#[test]
-fn a_finished_part_leaves_the_step_to_its_user() {
-    let part = "module $0part(input clk, a, output q);
-        wire n = q & a; register r(.clk(clk), .d(n), .q(q)); endmodule";
-    let top = "module top(input clk, a, b, output y);
-        wire q; wire n = (q ^ a) ^ b; part u(clk, n, q); assign y = q; endmodule";
-    let both = format!("{part}\n{top}");
-    for (path, text) in [("/w/part.v", part), ("/w/top.v", &both)] {
-        let mut folder = folder(&[("/w/top.v", top), (path, text)]);
-        act(&mut folder, path, ActionKind::InsertAll).unwrap();
-        assert_eq!(folder.open("/w/top.v").top().blocked(), None);
-        let finished = folder.open(path).snapshot;
-        assert_eq!(finished.modules().next().unwrap().plan().unwrap().added_cells(), 0);
-    }
-}
-
-#[test]
-fn a_design_gets_one_definition_of_each_cell() {
-    let top = TOP.replace("endmodule", "other extra(x, y, , ); endmodule");
-    let other = HALF.replace("half", "other");
-    let buffer = "module buffer(input i, output o); assign o = i; endmodule";
-    for cells in ["", buffer] {
-        let mut folder =
-            folder(&[("/w/top.v", &top), ("/w/other.v", &other), ("/w/cells.v", cells)]);
-        for path in ["/w/half.v", "/w/other.v", "/w/full.v", "/w/top.v"] {
-            act(&mut folder, path, ActionKind::InsertAll).unwrap();
-        }
-        let count = |name| folder.0.values().filter(|it| it.contains(name)).count();
-        assert_eq!((count("module buffer"), count("module inverter")), (1, 1));
-    }
-    let mut folder = folder(&[("/w/cells.v", &buffer.replace("= i", "= ~i"))]);
-    let refusal = act(&mut folder, "/w/half.v", ActionKind::InsertAll).unwrap_err();
-    assert!(refusal.starts_with("/w/cells.v defines `buffer` with other"), "{refusal}");
-}
-
-#[test]
-fn a_stranger_that_is_named_like_a_cell_has_no_say_in_an_edit() {
-    for body in ["o = i", "o = ~i"] {
-        let stranger = format!("module buffer(input i, output o); assign {body}; endmodule");
-        let mut folder = folder(&[("/w/vendor/other.v", &stranger)]);
-        act(&mut folder, "/w/half.v", ActionKind::InsertAll).unwrap();
-        assert!(folder.0["/w/half.v"].contains("module buffer"), "{body}");
-    }
 }
