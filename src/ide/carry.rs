@@ -9,6 +9,8 @@ use smallvec::SmallVec;
 
 use crate::circuit::{CellId, Function, Graph, Role, Source};
 use crate::elaborate::{Netlist, SymbolKind};
+use crate::optimize::Plan;
+use crate::technology::Level;
 
 /// Gates of one shape are told apart by name, among so many at a time.
 const MOST_TWINS: usize = 16;
@@ -55,6 +57,11 @@ impl<'a> Matches<'a> {
         Self { old, new, earlier, claimed: old.graph.cells().map(|_| true).collect() }
     }
 
+    /// For each new cell, the level that it has in `plan`, which is for the old netlist.
+    pub fn levels(&self, plan: &Plan) -> IndexVec<CellId, Option<Level>> {
+        self.earlier.iter().map(|cell| cell.map(|it| plan.level(it))).collect()
+    }
+
     /// The cells that are new, or whose inputs, loads or pin are not what they were.
     pub fn changed(&self) -> Vec<CellId> {
         let (old, new) = (&self.old.graph, &self.new.graph);
@@ -64,7 +71,7 @@ impl<'a> Matches<'a> {
                     .fanins(cell)
                     .map(|fanin| self.earlier[fanin])
                     .eq(old.fanins(earlier).map(Some))
-                && load_count(new, cell) == load_count(old, earlier)
+                && new.fanouts(cell).count() == old.fanouts(earlier).count()
         };
         new.cells().filter(|&cell| self.earlier[cell].is_none_or(|it| !is_same(cell, it))).collect()
     }
@@ -177,8 +184,4 @@ fn logic_sources(graph: &Graph) -> IndexVec<CellId, CellId> {
         sources[cell] = graph.fanins(cell).next().map_or(cell, |fanin| sources[fanin]);
     }
     sources
-}
-
-fn load_count(graph: &Graph, cell: CellId) -> usize {
-    graph.outputs(cell).iter().map(|&net| graph.loads_of(net).len()).sum()
 }

@@ -14,7 +14,7 @@ use index_vec::IndexVec;
 use super::carry::Matches;
 use crate::circuit::{CellId, Graph};
 use crate::diagnostic::Diagnostic;
-use crate::engine::{Engine, Memo, Suggestion};
+use crate::engine::{Engine, Memo, Refusal, Suggestion};
 use crate::optimize::{self, Plan};
 use crate::technology::Level;
 
@@ -100,7 +100,8 @@ impl Planning {
     pub fn new(new: Engine, earlier: Option<(Engine, &Self)>, has_same_ids: bool) -> Self {
         let earlier = earlier.filter(|(old, _)| old.settings.technology == new.settings.technology);
         let Some((old, earlier @ Self { plan: Some(old_plan), .. })) = earlier else {
-            return Self::repaired(new, new.netlist.graph.cells().map(|_| None).collect());
+            let unknown: IndexVec<CellId, _> = new.netlist.graph.cells().map(|_| None).collect();
+            return Self::starting_from(new, new.repair(&unknown));
         };
         let may_go_on = old.settings == new.settings && earlier.fault().is_none();
         if may_go_on && old.netlist.graph == new.netlist.graph {
@@ -108,26 +109,20 @@ impl Planning {
         }
         let find = if has_same_ids { Matches::by_id } else { Matches::new };
         let matches = find(old.netlist, new.netlist);
-        let known = || matches.earlier.iter().map(|cell| cell.map(|it| old_plan.level(it)));
-        let mut planning = Self::repaired(new, known().collect());
+        let known = matches.levels(old_plan);
         // At another step, every loop is another length.
-        let step = |plan: &Plan| plan.timing().step_cycles();
-        if may_go_on && planning.plan.as_deref().is_none_or(|plan| step(plan) == step(old_plan)) {
+        let is_same_step =
+            |plan: &Plan| plan.timing().step_cycles() == old_plan.timing().step_cycles();
+        // Going back to the written clocks would undo the search, and cost more than was saved.
+        let ignores_clocks = may_go_on && is_clocked_removal(old, new, &matches);
+        let kept = ignores_clocks.then(|| repair_off_clocks(new, &known)).flatten();
+        let plan = kept.filter(is_same_step).map_or_else(|| new.repair(&known), Ok);
+        let mut planning = Self::starting_from(new, plan);
+        if may_go_on && planning.plan.as_deref().is_none_or(is_same_step) {
             planning.memo = earlier.memo.clone();
             let mut outcomes = earlier.rewrites.iter().map(|rewrite| &rewrite.outcome);
             if let Some((_, plan)) = outcomes.find(|(graph, _)| *graph == new.netlist.graph) {
                 planning.take_if_cheaper(plan.clone());
-            }
-            // Going back to the written clocks would undo the search, and cost more than was saved.
-            if is_clocked_removal(old, new, &matches)
-                && let Ok(plan) = optimize::repair(
-                    &new.netlist.graph,
-                    &new.settings.technology,
-                    &known().collect::<IndexVec<_, _>>(),
-                )
-                && step(&plan) == step(old_plan)
-            {
-                planning.take_if_cheaper(plan.into());
             }
             if let (Stage::Cold, Some(plan)) = (&planning.stage, &planning.plan) {
                 let is_insertion = is_insertion((old, old_plan), (new, plan));
@@ -183,8 +178,7 @@ impl Planning {
         is_cheaper
     }
 
-    fn repaired(engine: Engine, known: IndexVec<CellId, Option<Level>>) -> Self {
-        let plan = engine.repair(&known);
+    fn starting_from(engine: Engine, plan: Result<Plan, Refusal>) -> Self {
         let refusal = plan.as_ref().err().cloned().or(engine.refuse_wide_splitters().err());
         let stage = match (refusal.as_ref().and_then(|it| it.diagnostic()), &plan) {
             (Some(fault), _) => Stage::Refused(fault.clone()),
@@ -247,6 +241,13 @@ fn is_insertion(old: (Engine, &Plan), new: (Engine, &Plan)) -> bool {
     });
     let ((old_written, old_others, old_total), (written, others, total)) = (old, new);
     written > old_written && others == old_others && total <= old_total
+}
+
+/// Like [`Engine::repair`], but the written clocks count only if no cell is missing.
+fn repair_off_clocks(engine: Engine, known: &IndexVec<CellId, Option<Level>>) -> Option<Plan> {
+    let (graph, technology) = (&engine.netlist.graph, &engine.settings.technology);
+    optimize::empty_plan(graph, technology)
+        .or_else(|| optimize::repair(graph, technology, known).ok())
 }
 
 /// Whether an edit took cells out of a clocked netlist, and left the others on their clocks.

@@ -2,13 +2,11 @@
 
 use std::sync::Arc;
 
-use index_vec::IndexVec;
-
 use super::Module;
 use super::carry::Matches;
 use super::planning::Rewrite;
 use super::trial::Trial;
-use crate::circuit::{Cell, CellId, Function, Operand, Source, Value};
+use crate::circuit::{Cell, Function, Operand, Source, Value};
 use crate::diagnostic::codes::CHEAPER_LOGIC;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::elaborate::StatementKind;
@@ -38,9 +36,7 @@ fn try_out(module: Module, suggestion: Suggestion) -> Option<Rewrite> {
     let trial = Trial::new(module, &edits);
     let (new, technology) = (trial.module(), module.snapshot.technology());
     let suggested = module.netlist.with_circuit(suggestion.circuit.clone(), &suggestion.survivors);
-    let matches = Matches::new(&suggested, new.netlist);
-    let known: IndexVec<CellId, _> =
-        matches.earlier.iter().map(|it| it.map(|it| suggestion.plan.level(it))).collect();
+    let known = Matches::new(&suggested, new.netlist).levels(&suggestion.plan);
     let plan = new.engine().repair(&known).ok()?;
     let (before, after) = (
         module.figures()?,

@@ -119,3 +119,14 @@ fn removing_a_buffer_keeps_a_plan_that_has_left_the_written_clocks() {
     let jj = |it: &Fixture| it.top().figures().unwrap().jj;
     assert!(jj(&after) + 2 <= jj(&before), "{} became {}", jj(&before), jj(&after));
 }
+
+#[test]
+fn a_removal_that_leaves_a_legal_netlist_leaves_it_on_its_clocks() {
+    let source = LEGAL.replace("endmodule", "buf_AQFP spare( clk_2 , a , 0 , unread ); endmodule");
+    let before = Fixture::new(&source.replace("wire s,", "wire unread, s,"));
+    assert!(before.top().plan().unwrap().added_cells() > 0);
+    let after = before.just_edited(LEGAL);
+    let (top, plan) = (after.top(), after.top().plan().unwrap());
+    assert_eq!(plan.added_cells(), 0);
+    assert!(top.netlist.graph.cells().all(|cell| top.misplaced(plan, cell).is_none()));
+}
