@@ -102,10 +102,15 @@ impl<'a> Testbench<'a> {
             writeln!(out, "      apply({bit}, {level}); // {name}")?;
         }
         writeln!(out, "    end\n  endtask\n\n  task compare_outputs;\n    begin")?;
+        let mut constants = String::new();
         for (bit, cell) in self.written.outputs().enumerate() {
-            let name = quoted(&self.written.cell_name(cell));
-            writeln!(out, "      compare({bit}, {}, {name});", self.skeleton.level(cell))?;
+            let (level, name) = (self.skeleton.level(cell), quoted(&self.written.cell_name(cell)));
+            match self.written.graph.inputs(cell) {
+                [] => writeln!(constants, "      compare_constant({bit}, {name});")?,
+                _ => writeln!(out, "      compare({bit}, {level}, {name});")?,
+            }
         }
+        write!(out, "    end\n  endtask\n\n  task compare_constants;\n    begin\n{constants}")?;
         writeln!(out, "    end\n  endtask\n\n  task visit_registers;\n    begin")?;
         for (bit, cell) in registers(self.written).into_iter().enumerate() {
             let (level, instance) = (self.skeleton.level(cell), &self.written.map[cell].instance);

@@ -10,6 +10,8 @@
   reg [0:REGISTERS-1] stored [0:IN_FLIGHT-1];
   // Of each copy of the machine. They start apart, at random.
   reg [0:REGISTERS-1] state [0:COPIES-1];
+  // What each constant output has shown in this cycle.
+  reg [0:OUTPUTS-1] shown;
   reg [8*1024:1] vcd;
   integer vectors, seed, tick, held, compared = 0, wrong = 0;
 
@@ -22,7 +24,7 @@
       $dumpvars(1, netlist);
     end
     #10;
-    for (tick = 0; tick < (vectors - 1) * PHASES + HIGHEST + HOLD; tick = tick + 1) begin
+    for (tick = 0; tick < vectors * PHASES + HIGHEST + HOLD; tick = tick + 1) begin
       // What was clocked HOLD ticks ago can be read now, and is then lost.
       clk[(tick + PHASES - HOLD) % PHASES] = 0;
       if ((tick + PHASES - HOLD) % PHASES == 0) in <= {INPUTS{1'bx}};
@@ -34,6 +36,7 @@
       #1 visit_registers;
       #4 held = (tick + PHASES - LATENCY % PHASES) % PHASES;
       if (held < HOLD) compare_outputs;
+      compare_constants;
       #5;
     end
     if (wrong != 0 || compared < 1 || compared != vectors * OUTPUTS * HOLD)
@@ -76,6 +79,17 @@
       if (vector >= 0 && vector < vectors) begin
         compared = compared + 1;
         judge(vector, name, out[at], expected[vector % IN_FLIGHT][at]);
+      end
+    end
+  endtask
+
+  // A constant has no level and may be on any clock, so it is due at some time in each cycle.
+  task compare_constant(input integer at, input [8*200:1] name);
+    begin
+      if (tick % PHASES == 0 || shown[at] === 1'bx) shown[at] = out[at];
+      if (tick % PHASES == PHASES - 1 && tick / PHASES < vectors) begin
+        compared = compared + HOLD;
+        judge(tick / PHASES, name, shown[at], expected[tick / PHASES % IN_FLIGHT][at]);
       end
     end
   endtask
