@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 
 use super::Schematic;
 use crate::circuit::{CellId, Circuit, Graph, Role};
-use crate::elaborate::Netlist;
 
 const NEIGHBOURS: usize = 26;
 /// How far from the centre a cell may be: in gates and, unless it is next to it, in levels.
@@ -48,12 +47,8 @@ enum Cone {
 
 /// The nearest cells of the fan-in and fan-out cones of `centre`.
 pub fn neighbourhood(schematic: Schematic, centre: CellId) -> Vec<CellId> {
-    let Schematic {
-        plan,
-        critical_path,
-        netlist: Netlist { circuit: Circuit { graph, .. }, .. },
-        ..
-    } = schematic;
+    let Schematic { netlist, plan, critical_path, .. } = schematic;
+    let graph = &netlist.graph;
     let is_near = |cell| plan.level(cell).0.abs_diff(plan.level(centre).0) <= LEVEL_RADIUS;
     let critical: FxHashSet<CellId> = critical_path.iter().copied().collect();
     let mut cells = vec![root(graph, centre)];
@@ -85,9 +80,9 @@ pub fn neighbourhood(schematic: Schematic, centre: CellId) -> Vec<CellId> {
 /// Up to `most` of the cells that `cell` feeds through its tree, the critical one first.
 fn leaves(graph: &Graph, cell: CellId, most: usize, critical: &FxHashSet<CellId>) -> Vec<CellId> {
     let readers = |cell| {
-        let mut readers: Vec<CellId> = graph.fanouts(cell).collect();
-        readers.sort_by_key(|reader| !critical.contains(reader));
-        readers.into_iter().rev()
+        let (first, others): (Vec<_>, Vec<_>) =
+            graph.fanouts(cell).partition(|it| critical.contains(it));
+        first.into_iter().chain(others).rev()
     };
     let mut stack: Vec<CellId> = readers(cell).collect();
     let mut leaves = Vec::new();

@@ -48,7 +48,7 @@ impl Blocks {
             incoming[edge.to].push(at);
         }
         let mut nodes: Vec<NodeId> = scene.nodes.indices().collect();
-        nodes.sort_by_key(|&node| row_of[node]);
+        nodes.sort_unstable_by_key(|&node| (row_of[node], node));
         for node in nodes {
             let feeders = incoming[node].iter().map(|&at| blocks.add_lane(scene, at, row_of));
             let feeders: Vec<(BlockId, bool)> = feeders.collect();

@@ -3,8 +3,6 @@
 //! Global sifting: each block in turn tries every position and keeps the best. It starts from
 //! several smoothed search orders. Work is counted, so the result repeats.
 
-use std::cmp::Ordering;
-
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
@@ -134,15 +132,8 @@ fn change_on_passing(blocks: &Blocks, ranks: &Ranks, left: BlockId, right: Block
         return 0;
     }
     let change = |lefts: &[BlockId], rights: &[BlockId]| {
-        let mut change = 0;
-        for (&left, &right) in lefts.iter().flat_map(|it| std::iter::repeat(it).zip(rights)) {
-            change += match ranks[left].cmp(&ranks[right]) {
-                Ordering::Less => 1,
-                Ordering::Equal => 0,
-                Ordering::Greater => -1,
-            };
-        }
-        change
+        let pairs = lefts.iter().flat_map(|it| std::iter::repeat(it).zip(rights));
+        pairs.map(|(&left, &right)| ranks[right].cmp(&ranks[left]) as isize).sum::<isize>()
     };
     change(blocks.above(&left, top), blocks.above(&right, top))
         + change(blocks.below(&left, bottom), blocks.below(&right, bottom))

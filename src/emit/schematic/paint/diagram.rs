@@ -1,7 +1,7 @@
 //! The rows, with their wires and symbols.
 
 use super::Page;
-use super::svg::{Font, MONOSPACE, Px, Svg};
+use super::svg::{Attributes, Font, MONOSPACE, Px, Svg};
 use super::symbols::{self, Stroke};
 use super::theme::phase_colour;
 use crate::circuit::Function;
@@ -36,8 +36,9 @@ impl Page<'_> {
         }
         svg.moved(margin + (width - margin - self.layout.width) / 2.0, 0.0, |svg| {
             svg.element("g", &[("fill", &"none"), ("font-family", &MONOSPACE)], |svg| {
-                let mut wires: Vec<_> = self.scene.edges.iter().zip(&self.layout.routes).collect();
-                wires.sort_by_key(|(edge, _)| edge.is_critical);
+                let all = self.scene.edges.iter().zip(&self.layout.routes);
+                let (critical, mut wires): (Vec<_>, Vec<_>) = all.partition(|it| it.0.is_critical);
+                wires.extend(critical);
                 self.scene.marked.into_iter().for_each(|node| self.mark(svg, node));
                 wires.iter().for_each(|(edge, route)| self.wire(svg, edge, route));
                 self.scene.nodes.indices().for_each(|node| self.node(svg, node));
@@ -95,14 +96,12 @@ impl Page<'_> {
         let class = format_args!("{kind}{planned}{critical}");
         let transform = format_args!("translate({} {})", Px(x), Px(y));
         let cell = node.link.index();
-        svg.element(
-            "g",
-            &[("class", &class), ("data-cell", &cell), ("transform", &transform)],
-            |svg| {
-                svg.title(&self.tooltip(node, &kind));
-                symbols::symbol(svg, self.palette, node);
-            },
-        );
+        let group: Attributes =
+            &[("class", &class), ("data-cell", &cell), ("transform", &transform)];
+        svg.element("g", group, |svg| {
+            svg.title(&self.tooltip(node, &kind));
+            symbols::symbol(svg, self.palette, node);
+        });
     }
 
     fn tooltip(&self, node: &Node, kind: &str) -> String {

@@ -5,7 +5,7 @@ use super::svg::{Font, Px, Svg};
 use super::symbols::{self, Stroke};
 use crate::circuit::CellId;
 use crate::emit::schematic::layout::metrics::{is_gate, prose_width};
-use crate::emit::schematic::scene::{Edge, EdgeKind, Node, Shape};
+use crate::emit::schematic::scene::{EdgeKind, Node, Scene, Shape};
 use crate::technology::Level;
 
 const LINE_HEIGHT: f32 = 24.0;
@@ -14,8 +14,7 @@ const TEXT_SIZE: f32 = 10.0;
 
 #[derive(Clone, Copy)]
 enum Sample {
-    Written(Shape),
-    Planned(Shape),
+    Symbol { shape: Shape, is_planned: bool },
     Negation,
     Critical,
     Skip,
@@ -30,18 +29,19 @@ pub struct Entry {
     y: f32,
 }
 
-const SYMBOLS: [(Sample, &str); 11] = [
-    (Sample::Written(Shape::And), "AND"),
-    (Sample::Written(Shape::Or), "OR"),
-    (Sample::Written(Shape::Majority), "majority"),
-    (Sample::Written(Shape::Custom), "library gate"),
-    (Sample::Written(Shape::Register), "register"),
-    (Sample::Written(Shape::Next), "its input"),
-    (Sample::Written(Shape::Splitter), "splitter"),
-    (Sample::Written(Shape::Buffer), "buffer"),
-    (Sample::Written(Shape::Inverter), "inverter"),
-    (Sample::Planned(Shape::Splitter), "planned splitter"),
-    (Sample::Planned(Shape::Buffer), "planned buffer"),
+/// Each with whether it is planned.
+const SYMBOLS: [(Shape, bool, &str); 11] = [
+    (Shape::And, false, "AND"),
+    (Shape::Or, false, "OR"),
+    (Shape::Majority, false, "majority"),
+    (Shape::Custom, false, "library gate"),
+    (Shape::Register, false, "register"),
+    (Shape::Next, false, "its input"),
+    (Shape::Splitter, false, "splitter"),
+    (Shape::Buffer, false, "buffer"),
+    (Shape::Inverter, false, "inverter"),
+    (Shape::Splitter, true, "planned splitter"),
+    (Shape::Buffer, true, "planned buffer"),
 ];
 
 impl Page<'_> {
@@ -51,16 +51,21 @@ impl Page<'_> {
             EdgeKind::Fold(hidden) => Some(hidden),
             _ => None,
         });
+        let Scene { nodes, edges, .. } = self.scene;
+        let symbols = SYMBOLS.into_iter().map(|(shape, is_planned, text)| {
+            let is_used = nodes.iter().any(|it| (it.shape, it.is_planned) == (shape, is_planned));
+            (Sample::Symbol { shape, is_planned }, text, is_used)
+        });
         let wires = [
-            (Sample::Negation, "negated"),
-            (Sample::Critical, "critical path"),
-            (Sample::Skip, "skipped phase"),
-            (Sample::Return, "one step back"),
+            (Sample::Negation, "negated", edges.iter().any(|it| it.is_negated)),
+            (Sample::Critical, "critical path", nodes.iter().any(|it| it.is_critical)),
+            (Sample::Skip, "skipped phase", edges.iter().any(|it| self.skips(it))),
+            (Sample::Return, "one step back", edges.iter().any(|it| it.kind == EdgeKind::Return)),
         ];
-        let fold = fold.min().map(|hidden| (Sample::Fold(hidden), "more buffers"));
-        let used = SYMBOLS.into_iter().chain(wires).chain(fold).filter(|it| self.uses(it.0));
+        let fold = fold.min().map(|hidden| (Sample::Fold(hidden), "more buffers", true));
+        let used = symbols.chain(wires).chain(fold).filter(|&(.., is_used)| is_used);
         let (mut x, mut y) = (0.0, LINE_HEIGHT / 2.0);
-        let place = |(sample, text)| {
+        let place = |(sample, text, _)| {
             let length = SAMPLE_WIDTH + prose_width(text, TEXT_SIZE);
             if x + length > width {
                 (x, y) = (0.0, y + LINE_HEIGHT);
@@ -72,22 +77,6 @@ impl Page<'_> {
         (used.map(place).collect(), y + LINE_HEIGHT / 2.0)
     }
 
-    fn uses(&self, sample: Sample) -> bool {
-        let has_node = |shape, is_planned| {
-            self.scene.nodes.iter().any(|it| it.shape == shape && it.is_planned == is_planned)
-        };
-        let has_edge = |test: &dyn Fn(&Edge) -> bool| self.scene.edges.iter().any(test);
-        match sample {
-            Sample::Written(shape) => has_node(shape, false),
-            Sample::Planned(shape) => has_node(shape, true),
-            Sample::Negation => has_edge(&|edge| edge.is_negated),
-            Sample::Critical => self.scene.nodes.iter().any(|node| node.is_critical),
-            Sample::Skip => has_edge(&|edge| self.skips(edge)),
-            Sample::Return => has_edge(&|edge| edge.kind == EdgeKind::Return),
-            Sample::Fold(_) => true,
-        }
-    }
-
     pub(super) fn legend(&self, svg: &mut Svg, entries: &[Entry]) {
         let font = Font { size: TEXT_SIZE, colour: self.palette.ink, anchor: "start" };
         for entry in entries {
@@ -97,34 +86,28 @@ impl Page<'_> {
     }
 
     fn sample(&self, svg: &mut Svg, sample: Sample) {
-        let wire = |svg: &mut Svg, is_critical, skips| {
-            let stroke = Stroke { kind: EdgeKind::Wire, is_critical, skips };
-            symbols::wire(svg, self.palette, "M0 -8V8", stroke);
-        };
+        let plain = Stroke { kind: EdgeKind::Wire, is_critical: false, skips: false };
+        let wire = |svg: &mut Svg, stroke| symbols::wire(svg, self.palette, "M0 -8V8", stroke);
         match sample {
-            Sample::Written(shape) | Sample::Planned(shape) => {
-                let node = Node {
-                    is_planned: matches!(sample, Sample::Planned(_)),
-                    ..Node::new(shape, Level(0), String::new(), CellId::new(0))
-                };
+            Sample::Symbol { shape, is_planned } => {
+                let node = Node::new(shape, Level(0), String::new(), CellId::new(0));
                 let scale = if is_gate(shape) { 0.7 } else { 1.0 };
                 let transform = format_args!("scale({})", Px(scale));
                 svg.element("g", &[("transform", &transform)], |svg| {
-                    symbols::symbol(svg, self.palette, &node);
+                    symbols::symbol(svg, self.palette, &Node { is_planned, ..node });
                 });
             }
             Sample::Negation => {
-                wire(svg, false, false);
+                wire(svg, plain);
                 symbols::bubble(svg, self.palette, 0.0, 0.0);
             }
-            Sample::Critical => wire(svg, true, false),
+            Sample::Critical => wire(svg, Stroke { is_critical: true, ..plain }),
             Sample::Skip => {
-                wire(svg, false, true);
+                wire(svg, Stroke { skips: true, ..plain });
                 symbols::skip_mark(svg, self.palette, 0.0, 0.0);
             }
             Sample::Return => {
-                let stroke = Stroke { kind: EdgeKind::Return, is_critical: false, skips: false };
-                symbols::wire(svg, self.palette, "M0 -8V8", stroke);
+                wire(svg, Stroke { kind: EdgeKind::Return, ..plain });
                 symbols::return_arrow(svg, self.palette, 0.0, 0.0);
             }
             Sample::Fold(hidden) => symbols::fold_count(svg, self.palette, 0.0, 0.0, hidden),

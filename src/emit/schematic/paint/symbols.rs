@@ -16,24 +16,15 @@ pub fn symbol(svg: &mut Svg, palette: &Palette, node: &Node) {
     }
     let font = Font { size: NAME_SIZE, colour: palette.ink, anchor: "middle" };
     let label = metrics::label(node);
+    if metrics::is_gate(node.shape) {
+        svg.text(half_width + metrics::NAME_GAP, 0.0, Font { anchor: "start", ..font }, &label);
+    }
     match node.shape {
         Shape::Input | Shape::Output => svg.text(0.0, 0.0, font, &label),
         Shape::Stub => {
             svg.text(0.0, 0.0, Font { size: NOTE_SIZE, colour: palette.faint_ink, ..font }, &label);
         }
         Shape::Inverter => bubble(svg, palette, 0.0, half_height + 1.0),
-        Shape::Buffer | Shape::Splitter => {}
-        Shape::And
-        | Shape::Or
-        | Shape::Majority
-        | Shape::Custom
-        | Shape::Register
-        | Shape::Next => {
-            let x = half_width + metrics::NAME_GAP;
-            svg.text(x, 0.0, Font { anchor: "start", ..font }, &label);
-        }
-    }
-    match node.shape {
         Shape::Majority => svg.text(0.0, -2.0, Font { size: NOTE_SIZE, ..font }, "MAJ"),
         Shape::Register => svg.text(0.0, 0.0, font, "Q"),
         Shape::Next => svg.text(0.0, 0.0, font, "D"),

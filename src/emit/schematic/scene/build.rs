@@ -73,14 +73,9 @@ impl Scene {
         for &cell in cells {
             let from = builder.add(Part::Written(cell));
             if graph.is_register(cell) {
-                let (to, kind) = (builder.add(Part::Next(cell)), EdgeKind::Return);
-                builder.scene.edges.push(Edge {
-                    from,
-                    to,
-                    kind,
-                    is_negated: false,
-                    is_critical: false,
-                });
+                let to = builder.add(Part::Next(cell));
+                let (kind, is_negated, is_critical) = (EdgeKind::Return, false, false);
+                builder.scene.edges.push(Edge { from, to, kind, is_negated, is_critical });
             }
         }
         // Loads share the upper wires of a tree, which the first to arrive marks as critical or not.
@@ -205,25 +200,25 @@ impl Builder<'_> {
     }
 
     fn add(&mut self, part: Part) -> NodeId {
-        let netlist = self.schematic.netlist;
-        let (level, outputs) = (self.level(part), self.outputs(part));
+        let Schematic { netlist, plan, .. } = self.schematic;
+        let outputs = self.outputs(part);
         let repeater = if outputs > 1 { Shape::Splitter } else { Shape::Buffer };
+        let planned = |net, level| Node {
+            is_planned: true,
+            ..Node::new(repeater, level, netlist.net_name(net), self.graph.driver(net))
+        };
         let node = match part {
             Part::Written(cell) if self.graph.is_register(cell) => {
                 Node { constants: Vec::new(), ..self.written(cell, repeater) }
             }
             Part::Written(cell) => self.written(cell, repeater),
-            Part::Next(cell) => Node {
-                shape: Shape::Next,
-                level,
-                inputs: 2,
-                is_critical: false,
-                ..self.written(cell, repeater)
-            },
-            Part::PlannedSplitter((net, _)) | Part::PlannedBuffer((net, _), _) => Node {
-                is_planned: true,
-                ..Node::new(repeater, level, netlist.net_name(net), self.graph.driver(net))
-            },
+            Part::Next(cell) => {
+                let level = plan.timing().read_level(Role::Register, plan.level(cell));
+                let register = self.written(cell, repeater);
+                Node { shape: Shape::Next, level, inputs: 2, is_critical: false, ..register }
+            }
+            Part::PlannedSplitter((net, at)) => planned(net, plan.tree(net)[at].level),
+            Part::PlannedBuffer((net, _), level) => planned(net, level),
         };
         let id = self.scene.nodes.push(Node { outputs, ..node });
         if self.marked.map(Part::Written) == Some(part) {
@@ -257,16 +252,6 @@ impl Builder<'_> {
             constants: constants.collect(),
             inputs: cell.operands.len(),
             ..Node::new(shape, plan.level(id), netlist.cell_name(id), id)
-        }
-    }
-
-    fn level(&self, part: Part) -> Level {
-        let plan = self.schematic.plan;
-        match part {
-            Part::Written(cell) => plan.level(cell),
-            Part::Next(cell) => plan.timing().read_level(Role::Register, plan.level(cell)),
-            Part::PlannedSplitter((net, at)) => plan.tree(net)[at].level,
-            Part::PlannedBuffer(_, level) => level,
         }
     }
 
