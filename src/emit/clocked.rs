@@ -8,12 +8,12 @@ use crate::technology::Phase;
 
 /// Each of `inputs` comes with whether it is negated.
 pub fn instance(
-    out: &mut impl Write,
+    out: &mut String,
     (library, kind): (&Library, ClockedKind),
-    name: impl Display,
+    name: &dyn Display,
     phase: Phase,
     inputs: &[(impl Display, bool)],
-    output: impl Display,
+    output: &dyn Display,
 ) -> fmt::Result {
     write!(out, "{} {name}( {}", escape(&kind.name(library)), phase.clock())?;
     inputs.iter().try_for_each(|(wire, _)| write!(out, " , {wire}"))?;

@@ -2,7 +2,7 @@
 //!
 //! They are produced on demand, a net at a time, since there can be many millions.
 
-use std::convert::Infallible;
+use std::io;
 
 use index_vec::IndexVec;
 use smallvec::{SmallVec, smallvec};
@@ -30,6 +30,8 @@ pub(super) struct Repeater {
     pub input: Wire,
     pub outputs: SmallVec<[Wire; 4]>,
 }
+
+type Visit<'a> = &'a mut dyn FnMut(&Repeater) -> io::Result<()>;
 
 pub(super) struct Expansion<'a> {
     pub netlist: &'a Netlist,
@@ -66,20 +68,16 @@ impl<'a> Expansion<'a> {
         let driven = netlist.net_wires.iter().map(|&wire| netlist.wires[wire].symbol);
         let mut names = Names::avoiding(netlist, driven.chain(netlist.ports.iter().copied()));
         for net in graph.nets() {
-            let ignore = |_: &Repeater| Ok::<(), Infallible>(());
-            let Ok(wires) = expansion.walk(net, ignore, |load, wire| reads[load] = wire);
+            let wires = expansion.walk(net, &mut |_| Ok(()), &mut |load, wire| reads[load] = wire);
+            let wires = wires.expect("only the visitor can fail");
             expansion.series.push(names.take(&netlist.net_name(net), wires.max(1)));
         }
         Self { reads, names, ..expansion }
     }
 
     /// Visits the planned cells of `net`, each after the one that feeds it.
-    pub fn repeaters<E>(
-        &self,
-        net: NetId,
-        visit: impl FnMut(&Repeater) -> Result<(), E>,
-    ) -> Result<(), E> {
-        self.walk(net, visit, |_, _| {}).map(drop)
+    pub fn repeaters(&self, net: NetId, visit: Visit) -> io::Result<()> {
+        self.walk(net, visit, &mut |_, _| {}).map(drop)
     }
 
     /// A driver keeps its wire, unless that is an output port which now lies at the end of a tree.
@@ -106,12 +104,12 @@ impl<'a> Expansion<'a> {
     }
 
     /// Returns how many of the net's series of names it used.
-    fn walk<E>(
+    fn walk(
         &self,
         net: NetId,
-        mut visit: impl FnMut(&Repeater) -> Result<(), E>,
-        mut connect: impl FnMut(LoadId, Wire),
-    ) -> Result<u64, E> {
+        visit: Visit,
+        connect: &mut dyn FnMut(LoadId, Wire),
+    ) -> io::Result<u64> {
         let graph = &self.netlist.graph;
         let (tree, timing) = (self.skeleton.plan.tree(net), self.skeleton.plan.timing());
         let levels = self.skeleton.end_levels(graph, net);
@@ -132,13 +130,8 @@ impl<'a> Expansion<'a> {
             for buffer in 0..branch.buffers {
                 let level = timing.buffer_level(from, branch.buffers, levels[at], buffer);
                 let output = pin(used, (buffer + 1 == branch.buffers).then_some(branch));
-                visit(&Repeater {
-                    index: used,
-                    level,
-                    loads: 1,
-                    input,
-                    outputs: smallvec![output],
-                })?;
+                let outputs = smallvec![output];
+                visit(&Repeater { index: used, level, loads: 1, input, outputs })?;
                 (input, used) = (output, used + 1);
             }
             if let End::Load(load) = branch.end {

@@ -1,11 +1,10 @@
 //! What a netlist costs.
 
-use std::collections::BTreeMap;
-
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::{Dialect, Skeleton};
-use crate::circuit::{Cell, CellId, Graph, Library, Role};
+use crate::circuit::{Cell, CellId, Graph, Library, NetId, Role};
 use crate::elaborate::Netlist;
 use crate::optimize::Plan;
 use crate::technology::Technology;
@@ -90,17 +89,25 @@ impl Figures {
         self.buffers += plan.buffers();
         self.splitters += plan.splitters();
         self.buffers_and_splitters += plan.added_cells();
-        for (loads, cells) in planned_widths(graph, plan) {
-            self.jj += cells * u64::from(dialect.library[dialect.repeater(loads)].jj);
-        }
+        self.jj += planned_jj(dialect, plan, graph.nets());
     }
 }
 
-/// How many planned cells have each number of loads.
-pub(super) fn planned_widths(graph: &Graph, plan: &Plan) -> BTreeMap<usize, u64> {
-    let mut widths = BTreeMap::from_iter((plan.buffers() > 0).then_some((1, plan.buffers())));
+/// What the planned cells of `nets` cost.
+pub fn planned_jj(dialect: &Dialect, plan: &Plan, nets: impl Iterator<Item = NetId>) -> u64 {
+    let jj = |loads| u64::from(dialect.library[dialect.repeater(loads)].jj);
+    planned_widths(plan, nets).into_iter().map(|(loads, cells)| cells * jj(loads)).sum()
+}
+
+/// How many planned cells of `nets` have each number of loads.
+pub(super) fn planned_widths(
+    plan: &Plan,
+    nets: impl Iterator<Item = NetId>,
+) -> FxHashMap<usize, u64> {
+    let (mut widths, mut buffers) = (FxHashMap::default(), 0);
     let mut parents = Vec::new();
-    for net in graph.nets() {
+    for net in nets {
+        buffers += plan.tree(net).iter().map(|branch| u64::from(branch.buffers)).sum::<u64>();
         parents.clear();
         parents.extend(plan.tree(net).iter().filter_map(|branch| branch.parent));
         parents.sort_unstable();
@@ -108,5 +115,6 @@ pub(super) fn planned_widths(graph: &Graph, plan: &Plan) -> BTreeMap<usize, u64>
             *widths.entry(siblings.len()).or_default() += 1;
         }
     }
+    widths.extend((buffers > 0).then_some((1, buffers)));
     widths
 }

@@ -49,7 +49,7 @@ pub fn write_levels(
         let instance = &netlist.map[cell].instance;
         row(&netlist.cell_name(cell), kind(netlist, library, cell), level, instance, false)?;
         for &net in graph.outputs(cell) {
-            expansion.repeaters(net, |&Repeater { index, level, loads, .. }| {
+            expansion.repeaters(net, &mut |&Repeater { index, level, loads, .. }| {
                 let kind = if loads > 1 { "splitter" } else { "buffer" };
                 row(&expansion.series[net].wire(index).to_string(), kind, Some(level), "", true)
             })?;

@@ -12,7 +12,7 @@ mod style;
 pub mod verilog;
 mod whole;
 
-pub use figures::Figures;
+pub use figures::{Figures, planned_jj};
 pub use levels::write_levels;
 pub use names::{Names, Series};
 pub use skeleton::{Skeleton, Unsound};

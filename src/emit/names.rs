@@ -70,24 +70,21 @@ impl Names {
 }
 
 impl Series {
-    pub fn wire(&self, index: u64) -> impl Display {
+    pub fn wire(&self, index: u64) -> Name<'_> {
         Name(self, 'w', index)
     }
 
-    pub fn buffer(&self, index: u64) -> impl Display {
-        Name(self, 'b', index)
+    /// Of a buffer, or of a splitter.
+    pub fn repeater(&self, index: u64, splits: bool) -> Name<'_> {
+        Name(self, if splits { 's' } else { 'b' }, index)
     }
 
-    pub fn splitter(&self, index: u64) -> impl Display {
-        Name(self, 's', index)
-    }
-
-    pub fn gate(&self, index: u64) -> impl Display {
-        Name(self, 'g', index)
+    pub fn gate(&self) -> Name<'_> {
+        Name(self, 'g', 0)
     }
 }
 
-struct Name<'a>(&'a Series, char, u64);
+pub struct Name<'a>(&'a Series, char, u64);
 
 impl Display for Name<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -114,7 +111,7 @@ mod tests {
         let mut names = Names::default();
         ["bus_3_s2", "bus_3_w5", "bus_3_7"].into_iter().for_each(|name| names.reserve(name));
         assert_eq!(names.take("bus[3]", 3).wire(0).to_string(), "bus_3_w6");
-        assert_eq!(names.take("bus.3", 2).buffer(1).to_string(), "bus_3_b10");
-        assert_eq!(names.take("1é", 1).gate(0).to_string(), "n1__g1");
+        assert_eq!(names.take("bus.3", 2).repeater(1, false).to_string(), "bus_3_b10");
+        assert_eq!(names.take("1é", 1).gate().to_string(), "n1__g1");
     }
 }

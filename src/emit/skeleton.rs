@@ -47,14 +47,13 @@ impl Skeleton {
         let skeleton = builder.finish().map_err(|_| Unsound("the plan has a loop".into()))?;
         let cycles = technology.step_cycles.stated().unwrap_or(plan.timing().step_cycles());
         let timing = Timing::new(technology, cycles);
-        let levels = legality::check_with_chains(&skeleton, technology, timing, &chains).map_err(
-            |violation| {
-                Unsound(match violation {
-                    Violation::Levels(_) => "the plan cannot be given levels".into(),
-                    _ => "the plan overloads a cell".into(),
-                })
-            },
-        )?;
+        let levels = match legality::check_with_chains(&skeleton, technology, timing, &chains) {
+            Ok(levels) => levels,
+            Err(Violation::Levels(_)) => {
+                return Err(Unsound("the plan cannot be given levels".into()));
+            }
+            Err(_) => return Err(Unsound("the plan overloads a cell".into())),
+        };
         let written = graph.clocks().and_then(|_| legality::check(graph, technology).ok());
         let is_as_written =
             |it: &IndexVec<CellId, Level>| plan.added_cells() == 0 && plan.levels().raw == it.raw;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::verilog;
-use crate::circuit::{CellId, CellTypeId, Drive, Function, Library, Role};
+use crate::circuit::{CellId, CellTypeId, Drive, Function, Library, NetId, Role};
 use crate::elaborate::Netlist;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,16 +26,14 @@ impl Style {
         }
         let (mut gates, mut buffers, mut others) = (0, 0, 0);
         let vote = |is_cell: bool| if is_cell { 1 } else { -1 };
+        let drives_one = |&net: &NetId| graph.drive(net) == Drive::One;
         for (id, cell) in netlist.cells.iter_enumerated() {
             match graph.role(id) {
                 Role::Gate if has_expression(netlist, id) => {
                     gates += vote(cell.cell_type.is_some())
                 }
                 Role::Gate => others += 1,
-                Role::Buffer => {
-                    buffers +=
-                        vote(graph.outputs(id).iter().all(|&net| graph.drive(net) == Drive::One));
-                }
+                Role::Buffer => buffers += vote(graph.outputs(id).iter().all(drives_one)),
                 Role::Input | Role::Output | Role::Register => {}
             }
         }
@@ -43,12 +41,11 @@ impl Style {
     }
 
     /// The library cell that repeats its input for `loads` loads.
-    pub fn repeater(self, loads: usize) -> String {
+    pub(super) fn repeater(self, library: &Library, loads: usize) -> Option<CellTypeId> {
         match (self, loads) {
-            (Self::Cells | Self::Clocked, 0 | 1) => "bfr".to_owned(),
-            (Self::Assign | Self::Clocked, _) => "buffer".to_owned(),
-            (Self::Cells, 2) => "spl2".to_owned(),
-            (Self::Cells, _) => format!("spl{loads}L"),
+            (Self::Cells | Self::Clocked, 0 | 1) => library.find("bfr"),
+            (Self::Assign | Self::Clocked, _) => library.find("buffer"),
+            (Self::Cells, _) => library.splitter(loads),
         }
     }
 }
@@ -95,7 +92,7 @@ impl<'a> Dialect<'a> {
     }
 
     pub(super) fn repeater(&self, loads: usize) -> CellTypeId {
-        let found = self.library.find(&self.style.repeater(loads));
+        let found = self.style.repeater(self.library, loads);
         found.expect("the library has a splitter for every `splitter_fanout`")
     }
 }

@@ -40,9 +40,9 @@ pub fn expression(function: Function, operands: &[impl Display]) -> String {
 
 /// `bfr name (.a(x), .q(y));`, with `wires` in the order of the cell's pins.
 pub fn instance(
-    out: &mut impl Write,
+    out: &mut String,
     cell: &CellType,
-    name: impl Display,
+    name: &dyn Display,
     wires: impl IntoIterator<Item = impl Display>,
 ) -> fmt::Result {
     write!(out, "{} {name} (", escape(&cell.name))?;

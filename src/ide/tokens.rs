@@ -2,7 +2,7 @@
 
 use super::target::structural_modules;
 use super::{Module, Snapshot};
-use crate::circuit::{CellId, Role};
+use crate::circuit::{CellId, Graph, Role};
 use crate::diagnostic::Span;
 use crate::elaborate::{InstanceOutline, Occurrence, SymbolKind};
 use crate::emit::edits::occurrences_in;
@@ -51,6 +51,11 @@ pub fn tokens(snapshot: &Snapshot, range: Span) -> Vec<Token> {
     tokens
 }
 
+/// Whether a written cell that repeats its input has several outputs or loads.
+pub(super) fn is_splitter(graph: &Graph, cell: CellId) -> bool {
+    graph.outputs(cell).len() > 1 || graph.fanouts(cell).nth(1).is_some()
+}
+
 fn plain(span: Span, kind: TokenKind) -> Token {
     Token { span, kind, is_critical: false }
 }
@@ -76,11 +81,10 @@ fn of_instance(snapshot: &Snapshot, instance: &InstanceOutline) -> Option<Token>
 
 fn of_cell(module: Module, cell: CellId, span: Span) -> Token {
     let graph = &module.netlist.graph;
-    let splits = || graph.outputs(cell).len() > 1 || graph.fanouts(cell).nth(1).is_some();
     let kind = match graph.role(cell) {
         Role::Input | Role::Output => TokenKind::Port,
         Role::Gate | Role::Register => TokenKind::Gate,
-        Role::Buffer if splits() => TokenKind::Splitter,
+        Role::Buffer if is_splitter(graph, cell) => TokenKind::Splitter,
         Role::Buffer => TokenKind::Buffer,
     };
     Token { span, kind, is_critical: module.critical().is_some_and(|it| it.cells[cell]) }

@@ -21,7 +21,7 @@ pub struct Conventions<'a> {
 
 impl<'a> Conventions<'a> {
     pub fn new(subject: Subject<'a>) -> Self {
-        let Subject { design, netlist, .. } = subject;
+        let Subject { design, netlist, library, .. } = subject;
         let declared = design.modules.iter().filter_map(|module| match module.kind {
             ModuleKind::Cell(cell_type) => Some((cell_type, module)),
             _ => None,
@@ -35,16 +35,9 @@ impl<'a> Conventions<'a> {
             examples.extend(instance.cell_type.filter(is_new).map(|it| (it, instance)));
         }
         let designs = design.modules.iter().filter(|it| !matches!(it.kind, ModuleKind::Cell(_)));
-        let names = designs.map(|module| &module.name);
-        Self {
-            subject,
-            style: Style::of(netlist),
-            declared: declared.collect(),
-            designs_named_like_cells: names
-                .filter(|it| subject.library.find(it).is_some())
-                .collect(),
-            examples,
-        }
+        let names = designs.map(|module| &module.name).filter(|it| library.find(it).is_some());
+        let (declared, designs_named_like_cells) = (declared.collect(), names.collect());
+        Self { subject, style: Style::of(netlist), declared, designs_named_like_cells, examples }
     }
 
     /// The style of the driver of `net` or else of a load, where one of them has any.
@@ -74,7 +67,7 @@ impl<'a> Conventions<'a> {
     /// The buffer or splitter for so many loads: one that the file has, or else the built-in one.
     pub fn repeater(&self, style: Style, outputs: usize) -> Option<CellTypeId> {
         let library = self.subject.library;
-        let usual = library.find(&style.repeater(outputs))?;
+        let usual = style.repeater(library, outputs)?;
         let shape =
             |id: CellTypeId| (library[id].function, library[id].outputs.len(), library[id].drive);
         let written =

@@ -1,6 +1,6 @@
 //! Declares added wires, and takes out the declarations of those that are gone.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::patch::Patch;
 use super::printer::Printer;
@@ -46,11 +46,8 @@ impl<'a> Places<'a> {
     }
 
     pub fn declare(&self, netlist: &Netlist, lines: &[String], patch: &mut Patch) {
-        patch.insert_after(
-            netlist.map.statements[self.after_declarations].span,
-            self.indent,
-            lines,
-        );
+        let last = &netlist.map.statements[self.after_declarations];
+        patch.insert_after(last.span, self.indent, lines);
     }
 }
 
@@ -62,7 +59,7 @@ pub fn update(
     patch: &mut Patch,
 ) {
     let netlist = subject.netlist;
-    let mut dropped: BTreeMap<StatementId, Vec<Span>> = BTreeMap::new();
+    let mut dropped: FxHashMap<StatementId, Vec<Span>> = FxHashMap::default();
     let mut names = Vec::new();
     for (id, symbol) in netlist.symbols.iter_enumerated() {
         let is_late = printer.undeclared.contains(&id);
@@ -82,7 +79,7 @@ pub fn update(
         }
     }
     for (statement, mut spans) in dropped {
-        spans.sort_by_key(|span| span.start());
+        spans.sort_unstable_by_key(|span| span.start());
         drop_names(netlist.map.statements[statement].span, &spans, places.indent, patch);
     }
     let mut pinned = Vec::new();
@@ -140,12 +137,8 @@ fn drop_names(statement: Span, names: &[Span], indent: &str, patch: &mut Patch) 
         }
     }
     let Some(end) = last_kept else {
-        return patch.replace_statement(
-            statement,
-            None,
-            patch.indent_at(statement.start()).unwrap_or(indent),
-            &[],
-        );
+        let indent = patch.indent_at(statement.start()).unwrap_or(indent);
+        return patch.replace_statement(statement, None, indent, &[]);
     };
     goes[end] = tokens[end].kind == TokenKind::Comma;
     for at in (1..tokens.len() - 1).filter(|&at| goes[at]) {

@@ -38,7 +38,7 @@ use crate::elaborate::{
 };
 use crate::optimize::Plan;
 use crate::sources::File;
-use crate::syntax::verilog::{Lexer, TokenKind, escape, identifier};
+use crate::syntax::verilog::{Lexer, Token, TokenKind, escape, identifier};
 use crate::technology::Technology;
 
 /// The most cells that one edit adds, about 6 MB of text.
@@ -56,11 +56,7 @@ pub struct Subject<'a> {
     pub netlist: &'a Netlist,
 }
 
-impl<'a> Subject<'a> {
-    fn own_comments(self) -> &'a [Span] {
-        self.design.comments_in(self.files[0].span)
-    }
-
+impl Subject<'_> {
     /// Its plan is for the default values, and so is any statement that an edit writes out.
     pub fn has_other_parameter_values(self) -> bool {
         let is_instance = |it: &&InstanceOutline| it.type_name == self.netlist.name;
@@ -71,6 +67,10 @@ impl<'a> Subject<'a> {
     pub fn has_cut_registers(self) -> bool {
         let mut uncut = self.design.uncut.iter().flatten();
         uncut.any(|it| it.map.span == self.netlist.map.span && !it.graph.registers().is_empty())
+    }
+
+    fn is_top(self) -> bool {
+        self.design.top_netlist().is_some_and(|top| top.map.span == self.netlist.map.span)
     }
 
     /// The branches that hold a part of the module, but not all of it.
@@ -163,18 +163,12 @@ pub struct Change<'a> {
     conventions: Conventions<'a>,
     wiring: Wiring<'a>,
     promise: Promise,
-    /// That of the plan, which a finished netlist with registers states.
-    step_cycles: Option<u32>,
 }
 
 impl<'a> Change<'a> {
     fn new(subject: Subject<'a>, promise: Promise) -> Self {
-        Self {
-            conventions: Conventions::new(subject),
-            wiring: Wiring::new(subject.netlist),
-            promise,
-            step_cycles: None,
-        }
+        let (conventions, wiring) = (Conventions::new(subject), Wiring::new(subject.netlist));
+        Self { conventions, wiring, promise }
     }
 
     /// Inserts the planned trees of `nets`, each named once.
@@ -195,12 +189,8 @@ impl<'a> Change<'a> {
     /// Inserts every planned tree, and records the rules that the result is built for.
     pub fn insert_all(subject: Subject<'a>, plan: &Plan) -> Result<Self, Refusal> {
         let nets: Vec<NetId> = subject.netlist.graph.nets().collect();
-        let step_cycles = Some(plan.timing().step_cycles());
-        Ok(Self {
-            promise: Promise::Legal,
-            step_cycles,
-            ..Self::insert_trees(subject, plan, &nets)?
-        })
+        let promise = Promise::Legal { step_cycles: plan.timing().step_cycles() };
+        Ok(Self { promise, ..Self::insert_trees(subject, plan, &nets)? })
     }
 
     /// Replaces the written buffers and splitters by those of `plan`, which is for `stripped`.
@@ -210,11 +200,10 @@ impl<'a> Change<'a> {
         plan: &Plan,
     ) -> Result<Self, Refusal> {
         check_size(plan.added_cells())?;
-        let mut change = Self::new(subject, Promise::Legal);
-        change.step_cycles = Some(plan.timing().step_cycles());
-        change
-            .wiring
-            .become_stripped(stripped, Some(plan), |net| change.conventions.style_around(net));
+        let step_cycles = plan.timing().step_cycles();
+        let mut change = Self::new(subject, Promise::Legal { step_cycles });
+        let style = |net| change.conventions.style_around(net);
+        change.wiring.become_stripped(stripped, Some(plan), style);
         Ok(change)
     }
 
@@ -238,9 +227,8 @@ impl<'a> Change<'a> {
     pub fn strip(subject: Subject<'a>) -> Self {
         let mut change = Self::new(subject, Promise::Nothing);
         let style = change.conventions.style;
-        change
-            .wiring
-            .become_stripped(&subject.netlist.strip(style == Style::Cells), None, |_| style);
+        let stripped = subject.netlist.strip(style == Style::Cells);
+        change.wiring.become_stripped(&stripped, None, |_| style);
         change
     }
 
@@ -285,9 +273,9 @@ impl<'a> Change<'a> {
         {
             return Err(Refusal::OtherClocks);
         }
-        let technology = match self.step_cycles {
-            Some(cycles) if !netlist.graph.registers().is_empty() => {
-                subject.technology.with_step_cycles(cycles)
+        let technology = match self.promise {
+            Promise::Legal { step_cycles } if !netlist.graph.registers().is_empty() => {
+                subject.technology.with_step_cycles(step_cycles)
             }
             _ => *subject.technology,
         };
@@ -296,11 +284,11 @@ impl<'a> Change<'a> {
         check_seals(subject, &rewiring)?;
         check_other_arms(subject, &rewiring)?;
         let mut patch = Patch::new(subject.text, &subject.design.comments);
-        if matches!(self.promise, Promise::Legal) {
-            let is_top =
-                subject.design.top_netlist().is_some_and(|it| it.map.span == netlist.map.span);
-            let is_part = netlist.map.clocks.is_empty() && (!is_top || outside.uses_subject());
-            comment::state_rules(subject.own_comments(), subject.technology, is_part, &mut patch);
+        if let Promise::Legal { .. } = self.promise {
+            let is_part =
+                netlist.map.clocks.is_empty() && (!subject.is_top() || outside.uses_subject());
+            let comments = subject.design.comments_in(subject.files[0].span);
+            comment::state_rules(comments, subject.technology, is_part, &mut patch);
         }
         Writer::write(&self.conventions, &rewiring, outside, &mut patch)?;
         let edits = patch.finish().ok_or(Refusal::Unwritable)?;
@@ -319,7 +307,8 @@ impl<'a> Change<'a> {
 
     /// In a finished netlist every gate is a statement, so that other tools see the same cells.
     fn rewiring(&self) -> Rewiring<'_> {
-        Rewiring::new(&self.conventions, &self.wiring, matches!(self.promise, Promise::Legal))
+        let spell_out = matches!(self.promise, Promise::Legal { .. });
+        Rewiring::new(&self.conventions, &self.wiring, spell_out)
     }
 }
 
@@ -339,7 +328,7 @@ fn check_seals(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refu
 /// Under other parameters the text is another circuit, which must keep its wires.
 fn check_other_arms(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refusal> {
     let Subject { text, netlist, .. } = subject;
-    let words = || Lexer::within(text, netlist.map.span).filter(|it| it.kind != TokenKind::Comment);
+    let words = || words(text, netlist.map.span);
     if !words().any(|it| matches!(&text[it.span], "if" | "case" | "for")) {
         return Ok(());
     }
@@ -347,8 +336,10 @@ fn check_other_arms(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(),
     let gone: FxHashSet<&str> = gone.map(|symbol| &*symbol.name).collect();
     for (previous, token) in words().zip(words().skip(1)) {
         let name = identifier(&text[token.span]);
-        let is_read = || occurrences_in(netlist, token.span).iter().any(|it| it.span == token.span);
-        if previous.kind != TokenKind::Dot && gone.contains(name) && !is_read() {
+        if previous.kind != TokenKind::Dot
+            && gone.contains(name)
+            && !is_mention(netlist, token.span)
+        {
             return Err(Refusal::NamedInOtherArm(name.into()));
         }
     }
@@ -390,4 +381,14 @@ pub fn occurrences_in(netlist: &Netlist, span: Span) -> &[Occurrence] {
     let first = netlist.map.occurrences.partition_point(|it| it.span.end() < span.start());
     let end = netlist.map.occurrences.partition_point(|it| it.span.start() <= span.end());
     &netlist.map.occurrences[first..end]
+}
+
+/// Whether `span` is exactly one mention of a wire.
+pub fn is_mention(netlist: &Netlist, span: Span) -> bool {
+    occurrences_in(netlist, span).iter().any(|it| it.span == span)
+}
+
+/// The tokens in `span`, without the comments.
+pub fn words(text: &str, span: Span) -> impl Iterator<Item = Token> {
+    Lexer::within(text, span).filter(|token| token.kind != TokenKind::Comment)
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::{FxHashMap, FxHashSet};
 use text_size::TextSize;
 
 use super::conventions::Conventions;
@@ -29,7 +29,7 @@ pub struct Printer<'a> {
     /// Each with the net of the text that it names, if any.
     pub new_wires: Vec<(String, Option<NetId>)>,
     /// Wires of the text that are now named before their declaration, or have none.
-    pub undeclared: BTreeSet<SymbolId>,
+    pub undeclared: FxHashSet<SymbolId>,
     pub used_types: BTreeSet<CellTypeId>,
 }
 
@@ -40,7 +40,7 @@ impl<'a> Printer<'a> {
         let instances = design.instances.iter().filter_map(|instance| instance.name.as_ref());
         let parameters = design.modules.iter().flat_map(|module| &module.parameters);
         instances.chain(parameters).for_each(|(name, _)| names.reserve(name));
-        let mut tap_names: IndexVec<_, _> = rewiring.wiring.taps.iter().map(|_| None).collect();
+        let mut tap_names = index_vec![None; rewiring.wiring.taps];
         for (&tap, &port) in &rewiring.port_taps {
             tap_names[tap] = Some(verilog::wire_text(netlist, port).into_owned());
         }
@@ -54,7 +54,7 @@ impl<'a> Printer<'a> {
             samplers: outputs.filter_map(|cell| Some((netlist.map[cell].port?, cell))).collect(),
             position: TextSize::default(),
             new_wires: Vec::new(),
-            undeclared: BTreeSet::new(),
+            undeclared: FxHashSet::default(),
             used_types: BTreeSet::new(),
         }
     }
@@ -72,9 +72,8 @@ impl<'a> Printer<'a> {
                 });
             }
             match cell.kind {
-                AddedKind::Gate(_) => series.gate(0).to_string(),
-                AddedKind::Splitter => series.splitter(0).to_string(),
-                AddedKind::Buffer | AddedKind::Inverter => series.buffer(0).to_string(),
+                AddedKind::Gate(_) => series.gate().to_string(),
+                _ => series.repeater(0, cell.kind == AddedKind::Splitter).to_string(),
             }
         };
         self.rewiring.wiring.added.iter().map(name_cell).collect()
@@ -93,7 +92,7 @@ impl<'a> Printer<'a> {
         let (netlist, carried) =
             (self.conventions.subject.netlist, self.rewiring.carried_by(wire)?);
         if let Some(&output) = self.samplers.get(&wire) {
-            let name = self.names.take(&netlist.wire_name(wire), 1).gate(0).to_string();
+            let name = self.names.take(&netlist.wire_name(wire), 1).gate().to_string();
             let (phase, port) = (self.phase_of(output), self.wire(wire));
             return Some(self.clocked(ClockedKind::Output, &name, phase, &[carried], &port));
         }
@@ -144,7 +143,7 @@ impl<'a> Printer<'a> {
         // Registers are paired by name, so one keeps that of the flattened module.
         let is_nameless = origin.implied && !netlist.graph.is_register(id);
         let name = if is_nameless || origin.instance.is_empty() {
-            self.names.take(&netlist.cell_name(id), 1).gate(0).to_string()
+            self.names.take(&netlist.cell_name(id), 1).gate().to_string()
         } else {
             escape(&origin.instance).into_owned()
         };
@@ -186,7 +185,7 @@ impl<'a> Printer<'a> {
         };
         let inputs: Vec<(String, bool)> = operands.iter().map(input).collect();
         let (mut line, kind) = (String::new(), (self.conventions.subject.library, kind));
-        clocked::instance(&mut line, kind, name, phase, &inputs, output)
+        clocked::instance(&mut line, kind, &name, phase, &inputs, &output)
             .expect("a string takes all");
         line
     }

@@ -10,7 +10,7 @@
 //!   from may be another.
 //! - Every port is driven, and every wire that the text still reads has a driver and a name.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -39,7 +39,7 @@ pub struct Rewiring<'a> {
     /// Nets that give up their name, a port's, to a cell further down.
     pub renamed: BTreeSet<NetId>,
     /// Added cells that drive a port directly.
-    pub port_taps: BTreeMap<TapId, WireId>,
+    pub port_taps: FxHashMap<TapId, WireId>,
     /// Wires of removed cells that live on as aliases.
     pub orphans: FxHashSet<WireId>,
 }
@@ -57,7 +57,7 @@ impl<'a> Rewiring<'a> {
             retyped: Vec::new(),
             rewritten: BTreeSet::new(),
             renamed: BTreeSet::new(),
-            port_taps: BTreeMap::new(),
+            port_taps: FxHashMap::default(),
             orphans: FxHashSet::default(),
         };
         // Which gates an expression implies depends on the names in it, so none is replaced there.
@@ -138,10 +138,10 @@ impl<'a> Rewiring<'a> {
         }
         // A port that a cell keeps driving has first call on its tap: it cannot become an alias.
         let stays = |net| !self.wiring.removed[graph.driver(net)];
-        ports.sort_by_key(|&(port, _)| {
-            !matches!(wires[port].definition, Definition::Driven { net, .. } if stays(net))
+        let (driven, others): (Vec<_>, Vec<_>) = ports.into_iter().partition(|&(port, _)| {
+            matches!(wires[port].definition, Definition::Driven { net, .. } if stays(net))
         });
-        for (port, literal) in ports {
+        for (port, literal) in driven.into_iter().chain(others) {
             match wires[port].definition {
                 Definition::Driven { net, .. }
                     if literal == Literal::plain(Signal::Net(net))
@@ -313,7 +313,7 @@ impl<'a> Rewiring<'a> {
     fn expose_generated_nets(&mut self) {
         let Netlist { map, wires, symbols, net_wires, .. } = self.netlist;
         let graph = &self.netlist.graph;
-        let mut needs: BTreeMap<StatementId, Vec<Signal>> = BTreeMap::new();
+        let mut needs: FxHashMap<StatementId, Vec<Signal>> = FxHashMap::default();
         let mut need = |statement, literal: Literal| {
             needs.entry(statement).or_default().push(literal.signal);
         };

@@ -58,17 +58,11 @@ pub fn absorb(
         else {
             continue;
         };
-        let whole = netlist.map.statements[statement].span;
-        let first = design.instances.partition_point(|it| it.span.start() < whole.start());
-        let mut instances =
-            design.instances[first..].iter().take_while(|it| it.span.end() <= whole.end());
-        match (instances.next(), instances.next()) {
-            (Some(only), None)
-                if only.span.contains_range(span) && conventions.fits(only, cell_type) =>
-            {
-                pins.iter_mut()
-                    .filter(|pin| is_bare(pin))
-                    .for_each(|pin| pin.literal.negated = false);
+        match design.instances_in(netlist.map.statements[statement].span) {
+            [only] if only.span.contains_range(span) && conventions.fits(only, cell_type) => {
+                for pin in pins.iter_mut().filter(|pin| is_bare(pin)) {
+                    pin.literal.negated = false;
+                }
                 retyped.push(Retyped { statement, span: only.type_span, cell_type });
             }
             _ => drop(rewritten.insert(statement)),

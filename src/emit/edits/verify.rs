@@ -4,7 +4,7 @@ use text_size::TextLen;
 
 use super::wiring::{AddedKind, Wiring};
 use super::{Refusal, Subject};
-use crate::circuit::{Graph, NetId, Role, legality};
+use crate::circuit::{CellId, Graph, NetId, Role, legality};
 use crate::diagnostic::Diagnostic;
 use crate::elaborate::{self, Design, Scope};
 use crate::emit::has_function;
@@ -18,7 +18,10 @@ pub enum Promise {
     Nothing,
     /// These nets, and all that is added to them, have no more loads than they can drive.
     Complete(Vec<NetId>),
-    Legal,
+    /// A finished netlist with registers states its step.
+    Legal {
+        step_cycles: u32,
+    },
     /// The gates are others, which have these fingerprints.
     Logic(Vec<u64>),
 }
@@ -61,12 +64,14 @@ pub fn check(
             let mended = overloaded(&old.graph, technology, nets.iter().copied());
             let before = overloaded(&old.graph, technology, old.graph.nets());
             let after = overloaded(&new.graph, technology, new.graph.nets());
-            (after == before - mended)
-                .then_some(())
-                .ok_or_else(|| unsound("it would leave a net overloaded"))
+            if after == before - mended {
+                Ok(())
+            } else {
+                Err(unsound("it would leave a net overloaded"))
+            }
         }
-        Promise::Legal => legality::check(&new.graph, technology).map(drop).map_err(|violation| {
-            let why = violation.diagnostic(new, technology).message;
+        Promise::Legal { .. } => legality::check(&new.graph, technology).map(drop).map_err(|it| {
+            let why = it.diagnostic(new, technology).message;
             Refusal::Unsound(format!("it would leave the netlist illegal ({why})"))
         }),
     }
@@ -84,7 +89,7 @@ fn overloaded(graph: &Graph, technology: &Technology, nets: impl Iterator<Item =
 }
 
 /// Each pinned level, and whether it holds a gate.
-fn pins(graph: &Graph, counts: impl Fn(crate::circuit::CellId) -> bool) -> Vec<(Level, bool)> {
+fn pins(graph: &Graph, counts: impl Fn(CellId) -> bool) -> Vec<(Level, bool)> {
     let pin = |cell| Some((graph.pinned(cell)?, graph.role(cell) == Role::Gate));
     let mut pins: Vec<_> = graph.cells().filter(|&cell| counts(cell)).filter_map(pin).collect();
     pins.sort_unstable();
@@ -123,7 +128,7 @@ mod tests {
             (TEXT.replace("& b", "& ~b"), Promise::Nothing, "computes something else"),
             (TEXT.replace(", z = a", "; bfr late(a, z)"), Promise::Nothing, "other cells"),
             (TEXT.to_owned(), Promise::Complete(vec![NetId::new(0)]), "overloaded"),
-            (TEXT.to_owned(), Promise::Legal, "illegal"),
+            (TEXT.to_owned(), Promise::Legal { step_cycles: 1 }, "illegal"),
         ];
         for (edited, promise, expected) in cases {
             let verdict = verdict(&edited, promise);

@@ -41,14 +41,15 @@ impl Literal {
         Self { negated: self.negated != negate, ..self }
     }
 
-    /// What `operand` sees, given what each load does.
-    fn of(operand: &Operand, read: impl Fn(LoadId) -> Self) -> Self {
-        match operand.source {
+    /// What the operands of `cell` see, given what each load does.
+    fn of(cell: &Cell, read: impl Fn(LoadId) -> Self) -> Literals {
+        let literal = |operand: &Operand| match operand.source {
             Source::Load(load) => read(load),
             source => {
-                Self::plain(Signal::Zero).negated_if(source == Source::Constant(!operand.negated))
+                Self { signal: Signal::Zero, negated: source == Source::Constant(!operand.negated) }
             }
-        }
+        };
+        cell.operands.iter().map(literal).collect()
     }
 }
 
@@ -85,8 +86,8 @@ pub struct Wiring<'a> {
     pub added: Vec<AddedCell>,
     /// Of the cells of the text, if the edit follows a plan. A clocked text is held to them.
     pub levels: IndexVec<CellId, Option<Level>>,
-    /// The root of each tap.
-    pub taps: IndexVec<TapId, NetId>,
+    /// How many outputs the added cells have.
+    pub taps: usize,
 }
 
 /// Where a planned tree starts.
@@ -110,7 +111,7 @@ impl<'a> Wiring<'a> {
             changed: FxHashMap::default(),
             added: Vec::new(),
             levels: graph.cells().map(|_| None).collect(),
-            taps: IndexVec::new(),
+            taps: 0,
         }
     }
 
@@ -125,11 +126,10 @@ impl<'a> Wiring<'a> {
 
     /// What the operands of `cell` will see.
     pub fn operands(&self, cell: CellId) -> Literals {
-        if let Some((_, operands)) = self.changed.get(&cell) {
-            return operands.clone();
+        match self.changed.get(&cell) {
+            Some((_, operands)) => operands.clone(),
+            None => Literal::of(&self.netlist.cells[cell], |load| self.reads[load]),
         }
-        let operands = self.netlist.cells[cell].operands.iter();
-        operands.map(|operand| Literal::of(operand, |load| self.reads[load])).collect()
     }
 
     /// What `cell` will be. Its operands are those of [`Self::operands`].
@@ -212,25 +212,16 @@ impl<'a> Wiring<'a> {
         // A register reads what comes after it.
         for &id in graph.order()[graph.registers().len()..].iter().chain(graph.registers()) {
             let cell = &new.cells[id];
-            let read = |load| Literal {
-                signal: signals[graph.net_of(load)],
-                negated: new.operand(load).negated,
-            };
-            let operands: Literals = cell.operands.iter().map(|it| Literal::of(it, read)).collect();
+            let signal = |load| Literal::plain(signals[graph.net_of(load)]);
+            let operands =
+                Literal::of(cell, |load| signal(load).negated_if(new.operand(load).negated));
             match (survivors[id], roots[id]) {
                 (Some(survivor), _) => self.reconnect(survivor, cell, operands, &bypassed),
                 (None, Some(root)) => {
-                    let outputs: SmallVec<_> = smallvec![self.taps.push(root)];
+                    let (kind, outputs) = (AddedKind::Gate(cell.clone()), self.new_taps(1));
                     signals[graph.outputs(id)[0]] = Signal::Tap(outputs[0]);
-                    let kind = AddedKind::Gate(cell.clone());
-                    self.added.push(AddedCell {
-                        kind,
-                        style,
-                        operands,
-                        outputs,
-                        root,
-                        level: None,
-                    });
+                    let gate = AddedCell { kind, style, operands, outputs, root, level: None };
+                    self.added.push(gate);
                 }
                 (None, None) => {}
             }
@@ -303,7 +294,7 @@ impl<'a> Wiring<'a> {
         style: impl Fn(NetId) -> Style,
     ) {
         let mut inverters = self.bypass_all(stripped);
-        let Netlist { circuit: Circuit { graph, .. }, .. } = &*stripped.netlist;
+        let graph = &stripped.netlist.graph;
         let mut sources: IndexVec<LoadId, Option<Root>> = graph.loads().map(|_| None).collect();
         for &cell in graph.order() {
             let roots = match (stripped.origins[cell], graph.inputs(cell)) {
@@ -431,8 +422,13 @@ impl<'a> Wiring<'a> {
         level: Option<Level>,
     ) -> SmallVec<[TapId; 4]> {
         let (operands, root) = (smallvec![Literal::plain(source.signal)], source.net);
-        let outputs: SmallVec<_> = (0..outputs).map(|_| self.taps.push(root)).collect();
+        let outputs = self.new_taps(outputs);
         self.added.push(AddedCell { kind, style, operands, outputs: outputs.clone(), root, level });
         outputs
+    }
+
+    fn new_taps(&mut self, count: usize) -> SmallVec<[TapId; 4]> {
+        self.taps += count;
+        (self.taps - count..self.taps).map(TapId::new).collect()
     }
 }

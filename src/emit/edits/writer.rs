@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use text_size::TextSize;
 
 use super::conventions::Conventions;
@@ -60,8 +60,9 @@ impl<'a, 'p> Writer<'a, 'p> {
             this.printer.used_types.insert(retyped.cell_type);
             this.patch.replace(retyped.span, escape(&conventions.type_name(retyped.cell_type)));
         }
-        for (statement, contents) in this.contents() {
-            this.rewrite(statement, &contents)?;
+        let contents = this.contents();
+        for statement in &rewiring.rewritten {
+            this.rewrite(*statement, &contents[statement])?;
         }
         declarations::update(rewiring, &this.printer, &this.places, subject, this.patch);
         for ((statement, side), lines) in added {
@@ -120,10 +121,11 @@ impl<'a, 'p> Writer<'a, 'p> {
     }
 
     /// What stays of each rewritten statement.
-    fn contents(&self) -> BTreeMap<StatementId, Contents> {
+    fn contents(&self) -> FxHashMap<StatementId, Contents> {
         let netlist = self.subject.netlist;
         let rewritten = self.rewiring.rewritten.iter();
-        let mut contents: BTreeMap<_, _> = rewritten.map(|&it| (it, Contents::default())).collect();
+        let mut contents: FxHashMap<_, _> =
+            rewritten.map(|&it| (it, Contents::default())).collect();
         for (id, origin) in netlist.map.origins.iter_enumerated() {
             let stays =
                 matches!(netlist.graph.role(id), Role::Gate | Role::Buffer | Role::Register)
@@ -236,15 +238,15 @@ impl<'a, 'p> Writer<'a, 'p> {
     /// A module that loses its last instance would be a second candidate for the top.
     fn keep_top_module_known(&mut self) {
         let Subject { text, design, netlist, .. } = self.subject;
-        let (inlined, left): (Vec<_>, Vec<_>) = design
-            .instances
-            .iter()
-            .filter(|it| it.cell_type.is_none())
-            .partition(|it| self.rewiring.inlines(it));
+        let submodules = design.instances.iter().filter(|it| it.cell_type.is_none());
+        let (inlined, left): (Vec<_>, Vec<_>) =
+            submodules.partition(|it| self.rewiring.inlines(it));
         let left: FxHashSet<_> = left.into_iter().map(|instance| &instance.type_name).collect();
-        let is_top = design.top_netlist().is_some_and(|top| top.map.span == netlist.map.span);
         let is_known = netlist.name == "top" || is_marked_top(text, &netlist.map.statements.raw);
-        if is_top && !is_known && inlined.iter().any(|it| !left.contains(&it.type_name)) {
+        if self.subject.is_top()
+            && !is_known
+            && inlined.iter().any(|it| !left.contains(&it.type_name))
+        {
             self.patch.replace(Span::empty(netlist.map.span.start()), "(* top *) ");
         }
     }

@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 
 use super::WriteError;
 use super::writer::{Term, Writer};
-use crate::circuit::{CellId, ClockedKind, Function, NetId, Operand, Role};
+use crate::circuit::{CellId, ClockedKind, Function, Operand, Role};
 use crate::emit::clocked::instance;
-use crate::emit::expansion::{Repeater, Wire};
+use crate::emit::expansion::Wire;
 use crate::syntax::verilog::escape;
 use crate::technology::{Phase, Technology};
 
@@ -58,35 +58,18 @@ impl Writer<'_> {
         let (kind, series, output) = match (origin.port, self.netlist.graph.outputs(id)) {
             (Some(port), _) => (ClockedKind::Output, &self.samplers[&id], Wire::Own(port)),
             (None, nets) => {
-                let kind = self
-                    .dialect
-                    .cell_type(self.netlist, id)
-                    .map_or(ClockedKind::Input, ClockedKind::Cell);
+                let cell_type = self.dialect.cell_type(self.netlist, id);
+                let kind = cell_type.map_or(ClockedKind::Input, ClockedKind::Cell);
                 (kind, &self.expansion.series[nets[0]], self.expansion.roots[nets[0]])
             }
         };
         if self.netlist.graph.role(id) != Role::Output {
             write!(line, "{}", self.attributes(id))?;
         }
-        let (generated, own) = (series.gate(0), escape(&origin.instance));
+        let (generated, own) = (series.gate(), escape(&origin.instance));
         let name: &dyn Display = if origin.instance.is_empty() { &generated } else { &own };
         let skeleton = self.expansion.skeleton;
         let phase = skeleton.technology.phase(skeleton.level(id));
-        instance(line, (self.dialect.library, kind), name, phase, &inputs, self.plain(output))
-    }
-
-    pub fn clocked_repeater(
-        &self,
-        line: &mut String,
-        net: NetId,
-        repeater: &Repeater,
-    ) -> fmt::Result {
-        let (series, index) = (&self.expansion.series[net], repeater.index);
-        let name: &dyn Display =
-            if repeater.loads == 1 { &series.buffer(index) } else { &series.splitter(index) };
-        let kind = (self.dialect.library, ClockedKind::Cell(self.repeaters[&repeater.loads]));
-        let phase = self.expansion.skeleton.technology.phase(repeater.level);
-        let (input, output) = (self.plain(repeater.input), self.plain(repeater.outputs[0]));
-        instance(line, kind, name, phase, &[(input, false)], output)
+        instance(line, (self.dialect.library, kind), name, phase, &inputs, &self.plain(output))
     }
 }

@@ -50,10 +50,14 @@ pub(super) fn attach(
     let mut places: Vec<(Span, Anchor)> = vec![(netlist.map.name_span, Anchor::Header)];
     places.extend(lines.filter_map(|anchor| Some((place(netlist, anchor)?, anchor))));
     places.sort_by_key(|(span, _)| span.start());
-    let mut line_ends = LineEnds { text, searched: TextSize::new(0), last: None };
+    // Each stretch of the text is searched once, however long its lines are.
+    let (mut searched, mut line_end) = (TextSize::new(0), None);
     for &comment in comments.iter().filter(|&&it| settings_in_comment(text, it).is_none()) {
         let next = places.partition_point(|(span, _)| span.start() <= comment.start());
-        let line_end = line_ends.last_before(comment.start());
+        if let Some(at) = text[Span::new(searched, comment.start())].rfind(['\r', '\n']) {
+            line_end = Some(searched + TextSize::new(at as u32));
+        }
+        searched = comment.start();
         let written = as_verilog(&text[comment]);
         let anchor = match next.checked_sub(1).map(|previous| places[previous]) {
             _ if comment.start() < netlist.map.span.start() => Anchor::FileStart,
@@ -93,20 +97,4 @@ pub(super) fn place(netlist: &Netlist, anchor: Anchor) -> Option<Span> {
 fn as_verilog(comment: &str) -> String {
     let comment = comment.trim_end().replace("\r\n", "\n").replace('\r', "\n");
     comment.strip_prefix('#').map_or_else(|| comment.clone(), |body| format!("//{body}"))
-}
-
-/// Searches each stretch of the text once, however long its lines are.
-struct LineEnds<'a> {
-    text: &'a str,
-    searched: TextSize,
-    last: Option<TextSize>,
-}
-
-impl LineEnds<'_> {
-    fn last_before(&mut self, offset: TextSize) -> Option<TextSize> {
-        let found = self.text[Span::new(self.searched, offset)].rfind(['\r', '\n']);
-        self.last = found.map(|at| self.searched + TextSize::new(at as u32)).or(self.last);
-        self.searched = offset;
-        self.last
-    }
 }

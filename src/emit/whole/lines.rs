@@ -40,10 +40,36 @@ impl<'a> Lines<'a> {
         anchor: Option<Anchor>,
         fill: impl FnOnce(&mut String) -> fmt::Result,
     ) -> io::Result<()> {
+        self.buffer.clear();
+        self.buffer.push_str(anchor.map_or(INDENT, Anchor::indent));
+        fill(&mut self.buffer).map_err(io::Error::other)?;
+        self.finish_statement(anchor)
+    }
+
+    /// Writes `items` with commas between them, starting a new line whenever one is full.
+    pub fn list(
+        &mut self,
+        anchor: Option<Anchor>,
+        [opening, closing]: [&str; 2],
+        items: impl IntoIterator<Item = impl Display>,
+    ) -> io::Result<()> {
+        self.statement(anchor, |text| {
+            text.push_str(opening);
+            let mut line_start = 0;
+            for (at, item) in items.into_iter().enumerate() {
+                let separator = text.len();
+                write!(text, "{}{item}", if at == 0 { "" } else { ", " })?;
+                if at > 0 && text.len() + ");".len() - line_start > WIDTH {
+                    text.replace_range(separator..separator + 2, ",\n    ");
+                    line_start = separator + 2;
+                }
+            }
+            text.write_str(closing)
+        })
+    }
+
+    fn finish_statement(&mut self, anchor: Option<Anchor>) -> io::Result<()> {
         let mut line = std::mem::take(&mut self.buffer);
-        line.clear();
-        line.push_str(anchor.map_or(INDENT, Anchor::indent));
-        fill(&mut line).map_err(io::Error::other)?;
         if let Some(anchor) = anchor {
             self.comments_above(anchor)?;
             let beside = self.comments.get(&anchor).and_then(|attached| attached.beside.as_deref());
@@ -57,29 +83,5 @@ impl<'a> Lines<'a> {
     pub fn comments_above(&mut self, anchor: Anchor) -> io::Result<()> {
         let mut above = self.comments.get(&anchor).into_iter().flat_map(|attached| &attached.above);
         above.try_for_each(|comment| self.text(&format!("{}{comment}", anchor.indent())))
-    }
-}
-
-/// Appends `items` with commas between them, starting a new line whenever one is full.
-pub(super) struct List<'a> {
-    text: &'a mut String,
-    line_start: usize,
-    is_empty: bool,
-}
-
-impl<'a> List<'a> {
-    pub fn new(text: &'a mut String) -> Self {
-        Self { text, line_start: 0, is_empty: true }
-    }
-
-    pub fn push(&mut self, item: impl Display) -> fmt::Result {
-        let separator = self.text.len();
-        write!(self.text, "{}{item}", if self.is_empty { "" } else { ", " })?;
-        if !self.is_empty && self.text.len() + ");".len() - self.line_start > WIDTH {
-            self.text.replace_range(separator..separator + 2, ",\n    ");
-            self.line_start = separator + 2;
-        }
-        self.is_empty = false;
-        Ok(())
     }
 }

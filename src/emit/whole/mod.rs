@@ -11,7 +11,6 @@ mod writer;
 
 use std::io::{self, Write};
 
-use self::testbench::Testbench;
 pub(super) use self::verify::has_function;
 use self::writer::Writer;
 use super::{Dialect, Figures, Skeleton, Unsound};
@@ -130,7 +129,7 @@ impl<'a> WholeNetlist<'a> {
             return Err(WriteError::NoTestbench("the module has no output to check"));
         }
         let mut text = String::new();
-        Testbench::new(writer).write(&mut text).map_err(|error| Unsound(error.to_string()))?;
+        testbench::write(&mut text, writer).map_err(|error| Unsound(error.to_string()))?;
         if !writer.extras.definitions {
             text.extend(writer.definitions().iter().flat_map(|model| ["\n", model]));
         }

@@ -26,10 +26,8 @@ pub(super) fn text(
         return Err(Unsound("the result states other rules than it was built for".into()));
     }
     let levels = legality::check(&written.graph, technology).map_err(|violation| {
-        Unsound(format!(
-            "the result is illegal ({})",
-            violation.diagnostic(written, technology).message
-        ))
+        let why = violation.diagnostic(written, technology).message;
+        Unsound(format!("the result is illegal ({why})"))
     })?;
     let depth = legality::depth(&written.graph, &levels);
     let found = Figures::as_written(written, library, technology, depth);

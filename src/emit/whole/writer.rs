@@ -9,14 +9,14 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::comments::{self, Anchor, Attached};
-use super::lines::{Lines, List};
+use super::lines::Lines;
 use super::{Extras, Original};
 use crate::circuit::{CellId, CellTypeId, ClockedKind, NetId, Operand, Role, Source};
 use crate::elaborate::{Netlist, SymbolId, SymbolKind};
-use crate::emit::expansion::{Expansion, Wire};
+use crate::emit::expansion::{Expansion, Repeater, Wire};
 use crate::emit::figures::planned_widths;
 use crate::emit::verilog::Attributes;
-use crate::emit::{Dialect, Series, Skeleton, Style, verilog};
+use crate::emit::{Dialect, Series, Skeleton, Style, clocked, verilog};
 use crate::syntax::verilog::escape;
 use crate::technology::{Layer, Phase};
 
@@ -31,7 +31,7 @@ pub(super) struct Writer<'a> {
     /// The ports, then the source's wires that are still driven, each with its attributes.
     declarations: Vec<(SymbolId, Attributes)>,
     /// The cell that is planned for each number of loads.
-    pub repeaters: FxHashMap<usize, CellTypeId>,
+    repeaters: FxHashMap<usize, CellTypeId>,
     comments: FxHashMap<Anchor, Attached>,
     /// The ports ahead of the source's: the clock of each phase, or one for registers without any.
     added_clocks: Vec<SmolStr>,
@@ -52,7 +52,7 @@ impl<'a> Writer<'a> {
         // Yosys rejects an attribute on `assign`, so those of such a gate go on its wire.
         let is_marked = |cell| extras.levels || !Attributes::of(netlist, cell).is_empty();
         let needs_scalar = |cell| is_marked(cell) && dialect.cell_type(netlist, cell).is_none();
-        let widths = planned_widths(&netlist.graph, &skeleton.plan).into_keys();
+        let widths = planned_widths(&skeleton.plan, netlist.graph.nets()).into_keys();
         let mut writer = Self {
             original,
             netlist,
@@ -155,10 +155,7 @@ impl<'a> Writer<'a> {
         if self.is_clocked() {
             // All of the paper's, used or not, since an edit may add any.
             let kinds = library.paper_kinds().chain(used.into_iter().map(ClockedKind::Cell));
-            return BTreeSet::from_iter(kinds)
-                .into_iter()
-                .map(|kind| kind.model(library))
-                .collect();
+            return BTreeSet::from_iter(kinds).iter().map(|kind| kind.model(library)).collect();
         }
         if self.dialect.style == Style::Assign {
             // mockturtle needs both, used or not.
@@ -175,25 +172,15 @@ impl<'a> Writer<'a> {
     }
 
     fn header(&self, lines: &mut Lines) -> io::Result<()> {
-        lines.statement(Some(Anchor::Header), |line| {
-            write!(line, "module {}(", escape(&self.netlist.name))?;
-            let mut ports = List::new(line);
-            self.added_clocks.iter().try_for_each(|clock| ports.push(clock))?;
-            for &port in &self.ports {
-                ports.push(escape(&self.netlist.symbols[port].name))?;
-            }
-            line.write_str(");")
-        })
+        let clocks = self.added_clocks.iter();
+        let ports = self.ports.iter().map(|&port| &self.netlist.symbols[port].name);
+        let opening = format!("module {}(", escape(&self.netlist.name));
+        lines.list(Some(Anchor::Header), [&opening, ");"], clocks.chain(ports).map(|it| escape(it)))
     }
 
     fn declare(&self, lines: &mut Lines) -> io::Result<()> {
         if !self.added_clocks.is_empty() {
-            lines.statement(None, |line| {
-                line.push_str("input ");
-                let mut clocks = List::new(line);
-                self.added_clocks.iter().try_for_each(|clock| clocks.push(clock))?;
-                line.write_str(";")
-            })?;
+            lines.list(None, ["input ", ";"], &self.added_clocks)?;
         }
         self.declarations.iter().try_for_each(|&(id, attributes)| {
             let symbol = &self.netlist.symbols[id];
@@ -221,27 +208,14 @@ impl<'a> Writer<'a> {
             lines.statement(None, |line| write!(line, "{attributes}wire {};", self.plain(root)))?;
         }
         let mut batch = Vec::new();
-        self.expansion.repeaters(net, |repeater| {
+        let mut declare = |batch: &mut Vec<Wire>| {
+            lines.list(None, ["wire ", ";"], batch.drain(..).map(|wire| self.plain(wire)))
+        };
+        self.expansion.repeaters(net, &mut |repeater| {
             batch.extend(repeater.outputs.iter().filter(|wire| matches!(wire, Wire::Added(..))));
-            if batch.len() < WIRES_PER_DECLARATION {
-                Ok(())
-            } else {
-                self.declare_all(lines, &mut batch)
-            }
+            if batch.len() < WIRES_PER_DECLARATION { Ok(()) } else { declare(&mut batch) }
         })?;
-        self.declare_all(lines, &mut batch)
-    }
-
-    fn declare_all(&self, lines: &mut Lines, batch: &mut Vec<Wire>) -> io::Result<()> {
-        if batch.is_empty() {
-            return Ok(());
-        }
-        lines.statement(None, |line| {
-            line.push_str("wire ");
-            let mut wires = List::new(line);
-            batch.drain(..).try_for_each(|wire| wires.push(self.plain(wire)))?;
-            line.write_str(";")
-        })
+        if batch.is_empty() { Ok(()) } else { declare(&mut batch) }
     }
 
     fn cell(&self, line: &mut String, id: CellId) -> fmt::Result {
@@ -264,11 +238,11 @@ impl<'a> Writer<'a> {
         write!(line, "{}", self.attributes(id))?;
         if self.netlist.graph.is_register(id) {
             let wires = [self.clock()].into_iter().chain(terms.iter().map(Term::to_string));
-            return verilog::instance(line, cell_type, escape(&origin.instance), wires);
+            return verilog::instance(line, cell_type, &escape(&origin.instance), wires);
         }
         match &*origin.instance {
-            "" => verilog::instance(line, cell_type, self.expansion.series[nets[0]].gate(0), terms),
-            name => verilog::instance(line, cell_type, escape(name), terms),
+            "" => verilog::instance(line, cell_type, &self.expansion.series[nets[0]].gate(), terms),
+            name => verilog::instance(line, cell_type, &escape(name), terms),
         }
     }
 
@@ -282,29 +256,25 @@ impl<'a> Writer<'a> {
 
     fn trees(&self, lines: &mut Lines, cell: CellId) -> io::Result<()> {
         self.netlist.graph.outputs(cell).iter().try_for_each(|&net| {
-            let series = &self.expansion.series[net];
-            self.expansion.repeaters(net, |repeater| {
-                let cell_type = &self.dialect.library[self.repeaters[&repeater.loads]];
-                let wires = [&repeater.input].into_iter().chain(&repeater.outputs);
-                let wires = wires.map(|&wire| self.plain(wire));
-                lines.statement(None, |line| {
-                    let level = self.extras.levels.then_some(repeater.level);
-                    write!(line, "{}", Attributes { keep: false, level })?;
-                    match repeater.loads {
-                        _ if self.is_clocked() => self.clocked_repeater(line, net, repeater),
-                        1 => {
-                            verilog::instance(line, cell_type, series.buffer(repeater.index), wires)
-                        }
-                        _ => verilog::instance(
-                            line,
-                            cell_type,
-                            series.splitter(repeater.index),
-                            wires,
-                        ),
-                    }
-                })
+            self.expansion.repeaters(net, &mut |repeater| {
+                lines.statement(None, |line| self.repeater(line, net, repeater))
             })
         })
+    }
+
+    fn repeater(&self, line: &mut String, net: NetId, repeater: &Repeater) -> fmt::Result {
+        let &Repeater { index, level, loads, input, ref outputs } = repeater;
+        let (library, cell_type) = (self.dialect.library, self.repeaters[&loads]);
+        let name = &self.expansion.series[net].repeater(index, loads > 1);
+        write!(line, "{}", Attributes { keep: false, level: self.extras.levels.then_some(level) })?;
+        if self.is_clocked() {
+            let kind = (library, ClockedKind::Cell(cell_type));
+            let phase = self.expansion.skeleton.technology.phase(level);
+            let (input, output) = (self.plain(input), self.plain(outputs[0]));
+            return clocked::instance(line, kind, name, phase, &[(input, false)], &output);
+        }
+        let wires = [&input].into_iter().chain(outputs).map(|&wire| self.plain(wire));
+        verilog::instance(line, &library[cell_type], name, wires)
     }
 
     pub fn attributes(&self, cell: CellId) -> Attributes {

@@ -10,22 +10,22 @@ mod why;
 use text_size::TextSize;
 pub(super) use why::explain_connection;
 
-use super::markup::{Markup, cell_counts, code, count};
+use super::markup::{Markup, code, count, planned_cells};
+use super::tokens::is_splitter;
 use super::{Module, Snapshot};
 use crate::circuit::{CellId, ClockedKind, Function, LoadId, Role, Value};
 use crate::diagnostic::Span;
 use crate::elaborate::{Definition, Netlist, Occurrence, Site, WireId};
+use crate::emit::{Dialect, planned_jj};
 use crate::optimize::{self, Plan};
 
 /// The text that is described, and its description.
 pub fn hover(snapshot: &Snapshot, offset: TextSize) -> Option<(Span, Markup)> {
     let module = snapshot.module_at(offset)?;
     let (netlist, plan) = (module.netlist, module.plan()?);
-    let is_in_comment = {
-        let comments = &snapshot.design().comments;
-        let begun = comments.partition_point(|comment| comment.start() <= offset);
-        comments[..begun].last().is_some_and(|comment| comment.contains(offset))
-    };
+    let comments = &snapshot.design().comments;
+    let begun = comments.partition_point(|comment| comment.start() <= offset);
+    let is_in_comment = comments[..begun].last().is_some_and(|comment| comment.contains(offset));
     if let Some(occurrence) = module.occurrence_at(offset) {
         return Some((occurrence.span, name(module, plan, occurrence)?));
     }
@@ -73,7 +73,7 @@ fn name(module: Module, plan: &Plan, occurrence: &Occurrence) -> Option<Markup> 
 /// The connection that `occurrence` stands for: a gate's operand, or else an output port.
 fn load_at(module: Module, occurrence: &Occurrence, wire: WireId) -> Option<LoadId> {
     let netlist = module.netlist;
-    let Value::Net { net, .. } = netlist.wires[wire].value else { return None };
+    let net = netlist.wires[wire].value.net()?;
     let is_here = |site: Site| {
         let again = if let Site::Name { again, .. } = site { again } else { None };
         again.into_iter().chain([site.span()]).any(|span| span.contains_range(occurrence.span))
@@ -90,10 +90,7 @@ fn vector(module: Module, plan: &Plan, occurrence: &Occurrence) -> Option<Markup
     let (netlist, mut markup) = (module.netlist, Markup::default());
     let symbol = &netlist.symbols[occurrence.symbol];
     let (left, right) = symbol.range?;
-    let wires = &netlist.wires[symbol.first_wire..][..WireId::from_raw(left.abs_diff(right) + 1)];
-    let mut nets: Vec<_> = (wires.iter())
-        .filter_map(|wire| if let Value::Net { net, .. } = wire.value { Some(net) } else { None })
-        .collect();
+    let mut nets: Vec<_> = netlist.nets_of(occurrence).collect();
     nets.sort_unstable();
     nets.dedup();
     let levels = nets.iter().map(|&net| plan.level(netlist.graph.driver(net)));
@@ -102,7 +99,7 @@ fn vector(module: Module, plan: &Plan, occurrence: &Occurrence) -> Option<Markup
         (low, high) => format!("levels {low} to {high}"),
     };
     let planned = count(nets.iter().map(|&net| plan.tree_cells(net)).sum(), "cell");
-    let (name, bits) = (format!("{}[{left}:{right}]", symbol.name), wires.len() as u64);
+    let (name, bits) = (format!("{}[{left}:{right}]", symbol.name), symbol.width().into());
     markup.paragraph(format!("{} · {}", code(&name), count(bits, "bit")));
     markup.paragraph(format!("Driven at {levels}. The plan adds {planned} to its nets."));
     let drivers = nets.iter().map(|&net| netlist.graph.driver(net));
@@ -167,11 +164,9 @@ fn kind(module: Module, id: CellId) -> String {
 
 /// What to call a written cell that only passes a signal on.
 fn repeater_kind(netlist: &Netlist, cell: CellId) -> &'static str {
-    let splits =
-        netlist.graph.outputs(cell).len() > 1 || netlist.graph.fanouts(cell).nth(1).is_some();
     match netlist.cells[cell].function {
         Function::Inverter => "inverter",
-        _ if splits => "splitter",
+        _ if is_splitter(&netlist.graph, cell) => "splitter",
         _ => "buffer",
     }
 }
@@ -203,24 +198,12 @@ fn freedom(module: Module, plan: &Plan, cell: CellId) -> String {
 }
 
 fn fanout(module: Module, plan: &Plan, cell: CellId) -> String {
-    let (graph, library) = (&module.netlist.graph, module.snapshot.library());
-    let cost = |loads: usize| {
-        library.find(&module.style().repeater(loads)).map_or(0, |it| u64::from(library[it].jj))
-    };
-    let (mut splitters, mut buffers, mut splitter_jj) = (0, 0, 0);
-    for tree in graph.outputs(cell).iter().map(|&net| plan.tree(net)) {
-        buffers += tree.iter().map(|branch| u64::from(branch.buffers)).sum::<u64>();
-        let mut parents: Vec<u32> = tree.iter().filter_map(|branch| branch.parent).collect();
-        parents.sort_unstable();
-        for siblings in parents.chunk_by(u32::eq) {
-            splitters += 1;
-            splitter_jj += cost(siblings.len());
-        }
-    }
-    let loads = graph.fanouts(cell).count();
-    if splitters + buffers == 0 {
+    let (netlist, nets) = (module.netlist, module.netlist.graph.outputs(cell));
+    let loads = netlist.graph.fanouts(cell).count();
+    if nets.iter().all(|&net| plan.tree_cells(net) == 0) {
         return format!("Fanout {loads}, with nothing to add.");
     }
-    let (counts, jj) = (cell_counts(splitters, buffers), splitter_jj + buffers * cost(1));
-    format!("Fanout {loads}: the plan adds {counts} ({jj} JJ).")
+    let dialect = Dialect::new(netlist, module.snapshot.library(), Some(module.style()));
+    let jj = planned_jj(&dialect, plan, nets.iter().copied());
+    format!("Fanout {loads}: the plan adds {} ({jj} JJ).", planned_cells(plan, nets))
 }

@@ -4,7 +4,7 @@ use super::repeater_kind;
 use crate::circuit::{CellId, NetId, Role};
 use crate::elaborate::Netlist;
 use crate::ide::markup::count;
-use crate::optimize::{Branch, End, Plan};
+use crate::optimize::{End, Plan};
 
 const MOST_LINES: usize = 24;
 
@@ -43,11 +43,11 @@ impl Drawing<'_> {
         Some(())
     }
 
-    fn describe(&self, limb: Limb) -> (String, Vec<Limb>) {
-        let (net, branch) = (limb.0, self.branch(limb));
+    fn describe(&self, (net, at): Limb) -> (String, Vec<Limb>) {
+        let branch = self.plan.tree(net)[at as usize];
         let (end, children) = match branch.end {
             End::Splitter => {
-                (format!("+splitter L{}", branch.level), self.limbs(net, Some(limb.1)).collect())
+                (format!("+splitter L{}", branch.level), self.limbs(net, Some(at)).collect())
             }
             End::Load(load) => self.describe_reader(self.netlist.graph.reader(load)),
         };
@@ -97,9 +97,5 @@ impl Drawing<'_> {
     fn limbs(&self, net: NetId, parent: Option<u32>) -> impl Iterator<Item = Limb> {
         let branches = (0..).zip(self.plan.tree(net));
         branches.filter(move |(_, branch)| branch.parent == parent).map(move |(at, _)| (net, at))
-    }
-
-    fn branch(&self, (net, at): Limb) -> Branch {
-        self.plan.tree(net)[at as usize]
     }
 }
