@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use index_vec::{Idx, IndexVec};
 
-use super::project::{Assembly, Entrances, Environment, Parts, Previous, Workspace};
+use super::project::{Assembly, Entrances, Environment, Workspace};
 use crate::circuit::{CellId, Groups, Role};
 use crate::diagnostic::codes;
 use crate::diagnostic::codes::BAD_PROJECT;
@@ -13,21 +13,15 @@ use crate::elaborate::{Design, Netlist, Origin, StatementKind};
 use crate::emit::Style;
 use crate::engine::Engine;
 use crate::optimize::Critical;
-use crate::sources::Sources;
 use crate::syntax::Format;
 use crate::syntax::verilog::identifier;
 use crate::technology::{Layer, Method, Settings};
 
 pub(super) struct Analysis {
-    /// The document comes first.
-    pub sources: Sources,
-    pub parts: Parts,
-    /// Its cells have the ids that they had in the analysis before.
-    pub is_revision: bool,
+    pub assembly: Assembly,
     pub format: Format,
     pub environment: Environment,
     pub settings: Settings,
-    pub design: Design,
     /// Of the design and of its settings.
     pub diagnostics: Vec<Diagnostic>,
     /// One for each netlist of the design.
@@ -60,8 +54,12 @@ impl Analysis {
         workspace: &dyn Workspace,
         previous: Option<&Self>,
     ) -> Self {
-        let left = previous.map(|previous| previous.left_for(&environment));
-        let mut assembly = Assembly::read(text, format, &environment, workspace, left);
+        let may_revise = previous.is_some_and(|it| {
+            it.format == Format::Verilog
+                && Arc::ptr_eq(&it.environment.setup.library, &environment.setup.library)
+        });
+        let last = previous.map(|previous| &previous.assembly);
+        let mut assembly = Assembly::read(text, format, &environment, workspace, last, may_revise);
         assembly.design.diagnostics.retain(|it| it.code != codes::AMBIGUOUS_MODULE);
         explain_searches(&mut assembly, &environment);
         // The document's comments come last, so that its settings win.
@@ -71,10 +69,10 @@ impl Analysis {
         let (comment, mut diagnostics) =
             Layer::from_comments(sources.text(), &[others, mine].concat());
         let outer = Entrances::new(&assembly).diagnostics(&diagnostics);
-        assembly.design.diagnostics.extend(outer);
-        assembly.design.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
-        let Assembly { sources, mut design, parts, is_revision } = assembly;
-        leave_rtl_alone(&mut design, own);
+        let design = &mut assembly.design;
+        design.diagnostics.extend(outer);
+        design.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
+        leave_rtl_alone(design, own);
         // A header can be any piece of text, and is judged where it is included.
         let is_header = environment.path.extension().is_some_and(|it| it == "vh" || it == "svh");
         if is_header && design.modules.iter().all(|it| !own.contains_range(it.span)) {
@@ -98,45 +96,23 @@ impl Analysis {
         let settings = Settings { method: Method::Default, ..*settings };
 
         design.apply_register_rule(&settings.technology);
-        let errors = Errors::of(&design, own);
-        let facts = |netlist: &Arc<Netlist>| ModuleFacts {
-            error: setting_error.or_else(|| errors.first_for(netlist)).cloned(),
+        let facts = |(netlist, error): (&Arc<Netlist>, _)| ModuleFacts {
+            error: setting_error.or(error).cloned(),
             written_cells: netlist.graph.repeaters(),
             lookups: OnceLock::new(),
         };
-        let modules = design.netlists.iter().map(facts).collect();
+        let modules = design.netlists.iter().zip(first_errors(design, own)).map(facts).collect();
         diagnostics.extend(design.diagnostics.iter().cloned());
-        Self {
-            sources,
-            parts,
-            is_revision,
-            format,
-            environment,
-            settings,
-            design,
-            diagnostics,
-            modules,
-        }
-    }
-
-    fn left_for(&self, environment: &Environment) -> Previous<'_> {
-        let may_be_revised = self.format == Format::Verilog
-            && Arc::ptr_eq(&self.environment.setup.library, &environment.setup.library);
-        let design = may_be_revised.then_some(&self.design);
-        Previous { sources: &self.sources, design, parts: &self.parts }
-    }
-
-    pub fn netlist(&self, index: usize) -> &Netlist {
-        &self.design.netlists[index]
+        Self { assembly, format, environment, settings, diagnostics, modules }
     }
 
     pub fn engine(&self, index: usize) -> Engine<'_> {
-        let (netlist, library) = (&self.design.netlists[index], &self.environment.setup.library);
-        Engine { netlist, library, settings: self.settings }
+        let netlist = &self.assembly.design.netlists[index];
+        Engine { netlist, library: &self.environment.setup.library, settings: self.settings }
     }
 
     pub fn lookups(&self, index: usize) -> &Lookups {
-        let netlist = self.netlist(index);
+        let netlist = &self.assembly.design.netlists[index];
         let none = netlist.map.statements.len();
         let statements = netlist.map.origins.iter().map(|it| it.statement.map_or(none, Idx::index));
         let extent =
@@ -198,31 +174,21 @@ fn rtl_wiring(design: &Design, own: Span) -> Option<Diagnostic> {
         .then(|| Diagnostic::new(Severity::Note, codes::NEEDS_SYNTHESIS, unknown.span, message))
 }
 
-/// The errors of a design, in the order of the text.
-struct Errors<'a> {
-    all: Vec<&'a Diagnostic>,
-    /// The first that lies in no netlist, and so may be part of any.
-    stray: Option<&'a Diagnostic>,
-}
-
-impl<'a> Errors<'a> {
-    /// Each error in another file has its counterpart in the document.
-    fn of(design: &'a Design, own: Span) -> Self {
-        let errors = design.diagnostics.iter().filter(|it| it.is_error());
-        let all: Vec<_> = errors.filter(|it| own.contains_inclusive(it.span.start())).collect();
-        let is_stray = |error: &&Diagnostic| {
-            !design.netlists.iter().any(|netlist| netlist.map.span.contains(error.span.start()))
-        };
-        Self { stray: all.iter().copied().find(is_stray), all }
-    }
-
-    /// A module that instantiates others is no better than they are.
-    fn first_for(&self, netlist: &Netlist) -> Option<&'a String> {
-        let first = *self.all.first()?;
-        let own =
-            self.all.iter().copied().find(|error| netlist.map.span.contains(error.span.start()));
+/// For each netlist, the first error that bears on it.
+fn first_errors(design: &Design, own: Span) -> impl Iterator<Item = Option<&String>> {
+    // Each error in another file has its counterpart in the document.
+    let errors = design.diagnostics.iter().filter(|it| it.is_error());
+    let errors: Vec<_> = errors.filter(|it| own.contains_inclusive(it.span.start())).collect();
+    let is_in = |error: &Diagnostic, it: &Netlist| it.map.span.contains(error.span.start());
+    // One that lies in no netlist may be part of any.
+    let is_stray = |error: &&Diagnostic| !design.netlists.iter().any(|it| is_in(error, it));
+    let stray = errors.iter().copied().find(is_stray);
+    design.netlists.iter().map(move |netlist| {
+        let first = *errors.first()?;
+        let own = errors.iter().copied().find(|error| is_in(error, netlist));
+        // A module that instantiates others is no better than they are.
         let has_parts =
             || netlist.map.statements.iter().any(|it| it.kind == StatementKind::Submodule);
-        own.or(self.stray).or_else(|| has_parts().then_some(first)).map(|error| &error.message)
-    }
+        own.or(stray).or_else(|| has_parts().then_some(first)).map(|error| &error.message)
+    })
 }

@@ -6,7 +6,7 @@ use text_size::{TextLen, TextSize};
 use super::target::module_named;
 use super::{Module, Snapshot, Workspace};
 use crate::diagnostic::Span;
-use crate::elaborate::{Direction, ModuleKind};
+use crate::elaborate::Direction;
 use crate::emit::edits::Conventions;
 use crate::syntax::Format;
 use crate::syntax::verilog::{Keyword, Lexer, Token, TokenKind, identifier};
@@ -68,27 +68,17 @@ pub fn pins_of(
 ) -> Option<Vec<(SmolStr, Direction)>> {
     let (design, library) = (module.snapshot.design(), module.snapshot.library());
     if let Some(declared) = module_named(design, type_name) {
-        return Some(
-            declared.ports.iter().map(|port| (port.name.clone(), port.direction)).collect(),
-        );
+        return Some(declared.ports.iter().map(|it| (it.name.clone(), it.direction)).collect());
     }
     // An instance that is half typed has not brought in its module yet.
     let Some(id) = library.find(type_name) else {
-        let (catalog, user) = (workspace.catalog(), &module.snapshot.sources().files()[0].path);
+        let (catalog, user) = (workspace.catalog(), module.snapshot.path());
         return Some(catalog.definers(type_name, user).first()?.heading.ports.clone());
     };
     let direction =
         |at| if at < library[id].inputs.len() { Direction::Input } else { Direction::Output };
     let pins = Conventions::new(module.subject()).pins(id).into_iter().enumerate();
     Some(pins.map(|(at, pin)| (pin, direction(at))).collect())
-}
-
-/// The modules that `module` could instantiate.
-pub fn submodules(module: Module<'_>) -> impl Iterator<Item = &str> {
-    let modules = module.snapshot.design().modules.iter();
-    let others =
-        modules.filter(move |it| it.kind == ModuleKind::Design && it.name != module.netlist.name);
-    others.map(|other| other.name.as_str())
 }
 
 fn word_before(text: &str, offset: TextSize, is_letter: impl Fn(char) -> bool) -> Span {
@@ -184,11 +174,6 @@ fn connection<'a>(text: &'a str, before: &[Token], after: &[Token]) -> Option<Co
     let later = after.windows(2).take_while(is_next).filter(|pair| pair[0].kind == TokenKind::Dot);
     other_pins.extend(later.map(|pair| name(&pair[1])));
     let is_at_pin = before.last()?.kind == TokenKind::Dot;
-    (depth > 0).then(|| Connection {
-        type_name: name(&before[0]),
-        position,
-        pin,
-        is_at_pin,
-        other_pins,
-    })
+    let type_name = name(&before[0]);
+    (depth > 0).then_some(Connection { type_name, position, pin, is_at_pin, other_pins })
 }

@@ -7,7 +7,6 @@ use std::time::Instant;
 
 use super::planning::{Finding, Identity, Reoptimized, Stage};
 use super::{Module, Snapshot, rewrites};
-use crate::emit::Style;
 use crate::engine::Refusal;
 use crate::optimize::Control;
 
@@ -111,10 +110,8 @@ impl Job {
             Task::Suggest => Finding::Rewrites(rewrites::find(module, control)),
             Task::Reoptimize => {
                 let optimized = engine.optimize(None, &mut memo, control)?;
-                let (plan, cells) =
-                    (optimized.skeleton.plan, optimized.figures.buffers_and_splitters);
-                let keep_output_inverters = module.style() == Style::Cells;
-                Finding::Reoptimized(Reoptimized { keep_output_inverters, plan, cells }, memo)
+                let cells = optimized.figures.buffers_and_splitters;
+                Finding::Reoptimized(Reoptimized { plan: optimized.skeleton.plan, cells }, memo)
             }
         })
     }

@@ -24,16 +24,21 @@ pub fn lenses(snapshot: &Snapshot) -> Vec<Lens> {
     snapshot.modules().flat_map(module_lenses).collect()
 }
 
-fn module_lenses(module: Module) -> impl Iterator<Item = Lens> {
-    let insert =
-        if needs_new_file(module) { LensAction::CreateVerilog } else { LensAction::InsertAll };
-    let titles = [
-        (LensAction::CompareClocks, Some(totals(module))),
-        (insert, insertion(module, insert)),
-        (LensAction::Reoptimize, saving(module)),
-    ];
-    let span = module.netlist.map.name_span;
-    titles.into_iter().filter_map(move |(action, title)| Some(Lens { span, title: title?, action }))
+fn module_lenses(module: Module) -> Vec<Lens> {
+    let lens = |action, title| Lens { span: module.netlist.map.name_span, title, action };
+    let mut lenses = vec![lens(LensAction::CompareClocks, totals(module))];
+    if let Some(plan) = module.sound_plan().filter(|plan| plan.added_cells() > 0) {
+        let cells = cell_counts(plan.splitters(), plan.buffers());
+        lenses.push(match needs_new_file(module) {
+            true => lens(LensAction::CreateVerilog, format!("Create Verilog with {cells}")),
+            false => lens(LensAction::InsertAll, format!("Insert {cells}")),
+        });
+    }
+    if let Some(saving) = module.saving().filter(|_| module.snapshot.format() == Format::Verilog) {
+        let title = format!("Re-optimize to save {}", count(saving, "cell"));
+        lenses.push(lens(LensAction::Reoptimize, title));
+    }
+    lenses
 }
 
 /// There while blocked too: a line that came and went would make the text jump while typing.
@@ -52,18 +57,4 @@ fn totals(module: Module) -> String {
         step.unwrap_or_default(),
         module.snapshot.technology().phases,
     )
-}
-
-fn insertion(module: Module, action: LensAction) -> Option<String> {
-    let plan = module.sound_plan().filter(|plan| plan.added_cells() > 0)?;
-    let cells = cell_counts(plan.splitters(), plan.buffers());
-    Some(match action {
-        LensAction::InsertAll => format!("Insert {cells}"),
-        _ => format!("Create Verilog with {cells}"),
-    })
-}
-
-fn saving(module: Module) -> Option<String> {
-    let saving = module.saving().filter(|_| module.snapshot.format() == Format::Verilog)?;
-    Some(format!("Re-optimize to save {}", count(saving, "cell")))
 }

@@ -5,7 +5,7 @@ use text_size::TextSize;
 use super::Snapshot;
 use super::analysis::Lookups;
 use super::planning::{Planning, Reoptimized, Rewrite};
-use crate::circuit::{CellId, Function, Value};
+use crate::circuit::{CellId, Function};
 use crate::diagnostic::Span;
 use crate::elaborate::{ModuleOutline, Netlist, Occurrence, StatementId};
 use crate::emit::edits::Subject;
@@ -112,15 +112,16 @@ impl<'a> Module<'a> {
 
     pub(super) fn rewrites(self) -> &'a [Rewrite] {
         let rewrites = &self.planning().rewrites;
-        if !rewrites.is_empty() && self.blocked().is_none() && self.wants_rewrites() {
-            rewrites
-        } else {
-            &[]
-        }
+        let are_shown = !rewrites.is_empty() && self.blocked().is_none() && self.wants_rewrites();
+        if are_shown { rewrites } else { &[] }
     }
 
     pub(super) fn outline(self) -> Option<&'a ModuleOutline> {
         self.snapshot.design().modules.iter().find(|it| it.span == self.netlist.map.span)
+    }
+
+    pub(super) fn has_parameters(self) -> bool {
+        self.outline().is_some_and(|it| !it.parameters.is_empty())
     }
 
     /// What edits are made from.
@@ -174,8 +175,7 @@ impl<'a> Module<'a> {
     pub fn cell_at(self, offset: TextSize) -> Option<CellId> {
         let netlist = self.netlist;
         if let Some(wire) = self.occurrence_at(offset).and_then(|it| it.wire) {
-            let Value::Net { net, .. } = netlist.wires[wire].value else { return None };
-            return Some(netlist.graph.driver(net));
+            return Some(netlist.graph.driver(netlist.wires[wire].value.net()?));
         }
         let cells = self.cells_of(self.statement_at(offset)?).iter().copied();
         let distance = |&cell: &CellId| {

@@ -64,8 +64,7 @@ impl PartialEq for Identity {
 /// The plan for a module's logic with its written buffers and splitters taken out.
 #[derive(Clone)]
 pub struct Reoptimized {
-    pub keep_output_inverters: bool,
-    /// For `netlist.strip(keep_output_inverters)`.
+    /// For the stripped netlist, which keeps the inverters at its outputs in the cell style.
     pub plan: Arc<Plan>,
     /// The buffers and splitters of the result.
     pub cells: u64,

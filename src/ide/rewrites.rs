@@ -38,10 +38,8 @@ fn try_out(module: Module, suggestion: Suggestion) -> Option<Rewrite> {
     let suggested = module.netlist.with_circuit(suggestion.circuit.clone(), &suggestion.survivors);
     let known = Matches::new(&suggested, new.netlist).levels(&suggestion.plan);
     let plan = new.engine().repair(&known).ok()?;
-    let (before, after) = (
-        module.figures()?,
-        Figures::new(new.netlist, module.snapshot.library(), technology, &plan),
-    );
+    let before = module.figures()?;
+    let after = Figures::new(new.netlist, module.snapshot.library(), technology, &plan);
     let saving = before.jj.checked_sub(after.jj).filter(|&saving| saving > 0)?;
     let outcome = (new.netlist.graph.clone(), Arc::new(plan));
     (after.step_cycles == before.step_cycles).then_some(Rewrite { suggestion, saving, outcome })
@@ -117,11 +115,9 @@ fn sign(negated: bool) -> &'static str {
 
 /// Its name, and what stands before and between the operands of its expression.
 fn words(function: Function) -> (&'static str, &'static str, &'static str) {
-    if function == Function::And {
-        ("AND", "", " & ")
-    } else if function == Function::Or {
-        ("OR", "", " | ")
-    } else {
-        ("majority", "maj", ", ")
+    match function {
+        Function::And => ("AND", "", " & "),
+        Function::Or => ("OR", "", " | "),
+        _ => ("majority", "maj", ", "),
     }
 }

@@ -1,5 +1,6 @@
 //! One document with a plan for each of its modules: all that a feature reads.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::thread;
 
@@ -41,7 +42,7 @@ impl Snapshot {
         let plan = |(index, earlier): (usize, &Option<Module>)| {
             let is_previous =
                 |it: Module| previous.is_some_and(|previous| previous.reads_as(it.snapshot));
-            let has_same_ids = analysis.is_revision && earlier.is_some_and(is_previous);
+            let has_same_ids = analysis.assembly.is_revision && earlier.is_some_and(is_previous);
             let earlier = earlier.map(|it| (it.engine(), it.planning()));
             Arc::new(Planning::new(analysis.engine(index), earlier, has_same_ids))
         };
@@ -69,7 +70,7 @@ impl Snapshot {
     }
 
     pub fn sources(&self) -> &Sources {
-        &self.analysis.sources
+        &self.analysis.assembly.sources
     }
 
     /// The part of the text that is the document. It starts at 0.
@@ -77,9 +78,14 @@ impl Snapshot {
         self.sources().files()[0].span
     }
 
+    /// That of the document.
+    pub(super) fn path(&self) -> &Path {
+        &self.sources().files()[0].path
+    }
+
     /// Whether the modules of other files would still be looked up where they were.
     pub fn has_current_parts(&self, workspace: &dyn Workspace) -> bool {
-        self.analysis.parts.are_current(workspace, self.library())
+        self.analysis.assembly.parts.are_current(workspace, &self.analysis.environment.setup)
     }
 
     pub fn format(&self) -> Format {
@@ -99,7 +105,7 @@ impl Snapshot {
     }
 
     pub fn design(&self) -> &Design {
-        &self.analysis.design
+        &self.analysis.assembly.design
     }
 
     /// Those of the document, in the order of the text.
@@ -135,7 +141,7 @@ impl Snapshot {
     }
 
     pub(super) fn module(&self, index: usize) -> Module<'_> {
-        Module { snapshot: self, netlist: self.analysis.netlist(index), index }
+        Module { snapshot: self, netlist: &self.design().netlists[index], index }
     }
 
     pub(super) fn with_planning(&self, index: usize, planning: Planning) -> Self {
@@ -156,7 +162,7 @@ fn pair<'a>(
     analysis: &Analysis,
     earlier: &mut FxHashMap<&'a str, Module<'a>>,
 ) -> Vec<Option<Module<'a>>> {
-    let netlists = &analysis.design.netlists;
+    let netlists = &analysis.assembly.design.netlists;
     let mut paired: Vec<_> = netlists.iter().map(|it| earlier.remove(&*it.name)).collect();
     for renamed in paired.iter_mut().filter(|earlier| earlier.is_none()) {
         let first = earlier.values().min_by_key(|module| module.index).copied();

@@ -148,13 +148,8 @@ fn members<'a>(
     let instances = instances.filter_map(move |instance| {
         let (name, focus) = instance.name.as_ref().filter(|name| wanted(&name.0))?;
         let (name, detail) = (name.to_string(), instance.type_name.to_string());
-        Some(Symbol {
-            name,
-            kind: SymbolKind::Instance,
-            detail,
-            span: instance.span.cover(*focus),
-            focus: *focus,
-        })
+        let (span, focus) = (instance.span.cover(*focus), *focus);
+        Some(Symbol { name, kind: SymbolKind::Instance, detail, span, focus })
     });
     let module = snapshot.modules().find(|module| module.netlist.map.span == outline.span);
     let cells = module.into_iter().flat_map(move |module| {

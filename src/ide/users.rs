@@ -3,25 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
+
 use super::Snapshot;
 use super::project::{Catalog, Contents, Elsewhere, Instantiation, Shelf, Workspace, instances};
 use crate::elaborate::ModuleOutline;
 use crate::sources::Role;
-use crate::syntax::Format;
-
-/// Each of [`Users::direct`] and of the document's design, with the instances of `module` in it.
-/// Fails if one cannot be read.
-pub fn users(
-    snapshot: &Snapshot,
-    module: &ModuleOutline,
-    workspace: &dyn Workspace,
-) -> Result<Vec<Elsewhere<Instantiation>>, String> {
-    if snapshot.format() != Format::Verilog {
-        return Ok(Vec::new());
-    }
-    let users = Users::new(snapshot, module, workspace);
-    users.read(users.direct())
-}
+use crate::syntax::verilog::identifier;
 
 pub struct Users<'a> {
     snapshot: &'a Snapshot,
@@ -37,7 +25,7 @@ impl<'a> Users<'a> {
         module: &'a ModuleOutline,
         workspace: &'a dyn Workspace,
     ) -> Self {
-        let own = snapshot.sources().files()[0].path.as_path();
+        let own = snapshot.path();
         let mut catalogs = vec![Catalog::clone(&workspace.catalog())];
         if catalogs[0].get(own).is_some() {
             let contents = Contents::of(&snapshot.text()[snapshot.own()]);
@@ -95,9 +83,10 @@ impl<'a> Users<'a> {
             })
     }
 
-    /// Reads `paths` and the files of the document's design, but not the document.
+    /// Reads `paths` and the files of the document's design, but not the document, each with
+    /// the instances of the module in it. Fails if one cannot be read.
     pub fn read(&self, paths: BTreeSet<&Path>) -> Result<Vec<Elsewhere<Instantiation>>, String> {
-        let own = self.snapshot.sources().files()[0].path.as_path();
+        let own = self.snapshot.path();
         let paths = BTreeSet::from_iter(paths.into_iter().chain(self.design_files()));
         let read = |path: &Path| {
             let text = self.workspace.text(path)?;
@@ -105,6 +94,15 @@ impl<'a> Users<'a> {
             Ok(Elsewhere { path: path.to_owned(), text, found })
         };
         paths.into_iter().filter(|&path| path != own).map(read).collect()
+    }
+
+    /// What a hierarchical name in `files` may call the module: its own name, or an instance's.
+    pub fn scopes(&self, files: &'a [Elsewhere<Instantiation>]) -> FxHashSet<&'a str> {
+        let mut scopes = FxHashSet::from_iter([self.module.name.as_str()]);
+        for Elsewhere { text, found, .. } in files {
+            scopes.extend(found.iter().flat_map(|it| &it.names).map(|&it| identifier(&text[it])));
+        }
+        scopes
     }
 
     pub fn contents(&self, path: &Path) -> Option<&Contents> {

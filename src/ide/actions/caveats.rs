@@ -12,8 +12,7 @@ use crate::syntax::verilog::Lexer;
 
 /// For the end of a title. Values can come from a file or a command line that we never see.
 pub fn note(module: Module) -> &'static str {
-    let has_parameters = module.outline().is_some_and(|it| !it.parameters.is_empty());
-    match (has_parameters, depends_on_macros(module)) {
+    match (module.has_parameters(), depends_on_macros(module)) {
         (true, true) => ", for the present parameter and macro values",
         (true, false) => ", for the present parameter values",
         (false, true) => ", for the present macro values",
@@ -73,10 +72,8 @@ fn definitions(text: &str) -> FxHashMap<&str, Vec<Span>> {
     {
         let rest = Span::new(define.end(), definition_end(text, define));
         if let Some(name) = Lexer::within(text, rest).next() {
-            bodies
-                .entry(&text[name.span])
-                .or_default()
-                .push(Span::new(name.span.end(), rest.end()));
+            let body = Span::new(name.span.end(), rest.end());
+            bodies.entry(&text[name.span]).or_default().push(body);
         }
     }
     bodies

@@ -1,6 +1,6 @@
 //! The quick fixes, each for one diagnostic.
 
-use super::{Action, ActionKind, Operation, cost};
+use super::{Action, ActionKind, Operation, Rework};
 use crate::circuit::{CellId, NetId};
 use crate::diagnostic::codes;
 use crate::diagnostic::codes::{NEEDLESS_BUFFER, UNFINISHED_MODULE, UNFINISHED_NET, UNUSED_LOGIC};
@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::emit::edits::Edit;
 use crate::engine::waste;
 use crate::ide::diagnostics::{findings, is_shown};
-use crate::ide::markup::{cell_counts, count};
+use crate::ide::markup::{cell_counts, count, planned_cells};
 use crate::ide::{Module, Snapshot};
 use crate::syntax::Format;
 
@@ -24,23 +24,15 @@ pub fn fixes(snapshot: &Snapshot, selection: Span) -> Vec<Action<'_>> {
         let mending = module.and_then(|module| mend(module, &diagnostic));
         for (title, operation) in respell(snapshot, &diagnostic).into_iter().chain(mending) {
             let action = Action::new(ActionKind::QuickFix, title, operation);
+            let is_respelling = matches!(action.operation, Operation::Replace(_));
             // The outputs of one splitter share a place, and so a fix.
-            if actions
-                .last()
-                .is_none_or(|last| last.title != action.title || action.is_respelling())
-            {
+            if is_respelling || actions.last().is_none_or(|last| last.title != action.title) {
                 let fixes = is_shown(snapshot, &diagnostic).then(|| diagnostic.clone());
                 actions.push(Action { fixes, ..action });
             }
         }
     }
     actions
-}
-
-impl Action<'_> {
-    fn is_respelling(&self) -> bool {
-        matches!(self.operation, Operation::Replace(_))
-    }
 }
 
 fn respell<'a>(snapshot: &Snapshot, diagnostic: &Diagnostic) -> Option<(String, Operation<'a>)> {
@@ -64,7 +56,7 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
     }
     let plan = module.sound_plan()?;
     let cells = || netlist.graph.cells().filter(move |&cell| netlist.map[cell].span == span);
-    match diagnostic.code {
+    let (title, rework) = match diagnostic.code {
         UNFINISHED_NET => {
             let nets = cells().flat_map(|cell| netlist.graph.outputs(cell));
             let nets: Vec<NetId> = nets.copied().filter(|&net| plan.tree_cells(net) > 0).collect();
@@ -72,15 +64,12 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
                 [net] => format!("`{}`", netlist.net_name(net)),
                 _ => count(nets.len() as u64, "net"),
             };
-            let title = format!("Finish {name} with {}", cost(plan, &nets));
-            Some((title, Operation::InsertTrees(module, plan, nets)))
+            let title = format!("Finish {name} with {}", planned_cells(plan, &nets));
+            (title, Rework::InsertTrees(plan, nets))
         }
         UNFINISHED_MODULE => {
             let cells = cell_counts(plan.splitters(), plan.buffers());
-            Some((
-                format!("Finish `{}` with {cells}", netlist.name),
-                Operation::InsertAll(module, plan),
-            ))
+            (format!("Finish `{}` with {cells}", netlist.name), Rework::InsertAll(plan))
         }
         UNUSED_LOGIC => {
             let heads: Vec<CellId> =
@@ -90,7 +79,7 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
                 cone.iter().map(|&it| module.snapshot.library().jj(&netlist.cells[it])).sum();
             let title =
                 format!("Remove {} (saves {jj} JJ)", count(cone.len() as u64, "unused cell"));
-            Some((title, Operation::Remove(module, cone)))
+            (title, Rework::Remove(cone))
         }
         codes::CHEAPER_LOGIC => {
             let rewrite =
@@ -98,13 +87,14 @@ fn mend<'a>(module: Module<'a>, diagnostic: &Diagnostic) -> Option<(String, Oper
             let (name, gate) =
                 (netlist.cell_name(rewrite.suggestion.cell), rewrite.describe(module));
             let title = format!("Make `{name}` {gate} (saves {} JJ)", rewrite.saving);
-            Some((title, Operation::Rewrite(module, &rewrite.suggestion)))
+            (title, Rework::Rewrite(&rewrite.suggestion))
         }
         NEEDLESS_BUFFER => {
             let buffer = cells().next()?;
             let jj = module.snapshot.library().jj(&netlist.cells[buffer]);
-            Some((format!("Remove the buffer (saves {jj} JJ)"), Operation::Bypass(module, buffer)))
+            (format!("Remove the buffer (saves {jj} JJ)"), Rework::Bypass(buffer))
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    Some((title, Operation::Change(module, rework)))
 }

@@ -15,7 +15,7 @@ use std::io::{self, Write};
 
 use self::relatives::Relatives;
 pub use self::resynthesis::Proposal;
-use super::markup::{cell_counts, count};
+use super::markup::{cell_counts, count, planned_cells};
 use super::{Module, Snapshot, Workspace, rewrites};
 use crate::circuit::{CellId, NetId, legality};
 use crate::diagnostic::{Diagnostic, Span};
@@ -23,7 +23,7 @@ use crate::elaborate::StatementKind;
 use crate::emit::edits::{self, Change, Edit, Refusal};
 use crate::emit::{Dialect, Extras, Original, Style, WholeNetlist};
 use crate::engine::Suggestion;
-use crate::optimize::{Control, End, Plan};
+use crate::optimize::{Control, Plan};
 use crate::syntax::{Format, LineEnding};
 
 /// A title names no more inlined instances than this.
@@ -55,21 +55,22 @@ pub struct Action<'a> {
 enum Operation<'a> {
     Replace(Edit),
     Declare(Module<'a>, Span),
-    InsertTrees(Module<'a>, &'a Plan, Vec<NetId>),
-    InsertAll(Module<'a>, &'a Plan),
-    Reoptimize {
-        module: Module<'a>,
-        keep_inverters: bool,
-        plan: &'a Plan,
-    },
-    Strip(Module<'a>),
-    Bypass(Module<'a>, CellId),
-    Remove(Module<'a>, Vec<CellId>),
-    Rewrite(Module<'a>, &'a Suggestion),
+    Change(Module<'a>, Rework<'a>),
     /// All gates, or only these.
     Resynthesize(Module<'a>, Option<Vec<CellId>>),
     /// Leaves this text as it is: see [`write_verilog`].
     CreateVerilog,
+}
+
+/// A change to a module's cells that takes no search.
+enum Rework<'a> {
+    InsertTrees(&'a Plan, Vec<NetId>),
+    InsertAll(&'a Plan),
+    Reoptimize(&'a Plan),
+    Strip,
+    Bypass(CellId),
+    Remove(Vec<CellId>),
+    Rewrite(&'a Suggestion),
 }
 
 /// The actions of the `wanted` kinds that apply at `selection`.
@@ -192,30 +193,14 @@ impl ActionKind {
 
 impl<'a> Action<'a> {
     fn new(kind: ActionKind, title: String, operation: Operation<'a>) -> Self {
-        let module = operation.changed_module();
-        let refusal = if module.is_some_and(|it| it.subject().has_other_parameter_values()) {
-            Some(Refusal::ParametersAreSet)
-        } else if let Some(name) = module.and_then(caveats::varying_macro) {
-            Some(Refusal::MacroVaries(name))
-        } else if module.is_some_and(|it| it.subject().has_cut_registers()) {
-            Some(Refusal::RegistersAreCut)
-        } else if let Operation::Declare(module, name) = operation {
-            edits::check_declarable(module.subject(), name).err()
-        } else if let Operation::Resynthesize(module, only) = &operation {
-            resynthesis::seal_in_the_way(*module, only.as_deref()).map(Refusal::Sealed)
-        } else if module.is_some_and(resists_edits) {
-            operation.change().and_then(|it| it.map_or(Ok(()), |it| it.check_seals())).err()
-        } else {
-            edits::check_size(operation.added_cells()).err()
-        };
-        let title = title + &operation.inlining_note() + module.map_or("", caveats::note);
-        Self { kind, title, fixes: None, refusal, operation }
+        let caveat = operation.changed_module().map_or("", caveats::note);
+        let title = title + &operation.inlining_note() + caveat;
+        Self { kind, title, fixes: None, refusal: operation.check().err(), operation }
     }
 
     /// Why it cannot be carried out, where that is known without making the edits.
     pub fn refusal(&self, workspace: &dyn Workspace) -> Option<Refusal> {
-        let has_parameters = |it: &Module| it.outline().is_some_and(|it| !it.parameters.is_empty());
-        match self.operation.changed_module().filter(has_parameters) {
+        match self.operation.changed_module().filter(|it| it.has_parameters()) {
             Some(module) => self.relatives(module, workspace).err(),
             None => self.refusal.clone(),
         }
@@ -239,16 +224,17 @@ impl<'a> Action<'a> {
 
     pub fn edits(&self, workspace: &dyn Workspace) -> Result<Vec<Edit>, Refusal> {
         self.refusal.clone().map_or(Ok(()), Err)?;
-        match (&self.operation, self.operation.changed_module()) {
-            (Operation::Replace(edit), _) => Ok(vec![edit.clone()]),
-            (&Operation::Declare(module, name), _) => {
-                Ok(edits::declare_wire(module.subject(), name))
-            }
-            (operation, Some(module)) => {
+        match self.operation {
+            Operation::Replace(ref edit) => Ok(vec![edit.clone()]),
+            Operation::Declare(module, name) => Ok(edits::declare_wire(module.subject(), name)),
+            Operation::Change(module, ref rework) => {
                 let relatives = self.relatives(module, workspace)?;
-                operation.change()?.map_or(Ok(Vec::new()), |change| change.edits(&relatives))
+                rework.change(module)?.edits(&relatives)
             }
-            (_, None) => Ok(Vec::new()),
+            Operation::Resynthesize(module, _) => {
+                self.relatives(module, workspace).map(|_| Vec::new())
+            }
+            Operation::CreateVerilog => Ok(Vec::new()),
         }
     }
 
@@ -264,31 +250,54 @@ impl<'a> Action<'a> {
     }
 }
 
-impl<'a> Operation<'a> {
-    fn change(&self) -> Result<Option<Change<'a>>, Refusal> {
-        Ok(Some(match *self {
-            Self::Replace(_) | Self::Declare(..) | Self::Resynthesize(..) | Self::CreateVerilog => {
-                return Ok(None);
+impl<'a> Rework<'a> {
+    fn change(&self, module: Module<'a>) -> Result<Change<'a>, Refusal> {
+        let subject = module.subject();
+        match *self {
+            Self::InsertTrees(plan, ref nets) => Change::insert_trees(subject, plan, nets),
+            Self::InsertAll(plan) => Change::insert_all(subject, plan),
+            Self::Reoptimize(plan) => {
+                let stripped = module.netlist.strip(module.style() == Style::Cells);
+                Change::reoptimize(subject, &stripped, plan)
             }
-            Self::Rewrite(module, suggestion) => rewrites::change(module, suggestion),
-            Self::InsertTrees(module, plan, ref nets) => {
-                Change::insert_trees(module.subject(), plan, nets)?
-            }
-            Self::InsertAll(module, plan) => Change::insert_all(module.subject(), plan)?,
-            Self::Reoptimize { module, keep_inverters, plan } => {
-                Change::reoptimize(module.subject(), &module.netlist.strip(keep_inverters), plan)?
-            }
-            Self::Strip(module) => Change::strip(module.subject()),
-            Self::Bypass(module, buffer) => Change::bypass(module.subject(), buffer),
-            Self::Remove(module, ref cells) => Change::remove(module.subject(), cells),
-        }))
+            Self::Strip => Ok(Change::strip(subject)),
+            Self::Bypass(buffer) => Ok(Change::bypass(subject, buffer)),
+            Self::Remove(ref cells) => Ok(Change::remove(subject, cells)),
+            Self::Rewrite(suggestion) => Ok(rewrites::change(module, suggestion)),
+        }
     }
 
     fn added_cells(&self) -> u64 {
         match self {
-            Self::InsertTrees(_, plan, nets) => nets.iter().map(|&net| plan.tree_cells(net)).sum(),
-            Self::InsertAll(_, plan) | Self::Reoptimize { plan, .. } => plan.added_cells(),
+            Self::InsertTrees(plan, nets) => nets.iter().map(|&net| plan.tree_cells(net)).sum(),
+            Self::InsertAll(plan) | Self::Reoptimize(plan) => plan.added_cells(),
             _ => 0,
+        }
+    }
+}
+
+impl<'a> Operation<'a> {
+    /// Refuses what the document alone rules out.
+    fn check(&self) -> Result<(), Refusal> {
+        if let Some(module) = self.changed_module() {
+            if module.subject().has_other_parameter_values() {
+                return Err(Refusal::ParametersAreSet);
+            } else if let Some(name) = caveats::varying_macro(module) {
+                return Err(Refusal::MacroVaries(name));
+            } else if module.subject().has_cut_registers() {
+                return Err(Refusal::RegistersAreCut);
+            }
+        }
+        match *self {
+            Self::Replace(_) | Self::CreateVerilog => Ok(()),
+            Self::Declare(module, name) => edits::check_declarable(module.subject(), name),
+            Self::Resynthesize(module, ref only) => {
+                resynthesis::check_seals(module, only.as_deref())
+            }
+            Self::Change(module, ref rework) if module.netlist.map.seals.is_empty() => {
+                edits::check_size(rework.added_cells())
+            }
+            Self::Change(module, ref rework) => rework.change(module)?.check_seals(),
         }
     }
 
@@ -296,23 +305,16 @@ impl<'a> Operation<'a> {
     fn changed_module(&self) -> Option<Module<'a>> {
         match *self {
             Self::Replace(_) | Self::Declare(..) | Self::CreateVerilog => None,
-            Self::InsertTrees(module, ..)
-            | Self::InsertAll(module, _)
-            | Self::Reoptimize { module, .. }
-            | Self::Strip(module)
-            | Self::Bypass(module, _)
-            | Self::Rewrite(module, _)
-            | Self::Resynthesize(module, _)
-            | Self::Remove(module, _) => Some(module),
+            Self::Change(module, _) | Self::Resynthesize(module, _) => Some(module),
         }
     }
 
     /// A submodule is never changed for one of its instances. That instance gives way to its gates.
     fn inlining_note(&self) -> String {
-        let Some(module) = self.changed_module() else { return String::new() };
+        let Self::Change(module, ref rework) = *self else { return String::new() };
         let has_instances =
             module.netlist.map.statements.iter().any(|it| it.kind == StatementKind::Submodule);
-        let change = has_instances.then(|| self.change().ok().flatten()).flatten();
+        let change = has_instances.then(|| rework.change(module).ok()).flatten();
         match change.map(|change| change.inlined_instances()).unwrap_or_default() {
             names if names.is_empty() => String::new(),
             names if names.len() <= MOST_NAMED_INSTANCES => {
@@ -331,8 +333,9 @@ fn insert_trees<'a>(module: Module<'a>, plan: &'a Plan, selection: Span) -> Opti
         [net] => format!("tree of `{}`", module.netlist.net_name(net)),
         _ => format!("trees of {} nets", nets.len()),
     };
-    let title = format!("Insert the {trees} ({})", cost(plan, &nets));
-    Some(Action::new(ActionKind::InsertTree, title, Operation::InsertTrees(module, plan, nets)))
+    let title = format!("Insert the {trees} ({})", planned_cells(plan, &nets));
+    let operation = Operation::Change(module, Rework::InsertTrees(plan, nets));
+    Some(Action::new(ActionKind::InsertTree, title, operation))
 }
 
 fn insert_all<'a>(module: Module<'a>, plan: &'a Plan) -> Option<Action<'a>> {
@@ -345,19 +348,15 @@ fn insert_all<'a>(module: Module<'a>, plan: &'a Plan) -> Option<Action<'a>> {
     } else {
         return None;
     };
-    Some(Action::new(ActionKind::InsertAll, title, Operation::InsertAll(module, plan)))
+    let operation = Operation::Change(module, Rework::InsertAll(plan));
+    Some(Action::new(ActionKind::InsertAll, title, operation))
 }
 
 fn reoptimize(module: Module<'_>) -> Option<Action<'_>> {
     let (saving, after) = (module.saving()?, module.reoptimized()?);
-    let (name, before) = (&module.netlist.name, after.cells + saving);
-    let title = format!(
-        "Re-optimize `{name}` to save {} ({before} to {})",
-        count(saving, "cell"),
-        after.cells
-    );
-    let keep_inverters = after.keep_output_inverters;
-    let operation = Operation::Reoptimize { module, keep_inverters, plan: &after.plan };
+    let (name, before, saved) = (&module.netlist.name, after.cells + saving, count(saving, "cell"));
+    let title = format!("Re-optimize `{name}` to save {saved} ({before} to {})", after.cells);
+    let operation = Operation::Change(module, Rework::Reoptimize(&after.plan));
     Some(Action::new(ActionKind::Reoptimize, title, operation))
 }
 
@@ -366,7 +365,7 @@ fn strip(module: Module<'_>) -> Option<Action<'_>> {
     let cells = Some(change.saved_cells()).filter(|&cells| cells > 0)?;
     let name = &module.netlist.name;
     let title = format!("Strip the buffers and splitters of `{name}` ({})", count(cells, "cell"));
-    Some(Action::new(ActionKind::Strip, title, Operation::Strip(module)))
+    Some(Action::new(ActionKind::Strip, title, Operation::Change(module, Rework::Strip)))
 }
 
 fn create_verilog<'a>(module: Module<'a>, plan: &Plan) -> Action<'a> {
@@ -398,32 +397,22 @@ pub fn write_verilog(module: Module, is_clocked: bool, out: &mut dyn Write) -> i
         .write(out)
 }
 
-fn cost(plan: &Plan, nets: &[NetId]) -> String {
-    let branches = || nets.iter().flat_map(|&net| plan.tree(net));
-    let splitters = branches().filter(|branch| branch.end == End::Splitter).count() as u64;
-    cell_counts(splitters, branches().map(|branch| u64::from(branch.buffers)).sum())
-}
-
 /// The nets that are named in `selection`, or implied there. For a cursor, the nearest.
 fn nets_in(module: Module, selection: Span) -> Vec<NetId> {
     let netlist = module.netlist;
     let is_selected = |span: Span| span.start() < selection.end() && selection.start() < span.end();
-    let occurrences = match selection.is_empty() {
-        true => module.occurrence_at(selection.start()).into_iter().collect::<Vec<_>>(),
-        false => netlist.map.occurrences.iter().filter(|it| is_selected(it.span)).collect(),
-    };
-    let mut nets: Vec<NetId> = occurrences.iter().flat_map(|it| netlist.nets_of(it)).collect();
-    let cells: Vec<CellId> = match selection.is_empty() {
-        true => module
-            .cell_at(selection.start())
-            .filter(|_| occurrences.is_empty())
-            .into_iter()
-            .collect(),
-        false => {
-            netlist.graph.cells().filter(|&cell| is_selected(netlist.map[cell].span)).collect()
-        }
-    };
-    nets.extend(cells.into_iter().flat_map(|cell| netlist.graph.outputs(cell)));
+    let driven_by = |cell| netlist.graph.outputs(cell);
+    let mut nets: Vec<NetId> = Vec::new();
+    if !selection.is_empty() {
+        let named = netlist.map.occurrences.iter().filter(|it| is_selected(it.span));
+        let cells = netlist.graph.cells().filter(|&cell| is_selected(netlist.map[cell].span));
+        nets.extend(named.flat_map(|it| netlist.nets_of(it)));
+        nets.extend(cells.flat_map(driven_by));
+    } else if let Some(occurrence) = module.occurrence_at(selection.start()) {
+        nets.extend(netlist.nets_of(occurrence));
+    } else {
+        nets.extend(module.cell_at(selection.start()).into_iter().flat_map(driven_by));
+    }
     nets.sort_unstable();
     nets.dedup();
     nets

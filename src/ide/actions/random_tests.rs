@@ -127,7 +127,9 @@ fn resynthesis_and_small_rewrites_save_what_they_say() {
                 it == ActionKind::QuickFix
             });
             offered.extend(
-                fixes.into_iter().filter(|it| matches!(it.operation, Operation::Rewrite(..))),
+                fixes
+                    .into_iter()
+                    .filter(|it| matches!(it.operation, Operation::Change(_, Rework::Rewrite(_)))),
             );
         }
         for action in offered {
@@ -208,19 +210,23 @@ fn check(before: &Fixture, after: &Fixture, action: &Action, flavour: Flavour, s
 
     let total = |module: Module| module.written_cells() + module.plan().unwrap().added_cells();
     let is_legal = legality::check(&new.netlist.graph, after.snapshot.technology()).is_ok();
-    if let (Operation::InsertAll(..), Some(cycles)) = (&action.operation, old.step_cycles()) {
+    if let (Operation::Change(_, Rework::InsertAll(_)), Some(cycles)) =
+        (&action.operation, old.step_cycles())
+    {
         assert!(text.contains(&format!("step_cycles={cycles}")), "{story}");
     }
     match &action.operation {
-        Operation::InsertTrees(..) => {
-            assert_eq!(new.written_cells(), old.written_cells() + action.operation.added_cells());
+        Operation::Change(_, rework @ Rework::InsertTrees(..)) => {
+            assert_eq!(new.written_cells(), old.written_cells() + rework.added_cells());
             assert!(total(new) <= total(old), "{} became {}; {story}", total(old), total(new));
         }
-        Operation::InsertAll(..) => assert!(is_legal && total(new) == total(old), "{story}"),
-        Operation::Reoptimize { .. } => {
+        Operation::Change(_, Rework::InsertAll(_)) => {
+            assert!(is_legal && total(new) == total(old), "{story}")
+        }
+        Operation::Change(_, Rework::Reoptimize(_)) => {
             assert!(is_legal && total(new) == total(old) - old.saving().unwrap(), "{story}");
         }
-        Operation::Strip(_) => {
+        Operation::Change(_, Rework::Strip) => {
             let graph = &new.netlist.graph;
             let mut kept = graph.cells().filter(|&cell| graph.role(cell) == Role::Buffer);
             assert!(kept.all(|it| new.netlist.cells[it].function == Function::Inverter), "{story}");

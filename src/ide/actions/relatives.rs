@@ -11,7 +11,6 @@ use crate::ide::project::{Contents, Elsewhere, obscured, steps};
 use crate::ide::users::Users;
 use crate::ide::{Module, Workspace};
 use crate::syntax::Format;
-use crate::syntax::verilog::identifier;
 
 /// Looks into the workspace only when it is asked something.
 pub struct Relatives<'a> {
@@ -32,12 +31,11 @@ impl<'a> Relatives<'a> {
         let submodules = instances.filter(|it| it.cell_type.is_none()).flat_map(|it| &it.name);
         let members: Vec<&str> =
             outline.parameters.iter().chain(submodules).map(|it| &*it.0).collect();
-        let users = (!members.is_empty()).then(|| self.users()).flatten();
-        let files = users.and_then(|users| users.read(users.above()).ok()).unwrap_or_default();
-        let mut scopes = vec![outline.name.as_str()];
-        for Elsewhere { text, found, .. } in &files {
-            scopes.extend(found.iter().flat_map(|it| &it.names).map(|&it| identifier(&text[it])));
-        }
+        let Some(users) = (!members.is_empty()).then(|| self.users()).flatten() else {
+            return false;
+        };
+        let files = users.read(users.above()).unwrap_or_default();
+        let scopes = users.scopes(&files);
         files.iter().any(|Elsewhere { text, found, .. }| {
             let may_override = || {
                 found.iter().any(|it| it.sets_parameters) || obscured(text).contains(&*outline.name)
@@ -45,7 +43,7 @@ impl<'a> Relatives<'a> {
             !outline.parameters.is_empty() && may_override()
                 || text.contains("defparam")
                     && steps(text).iter().any(|it| {
-                        it.is_defparam && scopes.contains(&it.from) && members.contains(&it.to)
+                        it.is_defparam && scopes.contains(it.from) && members.contains(&it.to)
                     })
         })
     }
@@ -53,10 +51,6 @@ impl<'a> Relatives<'a> {
     fn users(&self) -> Option<&Users<'a>> {
         let new = || Some(Users::new(self.module.snapshot, self.module.outline()?, self.workspace));
         self.users.get_or_init(new).as_ref()
-    }
-
-    fn own(&self) -> &'a Path {
-        &self.module.snapshot.sources().files()[0].path
     }
 
     /// Whether the module `name` in the file at `path` is the library's cell, with these `pins`.
@@ -81,22 +75,21 @@ impl Outside for Relatives<'_> {
         let is_bench = |it: &Contents| {
             !it.modules.is_empty() && it.modules.iter().all(|module| module.ports.is_empty())
         };
-        users
-            .direct()
-            .iter()
-            .any(|&it| it != self.own() && !users.contents(it).is_some_and(is_bench))
+        let own = self.module.snapshot.path();
+        users.direct().iter().any(|&it| it != own && !users.contents(it).is_some_and(is_bench))
     }
 
     fn defines_cell(&self, name: &str, pins: &[SmolStr]) -> Result<bool, Refusal> {
         let Some(users) = self.users() else { return Ok(false) };
         let (catalog, snapshot) = (&users.catalogs[0], self.module.snapshot);
-        let is_listed = !snapshot.analysis.environment.setup.files.is_empty();
-        let definers = catalog.cell_definers(name, self.own(), snapshot.library());
+        let (own, is_listed) =
+            (snapshot.path(), !snapshot.analysis.environment.setup.files.is_empty());
+        let definers = catalog.cell_definers(name, own, snapshot.library());
         let mut paths = definers.iter().map(|it| &**it.path);
         let mut files = users.around();
-        files.extend(paths.find(|path| catalog.is_library(path, name, self.own(), is_listed)));
+        files.extend(paths.find(|path| catalog.is_library(path, name, own, is_listed)));
         files.retain(|&it| {
-            it != self.own() && users.contents(it).is_some_and(|it| it.module(name).is_some())
+            it != own && users.contents(it).is_some_and(|it| it.module(name).is_some())
         });
         match files.iter().find(|path| self.is_cell(path, name, pins) != Some(true)) {
             Some(path) => Err(Refusal::CellDiffers(name.into(), path.display().to_string())),

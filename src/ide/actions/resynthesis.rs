@@ -3,7 +3,6 @@
 use super::{Action, ActionKind, Operation};
 use crate::circuit::{CellId, Role};
 use crate::diagnostic::Span;
-use crate::elaborate::Seal;
 use crate::emit::Style;
 use crate::emit::edits::{Change, Edit, Outside, Refusal};
 use crate::engine::{Memo, Resynthesized};
@@ -40,20 +39,18 @@ pub(super) fn selected(module: Module<'_>, selection: Span) -> Option<Action<'_>
         1 => "Resynthesize the selected gate for fewer JJ".to_owned(),
         gates => format!("Resynthesize the {gates} selected gates for fewer JJ"),
     };
-    Some(Action::new(
-        ActionKind::ResynthesizeSelection,
-        title,
-        Operation::Resynthesize(module, Some(gates)),
-    ))
+    let operation = Operation::Resynthesize(module, Some(gates));
+    Some(Action::new(ActionKind::ResynthesizeSelection, title, operation))
 }
 
 /// Known ahead of the search, which would otherwise run for nothing.
-pub(super) fn seal_in_the_way(module: Module, only: Option<&[CellId]>) -> Option<Seal> {
+pub(super) fn check_seals(module: Module, only: Option<&[CellId]>) -> Result<(), Refusal> {
     let map = &module.netlist.map;
     let is_rewritten = |statement| {
         only.is_none_or(|gates| gates.iter().any(|&it| map[it].statement == Some(statement)))
     };
-    map.seals.iter().find(|(statement, _)| statement.is_none_or(is_rewritten)).map(|it| it.1)
+    let found = map.seals.iter().find(|(statement, _)| statement.is_none_or(is_rewritten));
+    found.map_or(Ok(()), |&(_, seal)| Err(Refusal::Sealed(seal)))
 }
 
 /// The figures in the title are those that the editor shows before and after the edit.

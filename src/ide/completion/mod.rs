@@ -6,12 +6,12 @@ mod tests;
 use smol_str::SmolStr;
 use text_size::TextSize;
 
-use super::context::{Connection, Place, context, pins_of, submodules};
+use super::context::{Connection, Place, context, pins_of};
 use super::symbols::{self, has_in_order};
 use super::target::module_named;
 use super::{Module, Snapshot, Workspace};
 use crate::diagnostic::Span;
-use crate::elaborate::{Definition, Direction, Symbol, SymbolKind};
+use crate::elaborate::{Definition, Direction, ModuleKind, Symbol, SymbolKind};
 use crate::emit::edits::Conventions;
 use crate::syntax::Format;
 use crate::syntax::verilog::{escape, identifier};
@@ -68,13 +68,8 @@ pub fn completions(
 
 impl Completion {
     fn new(kind: CompletionKind, label: &str, detail: impl Into<String>) -> Self {
-        Self {
-            kind,
-            label: label.to_owned(),
-            detail: detail.into(),
-            text: label.to_owned(),
-            snippet: None,
-        }
+        let (label, text) = (label.to_owned(), label.to_owned());
+        Self { kind, label, detail: detail.into(), text, snippet: None }
     }
 }
 
@@ -92,11 +87,8 @@ fn values(setting: &Setting) -> Vec<Completion> {
         _ => &[],
     };
     let value = |&word: &&str| {
-        Completion::new(
-            CompletionKind::Value,
-            word,
-            if word == setting.default { "default" } else { "" },
-        )
+        let detail = if word == setting.default { "default" } else { "" };
+        Completion::new(CompletionKind::Value, word, detail)
     };
     usual.iter().chain(setting.words).map(value).collect()
 }
@@ -111,21 +103,24 @@ fn statements(module: Module, word: Span, workspace: &dyn Workspace) -> Vec<Comp
         let detail = format!("{} ({} JJ)", cell.expression, cell.jj);
         instance(&conventions.type_name(id), conventions.pins(id), detail)
     });
-    let modules = submodules(module).map(|name| {
-        let pins = pins_of(module, name, workspace).into_iter().flatten().map(|(pin, _)| pin);
-        instance(name, pins.collect(), "module".to_owned())
-    });
     let (snapshot, catalog) = (module.snapshot, workspace.catalog());
+    let modules = snapshot.design().modules.iter();
+    let modules =
+        modules.filter(|it| it.kind == ModuleKind::Design && it.name != module.netlist.name);
+    let modules = modules.map(|it| {
+        let pins = pins_of(module, &it.name, workspace).into_iter().flatten().map(|(pin, _)| pin);
+        instance(&it.name, pins.collect(), "module".to_owned())
+    });
     let is_offered = |name: &str| {
         has_in_order(name, identifier(&snapshot.text()[word]))
             && module_named(snapshot.design(), name).is_none()
             && snapshot.library().find(name).is_none()
     };
-    let others = catalog.modules(&snapshot.sources().files()[0].path).into_iter();
-    let others = others.filter(|(name, _)| is_offered(name)).take(MOST_NETS).map(|(name, it)| {
+    let others = catalog.modules(snapshot.path()).into_iter();
+    let others = others.filter(|it| is_offered(&it.heading.name)).take(MOST_NETS).map(|it| {
         let file = it.path.file_name().unwrap_or_default().display();
         let pins = it.heading.ports.iter().map(|(pin, _)| pin.clone());
-        instance(name, pins.collect(), format!("module in {file}"))
+        instance(&it.heading.name, pins.collect(), format!("module in {file}"))
     });
     let keywords = KEYWORDS.map(|keyword| Completion::new(CompletionKind::Keyword, keyword, ""));
     cells.chain(modules).chain(others).chain(keywords).collect()

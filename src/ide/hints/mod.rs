@@ -88,7 +88,7 @@ fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hint
         .map(|id| (netlist.map[id].span.end(), id))
         .filter(|&(at, id)| range.contains_inclusive(at) && netlist.graph.role(id) != Role::Output)
         .collect();
-    drivers.sort();
+    drivers.sort_unstable();
     for together in drivers.chunk_by(|one, other| one.0 == other.0) {
         let (offset, first) = together[0];
         let cells = together.iter().map(|&(_, cell)| cell);
@@ -98,13 +98,14 @@ fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hint
                 || netlist.is_clock(cell)
         });
         let levels = (kinds.levels && !is_fixed).then(|| {
-            let planned = levels_label(technology, plan, cells.clone());
+            let planned = levels_label(technology, cells.clone().map(|it| plan.level(it)));
             match module.misplaced(plan, first) {
                 Some(written) => format!("φ{written}, planned {planned}"),
                 None => planned,
             }
         });
-        let shared = kinds.trees.then(|| shared_label(module, plan, cells)).flatten();
+        let nets = cells.flat_map(|cell| netlist.graph.outputs(cell)).copied();
+        let shared = kinds.trees.then(|| shared_label(plan, nets)).flatten();
         let label = match (levels, shared) {
             (Some(levels), Some(shared)) => format!("{levels} · {shared}"),
             (Some(label), None) | (None, Some(label)) => label,
@@ -115,26 +116,17 @@ fn driver_hints(module: Module, plan: &Plan, range: Span, kinds: HintKinds, hint
     }
 }
 
-fn levels_label(
-    technology: &Technology,
-    plan: &Plan,
-    cells: impl Iterator<Item = CellId>,
-) -> String {
+fn levels_label(technology: &Technology, levels: impl Iterator<Item = Level>) -> String {
     let widen = |(low, high): (Level, Level), level: Level| (low.min(level), high.max(level));
-    match cells.map(|cell| plan.level(cell)).fold((Level(u32::MAX), Level(0)), widen) {
+    match levels.fold((Level(u32::MAX), Level(0)), widen) {
         (low, high) if low == high => format!("L{low} φ{}", technology.phase(low)),
         (low, high) => format!("L{low}–{high}"),
     }
 }
 
-/// The planned splitters of these drivers, and the buffers ahead of a splitter.
-fn shared_label(
-    module: Module,
-    plan: &Plan,
-    cells: impl Iterator<Item = CellId>,
-) -> Option<String> {
-    let nets = cells.flat_map(|cell| module.netlist.graph.outputs(cell));
-    let shared = nets.flat_map(|&net| plan.tree(net)).filter(|branch| branch.end == End::Splitter);
+/// The planned splitters of `nets`, and the buffers ahead of a splitter.
+fn shared_label(plan: &Plan, nets: impl Iterator<Item = NetId>) -> Option<String> {
+    let shared = nets.flat_map(|net| plan.tree(net)).filter(|branch| branch.end == End::Splitter);
     let (splitters, buffers) = shared.fold((0, 0), |(splitters, buffers), branch| {
         (splitters + 1, buffers + u64::from(branch.buffers))
     });

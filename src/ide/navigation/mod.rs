@@ -4,11 +4,12 @@ use rustc_hash::FxHashSet;
 use text_size::TextSize;
 
 use super::target::{Target, has_text, instances_of, module_named, pins_named, target_at};
-use super::users::users;
+use super::users::Users;
 use super::{Elsewhere, Module, Snapshot, Workspace};
 use crate::circuit::{CellId, Graph, NetId, Role};
 use crate::diagnostic::Span;
 use crate::elaborate::{Access, Definition, Netlist, Occurrence, SymbolKind};
+use crate::syntax::Format;
 use crate::syntax::verilog::identifier;
 
 /// Where the net is driven, through any aliases; for a cell or a pin, its declaration.
@@ -73,9 +74,11 @@ pub fn references_elsewhere(
         Some(Target::Instance(_)) | None => return Vec::new(),
     };
     let module = module_named(snapshot.design(), module).filter(|it| has_text(it));
-    let users = module.and_then(|module| users(snapshot, module, workspace).ok());
+    let module = module.filter(|_| snapshot.format() == Format::Verilog);
+    let users = module.map(|module| Users::new(snapshot, module, workspace));
+    let files = users.and_then(|users| users.read(users.direct()).ok());
     let mut references = Vec::new();
-    for Elsewhere { path, text, found } in users.unwrap_or_default() {
+    for Elsewhere { path, text, found } in files.unwrap_or_default() {
         let pins = found.iter().flat_map(|instance| &instance.pins).map(|pin| pin.span);
         let found = match port {
             Some(port) => pins.filter(|&pin| identifier(&text[pin]) == port).collect(),

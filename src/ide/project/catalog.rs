@@ -88,12 +88,12 @@ impl Catalog {
         })
     }
 
-    /// Each module by name, in the definition that counts for the file `user`.
-    pub fn modules(&self, user: &Path) -> BTreeMap<&str, Definer<'_>> {
+    /// Each module in the order of names, in the definition that counts for the file `user`.
+    pub fn modules(&self, user: &Path) -> Vec<Definer<'_>> {
         let names: BTreeSet<_> = self.shelves.iter().flat_map(|it| it.definers.keys()).collect();
         let best = |name: &SmolStr| {
             let others = self.all_definers(name).filter(|it| &**it.path != user);
-            ranked(others.collect(), user).first().map(|&it| (it.heading.name.as_str(), it))
+            ranked(others.collect(), user).first().copied()
         };
         names.into_iter().filter_map(best).collect()
     }

@@ -40,7 +40,7 @@ pub struct Heading {
 impl Contents {
     pub fn of(text: &str) -> Self {
         let mut indirect: FxHashSet<_> = obscured(text).into_iter().map(SmolStr::from).collect();
-        let contents = Self::skim(text, |tokens| {
+        let contents = Self::skim(text, &mut |tokens| {
             indirect.extend(steps_in(text, tokens).iter().map(|step| step.from.into()));
         });
         Self { indirect, ..contents }
@@ -48,10 +48,10 @@ impl Contents {
 
     /// Without `indirect`, which a keystroke need not wait for.
     pub fn outline(text: &str) -> Self {
-        Self::skim(text, |_| {})
+        Self::skim(text, &mut |_| {})
     }
 
-    fn skim(text: &str, mut visit: impl FnMut(&[Token])) -> Self {
+    fn skim(text: &str, visit: &mut dyn FnMut(&[Token])) -> Self {
         let is_whole =
             |line: &str| line.contains("balance_outputs=") && line.contains("max_depth=");
         let is_rules = |rest: &str| rest.lines().next().is_some_and(is_whole);
@@ -59,7 +59,7 @@ impl Contents {
         let (mut contents, mut conditions) = (Self { is_optimized, ..Self::default() }, 0);
         // The module that is open, and the place of each of its ports.
         let mut open: Option<(Heading, FxHashMap<&str, usize>)> = None;
-        statements(text, |tokens| {
+        statements(text, &mut |tokens| {
             let last = tokens[tokens.len() - 1];
             contents.has_statements |= last.kind == TokenKind::Semicolon;
             if let Some((type_span, _)) = instance(text, tokens) {

@@ -56,7 +56,7 @@ impl<'a> Entrances<'a> {
             if places.insert(place) {
                 let line = sources.locate(fault.span.start()).line;
                 let file = self.short(&sources.files()[file].path);
-                let message = format!("in {}:{line}: {}", file.display(), fault.message);
+                let message = format!("in {file}:{line}: {}", fault.message);
                 let code = if fault.is_error() { FAULTY_PART } else { fault.code };
                 let summary = Diagnostic::new(fault.severity, code, place, message);
                 diagnostics.push(summary.with_related(fault.span, &fault.message));
@@ -66,29 +66,27 @@ impl<'a> Entrances<'a> {
             let [taken, rivals @ ..] = search.definers() else { continue };
             let reached = self.reached.iter().find(|(module, _)| module.name == search.name);
             let Some((module, entrance)) = reached else { continue };
-            if search.is_built_in && !matches!(module.kind, ModuleKind::Cell(_)) {
-                let (name, file) = (&search.name, self.short(taken).display().to_string());
-                let message = format!("`{name}` is read from {file}, and is not the built-in cell");
+            let (name, file) = (&search.name, self.short(taken));
+            let mut note = |message: String, related| {
                 let note =
                     Diagnostic::new(Severity::Note, AMBIGUOUS_MODULE, entrance.type_span, message);
-                diagnostics.push(note.with_related(module.name_span, "its definition"));
+                diagnostics.push(note.with_related(module.name_span, related));
+            };
+            if search.is_built_in && !matches!(module.kind, ModuleKind::Cell(_)) {
+                let message = format!("`{name}` is read from {file}, and is not the built-in cell");
+                note(message, "its definition");
             }
-            if rivals.is_empty() {
-                continue;
+            if !rivals.is_empty() {
+                let named: Vec<_> =
+                    rivals.iter().take(MOST_RIVALS).map(|it| self.short(it)).collect();
+                let others =
+                    named.join(", ") + if rivals.len() > MOST_RIVALS { ", …" } else { "" };
+                let message = format!(
+                    "`{name}` is read from {file}, the nearest source that defines it; it is also \
+                     in {others}. To choose, list `files` in aqfp.toml"
+                );
+                note(message, "the definition that is read");
             }
-            let named = rivals.iter().take(MOST_RIVALS);
-            let named: Vec<String> = named.map(|it| self.short(it).display().to_string()).collect();
-            let message = format!(
-                "`{}` is read from {}, the nearest source that defines it; it is also in {}{}. \
-                 To choose, list `files` in aqfp.toml",
-                search.name,
-                self.short(taken).display(),
-                named.join(", "),
-                if rivals.len() > MOST_RIVALS { ", …" } else { "" },
-            );
-            let note =
-                Diagnostic::new(Severity::Note, AMBIGUOUS_MODULE, entrance.type_span, message);
-            diagnostics.push(note.with_related(module.name_span, "the definition that is read"));
         }
         diagnostics
     }
@@ -125,13 +123,14 @@ impl<'a> Entrances<'a> {
     }
 
     /// As seen from the document's folder.
-    fn short(&self, path: &Path) -> PathBuf {
+    fn short(&self, path: &Path) -> String {
         let folders = self.assembly.sources.files()[0].path.ancestors().skip(1);
         for (up, folder) in folders.enumerate() {
             if let Ok(rest) = path.strip_prefix(folder) {
-                return std::iter::repeat_n(Path::new(".."), up).chain([rest]).collect();
+                let steps = std::iter::repeat_n(Path::new(".."), up).chain([rest]);
+                return PathBuf::from_iter(steps).display().to_string();
             }
         }
-        path.to_owned()
+        path.display().to_string()
     }
 }

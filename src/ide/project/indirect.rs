@@ -16,7 +16,7 @@ pub struct Step<'a> {
 
 pub fn steps(text: &str) -> Vec<Step<'_>> {
     let mut steps = Vec::new();
-    statements(text, |tokens| steps.extend(steps_in(text, tokens)));
+    statements(text, &mut |tokens| steps.extend(steps_in(text, tokens)));
     steps
 }
 

@@ -18,7 +18,7 @@ pub use catalog::{Catalog, Shelf};
 pub use contents::{Contents, Heading};
 pub(super) use faults::Entrances;
 pub(super) use indirect::{obscured, steps};
-pub(super) use parts::{Assembly, Parts, Previous};
+pub(super) use parts::Assembly;
 pub(super) use skim::{Instantiation, definition_end, instances};
 
 use crate::engine::{Files, Setup};

@@ -15,8 +15,8 @@ use super::blank::without;
 use super::catalog::Definer;
 use super::fit::{fits_cell, fits_module};
 use super::{Catalog, Contents, Environment, Workspace};
-use crate::circuit::Library;
 use crate::elaborate::{self, Design, ModuleOutline, Scope};
+use crate::engine::Setup;
 use crate::sources::{Role, Sources};
 use crate::syntax::Format;
 use crate::syntax::library::known_model;
@@ -29,14 +29,6 @@ pub struct Assembly {
     pub parts: Parts,
     /// The design is the last one revised, so its cells have the same ids.
     pub is_revision: bool,
-}
-
-/// What the last reading of a document left.
-pub struct Previous<'a> {
-    pub sources: &'a Sources,
-    /// None unless it is Verilog, and the library is the same.
-    pub design: Option<&'a Design>,
-    pub parts: &'a Parts,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -63,13 +55,13 @@ pub struct Search {
 /// Asks for a catalog only when there is something to search for.
 struct Finder<'a> {
     workspace: &'a dyn Workspace,
-    library: &'a Library,
+    setup: &'a Setup,
     so_far: OnceCell<Arc<Catalog>>,
 }
 
 impl Parts {
-    pub fn are_current(&self, workspace: &dyn Workspace, library: &Library) -> bool {
-        let finder = Finder { workspace, library, so_far: OnceCell::new() };
+    pub fn are_current(&self, workspace: &dyn Workspace, setup: &Setup) -> bool {
+        let finder = Finder { workspace, setup, so_far: OnceCell::new() };
         let again = |it: &Search| finder.search(&it.name, &it.user, it.is_built_in);
         self.searches.iter().all(|it| it.definers == again(it).definers)
     }
@@ -87,7 +79,7 @@ impl Finder<'_> {
         let paths = |found: Vec<Definer>| found.iter().map(|it| it.path.clone()).collect();
         let definers = if is_built_in {
             let catalog = self.so_far.get_or_init(|| self.workspace.catalog_so_far());
-            paths(catalog.cell_definers(name, user, self.library))
+            paths(catalog.cell_definers(name, user, &self.setup.library))
         } else {
             paths(self.workspace.catalog().definers(name, user))
         };
@@ -96,29 +88,31 @@ impl Finder<'_> {
 }
 
 impl Assembly {
+    /// With `may_revise`, the `previous` reading is of Verilog, and had the same library.
     pub fn read(
         mut text: String,
         format: Format,
         environment: &Environment,
         workspace: &dyn Workspace,
-        previous: Option<Previous>,
+        previous: Option<&Self>,
+        may_revise: bool,
     ) -> Self {
-        let library = &*environment.setup.library;
-        let finder = Finder { workspace, library, so_far: OnceCell::new() };
-        let mut parts = previous.as_ref().map(|it| it.parts.clone()).unwrap_or_default();
-        let (mut rounds, has_listed_files) = (0, !environment.setup.files.is_empty());
+        let setup = &environment.setup;
+        let finder = Finder { workspace, setup, so_far: OnceCell::new() };
+        let mut parts = previous.map(|it| it.parts.clone()).unwrap_or_default();
+        let (mut rounds, revisable) = (0, previous.filter(|_| may_revise));
         loop {
             let mut sources = Sources::default();
             sources.add(&environment.path, text);
-            if has_listed_files && format == Format::Verilog {
+            if !setup.files.is_empty() && format == Format::Verilog {
                 add_macro_files(&mut sources, &workspace.catalog(), workspace);
             }
             let added = add_parts(&mut sources, &parts, environment, workspace);
-            environment.setup.complete(&mut sources, format, workspace);
-            let revised = previous.as_ref().and_then(|it| it.design?.revised(it.sources, &sources));
+            setup.complete(&mut sources, format, workspace);
+            let revised = revisable.and_then(|it| it.design.revised(&it.sources, &sources));
             let is_revision = revised.is_some();
             let design = revised.unwrap_or_else(|| read_afresh(&sources, format, environment));
-            let wanted = Round::new(&sources, &design, added, &finder, has_listed_files).wanted();
+            let wanted = Round::new(&sources, &design, added, &finder).wanted();
             rounds += 1;
             if wanted.modules == parts.modules || rounds > HIERARCHY_DEPTH.most {
                 return Self { sources, design, parts: wanted, is_revision };
@@ -133,7 +127,7 @@ fn read_afresh(sources: &Sources, format: Format, environment: &Environment) -> 
     let mut design =
         elaborate::read_files(sources.text(), files, format, library, Scope::EachModule);
     // An included file is read before the rest of its includer, but lies behind it.
-    design.comments.sort_by_key(|comment| comment.start());
+    design.comments.sort_unstable_by_key(|comment| comment.start());
     design.comments.dedup();
     design
 }
@@ -176,7 +170,6 @@ struct Round<'a> {
     sources: &'a Sources,
     design: &'a Design,
     finder: &'a Finder<'a>,
-    has_listed_files: bool,
     added: FxHashMap<usize, Contents>,
     included: FxHashSet<usize>,
     /// The modules that were read, each with its file.
@@ -191,7 +184,6 @@ impl<'a> Round<'a> {
         design: &'a Design,
         added: FxHashMap<usize, Contents>,
         finder: &'a Finder<'a>,
-        has_listed_files: bool,
     ) -> Self {
         let includes = sources.files().iter().flat_map(|file| file.includes.values().flatten());
         let (mut declared, mut pending) = (FxHashMap::<&str, Vec<_>>::default(), VecDeque::new());
@@ -202,17 +194,7 @@ impl<'a> Round<'a> {
             pending.extend((file == 0).then_some(module));
         }
         let (included, parts) = (includes.copied().collect(), Parts::default());
-        Self {
-            sources,
-            design,
-            finder,
-            has_listed_files,
-            added,
-            included,
-            declared,
-            pending,
-            parts,
-        }
+        Self { sources, design, finder, added, included, declared, pending, parts }
     }
 
     fn wanted(mut self) -> Parts {
@@ -236,7 +218,8 @@ impl<'a> Round<'a> {
 
     /// False for a name that has a meaning even if no file defines it.
     fn follow(&mut self, name: &SmolStr, user: usize) -> bool {
-        let (library, is_unknown) = (self.finder.library, self.design.unknown.contains(name));
+        let (library, is_unknown) =
+            (&self.finder.setup.library, self.design.unknown.contains(name));
         // The reader guesses ISCAS'89's flip-flop from this name.
         let is_guessed = name.eq_ignore_ascii_case("dff") && !is_unknown;
         let mut declared = self.declared.get(name.as_str()).into_iter().flatten();
@@ -281,11 +264,12 @@ impl<'a> Round<'a> {
     /// Whether the module in `path` is meant, and not the built-in cell of its name. Names such as
     /// `buffer` are common, and a stranger must not spoil a file that needs no other.
     fn is_meant(&self, path: &Path, search: &Search) -> bool {
-        let (library, name) = (self.finder.library, &search.name);
+        let (library, name) = (&self.finder.setup.library, &search.name);
         let Some(catalog) = self.finder.so_far.get() else { return false };
         let Some(module) = catalog.get(path).and_then(|it| it.module(name)) else { return false };
         let mut instances = self.design.instances.iter().filter(|it| it.type_name == *name);
-        let is_library = catalog.is_library(path, name, &search.user, self.has_listed_files);
+        let is_listed = !self.finder.setup.files.is_empty();
+        let is_library = catalog.is_library(path, name, &search.user, is_listed);
         let is_cell = |cell| instances.clone().all(|it| fits_cell(it, &library[cell]));
         (is_library || !library.find(name).is_some_and(is_cell))
             && instances.all(|instance| fits_module(instance, module))

@@ -29,7 +29,7 @@ pub struct NamedPin {
 /// Where `text` instantiates `module`.
 pub fn instances(text: &str, module: &str) -> Vec<Instantiation> {
     let mut found = Vec::new();
-    statements(text, |tokens| {
+    statements(text, &mut |tokens| {
         if let Some((type_span, rest)) = instance(text, tokens)
             && identifier(&text[type_span]) == module
         {
@@ -71,7 +71,7 @@ pub fn definition_end(text: &str, directive: Span) -> TextSize {
 }
 
 /// Visits each run of tokens up to a semicolon. `module` starts one, and `endmodule` is one.
-pub(super) fn statements(text: &str, mut visit: impl FnMut(&[Token])) {
+pub(super) fn statements(text: &str, visit: &mut dyn FnMut(&[Token])) {
     let mut tokens = Vec::new();
     let mut flush = |tokens: &mut Vec<Token>| {
         if !tokens.is_empty() {

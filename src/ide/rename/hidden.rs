@@ -1,7 +1,5 @@
 //! The mentions of a name that a rename cannot follow, and that therefore forbid it.
 
-use rustc_hash::FxHashSet;
-
 use super::Named;
 use crate::ide::Snapshot;
 use crate::ide::project::{Elsewhere, instances, obscured, steps};
@@ -22,10 +20,7 @@ pub(super) fn check(snapshot: &Snapshot, named: Named, users: &Users) -> Result<
         return Err(format!("macros choose among several definitions of `{}`", module.name));
     }
     // What a path has ahead of a member: the module, one of its instances, or a block in it.
-    let mut scopes = FxHashSet::from_iter([module.name.as_str()]);
-    for Elsewhere { text, found, .. } in &files {
-        scopes.extend(found.iter().flat_map(|it| &it.names).map(|&it| identifier(&text[it])));
-    }
+    let mut scopes = users.scopes(&files);
     let (text, mut is_label) = (sources.text(), false);
     for token in Lexer::within(text, module.span) {
         scopes.extend(is_label.then(|| identifier(&text[token.span])));

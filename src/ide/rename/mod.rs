@@ -12,7 +12,7 @@ use super::users::Users;
 use super::{Elsewhere, Snapshot, Workspace};
 use crate::diagnostic::Span;
 use crate::elaborate::{ModuleKind, ModuleOutline};
-use crate::emit::edits::{Edit, occurrences_in};
+use crate::emit::edits::{Edit, is_mention, words};
 use crate::sources::Role;
 use crate::syntax::Format;
 use crate::syntax::library::known_model;
@@ -103,12 +103,13 @@ fn named_at(snapshot: &Snapshot, offset: TextSize) -> Result<(Named<'_>, Span), 
     let around = own_modules(snapshot).find(|module| module.span.contains_inclusive(offset));
     let around = around.ok_or("this is outside any module");
     let (module, member) = match target {
+        Target::Wire(module, it) if snapshot.format() != Format::Verilog => {
+            (around?, Some(&*module.netlist.symbols[it.symbol].name))
+        }
         // The symbol of an array or of a net in a generate block has a longer name than its text.
-        Target::Wire(..) if snapshot.format() == Format::Verilog => {
+        Target::Wire(..) | Target::Instance(_) => {
             (around?, Some(identifier(&snapshot.text()[span])))
         }
-        Target::Wire(module, it) => (around?, Some(&*module.netlist.symbols[it.symbol].name)),
-        Target::Instance(_) => (around?, Some(identifier(&snapshot.text()[span]))),
         Target::Pin(instance, pin) => (declared(&instance.type_name)?, Some(pin)),
         Target::Type(name) => (declared(name)?, None),
     };
@@ -181,13 +182,10 @@ fn in_verilog(
         let Elsewhere { text, found, .. } = &mut renaming.others[at];
         (text.as_str(), found)
     };
-    for span in inside {
-        let span = span - file.start();
-        if text.get(std::ops::Range::<usize>::from(span)).map(identifier) != Some(named.name()) {
-            return Err(format!(
-                "a macro gives the name `{}`, or its file has changed",
-                named.name()
-            ));
+    let old = named.name();
+    for span in inside.into_iter().map(|span| span - file.start()) {
+        if text.get(std::ops::Range::<usize>::from(span)).map(identifier) != Some(old) {
+            return Err(format!("a macro gives the name `{old}`, or its file has changed"));
         }
         edits.push(Edit::respelling(text, span, &escape(new)));
     }
@@ -201,17 +199,14 @@ fn at_instances(
     named: Named,
     new: &str,
 ) -> Result<Vec<Edit>, String> {
-    let (new, mut edits) = (escape(new), Vec::new());
+    let (module, new, mut edits) = (&named.module.name, escape(new), Vec::new());
     for instance in instances {
         let Some(port) = named.member else {
             edits.push(Edit::respelling(text, instance.type_span, &new));
             continue;
         };
         if instance.has_macro {
-            return Err(format!(
-                "a macro may connect `{port}` of an instance of `{}`",
-                named.module.name
-            ));
+            return Err(format!("a macro may connect `{port}` of an instance of `{module}`"));
         }
         let count = edits.len();
         for pin in instance.pins.iter().filter(|pin| identifier(&text[pin.span]) == port) {
@@ -220,10 +215,7 @@ fn at_instances(
             edits.push(Edit::respelling(text, pin.span, &spelt));
         }
         if instance.has_wildcard && edits.len() == count {
-            return Err(format!(
-                "an instance of `{}` connects `{port}` by `.*`",
-                named.module.name
-            ));
+            return Err(format!("an instance of `{module}` connects `{port}` by `.*`"));
         }
     }
     Ok(edits)
@@ -242,12 +234,9 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
     }
     let mut types: Vec<Span> = instances_of(design, name).map(|it| it.type_span).collect();
     types.extend(module_names(snapshot, module));
-    let tokens = Lexer::within(text, module.span).filter(|token| token.kind != TokenKind::Comment);
-    let tokens: Vec<Token> = tokens.collect();
+    let tokens: Vec<Token> = words(text, module.span).collect();
     let (mut spans, mut is_implied) = (Vec::new(), false);
-    let is_net = |span: Span| {
-        netlist.is_some_and(|it| occurrences_in(it, span).iter().any(|it| it.span == span))
-    };
+    let is_net = |span: Span| netlist.is_some_and(|it| is_mention(it, span));
     for around in tokens.windows(3) {
         let (previous, token, next) = (around[0].kind, around[1], around[2].kind);
         let is_name = token.kind == TokenKind::Identifier && identifier(&text[token.span]) == name;
@@ -260,13 +249,13 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
         }
     }
     spans.extend(explicit_port(snapshot, module, name));
-    spans.sort_by_key(|span| span.start());
+    spans.sort_unstable_by_key(|span| span.start());
     let ports = module.ports.iter().filter(|port| port.name == name).map(|port| port.span);
     let is_found = |span: Span| spans.binary_search_by_key(&span.start(), |it| it.start()).is_ok();
     if tokens.iter().any(|token| &text[token.span] == "`include") && is_included(snapshot, name) {
         return Err(format!("`{name}` is also named in a file that `{}` includes", module.name));
     }
-    if read.into_iter().chain(ports).all(is_found)
+    if read.chain(ports).all(is_found)
         && !is_implied
         && !is_in_a_macro(text, name)
         && !is_in_a_path(text, name)
@@ -279,9 +268,8 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
 /// In the header, and in `endmodule : name`.
 fn module_names(snapshot: &Snapshot, module: &ModuleOutline) -> Vec<Span> {
     let (text, file) = (snapshot.text(), snapshot.sources().file_at(module.span.start()).1);
-    let rest =
-        Lexer::within(text, Span::new(module.span.start(), file.end().max(module.span.end())));
-    let words = rest.filter(|it| it.kind != TokenKind::Comment).map(|it| it.span);
+    let rest = Span::new(module.span.start(), file.end().max(module.span.end()));
+    let words = words(text, rest).map(|it| it.span);
     let mut end =
         words.skip_while(|&it| !matches!(&text[it], "endmodule" | "endprimitive")).skip(1);
     let label = end.next().filter(|&it| &text[it] == ":").and(end.next());
@@ -292,13 +280,11 @@ fn module_names(snapshot: &Snapshot, module: &ModuleOutline) -> Vec<Span> {
 /// The `name` of `.name(net)` in the header.
 fn explicit_port(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Option<Span> {
     let text = snapshot.text();
-    let tokens = Lexer::within(text, module.span).filter(|it| it.kind != TokenKind::Comment);
-    let header: Vec<Token> = tokens.take_while(|it| it.kind != TokenKind::Semicolon).collect();
-    let after_dots = header.windows(2).filter(|it| it[0].kind == TokenKind::Dot);
-    after_dots
-        .map(|it| it[1].span)
-        .find(|&it| identifier(&text[it]) == name)
-        .filter(|_| snapshot.format() == Format::Verilog)
+    let tokens = words(text, module.span).take_while(|it| it.kind != TokenKind::Semicolon);
+    let header: Vec<Token> = tokens.collect();
+    let mut names =
+        header.windows(2).filter(|it| it[0].kind == TokenKind::Dot).map(|it| it[1].span);
+    names.find(|&it| identifier(&text[it]) == name).filter(|_| snapshot.format() == Format::Verilog)
 }
 
 /// Whether the `.*` at `span` could connect a net called `name`.
