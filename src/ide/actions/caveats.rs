@@ -1,14 +1,12 @@
 //! An edit writes gates for the present parameters and macros. This says when that matters.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
-use text_size::{TextLen, TextSize};
 
 use crate::diagnostic::Span;
 use crate::ide::Module;
-use crate::ide::project::definition_end;
+use crate::ide::project::{directives, macro_bodies};
 use crate::ide::target::module_named;
-use crate::syntax::verilog::Lexer;
 
 /// For the end of a title. Values can come from a file or a command line that we never see.
 pub fn note(module: Module) -> &'static str {
@@ -28,7 +26,7 @@ pub fn varying_macro(module: Module) -> Option<SmolStr> {
     if pending.is_empty() {
         return None;
     }
-    let mut bodies = definitions(text);
+    let mut bodies = macro_bodies(text);
     while let Some(name) = pending.pop() {
         let bodies = bodies.remove(name).unwrap_or_default();
         let differ = bodies.iter().any(|&it| text[it].trim() != text[bodies[0]].trim());
@@ -49,7 +47,7 @@ fn depends_on_macros(module: Module) -> bool {
     if !text.contains('`') {
         return false;
     }
-    let (defined, mut pending, mut seen) = (definitions(text), vec![own], FxHashSet::default());
+    let (defined, mut pending, mut seen) = (macro_bodies(text), vec![own], FxHashSet::default());
     while let Some(span) = pending.pop() {
         let matters = |it: Span| {
             defined.contains_key(&text[it][1..]) || span != own && text[it].starts_with("`if")
@@ -62,32 +60,4 @@ fn depends_on_macros(module: Module) -> bool {
         pending.extend(new.filter_map(|name| module_named(design, name)).map(|it| it.span));
     }
     false
-}
-
-/// The bodies of each macro, switched off or not.
-fn definitions(text: &str) -> FxHashMap<&str, Vec<Span>> {
-    let mut bodies = FxHashMap::<_, Vec<_>>::default();
-    for define in
-        directives(text, Span::up_to(text.text_len())).filter(|&it| &text[it] == "`define")
-    {
-        let rest = Span::new(define.end(), definition_end(text, define));
-        if let Some(name) = Lexer::within(text, rest).next() {
-            let body = Span::new(name.span.end(), rest.end());
-            bodies.entry(&text[name.span]).or_default().push(body);
-        }
-    }
-    bodies
-}
-
-/// Lexes only the lines that have a backtick, since actions are offered at each move of the cursor.
-fn directives(text: &str, span: Span) -> impl Iterator<Item = Span> {
-    let (part, mut done) = (&text[span], 0);
-    let lines = std::iter::from_fn(move || {
-        let at = done + part[done..].find('`')?;
-        let start = part[..at].rfind(['\n', '\r']).unwrap_or(0);
-        done = at + part[at..].find(['\n', '\r']).unwrap_or(part.len() - at);
-        Some(Span::new(TextSize::new(start as u32), TextSize::new(done as u32)) + span.start())
-    });
-    let tokens = lines.flat_map(move |line| Lexer::within(text, line));
-    tokens.map(|token| token.span).filter(move |&it| text[it].starts_with('`'))
 }

@@ -19,7 +19,7 @@ pub use contents::{Contents, Heading};
 pub(super) use faults::Entrances;
 pub(super) use indirect::{obscured, steps};
 pub(super) use parts::Assembly;
-pub(super) use skim::{Instantiation, definition_end, instances};
+pub(super) use skim::{Instantiation, directives, instances, macro_bodies};
 
 use crate::engine::{Files, Setup};
 use crate::syntax::limits::FILE_BYTES;

@@ -1,5 +1,6 @@
 //! Reads Verilog by tokens alone, which covers behavioural, broken and switched-off code too.
 
+use rustc_hash::FxHashMap;
 use text_size::{TextLen, TextSize};
 
 use crate::diagnostic::Span;
@@ -57,8 +58,36 @@ pub(super) fn closes_module(text: &str, token: &Token) -> bool {
     }
 }
 
+/// The bodies of each macro, switched off or not.
+pub fn macro_bodies(text: &str) -> FxHashMap<&str, Vec<Span>> {
+    let mut bodies = FxHashMap::<_, Vec<_>>::default();
+    for define in
+        directives(text, Span::up_to(text.text_len())).filter(|&it| &text[it] == "`define")
+    {
+        let rest = Span::new(define.end(), definition_end(text, define));
+        if let Some(name) = Lexer::within(text, rest).next() {
+            let body = Span::new(name.span.end(), rest.end());
+            bodies.entry(&text[name.span]).or_default().push(body);
+        }
+    }
+    bodies
+}
+
+/// Lexes only the lines that have a backtick, since actions are offered at each move of the cursor.
+pub fn directives(text: &str, span: Span) -> impl Iterator<Item = Span> {
+    let (part, mut done) = (&text[span], 0);
+    let lines = std::iter::from_fn(move || {
+        let at = done + part[done..].find('`')?;
+        let start = part[..at].rfind(['\n', '\r']).unwrap_or(0);
+        done = at + part[at..].find(['\n', '\r']).unwrap_or(part.len() - at);
+        Some(Span::new(TextSize::new(start as u32), TextSize::new(done as u32)) + span.start())
+    });
+    let tokens = lines.flat_map(move |line| Lexer::within(text, line));
+    tokens.map(|token| token.span).filter(move |&it| text[it].starts_with('`'))
+}
+
 /// The end of the `` `define `` at `directive`. A backslash at the end of a line continues it.
-pub fn definition_end(text: &str, directive: Span) -> TextSize {
+pub(super) fn definition_end(text: &str, directive: Span) -> TextSize {
     let mut last = directive;
     for token in Lexer::within(text, Span::new(directive.end(), text.text_len())) {
         let gap = &text[Span::new(last.end(), token.span.start())];

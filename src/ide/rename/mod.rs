@@ -4,7 +4,7 @@ mod hidden;
 
 use text_size::TextSize;
 
-use super::project::{Instantiation, instances};
+use super::project::{Instantiation, instances, macro_bodies};
 use super::target::{
     Target, has_text, instances_of, module_named, own_modules, pins_named, target_at,
 };
@@ -305,10 +305,8 @@ fn is_in_a_path(text: &str, name: &str) -> bool {
 }
 
 fn is_in_a_macro(text: &str, name: &str) -> bool {
-    text.split("`define").skip(1).any(|rest| {
-        let line = rest.split(['\r', '\n']).next().unwrap_or_default();
-        Lexer::new(line).skip(1).any(|token| identifier(&line[token.span]) == name)
-    })
+    let bodies = macro_bodies(text).into_values().flatten();
+    bodies.flat_map(|body| Lexer::within(text, body)).any(|it| identifier(&text[it.span]) == name)
 }
 
 fn is_included(snapshot: &Snapshot, name: &str) -> bool {

@@ -111,6 +111,12 @@ fn collisions_and_impossible_names_are_refused() {
         "x",
         expect!["`a` is also named by a macro, a path or a pin without parentheses"],
     );
+    check(
+        "`define IN \\\n a\nmodule m(input $0a, output y);\n\
+         `ifdef USED\n assign y = `IN;\n`else\n assign y = a;\n`endif\nendmodule",
+        "x",
+        expect!["`a` is also named by a macro, a path or a pin without parentheses"],
+    );
 }
 
 #[test]
