@@ -1,11 +1,11 @@
 //! The checks before writing must catch what a faulty optimizer or writer could do.
 
-use super::{Extras, Original, WholeNetlist, verify};
+use super::verify;
 use crate::circuit::Library;
 use crate::elaborate::{self, Netlist, Scope};
-use crate::emit::{Dialect, Figures, Skeleton, Style};
+use crate::emit::{Figures, Skeleton};
 use crate::optimize::{Control, optimize};
-use crate::syntax::{Format, LineEnding};
+use crate::syntax::Format;
 use crate::technology::{Settings, Technology};
 
 const SOURCE: &str = "module top(input a, b, output y); assign y = (a & b) | a; endmodule";
@@ -46,19 +46,4 @@ fn a_plan_for_other_rules_is_refused() {
         assert!(Skeleton::new(&graph, &technology, plan.clone().into()).is_ok());
         assert!(Skeleton::new(&graph, &strict, plan.into()).is_err());
     }
-}
-
-#[test]
-fn the_test_bench_holds_a_constant_output_to_no_level() {
-    let text = "module top(input a, output y, one); assign y = a, one = 1; endmodule";
-    let (netlist, library, settings) = (&*read(text), Library::default(), Settings::default());
-    let plan = optimize(&netlist.graph, &settings, &Control::default()).unwrap().plan;
-    let skeleton = Skeleton::new(&netlist.graph, &settings.technology, plan.into()).unwrap();
-    let original = Original { netlist, text, comments: &[], line_ending: LineEnding::of(text) };
-    let dialect = Dialect::new(netlist, &library, Some(Style::Clocked));
-    let extras = Extras { levels: false, definitions: true };
-    let whole = WholeNetlist::new(original, netlist, &skeleton, dialect, extras).unwrap();
-    let bench = whole.testbench().unwrap();
-    assert!(bench.contains("compare(0, 1, \"y\");") && !bench.contains("compare(1,"), "{bench}");
-    assert!(bench.contains("compare_constant(1, \"one\");"), "{bench}");
 }

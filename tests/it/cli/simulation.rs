@@ -78,6 +78,26 @@ fn the_run_and_the_check_agree_on_every_other_clock_for_a_cell() {
 }
 
 #[test]
+fn a_constant_output_may_be_on_any_clock_but_not_of_another_value() {
+    if !has_tools(&["iverilog"]) {
+        return;
+    }
+    let source = "module top(input a, b, output y, one); assign y = a & b, one = 1; endmodule";
+    let sandbox = Sandbox::with("in.v", source);
+    let text = clock(&sandbox, "in.v");
+    let line = lines_of(&text, "PO_AQFP one")[0];
+    let own = line.split_whitespace().nth(2).unwrap();
+    for other in (1..=4).map(|number| format!("clk_{number}")) {
+        let moved = line.replace(own, &other);
+        sandbox.write("out.v", text.replace(line, &moved));
+        sandbox.aqfp("check out.v").exits(0);
+        passes(&sandbox);
+        sandbox.write("out.v", text.replace(line, &moved.replace("1'b1", "1'b0")));
+        assert!(simulate(&sandbox, "").exits(1).stdout.contains("FAIL"), "{moved}");
+    }
+}
+
+#[test]
 fn other_logic_fails_the_run_and_waves_can_be_dumped() {
     if !has_tools(&["iverilog"]) {
         return;
