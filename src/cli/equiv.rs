@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::{ArgAction, Args};
 use serde::{Serialize, Serializer};
 
 use super::input::DesignArguments;
@@ -11,9 +11,10 @@ use crate::engine::{Comparison, Difference, Finding, Loaded, PairedBy, count};
 use crate::optimize::Control;
 
 #[derive(Args)]
-#[command(mut_arg("files", |files| files.num_args(2).value_names(["A", "B"]).help(
-    "The two designs, each one file in any format; - is standard input"
-)))]
+#[command(mut_arg("files", |files| {
+    let help = "The two designs, each one file in any format; - is standard input";
+    files.action(ArgAction::Set).num_args(2).value_names(["A", "B"]).help(help)
+}))]
 #[command(after_help = "Exit codes: 0 equal, 1 different, 2 no answer.")]
 pub struct Arguments {
     /// Give up after this long
@@ -56,9 +57,6 @@ struct Counterexample<'a> {
 
 impl Arguments {
     pub fn run(self) -> Result<(), Failure> {
-        if self.designs.files.len() != 2 {
-            return Err(Failure::Message("`aqfp equiv` takes two files".into()));
-        }
         let (first, second) = (self.load(0)?, self.load(1)?);
         let started = Instant::now();
         let control = self.time_limit.into_iter().fold(Control::default(), Control::time_limit);

@@ -93,7 +93,8 @@ fn whatever_is_no_answer_exits_with_2() {
     sandbox.write("broken.v", SELECT.replace("? a", "? nowhere"));
     sandbox.aqfp("equiv a.v broken.v").fails(2, "nowhere");
     sandbox.aqfp("equiv a.v missing.v").fails(2, "missing.v");
-    sandbox.aqfp("equiv a.v").exits(2);
+    sandbox.aqfp("equiv a.v").fails(2, "<A> <B>'");
+    sandbox.aqfp("equiv a.v a.v --json a.v a.v").exits(2);
 
     let parity =
         |bits: &str| format!("module m(input [63:0] x, output y); assign y = ^{bits}; endmodule");
