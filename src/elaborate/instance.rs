@@ -9,6 +9,7 @@ use super::flatten::Ports;
 use super::logic::{Bit, Bits};
 use super::lower::Lowering;
 use super::ports::Part;
+use super::rails;
 use super::resolve::Call;
 use super::scope::Nature;
 use crate::circuit::{CellId, CellTypeId, Function};
@@ -65,21 +66,28 @@ impl Lowering<'_, '_> {
         let is_named = instance.name.is_some() && call.copies == 1;
         let mut placement =
             Placement { name, span, is_named, call, pins: smallvec![Connected::Open; pin_count] };
-        for (connection, pin) in
-            instance.connections.of(&self.scope.module.connections).iter().zip(pins)
-        {
+        let part = if let Callee::Unit(unit) = call.callee { Some(&parts[unit]) } else { None };
+        let mut pulled_away = part.map(Part::pulled_away).unwrap_or_default();
+        let connections = instance.connections.of(&self.scope.module.connections);
+        for (connection, pin) in connections.iter().zip(pins) {
             let (Some(value), Some(pin)) = (connection.value, pin) else { continue };
-            if let (Callee::Unit(unit), false) = (call.callee, pin.kind == PinKind::Service) {
-                self.demand_levels(&parts[unit], *pin, value, call.copies);
+            let mut is_service = false;
+            if let Some(part) = part.filter(|_| pin.kind != PinKind::Service) {
+                self.demand_levels(part, *pin, value, call.copies);
+                self.note_pulls(part, *pin, value, call.copies);
+                pulled_away.retain(|&(port, _)| Some(port) != part.header[pin.index as usize]);
+                is_service = part.is_service(pin.index as usize);
             }
-            let is_service = matches!(call.callee, Callee::Unit(unit) if pin.kind != PinKind::Service
-                && parts[unit].is_service(pin.index as usize));
             if is_service {
                 self.scope
                     .mark_service(value, connection.pin.map_or("", |pin| self.scope.text(pin.id)));
             } else if matches!(pin.kind, PinKind::Input | PinKind::Output) {
                 placement.pins[pin.index as usize] = self.connected(value, *pin, &placement);
             }
+        }
+        // Nothing overrides the pull on a pin that is left open.
+        if let Some(&(_, level)) = pulled_away.first() {
+            self.builder.reporter.add(rails::unmet(level, span));
         }
         self.shares_text |= call.copies > 1;
         for copy in (0..call.copies as usize).rev() {
@@ -113,8 +121,28 @@ impl Lowering<'_, '_> {
             let bits: Bits = bits.into_iter().skip(at).step_by(width).collect();
             let signals = self.builder.synthesize(&self.logic, &bits, "supply", span);
             self.logic.nodes.clear();
-            self.scope.demands.extend(signals.into_iter().map(|it| (it.term, level, span)));
+            for Signal { term, .. } in signals {
+                if term == Term::Undefined && part.pulls.contains(&(wire, !level)) {
+                    self.builder.reporter.add(rails::unmet(level, span));
+                }
+                self.scope.demands.push((term, level, span));
+            }
         }
+    }
+
+    /// Notes the wires of `value` that `part` pulls through its `pin`.
+    fn note_pulls(&mut self, part: &Part, pin: Pin, value: ExprId, copies: u32) {
+        let Some(port) = part.header[pin.index as usize].filter(|_| !part.pulls.is_empty()) else {
+            return;
+        };
+        let inner: Vec<_> = part.netlist.symbols[port].wires().rev().collect();
+        let bits = self.evaluate(value, inner.len() * copies as usize);
+        for (bit, &inner) in bits.into_iter().zip(inner.iter().cycle()) {
+            let Some((outer, false)) = self.logic.literal(bit) else { continue };
+            let levels = [false, true].into_iter().filter(|&it| part.pulls.contains(&(inner, it)));
+            self.scope.pulled_from_below.extend(levels.map(|level| (outer, level)));
+        }
+        self.logic.nodes.clear();
     }
 
     fn connected(&mut self, value: ExprId, pin: Pin, placement: &Placement<'_>) -> Connected {

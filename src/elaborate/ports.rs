@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Builder, Signal, Target, Term};
 use super::link::undefined;
-use super::rails;
+use super::rails::{self, Pulls};
 use super::scope::{ModuleScope, Service};
 use crate::circuit::{CellId, Function, NetId, Value};
 use crate::diagnostic::codes::{BAD_CLOCK, BAD_DECLARATION, DROPPED_LINES, WRONG_PIN};
@@ -31,10 +31,18 @@ pub(super) struct Part {
     pub loose: FxHashMap<WireId, Diagnostic>,
     /// The bits of ports that its logic takes to be supplies, each with its level.
     pub levels: Vec<(WireId, bool)>,
+    pub pulls: Pulls,
     pub is_library_cell: bool,
 }
 
 impl Part {
+    /// The supplies that it pulls away from the levels that they must have.
+    pub fn pulled_away(&self) -> Vec<(SymbolId, bool)> {
+        let levels =
+            self.levels.iter().filter(|&&(wire, level)| self.pulls.contains(&(wire, !level)));
+        levels.map(|&(wire, level)| (self.netlist.wires[wire].symbol, level)).collect()
+    }
+
     pub fn is_service(&self, position: usize) -> bool {
         self.header[position].is_some_and(|port| self.services.contains(&port))
     }
@@ -91,7 +99,8 @@ impl Ports<'_, '_> {
                 self.settle_output(port, is_top, is_doubtful, &mut read);
             }
         }
-        self.part.levels = rails::settle(self.builder, self.scope, is_top, &driven, &read);
+        (self.part.levels, self.part.pulls) =
+            rails::settle(self.builder, self.scope, is_top, &driven, &read);
         for port in self.builder.netlist.ports.clone() {
             let symbol = &self.builder.netlist.symbols[port];
             let is_line = symbol.wires().any(|wire| self.lines.contains_key(&wire));

@@ -120,6 +120,8 @@ pub(super) struct ModuleScope<'a> {
     pub demands: Vec<(Term, bool, Span)>,
     /// The wires of `tri0` and `tri1` nets, with the level that they have without a driver.
     pub pulled: Vec<(WireId, bool)>,
+    /// The same for the wires that a submodule pulls through one of its ports.
+    pub pulled_from_below: Vec<(WireId, bool)>,
     /// The name of a module that has a clock or is not examined, and is taken for a cell.
     pub clocked_model: Option<Span>,
     /// Names that an error already reported may have robbed of their driver.
@@ -178,6 +180,7 @@ impl<'a> ModuleScope<'a> {
             rails: FxHashMap::default(),
             demands: Vec::new(),
             pulled: Vec::new(),
+            pulled_from_below: Vec::new(),
             clocked_model: None,
             early_selects: FxHashSet::default(),
             doubtful,

@@ -277,6 +277,51 @@ fn a_net_that_is_a_signal_or_is_held_low_is_no_high_supply() {
 }
 
 #[test]
+fn a_port_of_another_instance_pulls_a_supply_that_has_no_driver() {
+    let text = |ports: &str, body: &str| {
+        format!(
+            "module top(input a, output y {ports}); {body} endmodule
+             module gate(input i, output o, inout vdd); assign o = i & vdd; endmodule
+             module down(input tri0 p); endmodule
+             module up(input tri1 p); endmodule
+             module out(output tri0 p, output q); assign q = 0; endmodule
+             module deep(input p); down d (p); endmodule
+             module half(input [1:0] p); down d (p[1]); endmodule
+             module split(.p({{h, l}})); input h; input tri0 l; endmodule
+             module both(input i, output o, inout p); gate g (i, o, p); down d (p); endmodule"
+        )
+    };
+    let beside = |other: &str| text("", &format!("wire vdd, n; gate u (a, y, vdd); {other}"));
+    for other in [
+        "down v (vdd);",
+        "out v (vdd, n);",
+        "deep v (vdd);",
+        "half v ({vdd, n});",
+        "split v ({n, vdd});",
+        "down v [1:0] ({vdd, n});",
+        "assign vdd = n; down v (n);",
+        "assign vdd = n; down v (vdd);",
+        "assign vdd = 1'bz; down v (vdd);",
+    ] {
+        check_refusal(&beside(other), "vdd", "as a supply at 1");
+    }
+    for (rail, place) in [("n", "n"), ("1'bz", "1'bz"), ("", "u")] {
+        let body = format!("wire n; both u (a, y, {rail});");
+        check_refusal(&text("", &body), place, "as a supply at 1");
+    }
+    for text in [
+        beside("up v (vdd);"),
+        beside("half v ({n, vdd});"),
+        beside("down v (a);"),
+        beside("assign vdd = 1; down v (vdd);"),
+        text("", "both u (a, y, 1'b1);"),
+        text(", inout vdd", "both u (a, y, vdd);"),
+    ] {
+        check_function(&text, "module top(input a, output y); assign y = a; endmodule");
+    }
+}
+
+#[test]
 fn a_blif_model_that_loses_by_its_place_is_named() {
     let main = ".model main\n.inputs a b\n.outputs y\n.subckt and_bb a=a b=b q=y\n.end\n";
     for (output, row, top, loser) in
