@@ -136,7 +136,7 @@ impl Clocking {
     }
 }
 
-pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
+fn words(text: &str) -> impl Iterator<Item = &str> {
     let tokens = Lexer::new(text).filter(|token| token.kind != TokenKind::Comment);
     tokens.map(|token| &text[token.span])
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smol_str::format_smolstr;
 
 use super::callee::{Interface, Pin, PinKind, Scheme, UnitId, cell_pin};
-use super::clocked::words;
+
 use super::formula::Overrides;
 use super::hierarchy::{Hierarchy, KnownCell, Measured, ModuleId, Standing};
 use super::overrides::is_delay;
@@ -15,7 +15,7 @@ use crate::diagnostic::codes::{REDEFINED_CELL, UNEXAMINED_CELL};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Netlist;
 use crate::syntax::supplies::is_clock_or_bias;
-use crate::syntax::tree::{ExprKind, ItemKind, Module, NameId};
+use crate::syntax::tree::{ExprKind, Module, NameId};
 
 /// A module with more inputs than this, further ones included, is no cell.
 const MOST_INPUTS: usize = 16;
@@ -133,9 +133,11 @@ impl Hierarchy<'_> {
             None => (by_name.is_some() && !is_plain).then(|| OVERRIDDEN.into()),
         };
         self.obstacles.extend(obstacle.map(|it| (unit, it)));
-        let is_no_flip_flop = || is_unexamined && !is_blocking_flip_flop(module, self.input.text);
+        let flip_flop =
+            module.blocking_flip_flop.map(|names| names.map(|it| module.names.text(it)));
+        let is_no_flip_flop = is_unexamined && flip_flop != Some(["clk", "d", "q"]);
         if is_register
-            && (is_no_flip_flop() || by_name.is_none() || declared.pins.len() > cell.pins().count())
+            && (is_no_flip_flop || by_name.is_none() || declared.pins.len() > cell.pins().count())
         {
             return None;
         }
@@ -199,24 +201,6 @@ fn further_input<'s>(declared: &'s Scheme, scheme: &Scheme) -> Option<&'s str> {
         })
     });
     found.map(|(port, _)| port.0.as_str())
-}
-
-/// Whether all that a behavioural module does is `always @(posedge clk) q = d;`.
-fn is_blocking_flip_flop(module: &Module<'_>, text: &str) -> bool {
-    let text = text.get(std::ops::Range::<usize>::from(module.span)).unwrap_or_default();
-    let mut words = words(text).skip_while(|word| !word.starts_with("always")).skip(1);
-    let mut block = String::new();
-    while let Some(word) = words.next() {
-        match word {
-            "#" => _ = words.next(),
-            "begin" | "end" => {}
-            _ => block += word,
-        }
-    }
-    block == "@(posedgeclk)q=d;endmodule"
-        && module.behavioural.as_ref().is_some_and(|it| it.what == "a blocking assignment")
-        && module.generates.is_empty()
-        && module.items.iter().all(|it| matches!(it.kind, ItemKind::Initial { .. }))
 }
 
 /// Whether a range in use depends on the parameter, which is then no time, whatever its name.

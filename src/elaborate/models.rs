@@ -51,9 +51,7 @@ fn iscas_model(tree: &Tree<'_>, caller: &Module<'_>, instance: &Instance) -> Opt
     let name = Some(caller.names.text(instance.type_name.id)).filter(|it| is_iscas_name(it))?;
     if let Some(module) = tree.modules.iter().find(|module| module.name == name) {
         let has_pins = module.ports.iter().map(|it| module.names.text(it.id)).eq(["CK", "Q", "D"]);
-        let has_switches =
-            module.behavioural.as_ref().is_some_and(|it| it.what.contains("switch `"));
-        return (has_pins && (has_switches || module.is_black_box()))
+        return (has_pins && (module.has_switch || module.is_black_box()))
             .then(|| iscas_flip_flop(name, true));
     }
     let connections = instance.connections.of(&caller.connections);

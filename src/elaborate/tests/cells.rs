@@ -277,8 +277,16 @@ fn a_behavioural_register_is_believed_only_as_a_plain_flip_flop() {
                 "module register(input clk, d, output reg q); reg r; always @(posedge clk) {body} endmodule"
             )
     };
-    check_function(&text("begin q = #1 d; end"), &text("q <= d;"));
-    for body in ["q = ~d;", "begin q = r; r = d; end", "if (d) q = d;"] {
+    for body in ["begin q = #1 d; end", "begin : store \\q = #(1) (d); end"] {
+        check_function(&text(body), &text("q <= d;"));
+    }
+    for body in [
+        "q = ~d;",
+        "q = r;",
+        "begin q = r; r = d; end",
+        "if (d) q = d;",
+        "q = d; always @(d) q = 0;",
+    ] {
         check_refusal(&text(body), "=", "blocking");
     }
 }

@@ -100,6 +100,10 @@ pub struct Module<'a> {
     pub forbids_implicit_nets: bool,
     /// The first construct that only a synthesis tool reads. After it, only ports are parsed.
     pub behavioural: Option<Behavioural>,
+    /// That construct is a switch, such as `nmos`.
+    pub has_switch: bool,
+    /// Its clock, data and state, if all that it does is `always @(posedge clock) state = data;`.
+    pub blocking_flip_flop: Option<[NameId; 3]>,
 }
 
 /// Where a module comes from.
@@ -139,6 +143,11 @@ impl Module<'_> {
 
     pub fn has_body(&self) -> bool {
         !self.items.is_empty() || !self.generates.is_empty()
+    }
+
+    /// The name that `expr` is, if it is no more than one.
+    pub fn name_of(&self, expr: ExprId) -> Option<NameId> {
+        if let ExprKind::Name(name) = self.exprs[expr].kind { Some(name) } else { None }
     }
 
     pub fn add_expr(&mut self, kind: ExprKind, span: Span) -> ExprId {

@@ -47,6 +47,7 @@ impl<'a> Parser<'a> {
             }
             "nmos" | "pmos" | "cmos" | "rnmos" | "rpmos" | "rcmos" | "tran" | "tranif0"
             | "tranif1" | "rtran" | "rtranif0" | "rtranif1" => {
+                self.module.has_switch |= self.depth == 0;
                 let what = format!("the switch {}", self.quoted());
                 return Err(self.unbuildable(self.token.span, what));
             }

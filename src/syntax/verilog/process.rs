@@ -22,7 +22,7 @@ impl Parser<'_> {
         let (keyword, span) = (self.spelling(), self.bump());
         let parsed = match self.edges() {
             Ok(None) => return Err(self.without_edge(keyword, span)),
-            Ok(Some(edges)) => self.clocked().map(|body| Process { span, edges, body }),
+            Ok(Some(edges)) => self.clocked(&edges).map(|body| Process { span, edges, body }),
             Err(stop) => Err(stop),
         };
         let process = parsed.inspect_err(|_| self.skip_process())?;
@@ -61,11 +61,25 @@ impl Parser<'_> {
         Ok(None)
     }
 
-    fn clocked(&mut self) -> Parsed<Vec<Step>> {
+    fn clocked(&mut self, edges: &[(ExprId, bool)]) -> Parsed<Vec<Step>> {
         let body = self.procedure()?;
         let Some(&(_, span)) = self.blocking.first() else { return Ok(body) };
+        self.module.blocking_flip_flop = self.sole_flip_flop(edges, &body);
         self.module.behavioural = Some(Behavioural::new(span, "a blocking assignment"));
         Err(Stop)
+    }
+
+    /// The clock, data and state of the block just read, if it is one flip-flop and all of its module.
+    fn sole_flip_flop(&self, edges: &[(ExprId, bool)], body: &[Step]) -> Option<[NameId; 3]> {
+        let (&[(clock, false)], &[Step::Assign { target, value }]) = (edges, body) else {
+            return None;
+        };
+        let is_alone = self.depth == 0
+            && self.at(TokenKind::Keyword(Keyword::Endmodule))
+            && self.module.generates.is_empty()
+            && self.module.items.iter().all(|it| matches!(it.kind, ItemKind::Initial { .. }));
+        let name = |expr| self.module.name_of(expr);
+        is_alone.then_some([name(clock)?, name(value)?, name(target)?])
     }
 
     fn without_edge(&mut self, keyword: &str, span: Span) -> Stop {
