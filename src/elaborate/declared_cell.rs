@@ -7,9 +7,10 @@ use smol_str::format_smolstr;
 use super::callee::{Interface, Pin, PinKind, Scheme, UnitId, cell_pin};
 
 use super::formula::Overrides;
-use super::hierarchy::{Hierarchy, KnownCell, Measured, ModuleId, Standing};
+use super::hierarchy::{Hierarchy, Measured, ModuleId};
 use super::overrides::is_delay;
 use super::ports::Part;
+use super::verdicts::{KnownCell, Standing};
 use crate::circuit::{Cell, CellId, CellType, CellTypeId, Function, Library, Role, Source};
 use crate::diagnostic::codes::{REDEFINED_CELL, UNEXAMINED_CELL};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -36,7 +37,7 @@ impl Hierarchy<'_> {
             && is_rare_name
             && !module.is_library_cell()
         {
-            let why = self.obstacles.get(&unit).map(|it| format!(", because {it}"));
+            let why = self.verdicts.obstacles.get(&unit).map(|it| format!(", because {it}"));
             let message = format!(
                 "this module is not the library cell `{}`, whose pins are `{}` and which computes \
                  `{}`{}; it is read as written, so give it another name",
@@ -47,7 +48,7 @@ impl Hierarchy<'_> {
             );
             let warning =
                 Diagnostic::new(Severity::Warning, REDEFINED_CELL, module.name_span, message);
-            self.redefined.push((cell_id, warning));
+            self.verdicts.redefined.push((cell_id, warning));
         }
         self.standings[id] =
             verdict.map_or(Standing::Design, |(cell, it)| Standing::Cell(cell, it));
@@ -63,7 +64,7 @@ impl Hierarchy<'_> {
         let module = self.module(id);
         let Some(cell) = self.input.library.find(module.name) else { return Ok(None) };
         let unit = self.measure(id, overrides.clone())?;
-        if let Some(verdict) = self.verdicts.get(&unit) {
+        if let Some(verdict) = self.verdicts.cells.get(&unit) {
             return Ok(verdict.clone());
         }
         let is_set_delay = |&at: &usize| {
@@ -83,7 +84,7 @@ impl Hierarchy<'_> {
         if interface.is_none() {
             faults.into_iter().for_each(|fault| self.reporter.add(fault));
             if let (Some(construct), Some(why)) =
-                (&mut self.units[unit].behavioural, self.obstacles.get(&unit))
+                (&mut self.units[unit].behavioural, self.verdicts.obstacles.get(&unit))
             {
                 construct.what = format_smolstr!(
                     "{}, in `{}`, which is not taken for the library cell because {why},",
@@ -94,13 +95,13 @@ impl Hierarchy<'_> {
         } else if is_clocked
             || is_unexamined && self.input.library[cell].function != Function::Register
         {
-            self.clocked_model.get_or_insert(module.name_span);
+            self.verdicts.clocked_model.get_or_insert(module.name_span);
         }
         if interface.is_some() || module.is_black_box() {
             self.leave_empty(unit);
         }
         let verdict = interface.map(|interface| (cell, Rc::new(interface)));
-        Ok(self.verdicts.entry(unit).or_insert(verdict).clone())
+        Ok(self.verdicts.cells.entry(unit).or_insert(verdict).clone())
     }
 
     fn interface_as(
@@ -132,7 +133,7 @@ impl Hierarchy<'_> {
             None if is_sized => Some("a parameter sizes it".into()),
             None => (by_name.is_some() && !is_plain).then(|| OVERRIDDEN.into()),
         };
-        self.obstacles.extend(obstacle.map(|it| (unit, it)));
+        self.verdicts.obstacles.extend(obstacle.map(|it| (unit, it)));
         let flip_flop =
             module.blocking_flip_flop.map(|names| names.map(|it| module.names.text(it)));
         let is_no_flip_flop = is_unexamined && flip_flop != Some(["clk", "d", "q"]);

@@ -1,6 +1,5 @@
 //! The bits of a typed expression, by Verilog's rules for width and sign.
 
-use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
 use super::builder::{Signal, Term};
@@ -8,13 +7,12 @@ use super::logic::{Bit, Bits, Logic};
 use super::product::{Fault, calculate, to_integer};
 use super::report::Reporter;
 use super::scope::{ModuleScope, Nature, Place};
+use super::undefined::Floating;
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::elaborate::{Access, Site};
 use crate::syntax::limits::{CONSTANT_BITS, PRODUCT_BITS};
-use crate::syntax::tree::{
-    Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary, Wildcards,
-};
+use crate::syntax::tree::{Arithmetic, Binary, Bitwise, Choice, ExprId, ExprKind, Number, Unary};
 
 /// Constants up to this wide are too cheap to count.
 const NARROW: u32 = 128;
@@ -131,11 +129,7 @@ impl ModuleScope<'_> {
             for &label in labels {
                 let span = self.module.exprs[label].span;
                 let (bits, floating) = self.evaluate_floating(label, context, logic);
-                let is_wildcard = |bit: Bit| match choice.wildcards {
-                    Wildcards::None => false,
-                    Wildcards::Z => floating.contains(&bit),
-                    Wildcards::XAndZ => logic.is_undefined(bit),
-                };
+                let is_wildcard = |bit| floating.is_wildcard(bit, choice.wildcards, logic);
                 let pairs = value.iter().copied().zip(bits);
                 let (value, bits): (Bits, Bits) = pairs.filter(|it| !is_wildcard(it.1)).unzip();
                 let is_equal = logic.equal(&value, &bits, span);
@@ -157,19 +151,18 @@ impl ModuleScope<'_> {
         self.evaluate_floating(root, context, logic).0
     }
 
-    /// The bits, and those that are `z` and not `x`.
     fn evaluate_floating(
         &self,
         root: ExprId,
         context: Context,
         logic: &mut Logic,
-    ) -> (Bits, FxHashSet<Bit>) {
+    ) -> (Bits, Floating) {
         if self.types[root].nature == Nature::Broken {
             let broken = logic.leaf(Signal::implied(Term::Broken, self.module.exprs[root].span));
-            return (smallvec![broken; context.width as usize], FxHashSet::default());
+            return (smallvec![broken; context.width as usize], Floating::default());
         }
         let mut machine =
-            Machine { scope: self, logic, stack: Vec::new(), floating: FxHashSet::default() };
+            Machine { scope: self, logic, stack: Vec::new(), floating: Floating::default() };
         for (id, context) in self.module.subtree(root).zip(self.contexts(root, context)) {
             let Some(context) = context else { continue };
             let mut bits = machine.value(id, context);
@@ -213,8 +206,7 @@ impl ModuleScope<'_> {
             self.incomplete = true;
             return None;
         }
-        let floats = !floating.is_empty()
-            && bits.iter().all(|bit| bit.constant().is_some() || floating.contains(bit));
+        let floats = floating.explains(&bits);
         let digits = bits.into_iter().map(Bit::constant).collect();
         let fills = self.fills(root);
         Some(Number { width, signed, digits, padding: Some(false), fills, floats, real: None })
@@ -268,8 +260,7 @@ struct Machine<'m, 'a> {
     scope: &'m ModuleScope<'a>,
     logic: &'m mut Logic,
     stack: Vec<Operand>,
-    /// The bits that are `z`.
-    floating: FxHashSet<Bit>,
+    floating: Floating,
 }
 
 impl Machine<'_, '_> {
@@ -285,8 +276,8 @@ impl Machine<'_, '_> {
     fn value(&mut self, id: ExprId, context: Context) -> Bits {
         let (expr, typed) = (self.scope.module.exprs[id], self.scope.types[id]);
         let span = expr.span;
-        if let Some(bits) = self.spoilt(id, context) {
-            return self.computed(bits);
+        if let Some(bits) = self.scope.spoilt(id, context.width, &mut self.stack, self.logic) {
+            return self.floating.computed(bits);
         }
         match expr.kind {
             _ if !matches!(typed.place, Place::None) => self.place(id, context),
@@ -306,24 +297,22 @@ impl Machine<'_, '_> {
                     span,
                 )
             }
-            ExprKind::Unary(operator @ Unary::Cast { .. }, _) => {
-                self.unary(operator, context.width, span)
-            }
+            ExprKind::Unary(Unary::Cast { .. }, _) => self.pop().0,
             ExprKind::Binary(operator @ (Binary::ShiftLeft | Binary::ShiftRight { .. }), ..) => {
                 self.binary(operator, span)
             }
             ExprKind::Unary(operator, _) => {
                 let bits = self.unary(operator, context.width, span);
-                self.computed(bits)
+                self.floating.computed(bits)
             }
             ExprKind::Binary(operator, ..) => {
                 let bits = self.binary(operator, span);
-                self.computed(bits)
+                self.floating.computed(bits)
             }
             ExprKind::Conditional(..) => {
                 let (otherwise, then, condition) =
                     (self.pop().0, self.pop().0, self.pop_truth(span));
-                let condition = self.when_powered(condition, [&otherwise, &then]);
+                let condition = self.scope.when_powered(condition, [&otherwise, &then], self.logic);
                 let pairs = then.into_iter().zip(otherwise);
                 pairs.map(|(then, other)| self.logic.select(condition, then, other, span)).collect()
             }
@@ -333,40 +322,6 @@ impl Machine<'_, '_> {
             ExprKind::Replication(..) => {
                 self.pop().0.iter().copied().cycle().take(typed.width as usize).collect()
             }
-        }
-    }
-
-    /// One `x` in a sum, a comparison or the distance of a shift makes all of the result `x`.
-    fn spoilt(&mut self, id: ExprId, context: Context) -> Option<Bits> {
-        let typed = self.scope.types[id];
-        let (operands, numbers, width) = match self.scope.module.exprs[id].kind {
-            _ if !matches!(typed.place, Place::None) => return None,
-            ExprKind::Unary(Unary::Minus, _) => (1, 1, context.width),
-            ExprKind::Binary(Binary::Arithmetic(_), ..) => (2, 2, context.width),
-            ExprKind::Binary(Binary::Less { .. }, ..) => (2, 2, 1),
-            ExprKind::Binary(Binary::ShiftLeft | Binary::ShiftRight { .. }, ..) => {
-                (2, 1, context.width)
-            }
-            _ => return None,
-        };
-        let mut bits = self.stack.iter().rev().take(numbers).flat_map(|it| it.0.iter().copied());
-        let unknown = bits.find(|&bit| match typed.nature {
-            Nature::Constant => bit.constant().is_none(),
-            _ => self.logic.is_undefined(bit),
-        })?;
-        self.stack.truncate(self.stack.len() - operands);
-        Some(smallvec![unknown; width as usize])
-    }
-
-    /// A power-aware model gives `x` unless its supplies are at their levels, as they always are.
-    fn when_powered(&self, condition: Bit, arms: [&Bits; 2]) -> Bit {
-        let is_undefined = |arm: &Bits| arm.first().is_some_and(|&it| self.logic.is_undefined(it));
-        if self.scope.rails.is_empty() || !arms.into_iter().any(is_undefined) {
-            return condition;
-        }
-        match self.logic.given(&[condition], |wire| self.scope.rails.get(&wire).copied())[0] {
-            Bit::Constant(holds) if is_undefined(arms[usize::from(!holds)]) => Bit::Constant(holds),
-            _ => condition,
         }
     }
 
@@ -399,15 +354,7 @@ impl Machine<'_, '_> {
     fn digits(&mut self, number: &Number, range: std::ops::Range<u32>, span: Span) -> Bits {
         let bits: Bits = range.map(|at| self.digit(number.bit(at), span)).collect();
         if number.floats {
-            self.floating.extend(bits.iter().filter(|bit| bit.constant().is_none()));
-        }
-        bits
-    }
-
-    /// An operator that computes, and does not only move bits, makes an `x` of a `z`.
-    fn computed(&mut self, bits: Bits) -> Bits {
-        if !self.floating.is_empty() {
-            bits.iter().for_each(|bit| _ = self.floating.remove(bit));
+            self.floating.add(&bits);
         }
         bits
     }

@@ -18,7 +18,8 @@ use super::ports::Part;
 use super::report::Reporter;
 use super::resolve::Resolved;
 use super::scope::ModuleScope;
-use crate::circuit::CellTypeId;
+use super::verdicts::{KnownCell, Standing, Verdicts};
+
 use crate::diagnostic::codes::{
     BAD_DECLARATION, LIMIT, REDEFINED_CELL, UNEXAMINED_CELL, WRONG_PIN,
 };
@@ -34,9 +35,6 @@ define_index_type! {
 /// The design is past a limit, and no netlist is made of it.
 pub(super) type Measured<T> = Result<T, Box<Diagnostic>>;
 
-/// A library cell, and how a text names its pins.
-pub(super) type KnownCell = (CellTypeId, Rc<Interface>);
-
 /// What an instance is of. Without an interface, its connections are in doubt.
 pub(super) type Called = (Callee, Option<Rc<Interface>>);
 
@@ -51,15 +49,6 @@ pub(super) struct Unit<'a> {
     pub behavioural: Option<Behavioural>,
     /// Nothing instantiates it, so all its outputs count as read.
     pub is_top: bool,
-}
-
-/// What a module of the text turned out to be, with its default parameters.
-#[derive(Clone)]
-pub(super) enum Standing {
-    Design,
-    /// Named like a library cell, and not yet compared with it.
-    Unjudged(CellTypeId),
-    Cell(CellTypeId, Rc<Interface>),
 }
 
 /// What the name of a cell or module stands for. It may be both, or neither.
@@ -82,14 +71,7 @@ pub(super) struct Hierarchy<'a> {
     pub units: IndexVec<UnitId, Unit<'a>>,
     /// Of the units lowered so far.
     pub parts: IndexVec<UnitId, Part>,
-    /// For each unit of a module that is named like a cell, whether it is that cell.
-    pub verdicts: FxHashMap<UnitId, Option<KnownCell>>,
-    /// Library cells that modules of the same name contradict.
-    pub redefined: Vec<(CellTypeId, Diagnostic)>,
-    /// For a unit with a cell's pins, what besides its function may keep it from being that cell.
-    pub obstacles: FxHashMap<UnitId, String>,
-    /// The name of the first module that has a clock or is not examined, and is taken for a cell.
-    pub clocked_model: Option<Span>,
+    pub verdicts: Verdicts,
     /// The first instance of each unknown name, in each module.
     pub unknown_cells: BTreeMap<(ModuleId, &'a str), Span>,
     pub set_by_defparam: FxHashSet<&'a str>,
@@ -139,10 +121,7 @@ impl<'a> Hierarchy<'a> {
             standings,
             units: IndexVec::new(),
             parts: IndexVec::new(),
-            verdicts: FxHashMap::default(),
-            redefined: Vec::new(),
-            obstacles: FxHashMap::default(),
-            clocked_model: None,
+            verdicts: Verdicts::default(),
             unknown_cells: BTreeMap::new(),
             set_by_defparam: FxHashSet::default(),
             uses_hstp033: false,
@@ -340,7 +319,7 @@ impl<'a> Hierarchy<'a> {
                 resolved.seals.entry(item.statement).or_insert(Seal::Process);
             }
         }
-        resolved.scope.clocked_model = self.clocked_model;
+        resolved.scope.clocked_model = self.verdicts.clocked_model;
         resolved.refuse_defparams(&mut self.reporter);
         Ok(())
     }

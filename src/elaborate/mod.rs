@@ -58,7 +58,9 @@ mod tests;
 mod top;
 mod top_choice;
 mod typing;
+mod undefined;
 mod unknown;
+mod verdicts;
 mod violation;
 mod written;
 

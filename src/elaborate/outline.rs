@@ -3,7 +3,8 @@
 use smol_str::SmolStr;
 
 use super::callee::PinKind;
-use super::hierarchy::{Hierarchy, Standing};
+use super::hierarchy::Hierarchy;
+use super::verdicts::Standing;
 use crate::circuit::CellTypeId;
 use crate::diagnostic::Span;
 use crate::elaborate::{

@@ -6,9 +6,10 @@ use typed_arena::Arena;
 
 use super::callee::UnitId;
 use super::formula::Overrides;
-use super::hierarchy::{Hierarchy, Measured, ModuleId, Standing};
+use super::hierarchy::{Hierarchy, Measured, ModuleId};
 use super::report::needs_synthesis;
 use super::top_choice::Uses;
+use super::verdicts::Standing;
 use super::{Input, outline};
 use crate::circuit::Function;
 use crate::diagnostic::codes::{DROPPED_LINES, INCLUDE, NO_TOP, WRONG_PIN};
@@ -293,7 +294,7 @@ impl Elaboration<'_, '_> {
         let (is_editor, tree, library) =
             (self.is_editor(), self.hierarchy.tree, self.hierarchy.input.library);
         self.hierarchy.report_unknown_cells(is_editor, |it| !is_in_unread_code(it, modules, tree));
-        for (cell, mut diagnostic) in take(&mut self.hierarchy.redefined) {
+        for (cell, mut diagnostic) in take(&mut self.hierarchy.verdicts.redefined) {
             // The editor inserts instances of these cells, which would then be the wrong module.
             if is_editor && matches!(library[cell].function, Function::Buffer | Function::Inverter)
             {

@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use super::callee::{Callee, Interface, Pin, PinKind, Scheme};
 use super::declared_cell::OVERRIDDEN;
-use super::hierarchy::{Called, Hierarchy, ModuleId, Standing};
+use super::hierarchy::{Called, Hierarchy, ModuleId};
 use super::link::spelling;
 use super::scope::ModuleScope;
+use super::verdicts::Standing;
 use crate::diagnostic::codes::UNKNOWN_CELL;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::supplies::supply_level;
