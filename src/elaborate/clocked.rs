@@ -101,13 +101,9 @@ impl Clocking {
                 "`{}` is taken for the cell of the clocked dialect, whatever this module computes",
                 module.name
             );
-            let span = module.name_span;
-            tree.diagnostics.push(Diagnostic::new(
-                Severity::Warning,
-                REDEFINED_CELL,
-                span,
-                message,
-            ));
+            let warning =
+                Diagnostic::new(Severity::Warning, REDEFINED_CELL, module.name_span, message);
+            tree.diagnostics.push(warning);
         }
         self.models.push(ModuleOutline {
             name: module.name.into(),
@@ -235,18 +231,8 @@ impl Lowering<'_, '_> {
                 let unnamed = || Diagnostic::error(WRONG_PIN, instance.span, "this needs a name");
                 let (name, value) =
                     (instance.name.ok_or_else(unnamed)?, output.value.ok_or_else(open)?);
-                let (data_type, attributes) = Default::default();
-                self.module.declarations.push(Declaration {
-                    array: None,
-                    name,
-                    direction: None,
-                    data_type,
-                    attributes,
-                });
-                ItemKind::Assign {
-                    target: self.module.add_expr(ExprKind::Name(name.id), name.span),
-                    value,
-                }
+                self.module.declarations.push(Declaration::plain(name, None));
+                ItemKind::Assign { target: self.module.refer_to(name), value }
             }
         };
         let label = instance.name.unwrap_or(instance.type_name);
@@ -312,7 +298,7 @@ impl Lowering<'_, '_> {
     /// An expression must directly follow its operands.
     fn copy(&mut self, value: ExprId) -> Option<ExprId> {
         let Expr { kind, span } = self.module.exprs[value];
-        let is_leaf = |id: ExprId| self.module.subtree(id).count() == 1;
+        let is_leaf = |id: ExprId| self.module.first_part(id) == id;
         let kind = match kind {
             _ if is_leaf(value) => kind,
             ExprKind::Select(name, SelectForm::Bit, bit) if is_leaf(name) && is_leaf(bit.left) => {

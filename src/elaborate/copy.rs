@@ -12,7 +12,7 @@ impl Expander<'_, '_> {
     /// An expression lies in one piece, so each of its parts moves by the same distance.
     pub fn copy(&mut self, root: ExprId) -> ExprId {
         let written = self.written;
-        let first = written.subtree(root).next().unwrap_or(root);
+        let first = written.first_part(root);
         let distance = self.module.exprs.len() - first.index();
         let moved = |id: ExprId| id + distance;
         for id in written.subtree(root) {

@@ -21,7 +21,7 @@ impl ModuleScope<'_> {
             else {
                 continue;
             };
-            end = module.subtree(operand).next().unwrap_or(operand);
+            end = module.first_part(operand);
             if module
                 .subtree(operand)
                 .any(|it| matches!(module.exprs[it].kind, ExprKind::Select(..)))

@@ -27,7 +27,7 @@ pub(super) struct Context {
 impl ModuleScope<'_> {
     /// The context of each expression in the subtree. None for one whose value is known already.
     fn contexts(&self, root: ExprId, context: Context) -> Vec<Option<Context>> {
-        let first = self.module.subtree(root).next().unwrap_or(root).index();
+        let first = self.module.first_part(root).index();
         let own =
             |id: ExprId| Context { width: self.types[id].width, signed: self.types[id].signed };
         let mut contexts = vec![None; root.index() - first + 1];

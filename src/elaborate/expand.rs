@@ -14,13 +14,13 @@ use super::formula::Overrides;
 use super::logic::Logic;
 use super::report::Reporter;
 use super::scope::{Binding, ModuleScope, ParameterValue};
-use crate::diagnostic::codes::{BAD_EXPRESSION, NO_COUNTERPART};
+use crate::diagnostic::codes::BAD_EXPRESSION;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::Access;
 use crate::syntax::limits::{FLATTENED_SIZE, GENERATED_BLOCKS, LOOP_COUNT};
 use crate::syntax::tree::{
-    Behavioural, Block, BlockId, Choice, DataType, ExprId, ExprKind, Generate, Loop, Module, Name,
-    NameId, Number, Parameter, PathId, StatementId,
+    Behavioural, Block, BlockId, Choice, DataType, ExprId, Generate, Loop, Module, Name, NameId,
+    Number, Parameter, PathId, StatementId,
 };
 
 /// The key of `name` inside `scope`, such as `g[2] c`. No name has a space in it.
@@ -289,16 +289,10 @@ impl<'x, 'a> Expander<'x, 'a> {
             _ = write!(self.scope, "[{value}]");
             let binding = self.variable(value);
             let name = self.declare(name, binding);
-            let value = self.module.numbers.push(Number::whole(value, 32));
-            let value = self.module.add_expr(ExprKind::Number(value), name.span);
+            let value = self.module.add_number(Number::whole(value, 32), name.span);
             let data_type = DataType::default();
-            self.module.parameters.push(Parameter {
-                name,
-                data_type,
-                value,
-                local: true,
-                is_real: false,
-            });
+            let parameter = Parameter { name, data_type, value, local: true, is_real: false };
+            self.module.parameters.push(parameter);
         }
         self.contents(block)?;
         for (name, meaning, binding) in self.hidden.drain(hidden..).rev() {
@@ -397,6 +391,5 @@ impl<'x, 'a> Expander<'x, 'a> {
 }
 
 fn into_instance(span: Span) -> Behavioural {
-    let what = "a reference to a net of another module";
-    Behavioural { code: NO_COUNTERPART, ..Behavioural::new(span, what) }
+    Behavioural::unbuildable(span, "a reference to a net of another module")
 }

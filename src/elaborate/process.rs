@@ -17,7 +17,7 @@ use crate::diagnostic::codes::{ASYNCHRONOUS, BAD_CLOCK, NO_DRIVER};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::WireId;
 use crate::syntax::limits::FLATTENED_SIZE;
-use crate::syntax::tree::{Bitwise, Choice, Expr, ExprId, ExprKind, Process, Step, Wildcards};
+use crate::syntax::tree::{Bitwise, Choice, Expr, ExprId, ExprKind, Process, Step};
 
 /// What some steps assign to each wire.
 type Values = BTreeMap<WireId, Bit>;
@@ -158,9 +158,7 @@ impl Lowering<'_, '_> {
         wires: &BTreeSet<WireId>,
         most: usize,
     ) -> (Choice<Vec<Step>>, Bit) {
-        let mut leading =
-            Choice { subject: None, wildcards: Wildcards::None, arms: Vec::new(), otherwise: None };
-        let mut is_active = Bit::Constant(false);
+        let (mut leading, mut is_active) = (Choice::new(None), Bit::Constant(false));
         let Step::Choice(Choice { subject: None, arms, .. }) = step else {
             return (leading, is_active);
         };

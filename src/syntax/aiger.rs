@@ -156,9 +156,8 @@ impl<'a> Parser<'a> {
         }
         while !self.at_line_end() {
             if let (start, 1..) = self.number()? {
-                return Err(
-                    self.error(start, "properties and constraints are no part of a netlist")
-                );
+                let message = "properties and constraints are no part of a netlist";
+                return Err(self.error(start, message));
             }
         }
         let header = span(start..start + self.bytes[start..self.at].trim_ascii_end().len());
@@ -195,18 +194,13 @@ impl<'a> Parser<'a> {
             return Err(self.error(start, "a latch starts at 0, at 1 or at its own literal"));
         }
         self.end_line()?;
-        Ok(Latch {
-            state: Port { literal: state, name: None },
-            next,
-            has_initial_value: initial <= 1,
-        })
+        let state = Port { literal: state, name: None };
+        Ok(Latch { state, next, has_initial_value: initial <= 1 })
     }
 
     fn ascii_and(&mut self) -> Result<And, Diagnostic> {
-        Ok(And {
-            output: self.definition(false)?,
-            inputs: [self.literal(false)?, self.literal(true)?],
-        })
+        let output = self.definition(false)?;
+        Ok(And { output, inputs: [self.literal(false)?, self.literal(true)?] })
     }
 
     fn binary_and(&mut self, output: Literal) -> Result<And, Diagnostic> {

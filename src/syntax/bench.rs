@@ -2,7 +2,7 @@
 
 use super::lines::{Lines, Word, extent};
 use super::tree::{
-    Attributes, Direction, FlipFlop, Gate, ItemKind, List, Module, Primitive, StatementKind, Tree,
+    Attributes, Direction, FlipFlop, Gate, ItemKind, Module, Primitive, StatementKind, Tree,
 };
 use super::{MOST_ERRORS, span};
 use crate::diagnostic::Diagnostic;
@@ -58,29 +58,27 @@ fn tie_supplies(module: &mut Module<'_>) {
 
 fn statement<'a>(module: &mut Module<'a>, words: &[Word<'a>]) -> Result<StatementKind, Diagnostic> {
     let first = words[0];
-    match words[1..] {
-        [equals, ref rest @ ..] if equals.text == "=" && is_name(&first) => {
-            let (&function, rest) =
-                rest.split_first().ok_or(equals.error("expected a gate after this"))?;
-            definition(module, first, function, rest)
-        }
-        _ => {
-            let direction = match first.text.to_ascii_uppercase().as_str() {
-                "INPUT" => Direction::Input,
-                "OUTPUT" => Direction::Output,
-                word => {
-                    let suggestion = nearest(word, ["INPUT", "OUTPUT"]).map(String::from);
-                    let error =
-                        first.error("expected `INPUT(net)`, `OUTPUT(net)` or `net = GATE(…)`");
-                    return Err(error.with_suggestion(suggestion));
-                }
-            };
-            for port in arguments(first, &words[1..])? {
-                module.add_port(port, direction);
-            }
-            Ok(StatementKind::Declaration)
-        }
+    if let [equals, ref rest @ ..] = words[1..]
+        && equals.text == "="
+        && is_name(&first)
+    {
+        let (&function, rest) =
+            rest.split_first().ok_or(equals.error("expected a gate after this"))?;
+        return definition(module, first, function, rest);
     }
+    let direction = match first.text.to_ascii_uppercase().as_str() {
+        "INPUT" => Direction::Input,
+        "OUTPUT" => Direction::Output,
+        word => {
+            let suggestion = nearest(word, ["INPUT", "OUTPUT"]).map(String::from);
+            let error = first.error("expected `INPUT(net)`, `OUTPUT(net)` or `net = GATE(…)`");
+            return Err(error.with_suggestion(suggestion));
+        }
+    };
+    for port in arguments(first, &words[1..])? {
+        module.add_port(port, direction);
+    }
+    Ok(StatementKind::Declaration)
 }
 
 /// The names in `(a, b)`, which must be all of `words`.
@@ -141,7 +139,7 @@ fn definition<'a>(
         ("maj", _) => match arguments(function, rest)?[..] {
             ref inputs @ ([_, _, _] | [_, _, _, _, _]) => {
                 let is_high = |pattern: usize| pattern.count_ones() as usize > inputs.len() / 2;
-                add_minterms(module, output, inputs, is_high);
+                add_minterms(module, output, inputs, &is_high);
             }
             _ => return Err(function.error("`MAJ` takes three or five inputs")),
         },
@@ -198,7 +196,7 @@ fn look_up_table<'a>(
     if (1 << inputs.len()..4 * digits.len()).any(is_high) && inputs.len() > 1 {
         return Err(table.error(format!("this table is too long for {} inputs", inputs.len())));
     }
-    add_minterms(module, output, inputs, is_high);
+    add_minterms(module, output, inputs, &is_high);
     Ok(())
 }
 
@@ -206,7 +204,7 @@ fn add_minterms<'a>(
     module: &mut Module<'a>,
     output: Word<'a>,
     inputs: &[Word<'a>],
-    is_high: impl Fn(usize) -> bool,
+    is_high: &dyn Fn(usize) -> bool,
 ) {
     let patterns = 0..1usize << inputs.len();
     let negated = 2 * patterns.clone().filter(|&pattern| is_high(pattern)).count() > patterns.len();
@@ -214,5 +212,5 @@ fn add_minterms<'a>(
     for pattern in patterns.filter(|&pattern| is_high(pattern) != negated) {
         module.cubes.extend((0..inputs.len()).map(|at| Some(pattern >> at & 1 == 1)));
     }
-    module.add_cover(inputs, output, List::since(start, &module.cubes), negated);
+    module.add_cover_of_words(inputs, output, start, negated);
 }

@@ -7,11 +7,10 @@ use super::MOST_ERRORS;
 use super::limits::VECTOR_WIDTH;
 use super::lines::{Lines, Word, extent};
 use super::tree::{
-    Attributes, Connection, Direction, ExprKind, FlipFlop, Instance, Item, ItemKind, List, Module,
-    NameId, Number, StatementKind, Tree,
+    Attributes, Connection, Direction, FlipFlop, Instance, Item, ItemKind, List, Module, NameId,
+    Number, StatementKind, Tree,
 };
-use crate::diagnostic::codes::BAD_CLOCK;
-use crate::diagnostic::codes::NEEDS_SYNTHESIS;
+use crate::diagnostic::codes::{BAD_CLOCK, NEEDS_SYNTHESIS};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest;
 
@@ -26,12 +25,7 @@ const PASSED_OVER: &str = "area attr blackbox clock_event cname cycle delay \
     output_required wire wire_load_slope attrib no_merge";
 
 pub(super) fn parse(text: &str) -> Tree<'_> {
-    let mut parser = Parser {
-        lines: Lines::new(text, &[]),
-        line: Vec::new(),
-        clocks: Vec::new(),
-        tree: Tree::default(),
-    };
+    let mut parser = Parser { lines: Lines::new(text, &[]), ..Parser::default() };
     parser.advance();
     while !parser.line.is_empty() {
         let module = parser.model();
@@ -40,6 +34,7 @@ pub(super) fn parse(text: &str) -> Tree<'_> {
     Tree { comments: parser.lines.comments, ..parser.tree }
 }
 
+#[derive(Default)]
 struct Parser<'a> {
     lines: Lines<'a>,
     /// The line not yet parsed. Empty at the end.
@@ -202,8 +197,7 @@ impl<'a> Parser<'a> {
             module.tie(name, phase == Some(true));
             return Ok(());
         }
-        let cubes = List::since(start, &module.cubes);
-        module.add_cover(inputs, output, cubes, phase == Some(false));
+        module.add_cover_of_words(inputs, output, start, phase == Some(false));
         Ok(())
     }
 }
@@ -253,7 +247,7 @@ fn latch<'a>(
 
 fn is_clocked_by(module: &Module<'_>, item: &Item, name: NameId) -> bool {
     let ItemKind::FlipFlop(FlipFlop { clock: Some(clock), .. }) = item.kind else { return false };
-    matches!(module.exprs[clock].kind, ExprKind::Name(id) if id == name)
+    module.name_of(clock) == Some(name)
 }
 
 fn passed_over(directive: Word<'_>) -> Result<StatementKind, Diagnostic> {
@@ -330,23 +324,20 @@ fn parameter<'a>(
     directive: Word<'a>,
     words: &[Word<'a>],
 ) -> Result<(), Diagnostic> {
-    let (Some(ItemKind::Instance(mut instance)), [name, value, ..]) =
-        (module.items.last().map(|it| it.kind), words)
-    else {
-        // A cover or a latch has no parameters.
-        return if words.len() > 1 {
-            Ok(())
-        } else {
-            Err(directive.error("expected a name and a value"))
-        };
+    let [name, value, ..] = words else {
+        return Err(directive.error("expected a name and a value"));
+    };
+    // A cover or a latch has no parameters.
+    let Some(ItemKind::Instance(mut instance)) = module.items.last().map(|it| it.kind) else {
+        return Ok(());
     };
     let is_binary = value.text.bytes().all(|digit| b"01".contains(&digit));
     let digits = value.text.bytes().rev().map(|digit| is_binary.then_some(digit == b'1'));
     let digits: SmallVec<_> = digits.take(VECTOR_WIDTH.most).collect();
     let number = Number { width: digits.len() as u32, digits, ..Number::default() };
-    let number = module.numbers.push(number);
+
     let (pin, span) = (Some(module.add_name(*name)), value.span);
-    let value = Some(module.add_expr(ExprKind::Number(number), span));
+    let value = Some(module.add_number(number, span));
     let start = module.connections.len() - instance.overrides.of(&module.connections).len();
     module.connections.push(Connection { pin, value, span });
     instance.overrides = List::since(start, &module.connections);

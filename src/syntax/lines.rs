@@ -3,10 +3,7 @@
 use smallvec::SmallVec;
 
 use super::span;
-use super::tree::{
-    Attributes, Cover, DataType, Declaration, Direction, ExprId, ExprKind, ItemKind, List, Module,
-    Name, Statement, StatementKind,
-};
+use super::tree::{Declaration, Direction, ExprId, Module, Name, Statement, StatementKind};
 use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -22,6 +19,7 @@ impl Word<'_> {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Lines<'a> {
     text: &'a str,
     at: usize,
@@ -47,7 +45,8 @@ impl<'a> Lines<'a> {
                 '\n' | '\r' if continued || words.is_empty() => continued = false,
                 '\n' | '\r' => break,
                 '#' => {
-                    self.skip_until(|byte| matches!(byte, b'\n' | b'\r'));
+                    let rest = &self.text.as_bytes()[self.at..];
+                    self.at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
                     self.comments.push(span(start..self.at));
                 }
                 _ if is_blank(first) => {}
@@ -80,11 +79,6 @@ impl<'a> Lines<'a> {
         }
         continues
     }
-
-    fn skip_until(&mut self, stop: impl Fn(u8) -> bool) {
-        let rest = &self.text.as_bytes()[self.at..];
-        self.at += rest.iter().position(|&byte| stop(byte)).unwrap_or(rest.len());
-    }
 }
 
 fn is_blank(character: char) -> bool {
@@ -103,7 +97,7 @@ impl<'a> Module<'a> {
 
     pub(super) fn add_reference(&mut self, word: Word<'a>) -> ExprId {
         let name = self.add_name(word);
-        self.add_expr(ExprKind::Name(name.id), name.span)
+        self.refer_to(name)
     }
 
     pub(super) fn add_port(&mut self, word: Word<'a>, direction: Direction) {
@@ -112,31 +106,20 @@ impl<'a> Module<'a> {
     }
 
     pub(super) fn declare_port(&mut self, name: Name, direction: Direction) {
-        let direction = Some(direction);
         self.ports.push(name);
-        self.declarations.push(Declaration {
-            name,
-            direction,
-            data_type: DataType::default(),
-            array: None,
-            attributes: Attributes::default(),
-        });
+        self.declarations.push(Declaration::plain(name, Some(direction)));
     }
 
-    pub(super) fn add_cover(
+    pub(super) fn add_cover_of_words(
         &mut self,
         inputs: &[Word<'a>],
         output: Word<'a>,
-        cubes: List<Option<bool>>,
+        start: usize,
         negated: bool,
     ) {
-        let inputs: SmallVec<[_; 8]> =
-            inputs.iter().map(|&input| self.add_reference(input)).collect();
-        let (inputs, target) = (self.add_list(inputs), self.add_reference(output));
-        self.add_item(
-            ItemKind::Cover(Cover { target, inputs, cubes, negated }),
-            Attributes::default(),
-        );
+        let inputs: SmallVec<[_; 8]> = inputs.iter().map(|&input| self.add_name(input)).collect();
+        let output = self.add_name(output);
+        self.add_cover(&inputs, output, start, negated);
     }
 
     pub(super) fn add_statement(&mut self, span: Span, kind: StatementKind) {

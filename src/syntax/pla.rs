@@ -3,9 +3,7 @@
 use super::limits::{FLATTENED_SIZE, VECTOR_WIDTH};
 use super::lines::{Lines, Word, extent};
 use super::span;
-use super::tree::{
-    Attributes, Cover, Direction, ExprKind, ItemKind, List, Module, Name, StatementKind, Tree,
-};
+use super::tree::{Direction, Module, Name, StatementKind, Tree};
 use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::spelling::nearest;
@@ -160,16 +158,9 @@ impl<'a> Table<'a> {
             let entries = products.flat_map(|row| row.0);
             module.cubes.extend(entries.map(|&entry| (entry != b'-').then_some(entry == b'1')));
             // No text names an input where it is read.
-            let place = Span::empty(output.span.end());
-            let reads: Vec<_> =
-                inputs.iter().map(|it| module.add_expr(ExprKind::Name(it.id), place)).collect();
-            let cover = Cover {
-                inputs: module.add_list(reads),
-                target: module.add_expr(ExprKind::Name(output.id), output.span),
-                cubes: List::since(start, &module.cubes),
-                negated,
-            };
-            module.add_item(ItemKind::Cover(cover), Attributes::default());
+            let span = Span::empty(output.span.end());
+            let reads: Vec<_> = inputs.iter().map(|&input| Name { span, ..input }).collect();
+            module.add_cover(&reads, output, start, negated);
         }
         let last = self.rows.last().copied().unwrap_or(self.outputs.span);
         module.add_statement(name_span.cover(last), StatementKind::Assign);

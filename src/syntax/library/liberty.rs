@@ -10,34 +10,17 @@ use crate::syntax::verilog::escape;
 pub(super) fn parse(text: &str) -> Result<Vec<Model>, Diagnostic> {
     let mut statements = Statements::new(text);
     let (mut models, mut is_library) = (Vec::new(), false);
-    while let Some(statement) = statements.next()? {
-        match statement {
-            Statement::Group("library", _) => {
-                is_library = true;
-                library(&mut statements, &mut models)?;
-            }
-            Statement::Group(..) => statements.skip_group()?,
-            Statement::Attribute(..) => {}
+    while statements.next_group("library")?.is_some() {
+        is_library = true;
+        while let Some(name) = statements.next_group("cell")? {
+            let verilog = Cell::parse(&mut statements)?.module(name);
+            models.push(Model { name: name.into(), verilog, is_ordered: false });
         }
     }
     if !is_library {
         return Err(Diagnostic::error(SYNTAX, Span::default(), "expected `library (name) {`"));
     }
     Ok(models)
-}
-
-fn library(statements: &mut Statements<'_>, models: &mut Vec<Model>) -> Result<(), Diagnostic> {
-    while let Some(statement) = statements.next()? {
-        match statement {
-            Statement::Group("cell", name) => {
-                let verilog = Cell::parse(statements)?.module(name);
-                models.push(Model { name: name.into(), verilog, is_ordered: false });
-            }
-            Statement::Group(..) => statements.skip_group()?,
-            Statement::Attribute(..) => {}
-        }
-    }
-    Ok(())
 }
 
 /// A group without the groups inside it.

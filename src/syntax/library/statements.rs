@@ -74,6 +74,18 @@ impl<'a> Statements<'a> {
         Ok(Some(Statement::Group(name, arguments)))
     }
 
+    /// The names of the next group of this kind. All before it is skipped.
+    pub fn next_group(&mut self, kind: &str) -> Parsed<Option<&'a str>> {
+        while let Some(statement) = self.next()? {
+            match statement {
+                Statement::Group(found, names) if found == kind => return Ok(Some(names)),
+                Statement::Group(..) => self.skip_group()?,
+                Statement::Attribute(..) => {}
+            }
+        }
+        Ok(None)
+    }
+
     pub fn skip_group(&mut self) -> Parsed<()> {
         let depth = self.open.len();
         while self.open.len() >= depth {

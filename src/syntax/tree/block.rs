@@ -5,7 +5,7 @@ use smol_str::SmolStr;
 
 use super::expression::ExprId;
 use super::item::{Declaration, Defparam, Instance, Item, ItemKind, Parameter};
-use crate::diagnostic::codes::NEEDS_SYNTHESIS;
+use crate::diagnostic::codes::{NEEDS_SYNTHESIS, NO_COUNTERPART};
 use crate::diagnostic::{Code, Span};
 use crate::syntax::names::Name;
 
@@ -26,6 +26,11 @@ pub struct Behavioural {
 impl Behavioural {
     pub fn new(span: Span, what: impl Into<SmolStr>) -> Self {
         Self { span, what: what.into(), code: NEEDS_SYNTHESIS }
+    }
+
+    /// One that no tool could turn into AQFP cells.
+    pub fn unbuildable(span: Span, what: impl Into<SmolStr>) -> Self {
+        Self { span, what: what.into(), code: NO_COUNTERPART }
     }
 }
 
@@ -95,6 +100,11 @@ pub enum Wildcards {
 }
 
 impl<T> Choice<T> {
+    /// An `if` that has no arms yet.
+    pub fn new(otherwise: Option<T>) -> Self {
+        Self { subject: None, wildcards: Wildcards::None, arms: Vec::new(), otherwise }
+    }
+
     pub fn bodies(&self) -> impl Iterator<Item = &T> {
         self.arms.iter().map(|(_, body)| body).chain(&self.otherwise)
     }

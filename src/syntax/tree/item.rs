@@ -89,6 +89,14 @@ pub struct Declaration {
     pub attributes: Attributes,
 }
 
+impl Declaration {
+    /// Of one bit.
+    pub fn plain(name: Name, direction: Option<Direction>) -> Self {
+        let (data_type, attributes) = Default::default();
+        Self { name, direction, data_type, array: None, attributes }
+    }
+}
+
 /// The ranges of a net besides its last packed one, in the order in which they are selected.
 #[derive(Clone, Debug)]
 pub struct Array {

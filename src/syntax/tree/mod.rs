@@ -14,7 +14,6 @@ pub use block::*;
 pub use expression::*;
 use index_vec::IndexVec;
 pub use item::*;
-use smallvec::SmallVec;
 
 use super::Format;
 pub use super::names::{Name, NameId, Names};
@@ -154,6 +153,15 @@ impl Module<'_> {
         self.exprs.push(Expr { kind, span })
     }
 
+    pub fn refer_to(&mut self, name: Name) -> ExprId {
+        self.add_expr(ExprKind::Name(name.id), name.span)
+    }
+
+    pub fn add_number(&mut self, number: Number, span: Span) -> ExprId {
+        let number = self.numbers.push(number);
+        self.add_expr(ExprKind::Number(number), span)
+    }
+
     pub fn add_list(&mut self, exprs: impl IntoIterator<Item = ExprId>) -> List<ExprId> {
         let start = self.expr_lists.len();
         self.expr_lists.extend(exprs);
@@ -166,35 +174,42 @@ impl Module<'_> {
         self.items.push(Item { statement: self.statements.next_idx(), attributes, kind });
     }
 
+    /// Drives `output` with the rows of `cubes` from its entry `start` on.
+    pub fn add_cover(&mut self, inputs: &[Name], output: Name, start: usize, negated: bool) {
+        let first = self.exprs.len();
+        inputs.iter().for_each(|&input| _ = self.refer_to(input));
+        let inputs = self.add_list((first..self.exprs.len()).map(ExprId::new));
+        let (target, cubes) = (self.refer_to(output), List::since(start, &self.cubes));
+        let cover = Cover { target, inputs, cubes, negated };
+        self.add_item(ItemKind::Cover(cover), Attributes::default());
+    }
+
     /// Drives every bit of `name` with `value`.
     pub fn tie(&mut self, name: Name, value: bool) {
-        let target = self.add_expr(ExprKind::Name(name.id), name.span);
+        let target = self.refer_to(name);
         self.tie_expression(target, value);
     }
 
     pub fn tie_expression(&mut self, target: ExprId, value: bool) {
-        let number = self.numbers.push(Number {
-            width: 1,
-            signed: false,
-            digits: SmallVec::new(),
-            padding: Some(value),
-            fills: true,
-            floats: false,
-            real: None,
-        });
-        let value = self.add_expr(ExprKind::Number(number), self.exprs[target].span);
+        let number = Number { width: 1, padding: Some(value), fills: true, ..Number::default() };
+        let value = self.add_number(number, self.exprs[target].span);
         self.add_item(ItemKind::Assign { target, value }, Attributes::default());
     }
 
     /// `root` and all the expressions inside it, operands first.
     pub fn subtree(&self, root: ExprId) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
+        (self.first_part(root).raw()..root.raw() + 1).map(ExprId::from_raw)
+    }
+
+    /// Where the [`Self::subtree`] of `root` starts.
+    pub fn first_part(&self, root: ExprId) -> ExprId {
         let mut first = root;
         loop {
             first = match self.exprs[first].kind {
                 ExprKind::Name(_)
                 | ExprKind::Path(_)
                 | ExprKind::Integer(_)
-                | ExprKind::Number(_) => break,
+                | ExprKind::Number(_) => return first,
                 ExprKind::Select(operand, ..)
                 | ExprKind::Unary(_, operand)
                 | ExprKind::Binary(_, operand, _)
@@ -203,6 +218,5 @@ impl Module<'_> {
                 ExprKind::Concatenation(parts) => parts.of(&self.expr_lists)[0],
             };
         }
-        (first.raw()..root.raw() + 1).map(ExprId::from_raw)
     }
 }

@@ -170,7 +170,7 @@ impl Parser<'_> {
             if direction == Some(Direction::Input) {
                 return Err(self.behavioural("the default value of an input"));
             }
-            let target = self.module.add_expr(ExprKind::Name(name.id), name.span);
+            let target = self.module.refer_to(name);
             let value = self.expression()?;
             let item = match net.is_variable {
                 true => ItemKind::Initial { target, value, moment: Moment::Declaration },

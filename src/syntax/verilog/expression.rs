@@ -9,8 +9,8 @@ use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::limits;
 use crate::syntax::tree::{
-    Arithmetic, Binary, Bitwise, Bounds, ExprId, ExprKind, Folded, List, Module, Name, Number,
-    Path, SelectForm, Unary,
+    Arithmetic, Binary, Bitwise, Bounds, ExprId, ExprKind, Folded, List, Module, Name, Path,
+    SelectForm, Unary,
 };
 
 /// Parses a text that is one expression, into a module that holds nothing else.
@@ -150,12 +150,7 @@ impl<'a> Parser<'a> {
         if text.len() > limits::VECTOR_WIDTH.most / 8 {
             return Err(self.report(limits::VECTOR_WIDTH.exceeded(span)));
         }
-        Ok(self.constant(number::string(text), span))
-    }
-
-    fn constant(&mut self, number: Number, span: Span) -> ExprId {
-        let number = self.module.numbers.push(number);
-        self.module.add_expr(ExprKind::Number(number), span)
+        Ok(self.module.add_number(number::string(text), span))
     }
 
     pub fn parenthesized(&mut self) -> Parsed<ExprId> {
@@ -198,7 +193,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a net or a constant"));
         }
         let name = self.name("a net")?;
-        let base = self.module.add_expr(ExprKind::Name(name.id), name.span);
+        let base = self.module.refer_to(name);
         if !matches!(self.token.kind, TokenKind::LeftBracket | TokenKind::Dot) {
             return Ok(base);
         }
@@ -307,15 +302,14 @@ impl<'a> Parser<'a> {
                 let real = number::real(self.spelling());
                 let real = real.ok_or_else(|| self.unexpected("a whole number below 2^128"))?;
                 self.bump();
-                return Ok(self.constant(real, start));
+                return Ok(self.module.add_number(real, start));
             };
             self.bump();
             if !self.at(TokenKind::Based) {
-                let kind = match i32::try_from(value) {
-                    Ok(value) => ExprKind::Integer(value as u32),
-                    Err(_) => ExprKind::Number(self.module.numbers.push(number::plain(value))),
-                };
-                return Ok(self.module.add_expr(kind, start));
+                return Ok(match i32::try_from(value) {
+                    Ok(value) => self.module.add_expr(ExprKind::Integer(value as u32), start),
+                    Err(_) => self.module.add_number(number::plain(value), start),
+                });
             }
             size = Some(u32::try_from(value).unwrap_or(u32::MAX));
         }
@@ -328,7 +322,7 @@ impl<'a> Parser<'a> {
         let Some(number) = number::based(size, &text).filter(|number| number.width > 0) else {
             return Err(self.fail(span, "this is not a valid number"));
         };
-        Ok(self.constant(number, span))
+        Ok(self.module.add_number(number, span))
     }
 
     /// From the apostrophe on. Macros may give some or all of the digits.

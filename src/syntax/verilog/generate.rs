@@ -39,16 +39,7 @@ impl Parser<'_> {
     pub fn generate(&mut self) -> Parsed {
         let construct = match self.spelling() {
             "for" => Generate::Loop(self.generate_loop()?),
-            "begin" => {
-                let otherwise = Some(self.block()?);
-                let arms = Vec::new();
-                Generate::Choice(Choice {
-                    subject: None,
-                    wildcards: Wildcards::None,
-                    arms,
-                    otherwise,
-                })
-            }
+            "begin" => Generate::Choice(Choice::new(Some(self.block()?))),
             _ => Generate::Choice(self.choice(Self::block)?),
         };
         self.module.generates.push(construct);
@@ -79,7 +70,7 @@ impl Parser<'_> {
         } else if prefix.is_none() && self.eat(TokenKind::Equals) {
             return self.expression();
         }
-        let before = self.module.add_expr(ExprKind::Name(name.id), name.span);
+        let before = self.module.refer_to(name);
         let (operator, amount) = match (prefix.or_else(|| self.doubled_sign()), self.token.kind) {
             (Some(sign), _) => (sign, self.module.add_expr(ExprKind::Integer(1), name.span)),
             (None, TokenKind::Operator(operator)) => {
@@ -206,7 +197,7 @@ impl Parser<'_> {
             "casex" => Wildcards::XAndZ,
             _ => Wildcards::None,
         };
-        let mut choice = Choice { subject: None, wildcards, arms: Vec::new(), otherwise: None };
+        let mut choice = Choice { wildcards, ..Choice::new(None) };
         while self.eat_word("if") {
             choice.arms.push((vec![self.parenthesized()?], body(self)?));
             if !self.eat_word("else") {

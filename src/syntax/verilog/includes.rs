@@ -6,6 +6,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::sources::{File, Role};
 use crate::syntax::limits::{FILE_BYTES, INCLUDE_DEPTH, INCLUSIONS};
 
+#[derive(Default)]
 pub(super) struct Includes<'a> {
     text: &'a str,
     files: &'a [File],
@@ -24,20 +25,12 @@ pub(super) struct Includes<'a> {
 
 impl<'a> Includes<'a> {
     pub fn new(text: &'a str, files: &'a [File], first: usize) -> Self {
-        let mut waiting: Vec<usize> = (first..files.len()).collect();
-        waiting.retain(|&at| files[at].role != Role::Included);
-        waiting.sort_by_key(|&at| files[at].role != Role::Defines);
-        waiting.reverse();
-        Self {
-            text,
-            files,
-            waiting,
-            open: Vec::new(),
-            entered: Vec::new(),
-            included_bytes: 0,
-            unresolved: Vec::new(),
-            has_gap: false,
-        }
+        let with_role = |is_wanted: fn(Role) -> bool| {
+            (first..files.len()).filter(move |&at| is_wanted(files[at].role))
+        };
+        let macros = with_role(|role| role == Role::Defines);
+        let others = with_role(|role| !matches!(role, Role::Defines | Role::Included));
+        Self { text, files, waiting: macros.chain(others).rev().collect(), ..Self::default() }
     }
 
     /// The file that is being read, or that includes it.

@@ -11,7 +11,7 @@ pub struct Token {
 }
 
 /// A token as the parser sees it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Lexeme {
     pub kind: TokenKind,
     /// Where it stands: for part of a macro, the use of the macro.
@@ -26,7 +26,7 @@ impl From<Token> for Lexeme {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum TokenKind {
     /// Plain or escaped. The space after an escaped name is not part of it.
     Identifier,
@@ -69,6 +69,7 @@ pub enum TokenKind {
     Operator(Binary),
     Unknown,
     /// The lexer stops instead; this is what the parser sees from then on.
+    #[default]
     End,
 }
 
@@ -133,7 +134,7 @@ pub(super) fn continues_word(byte: u8) -> bool {
 }
 
 /// Yields every token and comment of a text.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Lexer<'a> {
     text: &'a str,
     at: usize,

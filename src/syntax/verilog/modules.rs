@@ -8,9 +8,7 @@ use crate::diagnostic::codes::SYNTAX;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::sources::File;
 use crate::spelling::nearest;
-use crate::syntax::tree::{
-    Behavioural, ExprId, ExprKind, Module, Source, Statement, StatementKind, Tree,
-};
+use crate::syntax::tree::{Behavioural, Module, Source, Statement, StatementKind, Tree};
 
 const MODULE: TokenKind = TokenKind::Keyword(Keyword::Module);
 const ENDMODULE: TokenKind = TokenKind::Keyword(Keyword::Endmodule);
@@ -35,7 +33,7 @@ pub fn parse<'a>(text: &'a str, files: &'a [File], first: usize) -> Tree<'a> {
     tree.comments = parser.source.comments;
     tree.branches = parser.source.branches;
     // Included files come later in the text than where they are read, and perhaps more than once.
-    tree.comments.sort_by_key(|comment| comment.start());
+    tree.comments.sort_unstable_by_key(|comment| comment.start());
     tree.comments.dedup();
     tree.modules.sort_by_key(|module| module.span.start());
     tree.modules.dedup_by(|one, other| (one.span, one.name) == (other.span, other.name));
@@ -281,8 +279,7 @@ impl<'a> Parser<'a> {
             return Ok(());
         };
         self.module.ports.push(name);
-        let kind = |value: ExprId| self.module.exprs[value].kind;
-        if !matches!(value.map(kind), Some(ExprKind::Name(id)) if id == name.id) {
+        if value.and_then(|value| self.module.name_of(value)) != Some(name.id) {
             self.module.port_expressions.push((position, value));
         }
         Ok(())

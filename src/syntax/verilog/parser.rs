@@ -7,7 +7,7 @@ use smol_str::{SmolStr, format_smolstr};
 use super::preprocess::Preprocessor;
 use super::words::attribute;
 use super::{Keyword, Lexeme, Lexer, TokenKind, identifier, number};
-use crate::diagnostic::codes::{BAD_LEVEL, NO_COUNTERPART, SYNTAX};
+use crate::diagnostic::codes::{BAD_LEVEL, SYNTAX};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::MOST_ERRORS;
 use crate::syntax::limits::BLOCK_NESTING;
@@ -33,6 +33,7 @@ pub(super) enum Pending {
     Otherwise(ExprId, ExprId, Span),
 }
 
+#[derive(Default)]
 pub(super) struct Parser<'a> {
     pub text: &'a str,
     pub source: Preprocessor<'a>,
@@ -73,29 +74,7 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, source: Preprocessor<'a>) -> Self {
-        let start = Span::default();
-        let mut parser = Self {
-            text,
-            source,
-            token: Lexeme { kind: TokenKind::End, span: start, spelling: start },
-            position: 0,
-            previous: start,
-            attributes: None,
-            ahead: VecDeque::new(),
-            module: Module::default(),
-            diagnostics: Vec::new(),
-            recovering: false,
-            past_header: false,
-            nesting: 0,
-            depth: 0,
-            open_begins: 0,
-            bare_begins: 0,
-            blocking: Vec::new(),
-            delay: None,
-            procedure_end: 0,
-            pending: Vec::new(),
-            open_lists: Vec::new(),
-        };
+        let mut parser = Self { text, source, ..Self::default() };
         parser.bump();
         parser
     }
@@ -183,8 +162,7 @@ impl<'a> Parser<'a> {
 
     /// The same, for a construct that no tool could turn into AQFP cells.
     pub fn unbuildable(&mut self, span: Span, what: impl Into<SmolStr>) -> Stop {
-        let construct = Behavioural { code: NO_COUNTERPART, ..Behavioural::new(span, what) };
-        self.module.behavioural.get_or_insert(construct);
+        self.module.behavioural.get_or_insert(Behavioural::unbuildable(span, what));
         Stop
     }
 

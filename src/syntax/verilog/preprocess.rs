@@ -32,6 +32,7 @@ struct Condition {
     live: bool,
 }
 
+#[derive(Default)]
 pub(super) struct Preprocessor<'a> {
     text: &'a str,
     lexer: Lexer<'a>,
@@ -56,22 +57,8 @@ pub(super) struct Preprocessor<'a> {
 
 impl<'a> Preprocessor<'a> {
     pub fn new(text: &'a str, files: &'a [File], first: usize) -> Self {
-        Self {
-            text,
-            lexer: Lexer::new(""),
-            includes: Includes::new(text, files, first),
-            macros: predefined(),
-            pending: Vec::new(),
-            expanded_tokens: 0,
-            conditions: Vec::new(),
-            translated_off: None,
-            comments: Vec::new(),
-            branches: Vec::new(),
-            diagnostics: Vec::new(),
-            forbids_implicit_nets: false,
-            defines_cells: false,
-            cut_short: None,
-        }
+        let includes = Includes::new(text, files, first);
+        Self { text, includes, macros: predefined(), ..Self::default() }
     }
 
     /// Reads a text that is in no file. Given a `place`, every token of it stands there.
@@ -222,26 +209,14 @@ impl<'a> Preprocessor<'a> {
         match &self.text[directive.spelling][1..] {
             name @ ("ifdef" | "ifndef") => {
                 let (word, outer) = (self.word(), self.is_live());
-                let live = outer && self.macros.contains_key(word) == (name == "ifdef");
-                self.conditions.push(Condition {
-                    span: directive.span,
-                    depth: self.includes.depth(),
-                    settled: live || !outer,
-                    live,
-                });
+                let holds = self.macros.contains_key(word) == (name == "ifdef");
+                self.enter(directive.span, !outer, holds);
             }
             name @ ("elsif" | "else") => {
                 let word = (name == "elsif").then(|| self.word());
                 let holds = word.is_none_or(|word| self.macros.contains_key(word));
-                let Some(Condition { settled, .. }) = self.leave(directive.span) else {
-                    return false;
-                };
-                self.conditions.push(Condition {
-                    span: directive.span,
-                    depth: self.includes.depth(),
-                    settled: settled || holds,
-                    live: holds && !settled,
-                });
+                let Some(before) = self.leave(directive.span) else { return false };
+                self.enter(directive.span, before.settled, holds);
             }
             "endif" => return self.leave(directive.span).is_some(),
             _ if !self.is_live() => {}
@@ -274,6 +249,12 @@ impl<'a> Preprocessor<'a> {
             name => return self.expand(name, directive.span).is_some(),
         }
         true
+    }
+
+    /// Starts a branch of an `` `ifdef ``. It is live if it `holds` and nothing is `settled` yet.
+    fn enter(&mut self, span: Span, settled: bool, holds: bool) {
+        let (depth, live) = (self.includes.depth(), holds && !settled);
+        self.conditions.push(Condition { span, depth, settled: settled || holds, live });
     }
 
     /// Ends the innermost branch of an `` `ifdef ``.

@@ -6,7 +6,7 @@ use crate::diagnostic::codes::NO_COUNTERPART;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::limits::CELL_INPUTS;
 use crate::syntax::supplies::supply_level;
-use crate::syntax::tree::{Attributes, Cover, ExprKind, ItemKind, List, Name, StatementKind};
+use crate::syntax::tree::{Name, StatementKind};
 
 /// A row that holds for some inputs of 0 and 1, with the first input as the lowest bit.
 #[derive(Clone, Copy)]
@@ -94,11 +94,8 @@ impl Parser<'_> {
             [_, _, _] => {
                 let message = "a primitive with a state is not read; for a flip-flop, name the \
                                library's Liberty file";
-                return Err(self.report(Diagnostic::error(
-                    NO_COUNTERPART,
-                    self.module.name_span,
-                    message,
-                )));
+                let error = Diagnostic::error(NO_COUNTERPART, self.module.name_span, message);
+                return Err(self.report(error));
             }
             [entries, output @ ("0" | "1" | "x")]
                 if entries.len() == inputs && entries.chars().all(|it| "01x?b".contains(it)) =>
@@ -111,10 +108,8 @@ impl Parser<'_> {
             }
         };
         let bits = |wanted: &str| {
-            entries
-                .chars()
-                .rev()
-                .fold(0, |bits, entry| bits << 1 | usize::from(wanted.contains(entry)))
+            let ones = entries.char_indices().filter(|&(_, entry)| wanted.contains(entry));
+            ones.map(|(at, _)| 1 << at).sum()
         };
         let row = Row { mask: bits("01"), values: bits("1"), output: output == "1" };
         Ok((!text.contains('x')).then_some(row))
@@ -139,12 +134,9 @@ impl Parser<'_> {
             module.cubes.extend((0..inputs.len()).map(entry));
         }
         // No text names a port where the table reads or drives it.
-        let mut refer =
-            |name: &Name| module.add_expr(ExprKind::Name(name.id), Span::empty(name.span.end()));
-        let (target, inputs) = (refer(&output), inputs.iter().map(refer).collect::<Vec<_>>());
-        let (inputs, cubes) = (module.add_list(inputs), List::since(0, &module.cubes));
-        let cover = Cover { target, inputs, cubes, negated: false };
-        module.add_item(ItemKind::Cover(cover), Attributes::default());
+        let unwritten = |&name: &Name| Name { span: Span::empty(name.span.end()), ..name };
+        let inputs: Vec<_> = inputs.iter().map(unwritten).collect();
+        module.add_cover(&inputs, unwritten(&output), 0, false);
     }
 }
 

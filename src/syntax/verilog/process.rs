@@ -8,8 +8,7 @@ use super::{Keyword, TokenKind, is_keyword};
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_CLOCK;
 use crate::syntax::tree::{
-    Attributes, Behavioural, Binary, Choice, ExprId, ExprKind, ItemKind, Moment, NameId, Process,
-    Step,
+    Attributes, Behavioural, Binary, Choice, ExprId, ItemKind, Moment, NameId, Process, Step,
 };
 
 const NON_BLOCKING: TokenKind = TokenKind::Operator(Binary::Less { swapped: true, negated: true });
@@ -20,13 +19,11 @@ const REPORTS: [&str; 7] =
 impl Parser<'_> {
     pub fn always(&mut self, attributes: Attributes) -> Parsed {
         let (keyword, span) = (self.spelling(), self.bump());
-        let parsed = match self.edges() {
-            Ok(None) => return Err(self.without_edge(keyword, span)),
-            Ok(Some(edges)) => self.clocked(&edges).map(|body| Process { span, edges, body }),
-            Err(stop) => Err(stop),
+        let Some(edges) = self.edges().inspect_err(|_| self.skip_process())? else {
+            return Err(self.without_edge(keyword, span));
         };
-        let process = parsed.inspect_err(|_| self.skip_process())?;
-        let process = self.module.processes.push(process);
+        let body = self.clocked(&edges).inspect_err(|_| self.skip_process())?;
+        let process = self.module.processes.push(Process { span, edges, body });
         self.module.add_item(ItemKind::Process(process), attributes);
         Ok(())
     }
@@ -84,14 +81,13 @@ impl Parser<'_> {
 
     fn without_edge(&mut self, keyword: &str, span: Span) -> Stop {
         let holds = self.procedure().is_ok_and(|steps| self.holds_a_value(&steps));
-        if holds || keyword == "always_latch" {
-            let latch = Behavioural::new(span, "a level-sensitive latch");
-            self.module.behavioural = Some(Behavioural { code: BAD_CLOCK, ..latch });
-            return Stop;
-        }
-        let what =
-            if keyword == "always" { "`always` without a clock edge" } else { "`always_comb`" };
-        self.module.behavioural = Some(Behavioural::new(span, what));
+        self.module.behavioural = Some(match keyword {
+            "always" if !holds => Behavioural::new(span, "`always` without a clock edge"),
+            "always_comb" | "always_ff" if !holds => Behavioural::new(span, "`always_comb`"),
+            _ => {
+                Behavioural { code: BAD_CLOCK, ..Behavioural::new(span, "a level-sensitive latch") }
+            }
+        });
         Stop
     }
 
@@ -111,10 +107,7 @@ impl Parser<'_> {
     fn assigned(&self, step: &Step, names: &mut Vec<NameId>) {
         match step {
             Step::Assign { target, .. } => {
-                let first = self.module.subtree(*target).next().unwrap_or(*target);
-                if let ExprKind::Name(name) = self.module.exprs[first].kind {
-                    names.push(name);
-                }
+                names.extend(self.module.name_of(self.module.first_part(*target)));
             }
             Step::Choice(choice) => {
                 choice.bodies().flatten().for_each(|it| self.assigned(it, names))
