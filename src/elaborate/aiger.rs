@@ -31,7 +31,12 @@ pub fn read_aiger(bytes: &[u8]) -> Design {
         Ok(aiger) => {
             let mut reporter = Reporter::default();
             let netlists = vec![lower(&aiger, &mut reporter).into()];
-            Design { netlists, top: Some(0), diagnostics: reporter.finish([]), ..Design::default() }
+            Design {
+                netlists,
+                top: Some(0),
+                diagnostics: reporter.finish(Vec::new()),
+                ..Design::default()
+            }
         }
     }
 }
@@ -53,7 +58,7 @@ fn lower(aiger: &Aiger, reporter: &mut Reporter) -> Netlist {
         let known = *graph.wires.entry(port.literal.code / 2).or_insert(wire);
         if known != wire {
             let span = port.literal.span;
-            graph.builder.alias(Target { wire: known, span, exact: false }, Signal::of(wire, span));
+            graph.builder.alias(Target::implied(known, span), Signal::of(wire, span));
         }
     }
     for (at, Latch { state, .. }) in aiger.latches.iter().enumerate() {
@@ -63,7 +68,7 @@ fn lower(aiger: &Aiger, reporter: &mut Reporter) -> Netlist {
         }
     }
     for &Latch { state: Port { literal, .. }, next, has_initial_value } in &aiger.latches {
-        let target = Target { wire: graph.wire(literal), span: literal.span, exact: false };
+        let target = Target::implied(graph.wire(literal), literal.span);
         let data = graph.signal(next);
         graph.builder.add_register(data, None, target);
         if has_initial_value {
@@ -72,14 +77,15 @@ fn lower(aiger: &Aiger, reporter: &mut Reporter) -> Netlist {
     }
     for and in &aiger.ands {
         let operands = and.inputs.map(|literal| graph.signal(literal));
-        let target = Target { wire: graph.wire(and.output), span: and.output.span, exact: false };
+        let target = Target::implied(graph.wire(and.output), and.output.span);
         graph.builder.add_gate(Function::And, &operands, false, target, false);
     }
     for (port, wire) in aiger.outputs.iter().zip(outputs) {
         let signal = graph.signal(port.literal);
-        graph.builder.alias(Target { wire, span: port.literal.span, exact: false }, signal);
+        graph.builder.alias(Target::implied(wire, port.literal.span), signal);
     }
-    graph.builder.link(Format::Aiger, |_| false)
+    let outputs = graph.builder.port_wires(SymbolKind::Output);
+    graph.builder.link(outputs, Format::Aiger)
 }
 
 /// A name in AIGER may be missing or repeated, or have spaces, and one in Verilog may not.

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 use smol_str::{SmolStr, format_smolstr};
 
-use crate::circuit::{CellId, Circuit, NetId, Role, Source, Value};
-use crate::elaborate::{Definition, Netlist, Origin, Site, Symbol, SymbolKind, Wire, WireId};
+use crate::circuit::{CellId, Circuit, NetId, Operand, Role, Source, Value};
+use crate::elaborate::{Definition, Netlist, Origin, Site, SymbolKind, WireId};
 
 impl Netlist {
     /// Every port and register must have a name, and no two cells the same one. Other cells get one if they
@@ -79,20 +79,14 @@ impl Netlist {
         netlist
     }
 
-    /// A wire of one bit that nothing drives yet.
-    pub(super) fn add_wire(&mut self, name: SmolStr, kind: SymbolKind) -> WireId {
-        let first_wire = self.wires.next_idx();
-        let symbol = self.symbols.push(Symbol {
-            name: name.clone(),
-            kind,
-            range: None,
-            signed: false,
-            first_wire,
-            declaration: None,
-        });
-        self.symbol_named.insert(name, symbol);
-        let (value, definition) = (Value::Unknown, Definition::Undriven);
-        self.wires.push(Wire { symbol, bit: None, value, definition })
+    /// What a cell reads at `operand`.
+    pub(super) fn value_read(&self, operand: Operand) -> Value {
+        let value = match operand.source {
+            Source::Load(load) => Value::Net { net: self.graph.net_of(load), negated: false },
+            Source::Constant(value) => Value::Constant(value),
+            Source::Unknown => Value::Unknown,
+        };
+        value.negated_if(operand.negated)
     }
 
     /// Makes `wire` that of `net`, which must be the first net without one.
@@ -110,19 +104,10 @@ impl Netlist {
 
     /// Gives each net its wire, or a new one. An output port names only the net that it samples.
     fn drive_wires(&mut self, net_wires: IndexVec<NetId, Option<WireId>>) {
-        let mut sampled = Vec::new();
-        for cell in self.outputs() {
-            let operand = self.cells[cell].operands[0];
-            let value = match operand.source {
-                Source::Load(load) => Value::Net { net: self.graph.net_of(load), negated: false },
-                Source::Constant(value) => Value::Constant(value),
-                Source::Unknown => Value::Unknown,
-            };
-            sampled
-                .extend(self.map[cell].port.map(|port| (port, value.negated_if(operand.negated))));
-        }
-        for (port, value) in sampled {
-            self.wires[port].value = value;
+        for cell in self.outputs().collect::<Vec<_>>() {
+            if let Some(port) = self.map[cell].port {
+                self.wires[port].value = self.value_read(self.cells[cell].operands[0]);
+            }
         }
         self.net_wires.clear();
         let instances: FxHashSet<SmolStr> =

@@ -6,7 +6,7 @@ use smallvec::smallvec;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::report::Reporter;
-use crate::circuit::{Cell, CellId, CellTypeId, Drive, Function, NetId, Operand, Source, Value};
+use crate::circuit::{Cell, CellId, Drive, Function, NetId, Operand, Source, Value};
 use crate::diagnostic::codes::TWO_DRIVERS;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{
@@ -29,6 +29,12 @@ pub(super) enum Term {
     Undefined,
     /// Lost to an error that has been reported.
     Broken,
+}
+
+impl Term {
+    pub fn wire(self) -> Option<WireId> {
+        if let Term::Wire { wire, .. } = self { Some(wire) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +71,12 @@ pub(super) struct Target {
     pub exact: bool,
 }
 
+impl Target {
+    pub fn implied(wire: WireId, span: Span) -> Self {
+        Self { wire, span, exact: false }
+    }
+}
+
 pub(super) struct Builder<'a> {
     /// Has no graph yet, and its operands no sources.
     pub netlist: Netlist,
@@ -83,6 +95,8 @@ pub(super) struct Builder<'a> {
     /// The wires that only an undriven output of a submodule drives, each with the error to give
     /// if anything reads it.
     pub loose: FxHashMap<WireId, Diagnostic>,
+    /// For each symbol, whether an error already reported may be why it has no driver.
+    pub doubtful: IndexVec<SymbolId, bool>,
     /// The identifiers of the module, which generated names avoid.
     taken: &'a Names<'a>,
     /// The last number put after each stem.
@@ -112,6 +126,7 @@ impl<'a> Builder<'a> {
             attributes: Vec::new(),
             clocks: Vec::new(),
             loose: FxHashMap::default(),
+            doubtful: IndexVec::new(),
             taken,
             suffixes: FxHashMap::default(),
             instance_names: FxHashSet::default(),
@@ -119,7 +134,7 @@ impl<'a> Builder<'a> {
         };
         for (wire, span) in builder.port_wires(SymbolKind::Input) {
             let cell = builder.add_port_cell(Function::Input, &[], span);
-            builder.drive(cell, Target { wire, span, exact: false }, Drive::Input);
+            builder.drive(cell, Target::implied(wire, span), Drive::Input);
         }
         builder
     }
@@ -155,13 +170,8 @@ impl<'a> Builder<'a> {
         self.reads.extend(operands.iter().map(|signal| signal.term));
         let sites = operands.iter().map(|signal| signal.site).collect();
         let statement = Some(self.statement);
-        self.netlist.map.origins.push(Origin {
-            statement,
-            span,
-            implied,
-            sites,
-            ..Origin::default()
-        });
+        let origin = Origin { statement, span, implied, sites, ..Origin::default() };
+        self.netlist.map.origins.push(origin);
         let operands =
             smallvec![Operand { source: Source::Unknown, negated: false }; operands.len()];
         self.netlist.circuit.cells.push(Cell { function, operands, cell_type: None })
@@ -175,11 +185,6 @@ impl<'a> Builder<'a> {
         let stem = self.netlist.wire_stem(target.wire);
         self.netlist.map.origins[cell].instance = self.generate_instance_name(&format!("{stem}_r"));
         cell
-    }
-
-    pub fn set_instance(&mut self, cell: CellId, cell_type: CellTypeId, name: SmolStr) {
-        self.netlist.circuit.cells[cell].cell_type = Some(cell_type);
-        self.netlist.map.origins[cell].instance = name;
     }
 
     /// Gives `cell` an output. If the target has a driver already, a new wire takes its place.
@@ -204,6 +209,14 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Makes `wire` another name for `term` in the statement at `span`, unless it has a driver.
+    pub fn alias_if_undriven(&mut self, wire: WireId, term: Term, span: Span) {
+        if let Some(statement) = self.statement_at(span).filter(|_| self.is_undriven(wire)) {
+            self.begin_item(statement);
+            self.alias(Target::implied(wire, span), Signal::implied(term, span));
+        }
+    }
+
     pub fn mark(&mut self, wire: WireId, attributes: Attributes) {
         if !attributes.is_empty() {
             self.attributes.push((wire, attributes));
@@ -221,6 +234,10 @@ impl<'a> Builder<'a> {
 
     pub fn is_undriven(&self, wire: WireId) -> bool {
         self.netlist.wires[wire].definition == Definition::Undriven
+    }
+
+    pub fn is_doubtful(&self, wire: WireId) -> bool {
+        self.doubtful.get(self.netlist.wires[wire].symbol) == Some(&true)
     }
 
     fn claim(&mut self, target: Target) -> bool {
@@ -252,17 +269,8 @@ impl<'a> Builder<'a> {
     /// A new wire, named `stem` if that is free and else `stem_1`, `stem_2` and so on.
     pub fn generate(&mut self, stem: &str, span: Span) -> Target {
         let name = self.unused_name(stem);
-        let symbol = self.netlist.symbols.push(Symbol {
-            name: name.clone(),
-            kind: SymbolKind::Generated,
-            range: None,
-            signed: false,
-            first_wire: self.netlist.wires.next_idx(),
-            declaration: None,
-        });
-        self.netlist.symbol_named.insert(name, symbol);
         self.aliases.push(Term::Broken);
-        Target { wire: self.netlist.wires.push(undriven(symbol, None)), span, exact: false }
+        Target::implied(self.netlist.add_wire(name, SymbolKind::Generated), span)
     }
 
     pub fn generate_instance_name(&mut self, stem: &str) -> SmolStr {
@@ -349,6 +357,13 @@ impl Netlist {
     ) -> SymbolId {
         let first_wire = WireId::new(self.declared_wires());
         self.symbols.push(Symbol { name, kind, range, signed: false, first_wire, declaration })
+    }
+
+    /// A wire of one bit that nothing drives yet. All other symbols must have their wires.
+    pub(super) fn add_wire(&mut self, name: SmolStr, kind: SymbolKind) -> WireId {
+        let symbol = self.declare(name.clone(), kind, None, None);
+        self.symbol_named.insert(name, symbol);
+        self.wires.push(undriven(symbol, None))
     }
 
     pub(super) fn declared_wires(&self) -> usize {

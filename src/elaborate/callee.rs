@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use smol_str::SmolStr;
 
-use super::link::spelling;
-use super::report::Reporter;
+use super::report::{Reporter, listed, spelling};
 use super::scope::ModuleScope;
 use crate::circuit::{CellType, CellTypeId, Drive, Function};
 use crate::diagnostic::Diagnostic;
@@ -48,6 +47,7 @@ pub(super) enum PinKind {
 
 impl Pin {
     pub const SERVICE: Self = Self { index: 0, width: 1, signed: false, kind: PinKind::Service };
+    pub const IDLE: Self = Self { kind: PinKind::Idle, ..Self::SERVICE };
 
     pub fn is_input(self) -> bool {
         self.kind == PinKind::Input
@@ -126,10 +126,7 @@ impl Interface {
         let incomplete = module.incomplete || scope.header.len() < module.ports.len();
         let pins = scope.header.iter().zip(0..).map(|(&(name, port), index)| {
             let Some(port) = port.map(|port| &netlist.symbols[port]) else {
-                return (
-                    scope.text(name).into(),
-                    Some(Pin { index, kind: PinKind::Idle, ..Pin::SERVICE }),
-                );
+                return (scope.text(name).into(), Some(Pin { index, ..Pin::IDLE }));
             };
             let kind = match port.kind {
                 SymbolKind::Input => PinKind::Input,
@@ -169,7 +166,7 @@ impl ModuleScope<'_> {
                 }
                 Some(Pin { kind: PinKind::Service, .. }) => {
                     self.resolve(value, Access::Read, reporter);
-                    self.mark_service(value, connection.pin.map_or("", |pin| self.text(pin.id)));
+                    self.mark_service(value, connection.pin);
                 }
                 None => {
                     self.resolve(value, Access::Read, reporter);
@@ -205,8 +202,8 @@ impl ModuleScope<'_> {
         let mut used: SmallVec<[bool; 16]> = smallvec![false; scheme.pins.len()];
         let mut wrong = Vec::new();
         for (at, connection) in connections.iter().enumerate() {
-            let place = connection.pin.map_or(Some(at), |name| scheme.find(self.text(name.id)));
             let name = connection.pin.map(|name| self.text(name.id));
+            let place = name.map_or(Some(at), |name| scheme.find(name));
             if place.is_none() && name.and_then(supply_level).is_some() {
                 pins.push(Some(Pin::SERVICE));
                 continue;
@@ -232,10 +229,10 @@ impl ModuleScope<'_> {
             let error = self.wrong_pin(instance.type_name, scheme, connection, place);
             let name = connection.pin.map(|name| self.text(name.id));
             let nearest = name.and_then(|name| match unused[..] {
-                [only] => Some(only),
-                _ => reporter.nearest(name, unused),
+                [only] => Some(spelling(only, self.module.format)),
+                _ => reporter.suggestion(name, unused, self.module.format),
             });
-            reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.module.format))));
+            reporter.add(error.with_suggestion(nearest));
         }
         wrong.is_empty()
     }
@@ -275,17 +272,10 @@ impl ModuleScope<'_> {
                 format!("pin `{name}` of `{cell}` is no logic pin; leave it open")
             }
             None => {
-                let names = scheme.pins.iter().take(Scheme::FEW).map(|pin| format!("`{}`", pin.0));
-                let more = if scheme.pins.len() > Scheme::FEW { ", …" } else { "" };
-                format!(
-                    "`{cell}` has no pin `{}`; it has {}{more}",
-                    connection.pin.map_or("", |name| self.text(name.id)),
-                    if scheme.pins.is_empty() {
-                        "none".into()
-                    } else {
-                        names.collect::<Vec<_>>().join(", ")
-                    }
-                )
+                let names: Vec<&str> = scheme.pins.iter().map(|pin| pin.0.as_str()).collect();
+                let names = if names.is_empty() { "none".into() } else { listed(&names) };
+                let pin = connection.pin.map_or("", |name| self.text(name.id));
+                format!("`{cell}` has no pin `{pin}`; it has {names}")
             }
         };
         Diagnostic::error(WRONG_PIN, connection.pin.map_or(connection.span, |it| it.span), message)

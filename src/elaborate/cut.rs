@@ -6,8 +6,8 @@ use smallvec::smallvec;
 use smol_str::SmolStr;
 
 use super::design::Design;
-use super::netlist::{Definition, Netlist, Origin, Site, SymbolKind};
-use crate::circuit::{Cell, CellId, Drive, Function, GraphBuilder, Operand, Role, Source, Value};
+use super::netlist::{Definition, Netlist, Origin, Site, StatementId, SymbolKind};
+use crate::circuit::{Cell, CellId, Drive, Function, GraphBuilder, Role};
 use crate::technology::{Registers, Technology};
 
 impl Design {
@@ -41,10 +41,8 @@ impl Netlist {
         }
         for net in old.nets() {
             let driver = old.driver(net);
-            graph.add_net(
-                driver,
-                if old.is_register(driver) { Drive::Input } else { old.drive(net) },
-            );
+            let drive = if old.is_register(driver) { Drive::Input } else { old.drive(net) };
+            graph.add_net(driver, drive);
         }
         for load in old.loads() {
             let reader = old.reader(load);
@@ -69,28 +67,18 @@ impl Netlist {
 
     /// The output `NAME_next`, which takes over what `register` reads.
     fn add_next_state(&mut self, register: CellId) -> CellId {
-        let operand @ Operand { source, negated } = self.cells[register].operands[0];
-        let value = match source {
-            Source::Load(load) => Value::Net { net: self.graph.net_of(load), negated },
-            Source::Constant(value) => Value::Constant(value != negated),
-            Source::Unknown => Value::Unknown,
-        };
+        let operand = self.cells[register].operands[0];
+        let value = self.value_read(operand);
         let Origin { statement, span, ref sites, .. } = self.map[register];
         let site = sites[0];
-        let definition = statement
-            .map_or(Definition::Undriven, |statement| Definition::Alias { statement, site });
+        let definition = alias(statement, site);
         let state = self.net_wires[self.graph.outputs(register)[0]];
         let name = self.port_name(self.wire_stem(state) + "_next");
         let port = self.add_wire(name, SymbolKind::Output);
         (self.wires[port].value, self.wires[port].definition) = (value, definition);
         let sites = smallvec![Site::Implied(site.span())];
-        self.map.origins.push(Origin {
-            port: Some(port),
-            statement,
-            span,
-            sites,
-            ..Origin::default()
-        });
+        let origin = Origin { port: Some(port), statement, span, sites, ..Origin::default() };
+        self.map.origins.push(origin);
         let operands = smallvec![operand];
         self.circuit.cells.push(Cell { function: Function::Output, operands, cell_type: None })
     }
@@ -109,13 +97,15 @@ impl Netlist {
             self.wires[input].value = self.wires[own].value;
             self.wires[input].definition = Definition::Driven { net, target: None };
             self.net_wires[net] = input;
-            let site = Site::Implied(span);
-            self.wires[own].definition = statement
-                .map_or(Definition::Undriven, |statement| Definition::Alias { statement, site });
+            self.wires[own].definition = alias(statement, Site::Implied(span));
         }
         self.ports.push(self.wires[self.net_wires[net]].symbol);
         self.map.origins[register] = Origin { statement, span, ..Origin::default() };
         self.circuit.cells[register] =
             Cell { function: Function::Input, operands: smallvec![], cell_type: None };
     }
+}
+
+fn alias(statement: Option<StatementId>, site: Site) -> Definition {
+    statement.map_or(Definition::Undriven, |statement| Definition::Alias { statement, site })
 }

@@ -16,7 +16,7 @@ use crate::diagnostic::codes::{REDEFINED_CELL, UNEXAMINED_CELL};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Netlist;
 use crate::syntax::supplies::is_clock_or_bias;
-use crate::syntax::tree::{ExprKind, Module, NameId};
+use crate::syntax::tree::{Module, NameId};
 
 /// A module with more inputs than this, further ones included, is no cell.
 const MOST_INPUTS: usize = 16;
@@ -207,10 +207,8 @@ fn further_input<'s>(declared: &'s Scheme, scheme: &Scheme) -> Option<&'s str> {
 /// Whether a range in use depends on the parameter, which is then no time, whatever its name.
 fn gives_a_size(module: &Module<'_>, parameter: NameId) -> bool {
     let mut is_used = module.names.table(module.behavioural.is_some() || module.has_wildcards);
-    for expr in &module.exprs {
-        if let ExprKind::Name(name) = expr.kind {
-            is_used[name] = true;
-        }
+    for name in module.exprs.indices().filter_map(|expr| module.name_of(expr)) {
+        is_used[name] = true;
     }
     let used =
         module.declarations.iter().filter(|it| it.direction.is_some() || is_used[it.name.id]);
@@ -219,8 +217,7 @@ fn gives_a_size(module: &Module<'_>, parameter: NameId) -> bool {
     let arrays =
         used.filter_map(|it| it.array).flat_map(|it| module.arrays[it].dimensions.iter().copied());
     let bounds = vectors.chain(arrays).flat_map(|it| [it.left, it.right]);
-    let mut parts = bounds.flat_map(|bound| module.subtree(bound));
-    parts.any(|it| matches!(module.exprs[it].kind, ExprKind::Name(name) if name == parameter))
+    bounds.flat_map(|bound| module.names_in(bound)).any(|name| name == parameter)
 }
 
 /// Whether a module with the ports of `register` is one flip-flop from `d` to `q`.

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 
 use super::builder::{Builder, Signal, Target, Term};
 use super::ports::Part;
-use crate::circuit::{CellId, NetId, Operand, Role, Source};
+use crate::circuit::{CellId, NetId, Role, Value};
 use crate::diagnostic::Span;
 use crate::elaborate::Netlist;
 use crate::syntax::tree::{Attributes, LevelPin};
@@ -34,15 +34,13 @@ impl Builder<'_> {
         }
         let mut aliases = Vec::new();
         for (cell, target) in child.outputs().zip(&ports.outputs) {
-            let (Some(target), operand) = (*target, &child.cells[cell].operands[0]) else {
-                continue;
-            };
-            match plain_net(child, operand).filter(|&net| places[net].is_none()) {
-                Some(net) => {
+            let Some(target) = *target else { continue };
+            match child.value_read(child.cells[cell].operands[0]) {
+                Value::Net { net, negated: false } if places[net].is_none() => {
                     let exact = target.exact && child.graph.loads_of(net).len() == 1;
                     places[net] = Some(Placed::Driven(Target { exact, ..target }));
                 }
-                None => aliases.push((target, operand)),
+                value => aliases.push((target, value)),
             }
         }
         let mut generate = |net: NetId| {
@@ -60,8 +58,8 @@ impl Builder<'_> {
                 copy.add_cell(self, cell);
             }
         }
-        for (target, operand) in aliases {
-            self.alias(target, copy.signal(operand));
+        for (target, value) in aliases {
+            self.alias(target, copy.signal(value));
         }
     }
 }
@@ -79,13 +77,6 @@ fn needed_cells(child: &Netlist, ports: &Ports) -> IndexVec<CellId, bool> {
     needed
 }
 
-fn plain_net(netlist: &Netlist, operand: &Operand) -> Option<NetId> {
-    match operand.source {
-        Source::Load(load) if !operand.negated => Some(netlist.graph.net_of(load)),
-        _ => None,
-    }
-}
-
 struct Copying<'c> {
     child: &'c Netlist,
     places: IndexVec<NetId, Placed>,
@@ -94,21 +85,21 @@ struct Copying<'c> {
 }
 
 impl Copying<'_> {
-    fn signal(&self, operand: &Operand) -> Signal {
-        let signal = match operand.source {
-            Source::Load(load) => match self.places[self.child.graph.net_of(load)] {
-                Placed::Input(signal) => signal,
-                Placed::Driven(target) => Signal::of(target.wire, self.span),
+    fn signal(&self, value: Value) -> Signal {
+        match value {
+            Value::Net { net, negated } => match self.places[net] {
+                Placed::Input(signal) => signal.negated_if(negated),
+                Placed::Driven(target) => Signal::of(target.wire, self.span).negated_if(negated),
             },
-            Source::Constant(value) => Signal::implied(Term::Constant(value), self.span),
-            Source::Unknown => Signal::implied(Term::Broken, self.span),
-        };
-        signal.negated_if(operand.negated)
+            Value::Constant(value) => Signal::implied(Term::Constant(value), self.span),
+            Value::Unknown => Signal::implied(Term::Broken, self.span),
+        }
     }
 
     fn add_cell(&self, builder: &mut Builder<'_>, id: CellId) {
         let (original, graph) = (&self.child.cells[id], &self.child.graph);
-        let operands: Vec<Signal> = original.operands.iter().map(|it| self.signal(it)).collect();
+        let values = original.operands.iter().map(|&it| self.child.value_read(it));
+        let operands: Vec<Signal> = values.map(|it| self.signal(it)).collect();
         let cell = builder.add_cell(original.function, &operands, self.span, true);
         builder.netlist.circuit.cells[cell].cell_type = original.cell_type;
         if !self.child.map[id].instance.is_empty() {

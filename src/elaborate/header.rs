@@ -61,11 +61,8 @@ impl ModuleScope<'_> {
         let kind = [SymbolKind::Input, SymbolKind::Output].into_iter().find(|&it| is_uniform(it));
         let Some(kind) = kind.filter(|_| self.types[value].nature == Nature::Variable) else {
             self.incomplete = true;
-            return self.refuse(
-                name,
-                "must be made of inputs alone, or of outputs alone",
-                reporter,
-            );
+            let problem = "must be made of inputs alone, or of outputs alone";
+            return self.refuse(name, problem, reporter);
         };
         let typed = self.types[value];
         let range = match self.module.exprs[value].kind {
@@ -80,15 +77,11 @@ impl ModuleScope<'_> {
     }
 
     fn nets_in(&self, root: ExprId) -> Vec<(NameId, SymbolId)> {
-        let mut nets = Vec::new();
-        for expr in self.module.subtree(root) {
-            if let ExprKind::Name(name) = self.module.exprs[expr].kind
-                && let Binding::Symbol(symbol) = self.bindings[name]
-            {
-                nets.push((name, symbol));
-            }
-        }
-        nets
+        let net = |name| match self.bindings[name] {
+            Binding::Symbol(symbol) => Some((name, symbol)),
+            _ => None,
+        };
+        self.module.names_in(root).filter_map(net).collect()
     }
 
     /// They are plain wires, and give up a name that a port has taken.
@@ -155,10 +148,8 @@ impl ModuleScope<'_> {
     fn repeat_port(&mut self, port: SymbolId, name: Name) {
         self.mention(port, name.span, Access::Read);
         // The number makes the name differ from all others made here.
-        let mut text = format_smolstr!("{}_out{}", self.text(name.id), self.repeated_ports.len());
-        while self.module.names.find(&text).is_some() {
-            text = format_smolstr!("{text}_");
-        }
+        let text = format_smolstr!("{}_out{}", self.text(name.id), self.repeated_ports.len());
+        let text = self.new_name(text);
         let output = self.netlist.declare(text, SymbolKind::Output, None, Some(name.span));
         self.netlist.ports.push(output);
         self.header.push((name.id, Some(output)));

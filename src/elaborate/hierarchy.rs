@@ -1,6 +1,7 @@
 //! Measures each module with its submodules, once for each set of parameter values.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, define_index_type};
@@ -73,7 +74,7 @@ pub(super) struct Hierarchy<'a> {
     pub parts: IndexVec<UnitId, Part>,
     pub verdicts: Verdicts,
     /// The first instance of each unknown name, in each module.
-    pub unknown_cells: BTreeMap<(ModuleId, &'a str), Span>,
+    pub unknown_cells: FxHashMap<(ModuleId, &'a str), Span>,
     pub set_by_defparam: FxHashSet<&'a str>,
     pub uses_hstp033: bool,
     known_units: FxHashMap<(ModuleId, Overrides), UnitId>,
@@ -89,12 +90,8 @@ impl<'a> Hierarchy<'a> {
         let (mut named, mut rivals) = (FxHashMap::default(), FxHashMap::default());
         let mut standings = IndexVec::new();
         // A model is only made for a name that needs it. A stub gives way to any definition.
-        let rank = |module: &Module<'_>| {
-            (
-                module.source == Source::Model,
-                !module.is_black_box(),
-                module.source != Source::Library,
-            )
+        let rank = |it: &Module<'_>| {
+            (it.source == Source::Model, !it.is_black_box(), it.source != Source::Library)
         };
         for module in &tree.modules {
             let cell = input.library.find(module.name);
@@ -122,7 +119,7 @@ impl<'a> Hierarchy<'a> {
             units: IndexVec::new(),
             parts: IndexVec::new(),
             verdicts: Verdicts::default(),
-            unknown_cells: BTreeMap::new(),
+            unknown_cells: FxHashMap::default(),
             set_by_defparam: FxHashSet::default(),
             uses_hstp033: false,
             known_units: FxHashMap::default(),
@@ -172,7 +169,7 @@ impl<'a> Hierarchy<'a> {
         self.lower_first(unit.index());
         let reporter = std::mem::take(&mut self.reporter);
         self.lower_first(unit.index() + 1);
-        std::mem::replace(&mut self.reporter, reporter).finish([])
+        std::mem::replace(&mut self.reporter, reporter).finish(Vec::new())
     }
 
     fn lower_first(&mut self, count: usize) {
@@ -224,9 +221,7 @@ impl<'a> Hierarchy<'a> {
                     Some(it) => it.ports.iter().map(|port| it.names.text(port.id).into()).collect(),
                     None => library
                         .find(name)
-                        .iter()
-                        .flat_map(|&it| library[it].pins().cloned())
-                        .collect(),
+                        .map_or(vec![], |it| library[it].pins().cloned().collect()),
                 }
             };
             let constants = ModuleScope::new(self.input, written);
@@ -288,15 +283,15 @@ impl<'a> Hierarchy<'a> {
         for item in &module.items {
             if let ItemKind::Instance(instance) = &item.kind {
                 let name = instance.type_name.id;
-                let meaning = match meanings.get(&name) {
-                    Some(meaning) => meaning.clone(),
-                    None => {
-                        let meaning = self.meaning(module.names.text(name))?;
-                        meanings.entry(name).or_insert(meaning).clone()
+                let meaning = match meanings.entry(name) {
+                    Entry::Occupied(known) => known.get().clone(),
+                    Entry::Vacant(new) => {
+                        new.insert(self.meaning(module.names.text(name))?).clone()
                     }
                 };
                 let (callee, interface) = self.called(caller, meaning, item, instance, resolved)?;
-                if let (Callee::Cell(cell), Some(interface)) = (callee, &interface) {
+                let interface = interface.as_deref();
+                if let (Callee::Cell(cell), Some(interface)) = (callee, interface) {
                     let connections = instance.connections.of(&module.connections);
                     let cell = &self.input.library[cell];
                     let could_be =
@@ -304,12 +299,7 @@ impl<'a> Hierarchy<'a> {
                     self.uses_hstp033 |= (could_be || interface.schemes.len() == 1)
                         && resolved.scope.scheme(interface, connections).is_hstp033(cell);
                 }
-                resolved.resolve_instance(
-                    instance,
-                    callee,
-                    interface.as_deref(),
-                    &mut self.reporter,
-                );
+                resolved.resolve_instance(instance, callee, interface, &mut self.reporter);
             } else {
                 resolved.resolve_logic(&item.kind, &mut self.reporter);
             }
@@ -385,11 +375,8 @@ impl<'a> Hierarchy<'a> {
             return Ok((Callee::Unknown, None));
         };
         if self.open.iter().any(|open| open.0 == id && open.1 == overrides) {
-            let message = format!(
-                "`{}` contains itself, so it is {}",
-                module.name,
-                HIERARCHY_DEPTH.message()
-            );
+            let (name, limit) = (module.name, HIERARCHY_DEPTH.message());
+            let message = format!("`{name}` contains itself, so it is {limit}");
             self.reporter.error(LIMIT, instance.type_name.span, message);
             return Ok((Callee::Unknown, None));
         } else if is_cell || !overrides.is_empty() {

@@ -1,7 +1,7 @@
 //! Lowers instances of library cells and of modules.
 
 use smallvec::{SmallVec, smallvec};
-use smol_str::{SmolStr, format_smolstr};
+use smol_str::format_smolstr;
 
 use super::builder::{Signal, Target, Term};
 use super::callee::{Callee, Pin, PinKind};
@@ -79,8 +79,7 @@ impl Lowering<'_, '_> {
                 is_service = part.is_service(pin.index as usize);
             }
             if is_service {
-                self.scope
-                    .mark_service(value, connection.pin.map_or("", |pin| self.scope.text(pin.id)));
+                self.scope.mark_service(value, connection.pin);
             } else if matches!(pin.kind, PinKind::Input | PinKind::Output) {
                 placement.pins[pin.index as usize] = self.connected(value, *pin, &placement);
             }
@@ -92,14 +91,7 @@ impl Lowering<'_, '_> {
         self.shares_text |= call.copies > 1;
         for copy in (0..call.copies as usize).rev() {
             match call.callee {
-                Callee::Cell(cell) => {
-                    let name = if is_named {
-                        name.into()
-                    } else {
-                        self.builder.generate_instance_name(name)
-                    };
-                    self.cell(cell, name, &placement, copy);
-                }
+                Callee::Cell(cell) => self.cell(cell, &placement, copy),
                 Callee::Unit(unit) => self.submodule(&parts[unit], &placement, copy),
                 Callee::Unknown => {}
             }
@@ -187,11 +179,8 @@ impl Lowering<'_, '_> {
             if let (Callee::Unit(_), 1) = (call.callee, call.copies) {
                 let message =
                     format!("this has width {}, but the port has width {}", typed.width, pin.width);
-                self.builder.reporter.warning(
-                    PORT_WIDTH,
-                    self.scope.module.exprs[value].span,
-                    message,
-                );
+                let span = self.scope.module.exprs[value].span;
+                self.builder.reporter.warning(PORT_WIDTH, span, message);
             } else {
                 self.refuse_width(value, for_all.try_into().unwrap_or(u32::MAX));
             }
@@ -207,7 +196,11 @@ impl Lowering<'_, '_> {
         Signal::implied(Term::Broken, placement.span)
     }
 
-    fn cell(&mut self, id: CellTypeId, name: SmolStr, placement: &Placement<'_>, copy: usize) {
+    fn cell(&mut self, id: CellTypeId, placement: &Placement<'_>, copy: usize) {
+        let name = match placement.is_named {
+            true => placement.name.into(),
+            false => self.builder.generate_instance_name(placement.name),
+        };
         let cell_type = &self.scope.input.library[id];
         let (inputs, outputs) = placement.pins.split_at(cell_type.inputs.len());
         let mut operands = SmallVec::<[Signal; 5]>::new();
@@ -227,7 +220,8 @@ impl Lowering<'_, '_> {
             .then(|| operands.remove(0));
         let cell = self.builder.add_cell(cell_type.function, &operands, placement.span, implied);
         self.builder.clocks.extend(clock.map(|clock| (cell, clock)));
-        self.builder.set_instance(cell, id, name);
+        self.builder.netlist.circuit.cells[cell].cell_type = Some(id);
+        self.builder.netlist.map.origins[cell].instance = name;
         self.mark(targets[0]);
         for target in targets {
             self.builder.drive(cell, target, cell_type.drive);
@@ -265,9 +259,8 @@ impl Lowering<'_, '_> {
             let width = port.width() as usize;
             for (at, wire) in (copy * width..(copy + 1) * width).rev().zip(port.wires()) {
                 if let Some(reason) = part.loose.get(&wire) {
-                    self.builder
-                        .loose
-                        .extend(connected.output(at).map(|it| (it.wire, reason.clone())));
+                    let loose = connected.output(at).map(|it| (it.wire, reason.clone()));
+                    self.builder.loose.extend(loose);
                     continue;
                 } else if port.kind == SymbolKind::Output {
                     ports.outputs.push(connected.output(at));

@@ -8,24 +8,12 @@ use super::{clock, loops};
 use crate::circuit::{CellId, Function, Graph, GraphBuilder, Loop, Operand, Role, Source, Value};
 use crate::diagnostic::codes::{BAD_LEVEL, LOOP, NO_DRIVER};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::elaborate::{Definition, Netlist, SymbolId, SymbolKind, WireId};
+use crate::elaborate::{Definition, Netlist, SymbolKind, WireId};
 use crate::syntax::Format;
 use crate::syntax::tree::{Attributes, LevelPin};
-use crate::syntax::verilog::escape;
 
 impl Builder<'_> {
-    /// A symbol `is_doubtful` if an error already reported may be why it has no driver.
-    pub fn link(self, format: Format, is_doubtful: impl Fn(SymbolId) -> bool) -> Netlist {
-        let outputs = self.port_wires(SymbolKind::Output);
-        self.link_outputs(outputs, format, is_doubtful)
-    }
-
-    pub fn link_outputs(
-        mut self,
-        outputs: Vec<(WireId, Span)>,
-        format: Format,
-        is_doubtful: impl Fn(SymbolId) -> bool,
-    ) -> Netlist {
+    pub fn link(mut self, outputs: Vec<(WireId, Span)>, format: Format) -> Netlist {
         for (wire, span) in outputs {
             let cell = self.add_port_cell(Function::Output, &[Signal::of(wire, span)], span);
             self.netlist.map.origins[cell].port = Some(wire);
@@ -33,7 +21,7 @@ impl Builder<'_> {
         self.follow_aliases();
         let (graph, has_unknowns) = self.connect();
         if has_unknowns || !self.clocks.is_empty() {
-            self.report_undriven(format, is_doubtful);
+            self.report_undriven(format);
         }
         self.netlist.circuit.graph = graph.unwrap_or_else(|_| {
             loops::cut(&mut self);
@@ -135,7 +123,7 @@ impl Builder<'_> {
             if is_input {
                 let name = self.netlist.net_name(net);
                 let message = format!("`{name}` is an input, and only cells can be pinned");
-                self.reporter.add(Diagnostic::error(BAD_LEVEL, pin.span, message));
+                self.reporter.error(BAD_LEVEL, pin.span, message);
                 continue;
             }
             let first = *pinned.entry(cell).or_insert(pin);
@@ -151,7 +139,7 @@ impl Builder<'_> {
     }
 
     /// Only what a cell or an output reads needs a driver: tools leave unused aliases dangling.
-    fn report_undriven(&mut self, format: Format, is_doubtful: impl Fn(SymbolId) -> bool) {
+    fn report_undriven(&mut self, format: Format) {
         let mut seen = IndexVec::<WireId, _>::from_vec(vec![false; self.aliases.len()]);
         let sites = self.netlist.map.origins.iter().flat_map(|origin| &origin.sites);
         let reads = self.reads.iter().zip(sites).map(|(&term, site)| (term, site.span()));
@@ -163,7 +151,7 @@ impl Builder<'_> {
             {
                 if let Some(site) = self.alias_site(wire) {
                     (term, span) = (self.aliases[wire], site);
-                } else if !is_doubtful(self.netlist.wires[wire].symbol) {
+                } else if !self.is_doubtful(wire) {
                     let error = self.undriven(wire, span, format);
                     self.reporter.add(error);
                 }
@@ -192,9 +180,8 @@ impl Builder<'_> {
                     other.kind != SymbolKind::Generated
                         && netlist.wires[other.first_wire].definition != Definition::Undriven
                 });
-                let nearest =
-                    self.reporter.nearest(&symbol.name, driven.map(|it| it.name.as_str()));
-                error.with_suggestion(nearest.map(|name| spelling(name, format)))
+                let names = driven.map(|it| it.name.as_str());
+                error.with_suggestion(self.reporter.suggestion(&symbol.name, names, format))
             }
         }
     }
@@ -202,9 +189,4 @@ impl Builder<'_> {
 
 pub(super) fn undefined(span: Span) -> Diagnostic {
     Diagnostic::error(NO_DRIVER, span, "this value is undefined, and a netlist needs 0 or 1")
-}
-
-/// The text that stands for `name`.
-pub(super) fn spelling(name: &str, format: Format) -> String {
-    if format == Format::Verilog { escape(name).into_owned() } else { name.into() }
 }

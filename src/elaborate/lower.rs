@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::builder::{Builder, Signal, Target, Term};
 use super::callee::UnitId;
-use super::link::spelling;
+
 use super::logic::{Bit, Bits, Logic};
 use super::ports::{self, Part};
 use super::rails;
@@ -200,11 +200,8 @@ impl Lowering<'_, '_> {
             return;
         };
         let clock = flip_flop.clock.and_then(|clock| self.scope.literal(clock));
-        self.builder.add_register(
-            data,
-            clock.map(|it| it.negated_if(flip_flop.is_falling)),
-            target,
-        );
+        let clock = clock.map(|it| it.negated_if(flip_flop.is_falling));
+        self.builder.add_register(data, clock, target);
         if let Some(span) = flip_flop.initial_value {
             self.builder.reporter.initial_value(span);
         }
@@ -236,14 +233,14 @@ impl Lowering<'_, '_> {
         if self.scope.module.format == Format::Verilog && !self.scope.incomplete {
             self.report_implicit_nets();
         }
-        let Self { scope, builder, .. } = self;
-        let mut doubtful = vec![scope.incomplete; builder.netlist.symbols.len()];
-        for (binding, &is_doubtful) in scope.bindings.iter().zip(&scope.doubtful) {
+        let Self { scope, mut builder, .. } = self;
+        builder.doubtful = builder.netlist.symbols.iter().map(|_| scope.incomplete).collect();
+        for (&binding, &is_doubtful) in scope.bindings.iter().zip(&scope.doubtful) {
             if let (Binding::Symbol(symbol), true) = (binding, is_doubtful) {
-                doubtful[symbol.index()] = true;
+                builder.doubtful[symbol] = true;
             }
         }
-        ports::link(builder, scope, is_top, |symbol| doubtful.get(symbol.index()) == Some(&true))
+        ports::link(builder, scope, is_top)
     }
 
     /// Those that BLIF and BENCH imply.
@@ -258,15 +255,8 @@ impl Lowering<'_, '_> {
         });
         for (symbol, term) in repeats.chain(supplies).collect::<Vec<_>>() {
             let symbol = &self.builder.netlist.symbols[symbol];
-            let (wire, span) =
-                (symbol.first_wire, symbol.declaration.unwrap_or(self.scope.module.name_span));
-            if let (true, Some(statement)) =
-                (self.builder.is_undriven(wire), self.builder.statement_at(span))
-            {
-                self.builder.begin_item(statement);
-                self.builder
-                    .alias(Target { wire, span, exact: false }, Signal::implied(term, span));
-            }
+            let span = symbol.declaration.unwrap_or(self.scope.module.name_span);
+            self.builder.alias_if_undriven(symbol.first_wire, term, span);
         }
     }
 
@@ -290,16 +280,11 @@ impl Lowering<'_, '_> {
                 continue;
             }
             let text = scope.text(name.id);
-            let nearest = builder.reporter.nearest(text, spare.iter().map(|name| name.as_str()));
-            let diagnostic = Diagnostic::new(
-                severity,
-                IMPLICIT_NET,
-                name.span,
-                format!("`{text}` is not declared"),
-            );
-            builder
-                .reporter
-                .add(diagnostic.with_suggestion(nearest.map(|it| spelling(it, Format::Verilog))));
+            let spare = spare.iter().map(|name| name.as_str());
+            let nearest = builder.reporter.suggestion(text, spare, Format::Verilog);
+            let message = format!("`{text}` is not declared");
+            let diagnostic = Diagnostic::new(severity, IMPLICIT_NET, name.span, message);
+            builder.reporter.add(diagnostic.with_suggestion(nearest));
         }
     }
 }

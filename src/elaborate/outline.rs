@@ -60,6 +60,7 @@ pub(super) fn instances(hierarchy: &Hierarchy<'_>) -> Vec<InstanceOutline> {
             pin: connection.pin.map(|pin| located(module, pin)),
         };
         for instance in module.instances() {
+            let connections = instance.connections.of(&module.connections);
             let (type_name, type_span) = located(module, instance.type_name);
             instances.push(InstanceOutline {
                 span: instance.span,
@@ -69,12 +70,7 @@ pub(super) fn instances(hierarchy: &Hierarchy<'_>) -> Vec<InstanceOutline> {
                 type_name,
                 type_span,
                 name: instance.name.map(|name| located(module, name)),
-                connections: instance
-                    .connections
-                    .of(&module.connections)
-                    .iter()
-                    .map(connection)
-                    .collect(),
+                connections: connections.iter().map(connection).collect(),
             });
         }
     }

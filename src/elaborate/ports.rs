@@ -6,9 +6,10 @@
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builder::{Builder, Signal, Target, Term};
+use super::builder::{Builder, Term};
 use super::link::undefined;
 use super::rails::{self, Pulls};
+use super::report::listed;
 use super::scope::{ModuleScope, Service};
 use crate::circuit::{CellId, Function, NetId, Value};
 use crate::diagnostic::codes::{BAD_CLOCK, BAD_DECLARATION, DROPPED_LINES, WRONG_PIN};
@@ -16,8 +17,6 @@ use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::elaborate::{Definition, Netlist, Seal, SymbolId, SymbolKind, WireId};
 use crate::syntax::supplies::supply_level;
 use crate::syntax::tree::Source;
-
-const MOST_LISTED: usize = 8;
 
 /// A lowered module, and what its instances need to know of it.
 #[derive(Default)]
@@ -60,13 +59,7 @@ struct Ports<'p, 'a> {
     lines: FxHashMap<WireId, Service>,
 }
 
-/// A symbol `is_doubtful` if an error already reported may be why it has no driver.
-pub(super) fn link(
-    mut builder: Builder<'_>,
-    scope: ModuleScope<'_>,
-    is_top: bool,
-    is_doubtful: impl Fn(SymbolId) -> bool,
-) -> Part {
+pub(super) fn link(mut builder: Builder<'_>, scope: ModuleScope<'_>, is_top: bool) -> Part {
     let (module, header) = (scope.module, scope.header.iter().map(|it| it.1).collect());
     let mut part = Part { header, is_library_cell: module.is_library_cell(), ..Part::default() };
     for &span in &scope.driven_services {
@@ -76,19 +69,18 @@ pub(super) fn link(
     if !is_top || has_lines || !scope.inouts.is_empty() {
         let ends = builder.aliases.iter().map(|_| None).collect();
         let lines = FxHashMap::default();
-        part = Ports { builder: &mut builder, scope: &scope, part, ends, lines }
-            .settle(is_top, &is_doubtful);
+        part = Ports { builder: &mut builder, scope: &scope, part, ends, lines }.settle(is_top);
     }
     drop(scope);
     let mut outputs = builder.port_wires(SymbolKind::Output);
     outputs.retain(|(wire, _)| !part.loose.contains_key(wire));
-    Part { netlist: builder.link_outputs(outputs, module.format, is_doubtful), ..part }
+    Part { netlist: builder.link(outputs, module.format), ..part }
 }
 
 const DRIVEN_SERVICE: &str = "logic drives this clock, bias or supply pin, which AQFP cannot do";
 
 impl Ports<'_, '_> {
-    fn settle(mut self, is_top: bool, is_doubtful: &impl Fn(SymbolId) -> bool) -> Part {
+    fn settle(mut self, is_top: bool) -> Part {
         let driven = self.tie_supplies();
         self.builder.follow_aliases();
         self.find_lines();
@@ -96,7 +88,7 @@ impl Ports<'_, '_> {
         let mut read = self.read_by_cells();
         for port in self.builder.netlist.ports.clone() {
             if self.builder.netlist.symbols[port].kind == SymbolKind::Output {
-                self.settle_output(port, is_top, is_doubtful, &mut read);
+                self.settle_output(port, is_top, &mut read);
             }
         }
         (self.part.levels, self.part.pulls) =
@@ -130,21 +122,12 @@ impl Ports<'_, '_> {
     /// Logic that reads an `inout` supply reads its level. Gives those that the module drives.
     fn tie_supplies(&mut self) -> Vec<WireId> {
         let mut driven = Vec::new();
-        for &port in &self.scope.inouts {
-            let symbol = &self.builder.netlist.symbols[port];
-            let (wire, span) = (symbol.first_wire, symbol.declaration.unwrap_or_default());
-            if let (Some(level), 1) = (supply_level(&symbol.name), symbol.width())
-                && let Some(statement) = self.builder.statement_at(span)
-            {
-                self.part.services.insert(port);
-                if self.builder.is_undriven(wire) {
-                    self.builder.begin_item(statement);
-                    let level = Signal::implied(Term::Constant(level), span);
-                    self.builder.alias(Target { wire, span, exact: false }, level);
-                } else {
-                    driven.push(wire);
-                }
-            }
+        for (wire, level) in rails::inout_supplies(self.builder, self.scope) {
+            let port = self.builder.netlist.wires[wire].symbol;
+            let span = self.builder.netlist.symbols[port].declaration.unwrap_or_default();
+            self.part.services.insert(port);
+            driven.extend((!self.builder.is_undriven(wire)).then_some(wire));
+            self.builder.alias_if_undriven(wire, Term::Constant(level), span);
         }
         driven
     }
@@ -168,15 +151,13 @@ impl Ports<'_, '_> {
         end
     }
 
-    fn root(&mut self, term: Term) -> Option<WireId> {
-        let Term::Wire { wire, .. } = term else { return None };
-        let Term::Wire { wire, .. } = self.end(wire).0 else { return None };
-        Some(wire)
+    fn root(&mut self, wire: WireId) -> Option<WireId> {
+        self.end(wire).0.wire()
     }
 
     fn find_lines(&mut self) {
         for &(wire, span, service) in &self.scope.service_wires {
-            let Some(root) = self.root(Signal::of(wire, span).term) else { continue };
+            let Some(root) = self.root(wire) else { continue };
             self.lines.insert(root, service);
             if let Some(net) = self.builder.netlist.wires[root].value.net()
                 && self.builder.netlist.cells[self.builder.drivers[net].0].function
@@ -191,9 +172,8 @@ impl Ports<'_, '_> {
     fn refuse_shared_clock(&mut self) {
         let Some(model) = self.scope.clocked_model else { return };
         for (_, clock) in self.builder.clocks.clone() {
-            let Some(root) = self.root(clock.term).filter(|it| self.lines.contains_key(it)) else {
-                continue;
-            };
+            let root = clock.term.wire().and_then(|wire| self.root(wire));
+            let Some(root) = root.filter(|it| self.lines.contains_key(it)) else { continue };
             let message = format!(
                 "`{}` clocks both this register and a module that is taken for an AQFP cell; if that \
                  module is a register, give it another name, and else leave its clock open",
@@ -207,16 +187,10 @@ impl Ports<'_, '_> {
     fn read_by_cells(&mut self) -> FxHashSet<WireId> {
         let clocks = self.builder.clocks.iter().map(|(_, clock)| clock.term);
         let terms: Vec<Term> = self.builder.reads.iter().copied().chain(clocks).collect();
-        terms.into_iter().filter_map(|term| self.root(term)).collect()
+        terms.into_iter().filter_map(|term| self.root(term.wire()?)).collect()
     }
 
-    fn settle_output(
-        &mut self,
-        port: SymbolId,
-        is_top: bool,
-        is_doubtful: &impl Fn(SymbolId) -> bool,
-        read: &mut FxHashSet<WireId>,
-    ) {
+    fn settle_output(&mut self, port: SymbolId, is_top: bool, read: &mut FxHashSet<WireId>) {
         let symbol = &self.builder.netlist.symbols[port];
         let (wires, declaration) = (symbol.wires(), symbol.declaration.unwrap_or_default());
         // A cell that only seems to have a supply pin may have been meant to drive an output.
@@ -238,7 +212,8 @@ impl Ports<'_, '_> {
                 Term::Wire { wire: root, .. } => {
                     read.insert(root);
                     let symbol = self.builder.netlist.wires[root].symbol;
-                    let is_explained = is_doubtful(symbol) || self.scope.inouts.contains(&symbol);
+                    let is_explained =
+                        self.builder.is_doubtful(root) || self.scope.inouts.contains(&symbol);
                     if is_top || is_explained || !self.builder.is_undriven(root) {
                         continue;
                     }
@@ -261,7 +236,7 @@ impl Ports<'_, '_> {
         let module = self.scope.module;
         let mut is_line = module.source == Source::Model && module.name.starts_with("bias");
         for wire in symbol.wires() {
-            let root = self.root(Signal::of(wire, span).term);
+            let root = self.root(wire);
             is_line |= root.is_some_and(|root| self.lines.contains_key(&root));
             let is_touched = match self.builder.netlist.wires[wire].value {
                 Value::Constant(_) => !self.part.services.contains(&port),
@@ -321,16 +296,12 @@ impl Ports<'_, '_> {
         let netlist = &self.builder.netlist;
         let is_dropped = |port: &SymbolId| netlist.symbols[*port].kind == SymbolKind::Wire;
         let dropped = self.part.header.iter().flatten().copied().filter(is_dropped);
-        let mut names: Vec<_> =
-            dropped.map(|port| format!("`{}`", netlist.symbols[port].name)).collect();
-        if names.len() > MOST_LISTED {
-            names.splice(MOST_LISTED.., ["…".into()]);
+        let names: Vec<_> = dropped.map(|port| netlist.symbols[port].name.as_str()).collect();
+        let mut message =
+            "clock, bias and supply lines carry no logic, so optimizing drops them".to_owned();
+        if !names.is_empty() {
+            message += &format!(", with the ports {}", listed(&names));
         }
-        let ports = if names.is_empty() { "" } else { ", with the ports " };
-        let message = format!(
-            "clock, bias and supply lines carry no logic, so optimizing drops them{ports}{}",
-            names.join(", ")
-        );
         let note = Diagnostic::new(Severity::Note, DROPPED_LINES, netlist.map.name_span, message);
         self.builder.reporter.add(note);
     }

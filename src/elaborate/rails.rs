@@ -113,19 +113,21 @@ fn follow_pulls(builder: &Builder<'_>, scope: &ModuleScope<'_>) -> Pulls {
     pulls
 }
 
+/// In the order of their declarations.
+pub(super) fn inout_supplies(
+    builder: &Builder<'_>,
+    scope: &ModuleScope<'_>,
+) -> Vec<(WireId, bool)> {
+    let wires = scope.inouts.iter().map(|&port| builder.netlist.symbols[port].first_wire);
+    wires.filter_map(|wire| Some((wire, *scope.rails.get(&wire)?))).collect()
+}
+
 /// The `inout` supplies that a cell or an alias reads.
 fn read_supplies(builder: &Builder<'_>, scope: &ModuleScope<'_>) -> Vec<(WireId, bool)> {
-    let inouts = scope.inouts.iter().map(|&port| &builder.netlist.symbols[port]);
-    let supplies = inouts.filter(|port| port.width() == 1);
-    let mut supplies: Vec<_> =
-        supplies.filter_map(|port| Some((port.first_wire, supply_level(&port.name)?))).collect();
+    let mut supplies = inout_supplies(builder, scope);
     if !supplies.is_empty() {
-        let wire = |term: &Term| match *term {
-            Term::Wire { wire, .. } => Some(wire),
-            _ => None,
-        };
-        let read: FxHashSet<_> =
-            builder.reads.iter().chain(&builder.aliases).filter_map(wire).collect();
+        let terms = builder.reads.iter().chain(&builder.aliases);
+        let read: FxHashSet<_> = terms.filter_map(|term| term.wire()).collect();
         supplies.retain(|(wire, _)| read.contains(wire));
     }
     supplies

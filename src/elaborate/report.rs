@@ -5,15 +5,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::diagnostic::codes::{INITIAL_VALUE, NEEDS_SYNTHESIS, NO_DRIVER};
 use crate::diagnostic::{Code, Diagnostic, Severity, Span};
 use crate::spelling::nearest;
-use crate::syntax::MOST_ERRORS;
 use crate::syntax::tree::Behavioural;
+use crate::syntax::verilog::escape;
+use crate::syntax::{Format, MOST_ERRORS};
 
 /// Once this many names have been compared, diagnostics come without suggestions.
 const COMPARISONS: usize = 100_000;
 
+const MOST_LISTED: usize = 8;
+
 #[derive(Default)]
 pub(super) struct Reporter {
-    diagnostics: Vec<Diagnostic>,
+    pub diagnostics: Vec<Diagnostic>,
     seen: FxHashSet<(Code, Span)>,
     counts: FxHashMap<(Code, bool), usize>,
     comparisons: usize,
@@ -66,35 +69,42 @@ impl Reporter {
         self.warn_once(INITIAL_VALUE, span, message);
     }
 
-    pub fn nearest<'a>(
+    /// The text that stands for the candidate nearest to `word`.
+    pub fn suggestion<'a>(
         &mut self,
         word: &str,
         candidates: impl IntoIterator<Item = &'a str>,
-    ) -> Option<&'a str> {
+        format: Format,
+    ) -> Option<String> {
         if self.comparisons > COMPARISONS {
             return None;
         }
-        nearest(word, candidates.into_iter().inspect(|_| self.comparisons += 1))
-    }
-
-    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error())
+        let mut candidates = candidates.into_iter().inspect(|_| self.comparisons += 1);
+        let name = nearest(word, &mut candidates as &mut dyn Iterator<Item = &str>)?;
+        Some(spelling(name, format))
     }
 
     pub fn has_errors(&self) -> bool {
-        self.errors().next().is_some()
-    }
-
-    pub fn retain(&mut self, wanted: impl FnMut(&Diagnostic) -> bool) {
-        self.diagnostics.retain(wanted);
+        self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
     /// `verdicts` are about the whole design, and are kept whatever else was reported.
-    pub fn finish(mut self, verdicts: impl IntoIterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+    pub fn finish(mut self, verdicts: Vec<Diagnostic>) -> Vec<Diagnostic> {
         self.diagnostics.extend(verdicts);
         self.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start());
         self.diagnostics
     }
+}
+
+/// The text that stands for `name`.
+pub(super) fn spelling(name: &str, format: Format) -> String {
+    if format == Format::Verilog { escape(name).into_owned() } else { name.into() }
+}
+
+/// The first few of one or more `names`, for a message.
+pub(super) fn listed(names: &[&str]) -> String {
+    let (shown, rest) = names.split_at(names.len().min(MOST_LISTED));
+    format!("`{}`{}", shown.join("`, `"), if rest.is_empty() { "" } else { ", …" })
 }
 
 pub(super) fn needs_synthesis(severity: Severity, construct: &Behavioural) -> Diagnostic {

@@ -235,16 +235,15 @@ impl<'a> ModuleScope<'a> {
     }
 
     pub fn doubt(&mut self, root: ExprId) {
-        for expr in self.module.subtree(root) {
-            if let ExprKind::Name(name) = self.module.exprs[expr].kind {
-                self.doubtful[name] = true;
-            }
+        for name in self.module.names_in(root) {
+            self.doubtful[name] = true;
         }
     }
 
     /// Notes that `root` is connected to `pin`, which is for a clock, a bias or a supply.
-    pub fn mark_service(&mut self, root: ExprId, pin: &str) {
-        let service = if supply_level(pin).is_some() { Service::Supply } else { Service::Bias };
+    pub fn mark_service(&mut self, root: ExprId, pin: Option<Name>) {
+        let level = pin.and_then(|pin| supply_level(self.text(pin.id)));
+        let service = if level.is_some() { Service::Supply } else { Service::Bias };
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
             let (expr, typed) = (self.module.exprs[id], self.types[id]);
@@ -260,9 +259,8 @@ impl<'a> ModuleScope<'a> {
                 (_, ExprKind::Replication(_, parts) | ExprKind::Unary(Unary::Not, parts)) => {
                     pending.push(parts);
                 }
-                _ => self
-                    .driven_services
-                    .extend((typed.nature == Nature::Variable).then_some(expr.span)),
+                _ if typed.nature == Nature::Variable => self.driven_services.push(expr.span),
+                _ => {}
             }
         }
     }
@@ -286,14 +284,18 @@ impl<'a> ModuleScope<'a> {
         }
     }
 
+    /// Reports an expression that is left out, and so may rob any net of its driver.
+    pub fn fail<T>(&mut self, span: Span, message: &str, reporter: &mut Reporter) -> Option<T> {
+        reporter.error(BAD_EXPRESSION, span, message);
+        self.incomplete = true;
+        None
+    }
+
     pub fn refuse_target(&mut self, target: ExprId, reporter: &mut Reporter) {
+        let span = self.module.exprs[target].span;
         match self.module.subtree(target).find_map(|id| self.stray_writes.get(&id)) {
             Some(error) => reporter.add(error.clone()),
-            None => reporter.error(
-                BAD_EXPRESSION,
-                self.module.exprs[target].span,
-                "only a net can be driven",
-            ),
+            None => reporter.error(BAD_EXPRESSION, span, "only a net can be driven"),
         }
         self.incomplete = true;
     }

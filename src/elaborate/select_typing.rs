@@ -4,8 +4,8 @@ use super::report::Reporter;
 use super::scope::{Binding, ModuleScope, Nature, Place, Typed};
 use super::select::Selection;
 use super::typing::{value, vector};
+use crate::diagnostic::Diagnostic;
 use crate::diagnostic::codes::BAD_EXPRESSION;
-use crate::diagnostic::{Diagnostic, Span};
 use crate::elaborate::{Access, WireId};
 use crate::syntax::limits::INDEXED_BITS;
 use crate::syntax::tree::{Bounds, ExprId, ExprKind, Name, Number, SelectForm};
@@ -27,7 +27,7 @@ impl ModuleScope<'_> {
         let (name, depth) = self.selected_name(base, reporter)?;
         let (range, is_element) = self.dimension(name, depth);
         if range.is_none() && (depth > 0 || self.real(base).is_some()) {
-            return self.refuse_select(span, "this has no parts to select".into(), reporter);
+            return self.fail(span, "this has no parts to select", reporter);
         }
         let selection =
             self.selection(range.unwrap_or((0, 0)), whole.width, form, bounds, reporter)?;
@@ -39,11 +39,8 @@ impl ModuleScope<'_> {
                 && !is_plain
                 && self.resolved_constant(bounds.left, 0, reporter)?.digits.contains(&None)
             {
-                return Some(self.known(Number {
-                    width: typed.width,
-                    signed,
-                    ..Number::default()
-                }));
+                let undefined = Number { width: typed.width, signed, ..Number::default() };
+                return Some(self.known(undefined));
             }
             let bits = selection.bits(self.index(bounds.left, reporter)?);
             if selection.is_reversed || bits.start < 0 || bits.end > whole.width.into() {
@@ -58,10 +55,8 @@ impl ModuleScope<'_> {
                 }
                 reporter.explain_undefined(error);
             } else if let Place::Parameter(id, low) = whole.place {
-                return Some(Typed {
-                    place: Place::Parameter(id, low + bits.start as u32),
-                    ..typed
-                });
+                let place = Place::Parameter(id, low + bits.start as u32);
+                return Some(Typed { place, ..typed });
             } else if let Place::Wires(first) = whole.place {
                 let first = first + (whole.width as usize - bits.end as usize);
                 self.narrow_mention(name, first, typed.width);
@@ -74,17 +69,6 @@ impl ModuleScope<'_> {
         }
         self.selections.insert(id, selection);
         Some(typed)
-    }
-
-    fn refuse_select<T>(
-        &mut self,
-        span: Span,
-        message: String,
-        reporter: &mut Reporter,
-    ) -> Option<T> {
-        reporter.error(BAD_EXPRESSION, span, message);
-        self.incomplete = true;
-        None
     }
 
     /// The name at the bottom of `base`, and how many elements have been selected from it.
@@ -101,7 +85,7 @@ impl ModuleScope<'_> {
                 ExprKind::Select(inner, SelectForm::Bit, _) => (base, depth) = (inner, depth + 1),
                 _ => {
                     let message = "nothing can be selected from a part select";
-                    return self.refuse_select(expr.span, message.into(), reporter);
+                    return self.fail(expr.span, message, reporter);
                 }
             }
         }

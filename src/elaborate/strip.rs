@@ -5,9 +5,7 @@ use std::borrow::Cow;
 use index_vec::IndexVec;
 use smallvec::smallvec;
 
-use crate::circuit::{
-    Cell, CellId, Drive, Function, GraphBuilder, NetId, Operand, Role, Source, Value,
-};
+use crate::circuit::{Cell, CellId, Drive, Function, GraphBuilder, NetId, Operand, Role, Value};
 use crate::elaborate::{Definition, Netlist, Origin, Site, SourceMap, SymbolKind};
 
 pub struct Stripped<'a> {
@@ -108,13 +106,12 @@ impl<'a> Stripper<'a> {
         }
     }
 
-    fn value_of(&self, operand: &Operand) -> Value {
-        let value = match operand.source {
-            Source::Load(load) => self.values[self.old.graph.net_of(load)],
-            Source::Constant(value) => Value::Constant(value),
-            Source::Unknown => Value::Unknown,
-        };
-        value.negated_if(operand.negated)
+    /// An old value, in terms of the new nets.
+    fn renewed(&self, value: Value) -> Value {
+        match value {
+            Value::Net { net, negated } => self.values[net].negated_if(negated),
+            other => other,
+        }
     }
 
     fn follow_dropped_cells(&mut self) {
@@ -122,18 +119,16 @@ impl<'a> Stripper<'a> {
         for &cell in old.graph.order() {
             if self.old.is_strippable(cell) {
                 let Cell { function, operands, .. } = &old.cells[cell];
-                let value = self.value_of(&operands[0]).negated_if(*function == Function::Inverter);
+                let value = self.renewed(old.value_read(operands[0]));
+                let value = value.negated_if(*function == Function::Inverter);
                 old.graph.outputs(cell).iter().for_each(|&net| self.values[net] = value);
             }
         }
     }
 
     fn rewire_wires(&mut self) {
-        for id in self.old.wires.indices() {
-            let wire = &self.old.wires[id];
-            if let Value::Net { net, negated } = wire.value {
-                self.new.wires[id].value = self.values[net].negated_if(negated);
-            }
+        for (id, wire) in self.old.wires.iter_enumerated() {
+            self.new.wires[id].value = self.renewed(wire.value);
             let Definition::Driven { net, target } = wire.definition else { continue };
             let driver = self.old.graph.driver(net);
             let origin = &self.old.map[driver];
@@ -153,7 +148,7 @@ impl<'a> Stripper<'a> {
             let negates = matches!(function, Function::And | Function::Or | Function::Majority);
             for at in 0..self.new.cells[cell].operands.len() {
                 let operand = self.new.cells[cell].operands[at];
-                let value = match self.value_of(&operand) {
+                let value = match self.renewed(self.old.value_read(operand)) {
                     Value::Net { net, negated: true } if self.keep_inverters && !negates => {
                         Value::Net { net: self.complement(net, cell), negated: false }
                     }
@@ -176,11 +171,8 @@ impl<'a> Stripper<'a> {
         let cell = self.graph.add_cell(Role::Buffer);
         let value = Value::Net { net, negated: false };
         let operands = smallvec![Operand::connect(&mut self.graph, cell, value)];
-        self.new.circuit.cells.push(Cell {
-            function: Function::Inverter,
-            operands,
-            cell_type: None,
-        });
+        let inverter = Cell { function: Function::Inverter, operands, cell_type: None };
+        self.new.circuit.cells.push(inverter);
         let sites = smallvec![Site::Implied(span)];
         let origin = Origin { statement, span, implied: true, sites, ..Origin::default() };
         self.new.map.origins.push(origin);

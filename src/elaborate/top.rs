@@ -7,7 +7,7 @@ use typed_arena::Arena;
 use super::callee::UnitId;
 use super::formula::Overrides;
 use super::hierarchy::{Hierarchy, Measured, ModuleId};
-use super::report::needs_synthesis;
+use super::report::{listed, needs_synthesis};
 use super::top_choice::Uses;
 use super::verdicts::Standing;
 use super::{Input, outline};
@@ -17,8 +17,6 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::{Design, ModuleKind, ModuleOutline, Scope};
 use crate::syntax::Format;
 use crate::syntax::tree::{Behavioural, Module, Source, Tree};
-
-const MOST_LISTED: usize = 8;
 
 pub(super) fn elaborate<'a>(
     input: Input<'a>,
@@ -182,20 +180,14 @@ impl Elaboration<'_, '_> {
     }
 
     fn top(&mut self, name: Option<&str>, designs: &[ModuleId]) -> Option<ModuleId> {
+        let name_of = |id: ModuleId| self.hierarchy.module(id).name;
         let mut candidates = match name {
-            Some(name) => designs
-                .iter()
-                .copied()
-                .filter(|&id| self.hierarchy.module(id).name == name)
-                .collect(),
+            Some(name) => designs.iter().copied().filter(|&id| name_of(id) == name).collect(),
             None => self.uses.candidates(&self.hierarchy, designs),
         };
         // Modules of one name are the one that counts, and an error if they are rivals.
-        candidates = candidates
-            .iter()
-            .map(|&id| self.hierarchy.named[self.hierarchy.module(id).name])
-            .collect();
-        candidates.sort();
+        candidates.iter_mut().for_each(|id| *id = self.hierarchy.named[name_of(*id)]);
+        candidates.sort_unstable();
         candidates.dedup();
         if let [top] = candidates[..] {
             if name.is_none() {
@@ -211,9 +203,7 @@ impl Elaboration<'_, '_> {
                 candidates.first().and_then(behavioural).or(hierarchy.tree.behavioural.clone());
         }
         let list = |modules: &[ModuleId]| {
-            let names = modules.iter().take(MOST_LISTED).map(|&id| hierarchy.module(id).name);
-            let more = if modules.len() > MOST_LISTED { ", …" } else { "" };
-            format!("`{}`{more}", names.collect::<Vec<_>>().join("`, `"))
+            listed(&modules.iter().map(|&id| hierarchy.module(id).name).collect::<Vec<_>>())
         };
         let message = match name {
             _ if hierarchy.reporter.has_errors() || self.behavioural.is_some() => return None,
@@ -253,15 +243,10 @@ impl Elaboration<'_, '_> {
             is_netlist
         });
         let designs: Vec<ModuleId> = self.chosen.iter().map(|&(id, _)| id).collect();
-        let mut candidates = self.uses.candidates(&self.hierarchy, &designs);
-        candidates.sort();
-        let tops = self
-            .chosen
-            .iter()
-            .enumerate()
-            .filter(|(_, (id, _))| candidates.binary_search(id).is_ok());
-        design.top =
-            tops.max_by_key(|(_, (_, unit))| self.hierarchy.units[*unit].size).map(|(at, _)| at);
+        // Both are in the order of the text.
+        let candidates = self.uses.candidates(&self.hierarchy, &designs);
+        let tops = candidates.iter().filter_map(|id| designs.binary_search(id).ok());
+        design.top = tops.max_by_key(|&at| self.hierarchy.units[self.chosen[at].1].size);
         for id in design.top.iter().flat_map(|&at| self.uses.inside(designs[at])) {
             design.modules[id.index()].is_in_top = true;
         }
@@ -269,9 +254,8 @@ impl Elaboration<'_, '_> {
             design.instances = outline::instances(&self.hierarchy);
         }
         let Hierarchy { tree, parts, unknown_cells, .. } = &mut self.hierarchy;
-        design
-            .modules
-            .truncate(tree.modules.iter().filter(|it| it.source != Source::Model).count());
+        let written = tree.modules.iter().filter(|it| it.source != Source::Model).count();
+        design.modules.truncate(written);
         design.netlists =
             self.chosen.iter().map(|it| take(&mut parts[it.1].netlist).into()).collect();
         design.unknown = unknown_cells.keys().map(|&(_, name)| name.into()).collect();
@@ -279,7 +263,7 @@ impl Elaboration<'_, '_> {
         let is_defined = |name: &str| design.modules.iter().any(|it| it.name == name);
         let models = self.hierarchy.input.models.iter().map(|(model, _)| model.name.clone());
         design.unknown.extend(models.filter(|it| self.hierarchy.is_guessed(it) && !is_defined(it)));
-        design.unknown.sort();
+        design.unknown.sort_unstable();
         design.unknown.dedup();
         design.uses_hstp033 = self.hierarchy.uses_hstp033;
         design.diagnostics = self.diagnostics(&design.modules, refusal);
@@ -293,7 +277,9 @@ impl Elaboration<'_, '_> {
     ) -> Vec<Diagnostic> {
         let (is_editor, tree, library) =
             (self.is_editor(), self.hierarchy.tree, self.hierarchy.input.library);
-        self.hierarchy.report_unknown_cells(is_editor, |it| !is_in_unread_code(it, modules, tree));
+        let is_shown_error =
+            |it: &Diagnostic| it.is_error() && !is_in_unread_code(it, modules, tree);
+        self.hierarchy.report_unknown_cells(is_editor, is_shown_error);
         for (cell, mut diagnostic) in take(&mut self.hierarchy.verdicts.redefined) {
             // The editor inserts instances of these cells, which would then be the wrong module.
             if is_editor && matches!(library[cell].function, Function::Buffer | Function::Inverter)
@@ -311,7 +297,7 @@ impl Elaboration<'_, '_> {
         let has_gap = tree.has_gap && !(is_editor && is_all_behavioural);
         let mut reporter = self.hierarchy.reporter;
         let has_errors = reporter.has_errors();
-        reporter.retain(|diagnostic| match diagnostic.code {
+        reporter.diagnostics.retain(|diagnostic| match diagnostic.code {
             code if has_gap => {
                 code == INCLUDE && refusal.as_ref().is_none_or(|it| it.code != INCLUDE)
             }
@@ -320,16 +306,15 @@ impl Elaboration<'_, '_> {
             _ => !(is_all_behavioural || is_in_unread_code(diagnostic, modules, tree)),
         });
         note = note.filter(|_| !has_gap);
-        reporter.finish(note.into_iter().chain(refusal))
+        reporter.finish(note.into_iter().chain(refusal).collect())
     }
 
     fn synthesis_note(&self, construct: &Behavioural) -> Diagnostic {
         let severity = if self.is_editor() { Severity::Note } else { Severity::Error };
         let mut note = needs_synthesis(severity, construct);
         let modules = &self.hierarchy.tree.modules;
-        let bench = modules
-            .iter()
-            .position(|it| it.span.contains_range(construct.span) && it.ports.is_empty());
+        let is_bench = |it: &Module| it.span.contains_range(construct.span) && it.ports.is_empty();
+        let bench = modules.iter().position(is_bench);
         let tested = bench.into_iter().flat_map(|bench| &self.uses.children[bench]);
         let mut tested =
             tested.map(|&id| self.hierarchy.module(id)).filter(|it| it.behavioural.is_none());

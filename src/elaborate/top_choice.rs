@@ -14,6 +14,7 @@ use crate::syntax::verilog::is_marked_top;
 const HELPER_BYTES: u32 = 2000;
 
 /// Who instantiates whom, by name alone.
+#[derive(Default)]
 pub(super) struct Uses {
     /// For each module, the others that it names as cells.
     pub children: Vec<Vec<ModuleId>>,
@@ -25,11 +26,7 @@ pub(super) struct Uses {
 impl Uses {
     pub fn new(hierarchy: &Hierarchy<'_>) -> Self {
         let modules = &hierarchy.tree.modules;
-        let mut uses = Self {
-            children: Vec::new(),
-            has_instances: Vec::new(),
-            instantiated: FxHashSet::default(),
-        };
+        let mut uses = Self::default();
         for module in modules {
             let (mut children, mut has_instances) = (Vec::new(), false);
             let mut is_new = module.names.table(modules.len() > 1);

@@ -1,6 +1,5 @@
 //! Resolves the names in expressions, and finds each expression's own width and sign.
 
-use super::link::spelling;
 use super::report::Reporter;
 use super::scope::{Binding, ModuleScope, Nature, Place, Typed};
 use crate::diagnostic::codes::{BAD_DECLARATION, BAD_EXPRESSION};
@@ -33,9 +32,8 @@ impl ModuleScope<'_> {
     pub fn resolve_value(&mut self, root: ExprId, width: u32, reporter: &mut Reporter) {
         let widest = self.resolve(root, Access::Read, reporter).max(width);
         if widest > 1 {
-            self.work = self
-                .work
-                .saturating_add(self.bit_operations(root, width, widest).saturating_mul(2));
+            let operations = self.bit_operations(root, width, widest);
+            self.work = self.work.saturating_add(operations.saturating_mul(2));
         }
     }
 
@@ -166,9 +164,7 @@ impl ModuleScope<'_> {
             Binding::Free => return self.undeclared(name, reporter),
             Binding::Instance => {
                 let message = format!("`{}` is an instance, not a net", self.text(name.id));
-                reporter.error(BAD_EXPRESSION, name.span, message);
-                self.incomplete = true;
-                return None;
+                return self.fail(name.span, &message, reporter);
             }
             Binding::Broken => return None,
         };
@@ -191,7 +187,8 @@ impl ModuleScope<'_> {
             let text = self.text(name.id);
             let parameters = self.module.parameters.iter().map(|parameter| parameter.name);
             let nets = self.module.declarations.iter().map(|declaration| declaration.name);
-            let nearest = reporter.nearest(text, parameters.chain(nets).map(|it| self.text(it.id)));
+            let names = parameters.chain(nets).map(|it| self.text(it.id));
+            let nearest = reporter.suggestion(text, names, self.module.format);
             let is_net = self.module.declarations.iter().any(|it| it.name.id == name.id);
             let is_later = self.module.parameters.iter().any(|it| it.name.id == name.id);
             let problem = match (is_net, is_later) {
@@ -204,8 +201,7 @@ impl ModuleScope<'_> {
             };
             let error =
                 Diagnostic::error(BAD_DECLARATION, name.span, format!("`{text}` is {problem}"));
-            let nearest = nearest.filter(|_| !is_net && !is_later);
-            reporter.add(error.with_suggestion(nearest.map(|it| spelling(it, self.module.format))));
+            reporter.add(error.with_suggestion(nearest.filter(|_| !is_net && !is_later)));
         }
         self.incomplete = true;
         None
@@ -221,9 +217,7 @@ impl ModuleScope<'_> {
     pub fn require_constant(&mut self, operand: ExprId, reporter: &mut Reporter) -> Option<()> {
         if self.has_nets_in(operand, reporter)? {
             let span = self.module.exprs[operand].span;
-            reporter.error(BAD_EXPRESSION, span, "a constant is needed here");
-            self.incomplete = true;
-            return None;
+            return self.fail(span, "a constant is needed here", reporter);
         }
         Some(())
     }

@@ -1,12 +1,13 @@
 //! Instances of cells that nothing defines: fillers to pass over, or else one error.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::callee::{Callee, Interface, Pin, PinKind, Scheme};
+use rustc_hash::FxHashSet;
+
+use super::callee::{Callee, Interface, Pin, Scheme};
 use super::declared_cell::OVERRIDDEN;
 use super::hierarchy::{Called, Hierarchy, ModuleId};
-use super::link::spelling;
+
 use super::scope::ModuleScope;
 use super::verdicts::Standing;
 use crate::diagnostic::codes::UNKNOWN_CELL;
@@ -33,12 +34,9 @@ impl<'a> Hierarchy<'a> {
         if connected == 1 && !cell.contains("diode") && !cell.contains("antenna") {
             return None;
         }
-        let idle = Some(Pin { kind: PinKind::Idle, ..Pin::SERVICE });
-        let scheme = Scheme::new(signals.map(|it| (name(it.pin).into(), idle)).collect());
-        Some((
-            Callee::Unknown,
-            Some(Rc::new(Interface { schemes: vec![scheme], incomplete: false })),
-        ))
+        let pins = signals.map(|it| (name(it.pin).into(), Some(Pin::IDLE))).collect();
+        let interface = Interface { schemes: vec![Scheme::new(pins)], incomplete: false };
+        Some((Callee::Unknown, Some(Rc::new(interface))))
     }
 
     pub fn unknown(
@@ -66,21 +64,24 @@ impl<'a> Hierarchy<'a> {
     pub fn report_unknown_cells(
         &mut self,
         is_editor: bool,
-        is_shown: impl Fn(&Diagnostic) -> bool,
+        is_shown_error: impl Fn(&Diagnostic) -> bool,
     ) {
         // A module that has lost its name, or is lost altogether, may be the one that is missed.
         let nameless = self.named.get("").copied().filter(|_| !self.unknown_cells.is_empty());
         nameless.into_iter().for_each(|id| self.use_module(id));
-        if (self.tree.incomplete || nameless.is_some()) && self.reporter.errors().any(is_shown) {
+        if (self.tree.incomplete || nameless.is_some())
+            && self.reporter.diagnostics.iter().any(is_shown_error)
+        {
             return;
         }
-        let mut groups = BTreeMap::<Option<ModuleId>, BTreeMap<&str, Span>>::new();
-        for (&(module, name), &span) in &self.unknown_cells {
-            groups.entry(is_editor.then_some(module)).or_default().entry(name).or_insert(span);
-        }
-        for cells in groups.into_values() {
-            let mut cells: Vec<(&str, Span)> = cells.into_iter().collect();
-            cells.sort_by_key(|(_, span)| span.start());
+        let mut unknown: Vec<_> =
+            self.unknown_cells.iter().map(|(&key, &span)| (key, span)).collect();
+        unknown.sort_unstable_by_key(|&(key, _)| key);
+        for group in unknown.chunk_by(|one, next| !is_editor || one.0.0 == next.0.0) {
+            let mut seen = FxHashSet::default();
+            let mut cells: Vec<_> = group.iter().map(|&((_, name), span)| (name, span)).collect();
+            cells.retain(|&(name, _)| seen.insert(name));
+            cells.sort_unstable_by_key(|&(name, span)| (span.start(), name));
             if cells.len() == 1 || is_editor && cells.len() <= MOST_SLIPS {
                 cells.retain(|&(name, span)| !self.report_slip(name, span));
             }
@@ -93,14 +94,13 @@ impl<'a> Hierarchy<'a> {
         let cells = self.input.library.iter().map(|(_, cell)| cell.name.as_str());
         let modules = self.tree.modules.iter().map(|module| module.name);
         let is_empty = self.named.contains_key(name);
-        let Some(nearest) = self.reporter.nearest(name, cells.chain(modules).filter(|_| !is_empty))
-        else {
+        let known = cells.chain(modules).filter(|_| !is_empty);
+        let nearest = self.reporter.suggestion(name, known, self.tree.modules[0].format);
+        if nearest.is_none() {
             return false;
-        };
+        }
         let message = format!("`{name}` is not a known cell or module");
-        let nearest = spelling(nearest, self.tree.modules[0].format);
-        self.reporter
-            .add(Diagnostic::error(UNKNOWN_CELL, span, message).with_suggestion(Some(nearest)));
+        self.reporter.add(Diagnostic::error(UNKNOWN_CELL, span, message).with_suggestion(nearest));
         true
     }
 

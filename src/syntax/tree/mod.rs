@@ -201,6 +201,10 @@ impl Module<'_> {
         (self.first_part(root).raw()..root.raw() + 1).map(ExprId::from_raw)
     }
 
+    pub fn names_in(&self, root: ExprId) -> impl Iterator<Item = NameId> {
+        self.subtree(root).filter_map(|part| self.name_of(part))
+    }
+
     /// Where the [`Self::subtree`] of `root` starts.
     pub fn first_part(&self, root: ExprId) -> ExprId {
         let mut first = root;
