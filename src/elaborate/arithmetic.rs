@@ -2,7 +2,7 @@
 //!
 //! A carry is the majority of its column, so all of these ripple. Resynthesis can do better.
 
-use super::logic::{Bit, Bits, Logic};
+use super::logic::{Bit, Bits, Logic, constants_first};
 use crate::diagnostic::Span;
 use crate::syntax::tree::Bitwise;
 
@@ -12,7 +12,7 @@ impl Logic {
         let mut sum = Bits::new();
         for (&a, &b) in left.iter().zip(right) {
             let mut column = [carry, a, b];
-            column.sort_by_key(|bit| bit.constant().is_none());
+            constants_first(&mut column);
             carry = self.majority(column, span);
             sum.push(match column {
                 [Bit::Constant(one), Bit::Constant(other), bit] => bit.negated_if(one != other),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::logic::{Bit, Bits, Edge, Logic, Node, NodeId};
+use super::logic::{Bit, Bits, Edge, Logic, Node, NodeId, constants_first};
 use crate::circuit::simulate::majority;
 use crate::elaborate::WireId;
 use crate::syntax::tree::Bitwise;
@@ -15,7 +15,7 @@ impl Logic {
     pub fn always_has_one(&self, bits: &[Bit]) -> bool {
         let (cone, mut wires) = (self.cone(bits), FxHashMap::default());
         for &node in cone.iter().filter(|&&node| self.nodes[node].operands().is_empty()) {
-            let Some((wire, _)) = self.literal(Bit::Node { node, negated: false }) else {
+            let Some((wire, _)) = self.literal(Bit::of(node)) else {
                 return false;
             };
             let next = wires.len();
@@ -32,7 +32,7 @@ impl Logic {
                     let word = |(operand, negated): Edge| words[&operand] ^ mask(negated);
                     let word = match self.nodes[node] {
                         Node::Leaf(_) => self
-                            .literal(Bit::Node { node, negated: false })
+                            .literal(Bit::of(node))
                             .map_or(0, |(wire, negated)| columns[wires[&wire]] ^ mask(negated)),
                         Node::Operation { operator, operands: [a, b], .. } => match operator {
                             Bitwise::And => word(a) & word(b),
@@ -52,24 +52,19 @@ impl Logic {
     }
 
     /// Each bit as a constant or a simpler bit, where the `known` wires make it one.
-    pub fn given(&self, bits: &[Bit], known: impl Fn(WireId) -> Option<bool>) -> Bits {
+    pub fn given(&self, bits: &[Bit], known: &dyn Fn(WireId) -> Option<bool>) -> Bits {
         let mut values = FxHashMap::<NodeId, Bit>::default();
         for node in self.cone(bits) {
-            let own = Bit::Node { node, negated: false };
+            let own = Bit::of(node);
             let operands = self.nodes[node].operands().iter();
             let mut operands: Bits = operands.map(|it| values[&it.0].negated_if(it.1)).collect();
-            operands.sort_by_key(|bit| bit.constant().is_none());
+            constants_first(&mut operands);
             let value = match (self.nodes[node], &operands[..]) {
                 (Node::Operation { operator, .. }, &[Bit::Constant(value), other]) => {
                     Bit::folded(operator, value, other)
                 }
-                (_, &[Bit::Constant(one), Bit::Constant(other), third]) => {
-                    if one == other {
-                        Bit::Constant(one)
-                    } else {
-                        third
-                    }
-                }
+                (_, &[one @ Bit::Constant(_), other, _]) if one == other => one,
+                (_, &[Bit::Constant(_), Bit::Constant(_), third]) => third,
                 _ => self
                     .literal(own)
                     .and_then(|(wire, negated)| Some(known(wire)? != negated))

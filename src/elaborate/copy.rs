@@ -22,11 +22,10 @@ impl Expander<'_, '_> {
                 ExprKind::Name(id) => ExprKind::Name(self.plain(Name { id, span })),
                 ExprKind::Path(path) => ExprKind::Name(self.reach(path, span)),
                 constant @ (ExprKind::Integer(_) | ExprKind::Number(_)) => constant,
-                ExprKind::Select(base, form, Bounds { left, right }) => ExprKind::Select(
-                    moved(base),
-                    form,
-                    Bounds { left: moved(left), right: moved(right) },
-                ),
+                ExprKind::Select(base, form, Bounds { left, right }) => {
+                    let bounds = Bounds { left: moved(left), right: moved(right) };
+                    ExprKind::Select(moved(base), form, bounds)
+                }
                 ExprKind::Unary(operator, operand) => ExprKind::Unary(operator, moved(operand)),
                 ExprKind::Binary(operator, left, right) => {
                     ExprKind::Binary(operator, moved(left), moved(right))
@@ -68,12 +67,8 @@ impl Expander<'_, '_> {
             let dimensions = dimensions.iter().map(|&bounds| self.copy_bounds(bounds)).collect();
             self.module.arrays.push(Array { dimensions, unpacked: *unpacked })
         });
-        Declaration {
-            name,
-            array,
-            data_type: self.copy_type(declaration.data_type),
-            ..*declaration
-        }
+        let data_type = self.copy_type(declaration.data_type);
+        Declaration { name, array, data_type, ..*declaration }
     }
 
     pub fn copy_item(&mut self, item: &Item) -> Item {
@@ -134,35 +129,27 @@ impl Expander<'_, '_> {
                 && let Some(net) = self.lookup(id)
             {
                 let value = Some(self.module.add_expr(ExprKind::Name(net), span));
-                self.module.connections.push(Connection {
-                    pin: Some(Name { id, span }),
-                    value,
-                    span,
-                });
+                let pin = Some(Name { id, span });
+                self.module.connections.push(Connection { pin, value, span });
             }
         }
     }
 
     fn copy_steps(&mut self, steps: &[Step]) -> Vec<Step> {
-        let mut copies = Vec::new();
-        for step in steps {
-            copies.push(match step {
-                &Step::Assign { target, value } => {
-                    Step::Assign { target: self.copy(target), value: self.copy(value) }
-                }
-                Step::Choice(choice) => Step::Choice(self.copy_choice(choice)),
-            });
-        }
-        copies
+        let copy = |step: &Step| match step {
+            &Step::Assign { target, value } => {
+                Step::Assign { target: self.copy(target), value: self.copy(value) }
+            }
+            Step::Choice(choice) => Step::Choice(self.copy_choice(choice)),
+        };
+        steps.iter().map(copy).collect()
     }
 
     fn copy_choice(&mut self, choice: &Choice<Vec<Step>>) -> Choice<Vec<Step>> {
         let mut arms = Vec::new();
         for (labels, body) in &choice.arms {
-            arms.push((
-                labels.iter().map(|&label| self.copy(label)).collect(),
-                self.copy_steps(body),
-            ));
+            let labels = labels.iter().map(|&label| self.copy(label)).collect();
+            arms.push((labels, self.copy_steps(body)));
         }
         Choice {
             subject: choice.subject.map(|subject| self.copy(subject)),

@@ -22,11 +22,9 @@ impl ModuleScope<'_> {
                 continue;
             };
             end = module.first_part(operand);
-            if module
-                .subtree(operand)
-                .any(|it| matches!(module.exprs[it].kind, ExprKind::Select(..)))
-            {
-                self.early_selects.extend(module.subtree(operand).map(|it| module.exprs[it].span));
+            let parts = || module.subtree(operand).map(|it| module.exprs[it]);
+            if parts().any(|it| matches!(it.kind, ExprKind::Select(..))) {
+                self.early_selects.extend(parts().map(|it| it.span));
                 continue;
             }
             for part in module.subtree(operand) {

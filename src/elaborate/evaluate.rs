@@ -6,7 +6,7 @@ use super::builder::{Signal, Term};
 use super::logic::{Bit, Bits, Logic};
 use super::product::{Fault, calculate, to_integer};
 use super::report::Reporter;
-use super::scope::{ModuleScope, Nature, Place};
+use super::scope::{ModuleScope, Nature, Place, Typed};
 use super::undefined::Floating;
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::BAD_EXPRESSION;
@@ -28,8 +28,8 @@ impl ModuleScope<'_> {
     /// The context of each expression in the subtree. None for one whose value is known already.
     fn contexts(&self, root: ExprId, context: Context) -> Vec<Option<Context>> {
         let first = self.module.first_part(root).index();
-        let own =
-            |id: ExprId| Context { width: self.types[id].width, signed: self.types[id].signed };
+        let of = |Typed { width, signed, .. }| Context { width, signed };
+        let own = |id: ExprId| of(self.types[id]);
         let mut contexts = vec![None; root.index() - first + 1];
         contexts[root.index() - first] = Some(context);
         for id in self.module.subtree(root).rev() {
@@ -46,8 +46,7 @@ impl ModuleScope<'_> {
                     set(operand, own(operand))
                 }
                 ExprKind::Binary(operator, left, right) => {
-                    let both = self.joined(left, right);
-                    let both = Context { width: both.width, signed: both.signed };
+                    let both = of(self.joined(left, right));
                     let (for_left, for_right) = match operator {
                         Binary::Bitwise(_) | Binary::Xnor | Binary::Arithmetic(_) => (outer, outer),
                         Binary::Logical(_) => (own(left), own(right)),
@@ -291,13 +290,10 @@ impl Machine<'_, '_> {
             ExprKind::Integer(value) => self.result(Some(value.into()), typed.width, span),
             ExprKind::Number(number) => {
                 let number = &self.scope.module.numbers[number];
-                self.digits(
-                    number,
-                    0..if number.fills { context.width } else { number.width },
-                    span,
-                )
+                let width = if number.fills { context.width } else { number.width };
+                self.digits(number, 0..width, span)
             }
-            ExprKind::Unary(Unary::Cast { .. }, _) => self.pop().0,
+            ExprKind::Unary(cast @ Unary::Cast { .. }, _) => self.unary(cast, context.width, span),
             ExprKind::Binary(operator @ (Binary::ShiftLeft | Binary::ShiftRight { .. }), ..) => {
                 self.binary(operator, span)
             }

@@ -1,6 +1,8 @@
 //! Runs the assignments that are made at power-up.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashMap;
 
 use super::builder::{Signal, Target, Term};
 use super::lower::Lowering;
@@ -10,13 +12,13 @@ use crate::elaborate::{StatementId, WireId};
 use crate::syntax::tree::{ItemKind, Moment};
 
 /// The last assignment to each wire, and its value if that is 0 or 1.
-type Assigned = BTreeMap<WireId, (StatementId, Target, Option<bool>)>;
+type Assigned = FxHashMap<WireId, (StatementId, Target, Option<bool>)>;
 
 impl Lowering<'_, '_> {
     /// A variable that nothing drives keeps its initial value, and a register loses it.
     pub fn add_initial_values(&mut self) {
         let mut assigned: Vec<_> = self.run_initial_items().into_values().collect();
-        assigned.sort_by_key(|&(statement, ..)| std::cmp::Reverse(statement));
+        assigned.sort_unstable_by_key(|&(statement, target, _)| (Reverse(statement), target.wire));
         for (statement, target, level) in assigned {
             match level {
                 Some(_) if self.registers.contains(&target.wire) => {
@@ -39,19 +41,18 @@ impl Lowering<'_, '_> {
     }
 
     fn run_initial_items(&mut self) -> Assigned {
-        let (mut assigned, mut deferred) = (Assigned::new(), Assigned::new());
+        let (mut assigned, mut deferred) = (Assigned::default(), Assigned::default());
         let items = self.scope.module.items.iter().filter_map(|item| match item.kind {
             ItemKind::Initial { target, value, moment } => {
                 Some((item.statement, target, value, moment))
             }
             _ => None,
         });
-        let mut items: Vec<_> = items.collect();
-        items.sort_by_key(|&(.., moment)| moment != Moment::Declaration);
-        for (statement, target, value, moment) in items {
+        let (declared, later): (Vec<_>, Vec<_>) = items.partition(|it| it.3 == Moment::Declaration);
+        for (statement, target, value, moment) in declared.into_iter().chain(later) {
             let targets = self.targets(target).unwrap_or_default();
             let bits = self.evaluate(value, targets.len());
-            let bits = self.logic.given(&bits, |wire| assigned.get(&wire)?.2);
+            let bits = self.logic.given(&bits, &|wire| assigned.get(&wire)?.2);
             self.logic.nodes.clear();
             let values = targets.into_iter().zip(bits);
             let values = values.map(|(it, bit)| (it.wire, (statement, it, bit.constant())));

@@ -1,9 +1,10 @@
 //! The logic of one statement, bit by bit, before it becomes gates.
 
-use std::collections::BTreeSet;
+use std::collections::BinaryHeap;
 use std::ops::Not;
 
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::builder::{Signal, Term};
@@ -24,6 +25,10 @@ pub(super) enum Bit {
 }
 
 impl Bit {
+    pub fn of(node: NodeId) -> Self {
+        Bit::Node { node, negated: false }
+    }
+
     pub fn negated_if(self, negate: bool) -> Self {
         match self {
             Bit::Constant(value) => Bit::Constant(value != negate),
@@ -66,6 +71,11 @@ impl Not for Bit {
 /// Lowest first.
 pub(super) type Bits = SmallVec<[Bit; 2]>;
 
+/// The other bits keep their order.
+pub(super) fn constants_first(bits: &mut [Bit]) {
+    bits.sort_by_key(|bit| bit.constant().is_none());
+}
+
 /// A node, and whether it is negated.
 pub(super) type Edge = (NodeId, bool);
 
@@ -98,7 +108,7 @@ impl Logic {
     pub fn leaf(&mut self, signal: Signal) -> Bit {
         match signal.term {
             Term::Constant(value) => Bit::Constant(value),
-            _ => Bit::Node { node: self.nodes.push(Node::Leaf(signal)), negated: false },
+            _ => Bit::of(self.nodes.push(Node::Leaf(signal))),
         }
     }
 
@@ -109,15 +119,14 @@ impl Logic {
                 Bit::folded(operator, value, other)
             }
             (Bit::Node { node: a, negated: not_a }, Bit::Node { node: b, negated: not_b }) => {
-                let operation =
-                    Node::Operation { operator, operands: [(a, not_a), (b, not_b)], span };
-                Bit::Node { node: self.nodes.push(operation), negated: false }
+                let operands = [(a, not_a), (b, not_b)];
+                Bit::of(self.nodes.push(Node::Operation { operator, operands, span }))
             }
         }
     }
 
     pub fn majority(&mut self, mut bits: [Bit; 3], span: Span) -> Bit {
-        bits.sort_by_key(|bit| bit.constant().is_none());
+        constants_first(&mut bits);
         match bits {
             [Bit::Constant(false), a, b] => self.apply(Bitwise::And, a, b, span),
             [Bit::Constant(true), a, b] => self.apply(Bitwise::Or, a, b, span),
@@ -133,10 +142,7 @@ impl Logic {
                     Bit::Node { node, negated } => (node, negated),
                     Bit::Constant(_) => unreachable!("constants were sorted to the front"),
                 });
-                Bit::Node {
-                    node: self.nodes.push(Node::Majority { operands, span }),
-                    negated: false,
-                }
+                Bit::of(self.nodes.push(Node::Majority { operands, span }))
             }
         }
     }
@@ -177,20 +183,24 @@ impl Logic {
 
     /// The nodes that `bits` depend on, operands first.
     pub fn cone(&self, bits: &[Bit]) -> Vec<NodeId> {
-        let mut pending: BTreeSet<NodeId> = bits.iter().filter_map(|bit| bit.node()).collect();
+        let mut pending: BinaryHeap<NodeId> = bits.iter().filter_map(|bit| bit.node()).collect();
         let mut cone = Vec::new();
-        while let Some(node) = pending.pop_last() {
-            cone.push(node);
-            pending.extend(self.nodes[node].operands().iter().map(|operand| operand.0));
+        while let Some(node) = pending.pop() {
+            if cone.last() != Some(&node) {
+                cone.push(node);
+                pending.extend(self.nodes[node].operands().iter().map(|operand| operand.0));
+            }
         }
         cone.reverse();
         cone
     }
 
     /// The wires that `bit` reads.
-    pub fn support(&self, bit: Bit) -> BTreeSet<WireId> {
-        let literal = |node| self.literal(Bit::Node { node, negated: false });
-        self.cone(&[bit]).into_iter().filter_map(literal).map(|(wire, _)| wire).collect()
+    pub fn support(&self, bit: Bit) -> FxHashSet<WireId> {
+        self.cone(&[bit])
+            .into_iter()
+            .filter_map(|node| Some(self.literal(Bit::of(node))?.0))
+            .collect()
     }
 
     /// Whether two bits that read at most five wires between them are the same function.
@@ -211,8 +221,8 @@ impl Logic {
                 Node::Leaf(signal) => TruthTable::of(signal.term),
                 Node::Operation { operator, operands, .. } => {
                     let [left, right] = operands.map(|(node, negated)| {
-                        tables[node]
-                            .map(|table| TruthTable { rows: table.rows ^ all(negated), ..table })
+                        let table = tables[node]?;
+                        Some(TruthTable { rows: table.rows ^ all(negated), ..table })
                     });
                     left.zip(right).and_then(|(left, right)| left.apply(operator, right))
                 }

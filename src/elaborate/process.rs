@@ -4,9 +4,9 @@
 //! assignment on the path that is taken gives the next. An asynchronous control becomes what Yosys's
 //! `async2sync` makes of it: it acts at the next edge, and overrides the output until then.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Signal, Target};
 use super::logic::{Bit, Bits};
@@ -70,13 +70,10 @@ impl Lowering<'_, '_> {
                 |rest, (holds, value)| self.logic.select(holds, Bit::Constant(value), rest, span);
             outputs.insert(wire, forces.into_iter().fold(stored, force));
         }
-        let target = |walk: &Walk, wire| Target { wire, span: walk.held[&wire].1, exact: false };
+        let target = |walk: &Walk, wire| Target::implied(wire, walk.held[&wire].1);
         let targets: Vec<Target> = outputs.keys().map(|&wire| target(&walk, wire)).collect();
-        self.builder.synthesize_into(
-            &self.logic,
-            &outputs.into_values().collect::<Bits>(),
-            &targets,
-        );
+        let outputs: Bits = outputs.into_values().collect();
+        self.builder.synthesize_into(&self.logic, &outputs, &targets);
         let Some(&first) = next.keys().next() else { return };
         let (stem, span) = (format!("{}_next", self.builder.stem(first)), process.span);
         let bits: Bits = next.values().copied().chain(clock).collect();
@@ -103,8 +100,8 @@ impl Lowering<'_, '_> {
             return Some((edges.first().copied(), Overriding::default()));
         }
         let supports: Vec<_> = edges.iter().map(|&edge| self.logic.support(edge)).collect();
-        let wires: BTreeSet<WireId> = supports.iter().flatten().copied().collect();
-        let (mut clocks, mut overriding) = (BTreeSet::new(), Overriding::default());
+        let wires: FxHashSet<WireId> = supports.iter().flatten().copied().collect();
+        let (mut clocks, mut overriding) = (Vec::new(), Overriding::default());
         for step in &process.body {
             let (arms, is_active) = self.leading_arms(step, &wires, edges.len() - 1);
             let tested = self.logic.support(is_active);
@@ -112,11 +109,14 @@ impl Lowering<'_, '_> {
             let controls = edges.iter().enumerate().filter(|&(at, _)| Some(at) != clock);
             let controls: Bits = controls.map(|(_, &edge)| edge).collect();
             let any = self.logic.reduce(Bitwise::Or, &controls, process.span);
-            clocks.insert(clock.filter(|_| self.logic.are_equal(any, is_active, process.span)));
+            clocks.push(clock.filter(|_| self.logic.are_equal(any, is_active, process.span)));
             overriding.steps.push(Step::Choice(arms));
         }
-        let span = self.scope.module.exprs[process.edges[1].0].span;
-        let found = match Vec::from_iter(clocks.iter().copied())[..] {
+        clocks.sort_unstable();
+        clocks.dedup();
+        let exprs = &self.scope.module.exprs;
+        let control = |clock: usize| exprs[process.edges[usize::from(clock == 0)].0].span;
+        let found = match clocks[..] {
             [Some(clock)] => Some((clock, overriding)),
             _ => {
                 let next = self.follow(&process.body, &mut Walk::default());
@@ -127,17 +127,14 @@ impl Lowering<'_, '_> {
         if let Some((clock, overriding)) = found {
             let message = "AQFP has no asynchronous set or reset, so this one and any others act \
                            at the next clock edge, and override the register's output until then";
-            let control = process.edges[usize::from(clock == 0)].0;
-            let span = self.scope.module.exprs[control].span;
-            self.builder.reporter.warn_once(ASYNCHRONOUS, span, message);
+            self.builder.reporter.warn_once(ASYNCHRONOUS, control(clock), message);
             return Some((Some(edges[clock]), overriding));
         }
-        if let [None, Some(clock)] = Vec::from_iter(clocks)[..] {
+        if let [None, Some(clock)] = clocks[..] {
             let message = "the block also assigns outside the `if` that tests this set or reset, so \
                            its edge would clock that too; move it under the `else`, or to a block \
                            with only the clock";
-            let span = self.scope.module.exprs[process.edges[usize::from(clock == 0)].0].span;
-            self.builder.reporter.error(BAD_CLOCK, span, message);
+            self.builder.reporter.error(BAD_CLOCK, control(clock), message);
             return None;
         }
         let message = if supports[0] == supports[1] {
@@ -146,7 +143,7 @@ impl Lowering<'_, '_> {
             "this is a second clock: it does more than set or reset, and no `if` at the start of the \
              block tests for its edge"
         };
-        self.builder.reporter.error(BAD_CLOCK, span, message);
+        self.builder.reporter.error(BAD_CLOCK, exprs[process.edges[1].0].span, message);
         None
     }
 
@@ -155,7 +152,7 @@ impl Lowering<'_, '_> {
     fn leading_arms(
         &mut self,
         step: &Step,
-        wires: &BTreeSet<WireId>,
+        wires: &FxHashSet<WireId>,
         most: usize,
     ) -> (Choice<Vec<Step>>, Bit) {
         let (mut leading, mut is_active) = (Choice::new(None), Bit::Constant(false));
@@ -221,7 +218,9 @@ impl Lowering<'_, '_> {
         for (arm, condition, span) in arms.into_iter().rev() {
             // An arm that leaves a wire alone must still hold it against the arms after it.
             let held = if is_exclusive { &otherwise } else { &merged };
-            let wires: BTreeSet<WireId> = arm.keys().chain(held.keys()).copied().collect();
+            let mut wires: Vec<WireId> = arm.keys().chain(held.keys()).copied().collect();
+            wires.sort_unstable();
+            wires.dedup();
             walk.multiplexers += wires.len();
             if walk.multiplexers > FLATTENED_SIZE.most {
                 return;
@@ -254,7 +253,7 @@ impl Lowering<'_, '_> {
 
     /// Whether the labels of a `case` are constants that all differ.
     fn is_exclusive(&mut self, choice: &Choice<Vec<Step>>) -> bool {
-        let (context, mut seen) = (self.scope.case_context(choice), BTreeSet::new());
+        let (context, mut seen) = (self.scope.case_context(choice), FxHashSet::default());
         choice.subject.is_some()
             && choice.expressions().skip(1).all(|label| {
                 let bits = self.scope.evaluate_in(label, context, &mut self.logic);

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::logic::{Bit, Bits, Logic};
 use crate::diagnostic::Span;
 use crate::elaborate::WireId;
@@ -21,10 +23,8 @@ impl Logic {
         next: &BTreeMap<WireId, Bit>,
         span: Span,
     ) -> Option<(usize, Forced)> {
-        let mut wires: Vec<WireId> =
+        let wires: FxHashSet<_> =
             edges.iter().filter_map(|&it| Some(self.literal(it)?.0)).collect();
-        wires.sort();
-        wires.dedup();
         if wires.len() != edges.len() || edges.len() > MOST_EDGES {
             return None;
         }
@@ -47,13 +47,10 @@ impl Logic {
             let literals: Bits = controls.iter().enumerate().map(literal).collect();
             let condition = self.reduce(Bitwise::And, &literals, span);
             let known = |wire| {
-                literals
-                    .iter()
-                    .filter_map(|&it| self.literal(it))
-                    .find(|it| it.0 == wire)
-                    .map(|(_, negated)| !negated)
+                let mut literals = literals.iter().filter_map(|&it| self.literal(it));
+                literals.find(|it| it.0 == wire).map(|(_, negated)| !negated)
             };
-            for (&wire, bit) in next.keys().zip(self.given(&bits, known)) {
+            for (&wire, bit) in next.keys().zip(self.given(&bits, &known)) {
                 match bit.constant() {
                     Some(value) => forced.entry(wire).or_default().push((condition, value)),
                     None if self.literal(bit) == Some((wire, false)) => {}

@@ -245,7 +245,7 @@ impl<'s, 'a> Synthesis<'s, 'a> {
 
 /// Where `wire` is read, as text to replace if it is named no more than twice.
 fn site_of(wire: WireId, leaves: &[Signal]) -> Option<Site> {
-    let reads = |leaf: &&Signal| matches!(leaf.term, Term::Wire { wire: read, .. } if read == wire);
+    let reads = |leaf: &&Signal| leaf.term.wire() == Some(wire);
     let mut sites: SmallVec<[Site; 4]> =
         leaves.iter().filter(reads).map(|leaf| leaf.site).collect();
     sites.sort_by_key(|site| site.span().start());

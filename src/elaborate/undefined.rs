@@ -77,7 +77,7 @@ impl ModuleScope<'_> {
         if self.rails.is_empty() || !arms.into_iter().any(is_undefined) {
             return condition;
         }
-        match logic.given(&[condition], |wire| self.rails.get(&wire).copied())[0] {
+        match logic.given(&[condition], &|wire| self.rails.get(&wire).copied())[0] {
             Bit::Constant(holds) if is_undefined(arms[usize::from(!holds)]) => Bit::Constant(holds),
             _ => condition,
         }
