@@ -124,11 +124,10 @@ impl ModuleScope<'_> {
         let Declaration { name, direction, data_type, attributes, .. } = *declaration;
         let mut range = data_type.bounds.map(|bounds| self.range(bounds, reporter));
         let shape = declaration.array.map(|_| self.shape(declaration, reporter));
-        if let Some(shape) = &shape {
-            let is_split = |shape: &Shape| self.is_split(declaration, shape);
-            if !shape.as_ref().is_some_and(is_split) {
-                range = Some(shape.as_ref().map(|shape| (shape.width as i32 - 1, 0)));
-            }
+        if let Some(shape) = &shape
+            && !shape.as_ref().is_some_and(|it| self.is_split(declaration, it))
+        {
+            range = Some(shape.as_ref().map(|shape| (shape.width as i32 - 1, 0)));
         }
         let shape = shape.flatten();
         let is_too_large = self.netlist.declared_wires() > FLATTENED_SIZE.most;

@@ -75,8 +75,8 @@ impl Hierarchy<'_> {
         let sets_only_delays =
             overrides.deeper.is_empty() && overrides.values.keys().all(is_set_delay);
         // A simulator's model may well do what a design may not, such as use both clock edges.
-        let is_clocked =
-            !module.processes.is_empty() && self.input.library[cell].function != Function::Register;
+        let is_gate = self.input.library[cell].function != Function::Register;
+        let is_clocked = is_gate && !module.processes.is_empty();
         let faults = if is_clocked { self.lower_apart(unit) } else { Vec::new() };
         let is_unexamined =
             self.units[unit].behavioural.is_some() || faults.iter().any(Diagnostic::is_error);
@@ -92,9 +92,7 @@ impl Hierarchy<'_> {
                     module.name
                 );
             }
-        } else if is_clocked
-            || is_unexamined && self.input.library[cell].function != Function::Register
-        {
+        } else if is_clocked || is_gate && is_unexamined {
             self.verdicts.clocked_model.get_or_insert(module.name_span);
         }
         if interface.is_some() || module.is_black_box() {
@@ -142,26 +140,22 @@ impl Hierarchy<'_> {
         {
             return None;
         }
+        let mut warn = |reservation: &str| {
+            let name = &cell.name;
+            let message =
+                format!("this module is taken for the library cell `{name}`{reservation}");
+            self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
+        };
         let scheme = if is_unexamined {
             let scheme =
                 by_name.filter(|_| is_plain && !interface.incomplete && further.is_none())?;
-            let message = format!(
-                "this module is taken for the library cell `{}` by its name and pins; its body is \
-                 behavioural, and was not examined",
-                cell.name
-            );
-            self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
+            warn(" by its name and pins; its body is behavioural, and was not examined");
             scheme
         } else if !module.processes.is_empty() && !is_register {
             let scheme = by_name.filter(|it| {
                 !is_sized && computes(&self.parts[unit], it, cell, self.input.library)
             })?;
-            let message = format!(
-                "this module is taken for the library cell `{}`, and its register for that cell's \
-                 own delay",
-                cell.name
-            );
-            self.reporter.warning(UNEXAMINED_CELL, module.name_span, message);
+            warn(", and its register for that cell's own delay");
             scheme
         } else {
             let scheme = by_name.or_else(|| scheme(declared, cell, &in_order(declared)))?;

@@ -16,9 +16,12 @@ use crate::syntax::tree::{Binary, ExprId, ExprKind, Module, Number, Unary};
 pub(super) struct Overrides {
     /// By the position of the parameter in its module.
     pub values: BTreeMap<usize, Formula>,
-    /// For parameters further down, by their [`key`](super::expand::key).
-    pub deeper: BTreeMap<String, (Formula, Span)>,
+    /// For parameters further down.
+    pub deeper: Defparams,
 }
+
+/// By the [`key`](super::expand::key) of each parameter inside a module.
+pub(super) type Defparams = BTreeMap<String, (Formula, Span)>;
 
 /// Operands come before their operation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -20,16 +20,13 @@ impl ModuleScope<'_> {
                 continue;
             }
             listed[name.id] = true;
+            let is_logic = |port: SymbolId| self.netlist.symbols[port].kind != SymbolKind::Wire;
             match self.bindings[name.id] {
                 _ if is_repeat => self.refuse(name, "is in the port list twice", reporter),
-                Binding::Symbol(symbol)
-                    if self.netlist.symbols[symbol].kind != SymbolKind::Wire =>
-                {
-                    self.netlist.ports.push(symbol);
-                    self.header.push((name.id, Some(symbol)));
-                    self.mention(symbol, name.span, Access::Declaration);
-                }
-                Binding::Symbol(symbol) if self.inouts.contains(&symbol) => {
+                Binding::Symbol(symbol) if is_logic(symbol) || self.inouts.contains(&symbol) => {
+                    if is_logic(symbol) {
+                        self.netlist.ports.push(symbol);
+                    }
                     self.header.push((name.id, Some(symbol)));
                     self.mention(symbol, name.span, Access::Declaration);
                 }

@@ -1,6 +1,5 @@
 //! Measures each module with its submodules, once for each set of parameter values.
 
-use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
@@ -12,7 +11,7 @@ use typed_arena::Arena;
 use super::Input;
 use super::callee::{Callee, Interface, UnitId};
 use super::expand::{Expander, Expansion};
-use super::formula::Overrides;
+use super::formula::{Defparams, Overrides};
 use super::lower::lower;
 use super::models::is_iscas_name;
 use super::ports::Part;
@@ -235,7 +234,7 @@ impl<'a> Hierarchy<'a> {
         let mut unheard = Reporter::default();
         let reporter = if module.behavioural.is_some() { &mut unheard } else { &mut self.reporter };
         scope.declare_all(overrides, reporter);
-        let mut defparams = BTreeMap::new();
+        let mut defparams = Defparams::new();
         for (key, value, span) in std::mem::take(&mut expansion.defparams) {
             defparams.extend(scope.formula(value, reporter).map(|formula| (key, (formula, span))));
         }

@@ -81,7 +81,9 @@ pub(super) fn lower(
             lowering.logic.nodes.clear();
         }
     }
-    lowering.builder.netlist.map.seals.extend(seals.into_iter().map(|(at, seal)| (Some(at), seal)));
+    let sealed = &mut lowering.builder.netlist.map.seals;
+    sealed.extend(seals.into_iter().map(|(at, seal)| (Some(at), seal)));
+    sealed.sort_unstable_by_key(|&(at, _)| at);
     lowering.finish(is_top)
 }
 

@@ -136,6 +136,15 @@ impl Site {
             Site::Name { span, .. } | Site::Implied(span) => span,
         }
     }
+
+    /// Both as one, if each is the name of the wire.
+    pub(super) fn twice(self, other: Self) -> Option<Self> {
+        let (Site::Name { wire, span: a, .. }, Site::Name { span: b, .. }) = (self, other) else {
+            return None;
+        };
+        let (span, again) = if a.start() < b.start() { (a, b) } else { (b, a) };
+        Some(Site::Name { wire, span, again: Some(again) })
+    }
 }
 
 #[derive(Clone, Debug)]

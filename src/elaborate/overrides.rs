@@ -1,11 +1,9 @@
 //! Which parameters an instance sets, by `#(…)` or through a `defparam`.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashSet;
 
 use super::expand::key;
-use super::formula::{Formula, Overrides};
+use super::formula::{Defparams, Overrides};
 use super::hierarchy::Hierarchy;
 use super::report::Reporter;
 use super::resolve::Resolved;
@@ -13,9 +11,6 @@ use super::scope::ModuleScope;
 use crate::diagnostic::Span;
 use crate::diagnostic::codes::WRONG_PIN;
 use crate::syntax::tree::{Instance, Module, Name};
-
-/// By their keys inside the instance.
-type Defparams = BTreeMap<String, (Formula, Span)>;
 
 /// Where a module's body is not examined, only such a parameter may be set.
 pub(super) fn is_delay(parameter: &str) -> bool {
@@ -36,12 +31,10 @@ impl Resolved<'_> {
         let arrays = self.scope.module.instances().filter(|it| it.array.is_some());
         let arrays: FxHashSet<&str> = arrays.filter_map(|it| Some(self.key_of(it.name?))).collect();
         for (key, &(_, span)) in &self.defparams {
-            let message = match key.match_indices('[').any(|(end, _)| arrays.contains(&key[..end]))
-            {
-                true => {
-                    "a `defparam` into one instance of an array is not read; use a generate loop"
-                }
-                false => "this names no instance inside the module",
+            let message = if key.match_indices('[').any(|(end, _)| arrays.contains(&key[..end])) {
+                "a `defparam` into one instance of an array is not read; use a generate loop"
+            } else {
+                "this names no instance inside the module"
             };
             reporter.error(WRONG_PIN, span, message);
         }
@@ -70,15 +63,16 @@ impl<'a> Hierarchy<'a> {
         scope: &mut ModuleScope<'a>,
     ) -> Option<Overrides> {
         let mut overrides = Overrides::default();
-        let settable = || module.parameters.iter().enumerate().filter(|(_, it)| !it.local);
-        let named = |name: &str| settable().find(|(_, it)| module.names.text(it.name.id) == name);
+        let settable = || (0..module.parameters.len()).filter(|&at| !module.parameters[at].local);
+        let name_at = |at: usize| module.names.text(module.parameters[at].name.id);
+        let named = |name: &str| settable().find(|&at| name_at(at) == name);
         let given = instance.overrides.of(&scope.module.connections);
         // With no parameter to set, `#5` can only be meant as a delay.
         let are_delays = settable().next().is_none() && given.iter().all(|it| it.pin.is_none());
         for (at, given) in given.iter().enumerate().filter(|_| !are_delays) {
             let found = given.pin.map_or(settable().nth(at), |name| named(scope.text(name.id)));
             let span = given.pin.map_or(given.span, |it| it.span);
-            let place = self.place(found.map(|it| it.0), module, span)?;
+            let place = self.place(found, module, span)?;
             if let Some(value) = given.value {
                 overrides.values.insert(place, scope.formula(value, &mut self.reporter)?);
             }
@@ -87,9 +81,8 @@ impl<'a> Hierarchy<'a> {
             if key.contains(' ') {
                 overrides.deeper.insert(key, (formula, span));
             } else {
-                overrides
-                    .values
-                    .insert(self.place(named(&key).map(|it| it.0), module, span)?, formula);
+                let place = self.place(named(&key), module, span)?;
+                overrides.values.insert(place, formula);
             }
         }
         Some(overrides)

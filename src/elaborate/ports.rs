@@ -96,11 +96,13 @@ impl Ports<'_, '_> {
         for port in self.builder.netlist.ports.clone() {
             let symbol = &self.builder.netlist.symbols[port];
             let is_line = symbol.wires().any(|wire| self.lines.contains_key(&wire));
-            if symbol.kind == SymbolKind::Input && symbol.wires().all(|it| !read.contains(&it)) {
-                // A module's unread supply pins say so of their nets, but a top's say nothing.
-                if is_line || !is_top && self.is_supply_pin(port) {
-                    self.part.services.insert(port);
-                }
+            let is_unread =
+                symbol.kind == SymbolKind::Input && symbol.wires().all(|it| !read.contains(&it));
+            // A module's unread supply pins say so of their nets, but a top's say nothing.
+            let is_supply =
+                || !is_top && self.part.is_library_cell && supply_level(&symbol.name).is_some();
+            if is_unread && (is_line || is_supply()) {
+                self.part.services.insert(port);
             }
         }
         self.scope.inouts.iter().for_each(|&port| self.settle_inout(port, &read));
@@ -112,11 +114,6 @@ impl Ports<'_, '_> {
             self.report_dropped();
         }
         self.part
-    }
-
-    fn is_supply_pin(&self, port: SymbolId) -> bool {
-        self.part.is_library_cell
-            && supply_level(&self.builder.netlist.symbols[port].name).is_some()
     }
 
     /// Logic that reads an `inout` supply reads its level. Gives those that the module drives.

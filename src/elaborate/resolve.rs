@@ -1,13 +1,13 @@
 //! Resolves the items of a module: what each one reads, drives and instantiates.
 
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 
 use super::callee::{Callee, Interface, Pin};
 use super::expand::Expansion;
-use super::formula::Formula;
+use super::formula::Defparams;
 use super::report::Reporter;
 use super::scope::ModuleScope;
-use crate::diagnostic::Span;
+
 use crate::elaborate::{Access, Seal, StatementId};
 use crate::syntax::tree::{Bounds, ExprId, ExprKind, Instance, ItemKind, Step};
 
@@ -18,10 +18,10 @@ pub(super) struct Resolved<'a> {
     pub calls: Vec<Call>,
     /// One for each connection of each instance, in order.
     pub pins: Vec<Option<Pin>>,
-    pub seals: BTreeMap<StatementId, Seal>,
+    pub seals: FxHashMap<StatementId, Seal>,
     pub expansion: Expansion,
     /// The parameters below this module that are set from here or above, and not yet passed down.
-    pub defparams: BTreeMap<String, (Formula, Span)>,
+    pub defparams: Defparams,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -246,15 +246,12 @@ impl<'s, 'a> Synthesis<'s, 'a> {
 /// Where `wire` is read, as text to replace if it is named no more than twice.
 fn site_of(wire: WireId, leaves: &[Signal]) -> Option<Site> {
     let reads = |leaf: &&Signal| leaf.term.wire() == Some(wire);
-    let mut sites: SmallVec<[Site; 4]> =
-        leaves.iter().filter(reads).map(|leaf| leaf.site).collect();
-    sites.sort_by_key(|site| site.span().start());
+    let sites: SmallVec<[Site; 4]> = leaves.iter().filter(reads).map(|leaf| leaf.site).collect();
+    let first = Site::Implied(sites.iter().map(Site::span).min_by_key(|span| span.start())?);
     Some(match sites[..] {
         [only] => only,
-        [Site::Name { span, .. }, Site::Name { span: again, .. }] => {
-            Site::Name { wire, span, again: Some(again) }
-        }
-        _ => Site::Implied(sites.first()?.span()),
+        [one, other] => one.twice(other).unwrap_or(first),
+        _ => first,
     })
 }
 

@@ -96,13 +96,6 @@ impl ModuleScope<'_> {
 }
 
 fn twice(one: Signal, other: Signal) -> Signal {
-    let site = match (one.site, other.site) {
-        (Site::Name { wire, span, .. }, Site::Name { span: again, .. }) => {
-            let (span, again) =
-                if span.start() < again.start() { (span, again) } else { (again, span) };
-            Site::Name { wire, span, again: Some(again) }
-        }
-        _ => Site::Implied(one.site.span()),
-    };
+    let site = one.site.twice(other.site).unwrap_or(Site::Implied(one.site.span()));
     Signal { site, ..one }
 }

@@ -14,11 +14,11 @@ use std::thread;
 
 use self::difference::Difference;
 use self::rewiring::Rewiring;
-use super::design::{Branch, ConnectionOutline, Design, InstanceOutline, ModuleOutline};
+use super::design::{Branch, Design, InstanceOutline, ModuleOutline};
 use super::netlist::{
     Definition, Netlist, Occurrence, Origin, Site, SourceMap, Statement, Symbol, Wire,
 };
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 use crate::sources::{File, Sources};
 
 /// A smaller netlist is copied sooner than a thread is started.
@@ -169,14 +169,11 @@ fn module(old: &ModuleOutline, difference: &Difference) -> ModuleOutline {
 }
 
 fn instance(old: &InstanceOutline, difference: &Difference) -> InstanceOutline {
-    let named = |(name, span): &(smol_str::SmolStr, Span)| (name.clone(), difference.span(*span));
-    let connection = |it: &ConnectionOutline| ConnectionOutline { pin: it.pin.as_ref().map(named) };
-    InstanceOutline {
-        span: difference.span(old.span),
-        type_name: old.type_name.clone(),
-        type_span: difference.span(old.type_span),
-        name: old.name.as_ref().map(named),
-        connections: old.connections.iter().map(connection).collect(),
-        ..*old
+    let mut moved = old.clone();
+    let pins = moved.connections.iter_mut().flat_map(|it| &mut it.pin);
+    let names = pins.chain(&mut moved.name).map(|(_, span)| span);
+    for span in names.chain([&mut moved.span, &mut moved.type_span]) {
+        *span = difference.span(*span);
     }
+    moved
 }

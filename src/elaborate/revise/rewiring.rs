@@ -45,11 +45,9 @@ impl Rewiring {
             let first = old.iter().position(|(token, _)| token.span.start() == span.start())?;
             let named = wire_named(netlist, difference.new, difference.span(span))?;
             let is_flipped = old[first].1 != new.get(first)?.1;
-            let inner = old.iter().zip(&new).skip(first + 1);
-            if inner
-                .take_while(|(old, _)| old.0.span.end() <= span.end())
-                .any(|(old, new)| old.1 || new.1)
-            {
+            let after = old.iter().zip(&new).skip(first + 1);
+            let mut inner = after.take_while(|(old, _)| old.0.span.end() <= span.end());
+            if inner.any(|(old, new)| old.1 || new.1) {
                 return None;
             }
             rewiring.reconnect(netlist, operand, [wire, named], is_flipped, span)?;

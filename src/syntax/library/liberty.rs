@@ -25,12 +25,17 @@ pub(super) fn parse(text: &str) -> Result<Vec<Model>, Diagnostic> {
 
 /// A group without the groups inside it.
 struct Group<'a> {
+    kind: &'a str,
     names: &'a str,
     attributes: Vec<(&'a str, &'a str)>,
 }
 
 impl<'a> Group<'a> {
-    fn parse(names: &'a str, statements: &mut Statements<'a>) -> Result<Self, Diagnostic> {
+    fn parse(
+        kind: &'a str,
+        names: &'a str,
+        statements: &mut Statements<'a>,
+    ) -> Result<Self, Diagnostic> {
         let mut attributes = Vec::new();
         while let Some(statement) = statements.next()? {
             match statement {
@@ -38,7 +43,7 @@ impl<'a> Group<'a> {
                 Statement::Group(..) => statements.skip_group()?,
             }
         }
-        Ok(Self { names, attributes })
+        Ok(Self { kind, names, attributes })
     }
 
     fn get(&self, name: &str) -> Option<&'a str> {
@@ -48,9 +53,8 @@ impl<'a> Group<'a> {
 
 #[derive(Default)]
 struct Cell<'a> {
-    pins: Vec<Group<'a>>,
-    supplies: Vec<Group<'a>>,
-    flip_flops: Vec<Group<'a>>,
+    /// Its pins, supplies and flip-flops.
+    groups: Vec<Group<'a>>,
     /// Why it cannot be used.
     problem: Option<&'static str>,
 }
@@ -60,12 +64,8 @@ impl<'a> Cell<'a> {
         let mut cell = Self::default();
         while let Some(statement) = statements.next()? {
             match statement {
-                Statement::Group("pin", names) => cell.pins.push(Group::parse(names, statements)?),
-                Statement::Group("pg_pin", names) => {
-                    cell.supplies.push(Group::parse(names, statements)?);
-                }
-                Statement::Group("ff", names) => {
-                    cell.flip_flops.push(Group::parse(names, statements)?);
+                Statement::Group(kind @ ("pin" | "pg_pin" | "ff"), names) => {
+                    cell.groups.push(Group::parse(kind, names, statements)?);
                 }
                 Statement::Group(kind, _) => {
                     cell.problem = cell.problem.or(problem(kind));
@@ -85,18 +85,19 @@ impl<'a> Cell<'a> {
             return Err(problem.into());
         }
         let mut draft = Draft::default();
-        for pin in &self.pins {
+        let groups = |kind| self.groups.iter().filter(move |group| group.kind == kind);
+        for pin in groups("pin") {
             declare_pin(&mut draft, pin)?;
         }
-        for supply in self.supplies.iter().flat_map(|supply| names(supply.names)) {
+        for supply in groups("pg_pin").flat_map(|supply| names(supply.names)) {
             if !draft.has(supply) {
                 draft.port("inout", supply)?;
             }
         }
-        for flip_flop in &self.flip_flops {
+        for flip_flop in groups("ff") {
             add_flip_flop(&mut draft, flip_flop)?;
         }
-        for pin in &self.pins {
+        for pin in groups("pin") {
             let Some(function) = function(&draft, pin, "function")? else { continue };
             for name in names(pin.names).filter(|_| pin.get("direction") != Some("input")) {
                 draft.statement(format!("assign {} = {function}", escape(name)));
