@@ -68,7 +68,13 @@ pub(super) fn settle(
             let is_input = symbol.kind == SymbolKind::Input;
             if !seen.insert((wire, level)) {
                 break true;
-            } else if is_input || scope.inouts.contains(&id) {
+            }
+            // A module above may drive or pull an output that has no driver here.
+            let is_floating = builder.netlist.wires[wire].value == Value::Unknown;
+            if symbol.kind == SymbolKind::Output && is_floating {
+                levels.push((wire, level));
+            }
+            if is_input || scope.inouts.contains(&id) {
                 levels.push((wire, level));
                 // An input that logic reads stays in the result, where it may have any value.
                 let is_signal = is_top && is_input && symbol.wires().any(|it| read.contains(&it));

@@ -322,6 +322,23 @@ fn a_port_of_another_instance_pulls_a_supply_that_has_no_driver() {
 }
 
 #[test]
+fn a_supply_on_an_output_without_a_driver_is_held_to_its_level_above() {
+    let text = |net: &str| {
+        format!(
+            "module top(input a, output y); {net} row r (a, y, n); endmodule
+             module row(input i, output o, p); gate g (i, o, p); endmodule
+             module gate(input i, output o, inout vdd); assign o = i & vdd; endmodule"
+        )
+    };
+    for net in ["tri0 n;", "supply0 n;", "wire n = a;"] {
+        check_refusal(&text(net), "n", "as a supply at 1");
+    }
+    for net in ["wire n;", "supply1 n;"] {
+        check_function(&text(net), "module top(input a, output y); assign y = a; endmodule");
+    }
+}
+
+#[test]
 fn a_blif_model_that_loses_by_its_place_is_named() {
     let main = ".model main\n.inputs a b\n.outputs y\n.subckt and_bb a=a b=b q=y\n.end\n";
     for (output, row, top, loser) in
