@@ -197,6 +197,11 @@ impl Graph {
         self.parts.loads[load].0
     }
 
+    /// The cell that feeds `load`.
+    pub fn driver_of(&self, load: LoadId) -> CellId {
+        self.driver(self.net_of(load))
+    }
+
     /// The cell that `load` is an input pin of.
     pub fn reader(&self, load: LoadId) -> CellId {
         self.parts.loads[load].1
@@ -204,7 +209,7 @@ impl Graph {
 
     /// The cells that feed `cell`, one for each input pin.
     pub fn fanins(&self, cell: CellId) -> impl Iterator<Item = CellId> {
-        self.inputs(cell).iter().map(|&load| self.driver(self.net_of(load)))
+        self.inputs(cell).iter().map(|&load| self.driver_of(load))
     }
 
     /// The cells that `cell` feeds, one for each load.

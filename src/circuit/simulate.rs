@@ -31,7 +31,7 @@ impl Circuit {
         }
         let read = |values: &IndexVec<CellId, u64>, operand: &Operand| {
             let word = match operand.source {
-                Source::Load(load) => values[self.graph.driver(self.graph.net_of(load))],
+                Source::Load(load) => values[self.graph.driver_of(load)],
                 Source::Constant(value) => all(value),
                 Source::Unknown => 0,
             };

@@ -263,7 +263,7 @@ impl<'a> Builder<'a> {
 
     /// The name of the symbol that `wire` belongs to.
     pub fn stem(&self, wire: WireId) -> SmolStr {
-        self.netlist.symbols[self.netlist.wires[wire].symbol].name.clone()
+        self.netlist.symbol_of(wire).name.clone()
     }
 
     /// A new wire, named `stem` if that is free and else `stem_1`, `stem_2` and so on.

@@ -110,7 +110,7 @@ impl Report<'_> {
 
     fn ends(&self, load: LoadId) -> [CellId; 2] {
         let graph = &self.netlist.graph;
-        [graph.driver(graph.net_of(load)), graph.reader(load)]
+        [graph.driver_of(load), graph.reader(load)]
     }
 
     fn phase(&self, cell: CellId) -> Phase {

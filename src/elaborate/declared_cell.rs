@@ -5,7 +5,6 @@ use std::rc::Rc;
 use smol_str::format_smolstr;
 
 use super::callee::{Interface, Pin, PinKind, Scheme, UnitId, cell_pin};
-
 use super::formula::Overrides;
 use super::hierarchy::{Hierarchy, Measured, ModuleId};
 use super::overrides::is_delay;
@@ -254,7 +253,7 @@ fn computes(part: &Part, scheme: &Scheme, cell: &CellType, library: &Library) ->
         return true;
     }
     let pin = |port: CellId| {
-        let name = &netlist.symbols[netlist.wires[netlist.cell_wire(port)?].symbol].name;
+        let name = &netlist.symbol_of(netlist.cell_wire(port)?).name;
         scheme.pins[scheme.find(name)?].1.filter(|pin| pin.kind != PinKind::Service)
     };
     let mut further = cell.inputs.len()..;

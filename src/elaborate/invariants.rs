@@ -83,7 +83,7 @@ fn check_sites(netlist: &Netlist) {
     let mut seen = FxHashSet::default();
     for site in operands.chain(aliases) {
         let Site::Name { wire, span, again } = site else { continue };
-        assert_ne!(netlist.symbols[netlist.wires[wire].symbol].kind, SymbolKind::Generated);
+        assert_ne!(netlist.symbol_of(wire).kind, SymbolKind::Generated);
         for span in [span].into_iter().chain(again) {
             assert!(netlist.map.span.contains_range(span) && seen.insert(span), "{site:?}");
         }

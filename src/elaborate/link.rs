@@ -168,7 +168,7 @@ impl Builder<'_> {
             return reason.clone();
         }
         let netlist = &self.netlist;
-        let symbol = &netlist.symbols[netlist.wires[wire].symbol];
+        let symbol = netlist.symbol_of(wire);
         let message = format!("`{}` has no driver", netlist.wire_name(wire));
         let error = Diagnostic::error(NO_DRIVER, span, message);
         match symbol.declaration {

@@ -266,6 +266,10 @@ impl Netlist {
         self.map[cell].port.or_else(first_output)
     }
 
+    pub fn symbol_of(&self, wire: WireId) -> &Symbol {
+        &self.symbols[self.wires[wire].symbol]
+    }
+
     pub fn cell_name(&self, cell: CellId) -> String {
         let instance = || self.map[cell].instance.to_string();
         self.cell_wire(cell).map_or_else(instance, |wire| self.wire_name(wire))

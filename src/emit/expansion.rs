@@ -83,7 +83,7 @@ impl<'a> Expansion<'a> {
     /// A driver keeps its wire, unless that is an output port which now lies at the end of a tree.
     fn root(&self, net: NetId, needs_scalar: bool) -> Wire {
         let own = self.netlist.net_wires[net];
-        let symbol = &self.netlist.symbols[self.netlist.wires[own].symbol];
+        let symbol = self.netlist.symbol_of(own);
         let tree = self.skeleton.plan.tree(net).iter().filter(|_| !needs_scalar);
         let direct = tree.filter(|branch| branch.parent.is_none() && branch.buffers == 0);
         let mut direct_ports = direct.filter_map(|branch| self.port_at(branch));

@@ -154,7 +154,7 @@ fn has_generated_name(netlist: &Netlist, cell: CellId) -> bool {
     if netlist.graph.is_register(cell) {
         return false;
     }
-    let symbol = netlist.cell_wire(cell).map(|wire| &netlist.symbols[netlist.wires[wire].symbol]);
+    let symbol = netlist.cell_wire(cell).map(|wire| netlist.symbol_of(wire));
     symbol.is_none_or(|symbol| symbol.kind == SymbolKind::Generated)
 }
 
@@ -170,7 +170,7 @@ fn shape(
     let mut sources = SmallVec::<[_; 3]>::new();
     for operand in &netlist.cells[cell].operands {
         if let Source::Load(load) = operand.source {
-            sources.push((in_old_netlist(graph.driver(graph.net_of(load)))?, operand.negated));
+            sources.push((in_old_netlist(graph.driver_of(load))?, operand.negated));
         }
     }
     sources.sort_unstable();

@@ -155,8 +155,7 @@ fn members<'a>(
     let cells = module.into_iter().flat_map(move |module| {
         let netlist = module.netlist;
         let is_listed = move |&cell: &CellId| {
-            let symbol =
-                netlist.cell_wire(cell).map(|it| &netlist.symbols[netlist.wires[it].symbol]);
+            let symbol = netlist.cell_wire(cell).map(|it| netlist.symbol_of(it));
             matches!(netlist.graph.role(cell), Role::Gate | Role::Buffer)
                 && symbol.is_some_and(|it| it.kind != NetKind::Generated && wanted(&it.name))
         };

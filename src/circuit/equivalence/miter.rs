@@ -212,7 +212,7 @@ impl Miter {
             (&side.circuit.graph, &side.circuit.cells[cell]);
         let read = |operand: &Operand| {
             let edge = match operand.source {
-                Source::Load(load) => seen[graph.driver(graph.net_of(load))],
+                Source::Load(load) => seen[graph.driver_of(load)],
                 Source::Constant(value) => Edge::FALSE.inverted_if(value),
                 Source::Unknown => Edge::FALSE,
             };

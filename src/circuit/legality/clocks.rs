@@ -155,7 +155,7 @@ impl<'a> Clocks<'a> {
             };
             let is_news = |why: &Misfit| match *why {
                 Misfit::Connection(load) => {
-                    graph.reader(load) == cell && !blamed.contains(&self.driver(load))
+                    graph.reader(load) == cell && !blamed.contains(&graph.driver_of(load))
                 }
                 Misfit::Input | Misfit::Output(_) => true,
             };
@@ -164,7 +164,7 @@ impl<'a> Clocks<'a> {
             // The driver is to blame if moving it mends the connection and moving the reader cannot.
             let mut culprit = (cell, self.working(cell));
             if let (true, Misfit::Connection(load)) = (culprit.1.is_empty(), why) {
-                let driver = (self.driver(load), self.working(self.driver(load)));
+                let driver = (graph.driver_of(load), self.working(graph.driver_of(load)));
                 if !driver.1.is_empty() {
                     culprit = driver;
                 }
@@ -188,7 +188,7 @@ impl<'a> Clocks<'a> {
         };
         let phase_of = move |end| if end == cell { Some(phase) } else { graph.phase(end) };
         let is_too_long = move |&load: &LoadId| {
-            let ends = phase_of(self.driver(load)).zip(phase_of(graph.reader(load)));
+            let ends = phase_of(graph.driver_of(load)).zip(phase_of(graph.reader(load)));
             ends.is_some_and(|(from, to)| self.timing.between(from, to) > self.timing.reach())
         };
         let loads = graph.outputs(cell).iter().flat_map(|&net| graph.loads_of(net));
@@ -215,7 +215,7 @@ impl<'a> Clocks<'a> {
         let (registers, others) = graph.order().split_at(graph.registers().len());
         let mut surpluses = Vec::new();
         for &load in others.iter().chain(registers).flat_map(|&cell| graph.inputs(cell)) {
-            let (driver, reader) = (self.driver(load), graph.reader(load));
+            let (driver, reader) = (graph.driver_of(load), graph.reader(load));
             let length = self.timing.between(self.phase(driver), self.phase(reader));
             let step = self.timing.read_level(graph.role(reader), Level(0)).0;
             surpluses.push((load, tied.tie(driver, reader, i64::from(length) - i64::from(step))));
@@ -268,10 +268,6 @@ impl<'a> Clocks<'a> {
     /// A constant output is sampled on any clock.
     fn has_level(&self, cell: CellId) -> bool {
         self.graph.role(cell) != Role::Output || is_sampled(self.graph, cell)
-    }
-
-    fn driver(&self, load: LoadId) -> CellId {
-        self.graph.driver(self.graph.net_of(load))
     }
 }
 

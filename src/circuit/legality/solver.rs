@@ -192,7 +192,7 @@ impl Run<'_> {
     /// The driver and the reader of `load`, and the level at which it is read.
     fn ends(&self, load: LoadId) -> (CellId, CellId, Level) {
         let Solver { graph, timing, .. } = self.solver;
-        let (driver, reader) = (graph.driver(graph.net_of(load)), graph.reader(load));
+        let (driver, reader) = (graph.driver_of(load), graph.reader(load));
         (driver, reader, timing.read_level(graph.role(reader), self.levels[reader]))
     }
 

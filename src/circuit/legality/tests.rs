@@ -48,7 +48,7 @@ fn by_elimination(
     loop {
         let before = sets.clone();
         for load in graph.loads() {
-            let (driver, reader) = (graph.driver(graph.net_of(load)), graph.reader(load));
+            let (driver, reader) = (graph.driver_of(load), graph.reader(load));
             let spans = || 1..=technology.skip + 1;
             let delay = if graph.is_register(reader) { step } else { 0 };
             let (low, high) = (u128::from(sets[driver]), u128::from(sets[reader]) << delay);

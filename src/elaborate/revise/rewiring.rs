@@ -78,7 +78,7 @@ impl Rewiring {
     ) -> Option<()> {
         // The first mention of an undeclared net gives it its id, and a clock may not be read.
         let signal = |wire: WireId| {
-            let symbol = &netlist.symbols[netlist.wires[wire].symbol];
+            let symbol = netlist.symbol_of(wire);
             let Value::Net { net, negated } = netlist.wires[wire].value else { return None };
             let is_plain = symbol.kind != SymbolKind::Generated
                 && symbol.declaration.is_some_and(|it| it.end() < site.start())

@@ -160,7 +160,7 @@ fn drop_names(statement: Span, names: &[Span], indent: &str, patch: &mut Patch) 
 fn pin_on_port(subject: Subject, net: NetId) -> Option<Span> {
     let Subject { text, netlist, .. } = subject;
     netlist.graph.pinned(netlist.graph.driver(net))?;
-    let port = &netlist.symbols[netlist.wires[netlist.net_wires[net]].symbol];
+    let port = netlist.symbol_of(netlist.net_wires[net]);
     let name = port.declaration.filter(|_| port.range.is_none())?;
     let statement = netlist.map.statements[statement_at(netlist, name.start())].span;
     let tokens: Vec<Token> = Lexer::within(text, statement).collect();

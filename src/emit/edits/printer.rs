@@ -237,8 +237,7 @@ impl<'a> Printer<'a> {
     fn net(&mut self, net: NetId) -> String {
         let netlist = self.conventions.subject.netlist;
         let wire = netlist.net_wires[net];
-        let is_generated =
-            netlist.symbols[netlist.wires[wire].symbol].kind == SymbolKind::Generated;
+        let is_generated = netlist.symbol_of(wire).kind == SymbolKind::Generated;
         if !is_generated && !self.rewiring.renamed.contains(&net) {
             return self.wire(wire);
         }

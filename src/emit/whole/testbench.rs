@@ -109,7 +109,7 @@ fn source_logic(out: &mut String, source: &Netlist, library: &Library) -> fmt::R
     }
     let value_of = |values: &Values, operand: &Operand| {
         let (name, negated) = match operand.source {
-            Source::Load(load) => values[graph.driver(graph.net_of(load))].clone(),
+            Source::Load(load) => values[graph.driver_of(load)].clone(),
             constant => ("1'b0".to_owned(), constant == Source::Constant(true)),
         };
         (name, negated != operand.negated)

@@ -78,7 +78,7 @@ impl Hint {
     pub fn link(&self, snapshot: &Snapshot) -> Option<Span> {
         let HintSubject::Connection(load) = self.subject else { return None };
         let netlist = snapshot.module(self.module).netlist;
-        Some(netlist.map[netlist.graph.driver(netlist.graph.net_of(load))].span)
+        Some(netlist.map[netlist.graph.driver_of(load)].span)
     }
 }
 

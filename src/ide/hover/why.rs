@@ -21,7 +21,7 @@ pub fn explain_connection(module: Module, plan: &Plan, load: LoadId) -> String {
         Role::Register => "the input of the register ",
         Role::Input | Role::Gate | Role::Buffer => "",
     };
-    let (from, to) = (driver(graph, load), at(reader, plan.read_level(graph, load)));
+    let (from, to) = (graph.driver_of(load), at(reader, plan.read_level(graph, load)));
     let connection = format!("The connection from {} to {end}{to}", at(from, plan.level(from)));
     let needs = match buffers_on(graph, plan, load) {
         (0, 0) => return format!("{connection} needs no buffer."),
@@ -86,7 +86,7 @@ fn why_so_late(module: Module, plan: &Plan, load: LoadId) -> String {
         graph.inputs(cell).iter().copied().filter(|_| !graph.is_register(cell)).min_by_key(
             |&load| {
                 let (own, shared) = buffers_on(graph, plan, load);
-                (own + shared, Reverse(plan.level(driver(graph, load))))
+                (own + shared, Reverse(plan.level(graph.driver_of(load))))
             },
         )
     };
@@ -97,8 +97,8 @@ fn why_so_late(module: Module, plan: &Plan, load: LoadId) -> String {
              and of the trees that feed it."
         );
     };
-    let latest = driver(graph, latest);
-    let mut path = follow(netlist, latest, |cell| Some(driver(graph, tightest_input(cell)?)));
+    let latest = graph.driver_of(latest);
+    let mut path = follow(netlist, latest, |cell| Some(graph.driver_of(tightest_input(cell)?)));
     path.reverse();
     let (path, level) = (arrows(path), plan.level(latest));
     format!("{name} waits for the path {path}, which ends at level {level}.")
@@ -117,10 +117,6 @@ fn follow(netlist: &Netlist, cell: CellId, step: impl Fn(CellId) -> Option<CellI
 fn arrows(mut names: Vec<String>) -> String {
     names.dedup();
     names.join(" → ")
-}
-
-fn driver(graph: &Graph, load: LoadId) -> CellId {
-    graph.driver(graph.net_of(load))
 }
 
 /// The planned buffers between a load and its driver: its own, and those ahead of a splitter.

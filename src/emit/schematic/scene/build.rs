@@ -102,15 +102,14 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn is_critical(&self, load: LoadId) -> bool {
-        let (driver, reader) =
-            (self.graph.driver(self.graph.net_of(load)), self.graph.reader(load));
+        let (driver, reader) = (self.graph.driver_of(load), self.graph.reader(load));
         self.critical.contains(&reader)
             && self.schematic.critical_path.windows(2).any(|pair| pair == [driver, reader])
     }
 
     /// Adds the way up from `load` until it meets what is drawn already.
     fn connect(&mut self, load: LoadId) {
-        let root = selection::root(self.graph, self.graph.driver(self.graph.net_of(load)));
+        let root = selection::root(self.graph, self.graph.driver_of(load));
         let is_root_drawn = self.nodes.contains_key(&Part::Written(root));
         let is_critical = self.is_critical(load);
         let reader = self.graph.reader(load);
