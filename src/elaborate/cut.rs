@@ -50,7 +50,7 @@ impl Netlist {
             graph.add_load(old.net_of(load), output.unwrap_or(reader));
         }
         self.circuit.graph = graph.finish().expect("every loop had a register");
-        self.circuit.clock = None;
+        self.map.cut_clock = self.circuit.clock.take().map(|clock| clock.input);
     }
 
     /// As near to `name` as can be. A wire that the reader made up makes way.

@@ -58,6 +58,8 @@ pub struct SourceMap {
     pub occurrences: Vec<Occurrence>,
     /// The name of each cell's clock. Empty unless the module is in the clocked dialect.
     pub clocks: IndexVec<CellId, Option<Span>>,
+    /// The input that clocked the registers, if those were cut into ports.
+    pub cut_clock: Option<CellId>,
     /// The statements that no edit may write again. None stands for any edit at all.
     pub seals: Vec<(Option<StatementId>, Seal)>,
 }

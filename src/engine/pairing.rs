@@ -57,16 +57,18 @@ fn clock_note([first, second]: [&Netlist; 2]) -> Option<String> {
 /// An input that nothing reads does not count if it is the other design's clock, as in BLIF, or a
 /// supply that the other lacks.
 fn data_inputs(netlists: [&Netlist; 2]) -> [Vec<CellId>; 2] {
+    let clock = |it: &Netlist| it.clock.map(|clock| clock.input).or(it.map.cut_clock);
     [(0, 1), (1, 0)].map(|(own, other)| {
         let (own, other) = (netlists[own], netlists[other]);
-        let clock = other.clock.map(|clock| other.cell_name(clock.input));
+        let other_clock = clock(other).map(|input| other.cell_name(input));
         let is_idle = |cell: CellId| {
             let name = own.cell_name(cell);
             let is_lone_supply = supply_level(&name).is_some()
                 && other.inputs().all(|it| other.cell_name(it) != name);
-            own.graph.fanouts(cell).next().is_none() && (is_lone_supply || Some(name) == clock)
+            own.graph.fanouts(cell).next().is_none()
+                && (is_lone_supply || Some(name) == other_clock)
         };
-        own.inputs().filter(|&cell| !own.is_clock(cell) && !is_idle(cell)).collect()
+        own.inputs().filter(|&cell| Some(cell) != clock(own) && !is_idle(cell)).collect()
     })
 }
 

@@ -123,6 +123,7 @@ fn source_map(old: &SourceMap, difference: &Difference) -> SourceMap {
         origins: old.origins.iter().map(origin).collect(),
         statements: old.statements.iter().map(statement).collect(),
         occurrences: old.occurrences.iter().map(occurrence).collect(),
+        cut_clock: old.cut_clock,
         seals: old.seals.clone(),
         clocks: old.clocks.iter().map(|it| it.map(|span| difference.span(span))).collect(),
     }

@@ -84,6 +84,19 @@ fn registers_pair_by_name() {
 }
 
 #[test]
+fn the_clock_of_cut_registers_is_no_input() {
+    let machine =
+        "module m(input c, a, output y); wire q; register r (c, a, q); assign y = ~q; endmodule";
+    let sandbox = Sandbox::with("in.v", machine);
+    sandbox.write("b.bench", "INPUT(a)\nOUTPUT(y)\ny = NOT(q)\nq = DFF(a)\n");
+    optimize(&sandbox, "in.v --registers ports");
+    for other in ["b.bench", "out.v"] {
+        let answer = sandbox.aqfp(&format!("equiv in.v {other} --registers ports")).exits(0).stdout;
+        assert!(answer.contains("2 inputs and 2 outputs, paired by name"), "{answer}");
+    }
+}
+
+#[test]
 fn whatever_is_no_answer_exits_with_2() {
     let sandbox = against("b.v", &SELECT.replace("input s,", "input extra, s,"));
     sandbox
