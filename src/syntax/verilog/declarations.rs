@@ -68,8 +68,7 @@ impl Parser<'_> {
 
     /// These words are names in plain Verilog, so they count only in front of a name or a range.
     fn eat_type_word(&mut self, words: &[&str]) -> bool {
-        let is_word = self.at(TokenKind::Identifier) && words.contains(&self.spelling());
-        is_word && self.at_type_name() && self.eat(TokenKind::Identifier)
+        self.at_type_name() && words.contains(&self.spelling()) && self.eat(TokenKind::Identifier)
     }
 
     /// An identifier where a type would stand.

@@ -203,8 +203,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn starts_line(&self) -> bool {
-        let gap = self.text.get(self.previous.end().into()..self.token.span.start().into());
-        gap.is_some_and(|gap| gap.contains(['\n', '\r']))
+        let gap = self.previous.end().into()..self.token.span.start().into();
+        let gap = self.text.as_bytes().get(gap).unwrap_or_default();
+        gap.iter().any(|byte| matches!(byte, b'\n' | b'\r'))
     }
 
     /// What the current token's attributes say of a cell.
