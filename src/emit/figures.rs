@@ -106,7 +106,7 @@ pub(super) fn planned_widths(
 ) -> FxHashMap<usize, u64> {
     let (mut widths, mut buffers) = (FxHashMap::default(), 0);
     let mut parents = Vec::new();
-    for net in nets {
+    for net in nets.filter(|&net| plan.tree_cells(net) > 0) {
         buffers += plan.tree(net).iter().map(|branch| u64::from(branch.buffers)).sum::<u64>();
         parents.clear();
         parents.extend(plan.tree(net).iter().filter_map(|branch| branch.parent));

@@ -65,13 +65,16 @@ impl<'a> Matches<'a> {
     /// The cells that are new, or whose inputs, loads or pin are not what they were.
     pub fn changed(&self) -> Vec<CellId> {
         let (old, new) = (&self.old.graph, &self.new.graph);
+        let loads = |graph: &Graph, cell| -> usize {
+            graph.outputs(cell).iter().map(|&net| graph.loads_of(net).len()).sum()
+        };
         let is_same = |cell: CellId, earlier: CellId| {
             new.pinned(cell) == old.pinned(earlier)
                 && new
                     .fanins(cell)
                     .map(|fanin| self.earlier[fanin])
                     .eq(old.fanins(earlier).map(Some))
-                && new.fanouts(cell).count() == old.fanouts(earlier).count()
+                && loads(new, cell) == loads(old, earlier)
         };
         new.cells().filter(|&cell| self.earlier[cell].is_none_or(|it| !is_same(cell, it))).collect()
     }
