@@ -17,7 +17,7 @@ use crate::syntax::tree::{
     Bounds, Connection, Declaration, Expr, ExprId, ExprKind, Instance, ItemKind, List, Module,
     NameId, SelectForm, Tree, Unary,
 };
-use crate::syntax::verilog::{Lexer, TokenKind};
+use crate::syntax::verilog::Lexer;
 use crate::technology::{Layer, Phase};
 
 /// What was taken out of a tree.
@@ -133,7 +133,7 @@ impl Clocking {
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
-    let tokens = Lexer::new(text).filter(|token| token.kind != TokenKind::Comment);
+    let tokens = Lexer::new(text).without_comments();
     tokens.map(|token| &text[token.span])
 }
 

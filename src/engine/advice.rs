@@ -31,9 +31,7 @@ fn missing_cells(netlist: &Netlist, plan: &Plan) -> Vec<Diagnostic> {
 }
 
 fn unfinished_net(netlist: &Netlist, plan: &Plan, net: NetId) -> Diagnostic {
-    let (graph, tree) = (&netlist.graph, plan.tree(net));
-    let splitters = tree.iter().filter(|branch| branch.end == End::Splitter).count() as u64;
-    let cells = cell_counts(splitters, plan.tree_cells(net) - splitters);
+    let (graph, cells) = (&netlist.graph, planned_cells(plan, &[net]));
     let (name, loads) = (netlist.net_name(net), graph.loads_of(net));
     let reached = match *loads {
         [load] => format!("level {}", plan.read_level(graph, load)),
@@ -53,6 +51,13 @@ fn unfinished_net(netlist: &Netlist, plan: &Plan, net: NetId) -> Diagnostic {
         );
         warning.with_related(netlist.site(load).span(), message)
     })
+}
+
+/// The splitters and buffers that are planned for `nets`.
+pub fn planned_cells(plan: &Plan, nets: &[NetId]) -> String {
+    let branches = || nets.iter().flat_map(|&net| plan.tree(net));
+    let splitters = branches().filter(|branch| branch.end == End::Splitter).count() as u64;
+    cell_counts(splitters, branches().map(|branch| u64::from(branch.buffers)).sum())
 }
 
 /// `1 buffer`, `2 buffers`.

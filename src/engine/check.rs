@@ -76,16 +76,24 @@ impl Engine<'_> {
     pub fn repair(self, known: &IndexSlice<CellId, [Option<Level>]>) -> Result<Plan, Refusal> {
         let (graph, technology) = (&self.netlist.graph, &self.settings.technology);
         if graph.clocks().is_some() {
-            let near =
-                || optimize::repair(graph, technology, &legality::levels_near_clocks(graph, known));
-            let plan = optimize::empty_plan(graph, technology).map_or_else(near, Ok);
-            return plan.map_err(|error| explain(error, self.netlist));
+            return self.repair_off_clocks(&legality::levels_near_clocks(graph, known));
         }
         match optimize::repair(graph, technology, known) {
             Ok(plan) if plan.added_cells() == 0 => Ok(plan),
             other => (optimize::empty_plan(graph, technology).map_or(other, Ok))
                 .map_err(|error| explain(error, self.netlist)),
         }
+    }
+
+    /// Like [`Self::repair`], but the written clocks count only if no cell is missing.
+    pub fn repair_off_clocks(
+        self,
+        known: &IndexSlice<CellId, [Option<Level>]>,
+    ) -> Result<Plan, Refusal> {
+        let (graph, technology) = (&self.netlist.graph, &self.settings.technology);
+        let repair = || optimize::repair(graph, technology, known);
+        let plan = optimize::empty_plan(graph, technology).map_or_else(repair, Ok);
+        plan.map_err(|error| explain(error, self.netlist))
     }
 
     /// No added cell can mend a splitter that is too wide.

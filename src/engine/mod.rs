@@ -16,7 +16,7 @@ pub mod waste;
 
 use std::sync::Arc;
 
-pub use advice::{advice, cell_counts, count};
+pub use advice::{advice, cell_counts, count, planned_cells};
 pub use check::Verdict;
 pub use equivalence::{Comparison, Difference, Finding};
 pub use files::{Disk, Files, Unreadable};

@@ -65,16 +65,13 @@ impl<'a> Matches<'a> {
     /// The cells that are new, or whose inputs, loads or pin are not what they were.
     pub fn changed(&self) -> Vec<CellId> {
         let (old, new) = (&self.old.graph, &self.new.graph);
-        let loads = |graph: &Graph, cell| -> usize {
-            graph.outputs(cell).iter().map(|&net| graph.loads_of(net).len()).sum()
-        };
         let is_same = |cell: CellId, earlier: CellId| {
             new.pinned(cell) == old.pinned(earlier)
                 && new
                     .fanins(cell)
                     .map(|fanin| self.earlier[fanin])
                     .eq(old.fanins(earlier).map(Some))
-                && loads(new, cell) == loads(old, earlier)
+                && load_count(new, cell) == load_count(old, earlier)
         };
         new.cells().filter(|&cell| self.earlier[cell].is_none_or(|it| !is_same(cell, it))).collect()
     }
@@ -187,4 +184,9 @@ fn logic_sources(graph: &Graph) -> IndexVec<CellId, CellId> {
         sources[cell] = graph.fanins(cell).next().map_or(cell, |fanin| sources[fanin]);
     }
     sources
+}
+
+/// Quicker than counting the fanouts.
+fn load_count(graph: &Graph, cell: CellId) -> usize {
+    graph.outputs(cell).iter().map(|&net| graph.loads_of(net).len()).sum()
 }

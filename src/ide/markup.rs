@@ -1,8 +1,6 @@
 //! Text for people: paragraphs and drawings, as Markdown or plain text.
 
-use crate::circuit::NetId;
-pub use crate::engine::{cell_counts, count};
-use crate::optimize::{End, Plan};
+pub use crate::engine::{cell_counts, count, planned_cells};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Markup(Vec<Block>);
@@ -42,13 +40,6 @@ impl Markup {
         });
         blocks.collect::<Vec<_>>().join("\n\n")
     }
-}
-
-/// The splitters and buffers that are planned for `nets`.
-pub fn planned_cells(plan: &Plan, nets: &[NetId]) -> String {
-    let branches = || nets.iter().flat_map(|&net| plan.tree(net));
-    let splitters = branches().filter(|branch| branch.end == End::Splitter).count() as u64;
-    cell_counts(splitters, branches().map(|branch| u64::from(branch.buffers)).sum())
 }
 
 /// `name` as inline code. An escaped name may hold backticks or a link, and stays text.

@@ -15,8 +15,7 @@ use super::carry::Matches;
 use crate::circuit::{CellId, Graph};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Engine, Memo, Refusal, Suggestion};
-use crate::optimize::{self, Plan};
-use crate::technology::Level;
+use crate::optimize::Plan;
 
 /// An edit that changes more than one cell in this many is planned from scratch.
 const COLD_SHARE: usize = 4;
@@ -114,7 +113,7 @@ impl Planning {
             |plan: &Plan| plan.timing().step_cycles() == old_plan.timing().step_cycles();
         // Going back to the written clocks would undo the search, and cost more than was saved.
         let ignores_clocks = may_go_on && is_clocked_removal(old, new, &matches);
-        let kept = ignores_clocks.then(|| repair_off_clocks(new, &known)).flatten();
+        let kept = ignores_clocks.then(|| new.repair_off_clocks(&known).ok()).flatten();
         let plan = kept.filter(is_same_step).map_or_else(|| new.repair(&known), Ok);
         let mut planning = Self::starting_from(new, plan);
         if may_go_on && planning.plan.as_deref().is_none_or(is_same_step) {
@@ -240,13 +239,6 @@ fn is_insertion(old: (Engine, &Plan), new: (Engine, &Plan)) -> bool {
     });
     let ((old_written, old_others, old_total), (written, others, total)) = (old, new);
     written > old_written && others == old_others && total <= old_total
-}
-
-/// Like [`Engine::repair`], but the written clocks count only if no cell is missing.
-fn repair_off_clocks(engine: Engine, known: &IndexVec<CellId, Option<Level>>) -> Option<Plan> {
-    let (graph, technology) = (&engine.netlist.graph, &engine.settings.technology);
-    optimize::empty_plan(graph, technology)
-        .or_else(|| optimize::repair(graph, technology, known).ok())
 }
 
 /// Whether an edit took cells out of a clocked netlist, and left the others on their clocks.

@@ -191,7 +191,7 @@ fn is_operator(token: Token) -> bool {
 
 /// The wire that `n` or `bus[3]` names.
 fn wire_named(netlist: &Netlist, text: &str, site: Span) -> Option<WireId> {
-    let tokens = Lexer::within(text, site).filter(|token| token.kind != TokenKind::Comment);
+    let tokens = Lexer::within(text, site).without_comments();
     let words: Vec<&str> = tokens.map(|token| &text[token.span]).collect();
     let symbol = &netlist.symbols[*netlist.symbol_named.get(identifier(words.first()?))?];
     let bit = match words[1..] {

@@ -38,7 +38,7 @@ use crate::elaborate::{
 };
 use crate::optimize::Plan;
 use crate::sources::File;
-use crate::syntax::verilog::{Lexer, Token, TokenKind, escape, identifier};
+use crate::syntax::verilog::{Lexer, TokenKind, escape, identifier};
 use crate::technology::Technology;
 
 /// The most cells that one edit adds, about 6 MB of text.
@@ -328,7 +328,7 @@ fn check_seals(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refu
 /// Under other parameters the text is another circuit, which must keep its wires.
 fn check_other_arms(subject: Subject<'_>, rewiring: &Rewiring<'_>) -> Result<(), Refusal> {
     let Subject { text, netlist, .. } = subject;
-    let words = || words(text, netlist.map.span);
+    let words = || Lexer::within(text, netlist.map.span).without_comments();
     if !words().any(|it| matches!(&text[it.span], "if" | "case" | "for")) {
         return Ok(());
     }
@@ -386,9 +386,4 @@ pub fn occurrences_in(netlist: &Netlist, span: Span) -> &[Occurrence] {
 /// Whether `span` is exactly one mention of a wire.
 pub fn is_mention(netlist: &Netlist, span: Span) -> bool {
     occurrences_in(netlist, span).iter().any(|it| it.span == span)
-}
-
-/// The tokens in `span`, without the comments.
-pub fn words(text: &str, span: Span) -> impl Iterator<Item = Token> {
-    Lexer::within(text, span).filter(|token| token.kind != TokenKind::Comment)
 }

@@ -50,7 +50,7 @@ pub fn obscured(text: &str) -> FxHashSet<&str> {
     if !text.contains('`') {
         return names;
     }
-    let mut tokens = Lexer::new(text).filter(|it| it.kind != TokenKind::Comment).peekable();
+    let mut tokens = Lexer::new(text).without_comments().peekable();
     let (mut body_end, mut depth, mut is_declared) = (0.into(), 0, false);
     while let Some(token) = tokens.next() {
         let next = tokens.peek().map(|it| it.kind);

@@ -12,7 +12,7 @@ use super::users::Users;
 use super::{Elsewhere, Snapshot, Workspace};
 use crate::diagnostic::Span;
 use crate::elaborate::{ModuleKind, ModuleOutline};
-use crate::emit::edits::{Edit, is_mention, words};
+use crate::emit::edits::{Edit, is_mention};
 use crate::sources::Role;
 use crate::syntax::Format;
 use crate::syntax::library::known_model;
@@ -234,7 +234,7 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
     }
     let mut types: Vec<Span> = instances_of(design, name).map(|it| it.type_span).collect();
     types.extend(module_names(snapshot, module));
-    let tokens: Vec<Token> = words(text, module.span).collect();
+    let tokens: Vec<Token> = Lexer::within(text, module.span).without_comments().collect();
     let (mut spans, mut is_implied) = (Vec::new(), false);
     let is_net = |span: Span| netlist.is_some_and(|it| is_mention(it, span));
     for around in tokens.windows(3) {
@@ -269,7 +269,7 @@ fn mentions(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Result<V
 fn module_names(snapshot: &Snapshot, module: &ModuleOutline) -> Vec<Span> {
     let (text, file) = (snapshot.text(), snapshot.sources().file_at(module.span.start()).1);
     let rest = Span::new(module.span.start(), file.end().max(module.span.end()));
-    let words = words(text, rest).map(|it| it.span);
+    let words = Lexer::within(text, rest).without_comments().map(|it| it.span);
     let mut end =
         words.skip_while(|&it| !matches!(&text[it], "endmodule" | "endprimitive")).skip(1);
     let label = end.next().filter(|&it| &text[it] == ":").and(end.next());
@@ -280,8 +280,8 @@ fn module_names(snapshot: &Snapshot, module: &ModuleOutline) -> Vec<Span> {
 /// The `name` of `.name(net)` in the header.
 fn explicit_port(snapshot: &Snapshot, module: &ModuleOutline, name: &str) -> Option<Span> {
     let text = snapshot.text();
-    let tokens = words(text, module.span).take_while(|it| it.kind != TokenKind::Semicolon);
-    let header: Vec<Token> = tokens.collect();
+    let tokens = Lexer::within(text, module.span).without_comments();
+    let header: Vec<Token> = tokens.take_while(|it| it.kind != TokenKind::Semicolon).collect();
     let mut names =
         header.windows(2).filter(|it| it[0].kind == TokenKind::Dot).map(|it| it[1].span);
     names.find(|&it| identifier(&text[it]) == name).filter(|_| snapshot.format() == Format::Verilog)

@@ -186,6 +186,10 @@ impl<'a> Lexer<'a> {
         Self { text: &text[..part.end().into()], at: part.start().into() }
     }
 
+    pub fn without_comments(self) -> impl Iterator<Item = Token> {
+        self.filter(|token| token.kind != TokenKind::Comment)
+    }
+
     /// Goes back to the start of the token just read.
     pub(super) fn rewind(&mut self, token: Token) {
         self.at = token.span.start().into();
